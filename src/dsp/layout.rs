@@ -1,0 +1,126 @@
+//! Which speaker each channel feeds.
+
+/// The place of one channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Speaker {
+    /// FL.
+    FrontLeft,
+    /// FR.
+    FrontRight,
+    /// C. Balance leaves it alone.
+    Centre,
+    /// LFE. Balance, fade and mono leave it alone.
+    Lfe,
+    /// BL.
+    BackLeft,
+    /// BR.
+    BackRight,
+    /// SL. Fade leaves it alone.
+    SideLeft,
+    /// SR. Fade leaves it alone.
+    SideRight,
+    /// BC. Balance leaves it alone.
+    BackCentre,
+    /// A channel whose place is not known. It is treated like [`Speaker::Lfe`].
+    Unknown,
+}
+
+/// Left or right. As a number, it picks from a `[left, right]` pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Left,
+    Right,
+}
+
+impl Speaker {
+    #[inline]
+    pub(crate) fn side(self) -> Option<Side> {
+        match self {
+            Self::FrontLeft | Self::BackLeft | Self::SideLeft => Some(Side::Left),
+            Self::FrontRight | Self::BackRight | Self::SideRight => Some(Side::Right),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_front(self) -> bool {
+        matches!(self, Self::FrontLeft | Self::FrontRight | Self::Centre)
+    }
+
+    pub(crate) fn is_rear(self) -> bool {
+        matches!(self, Self::BackLeft | Self::BackRight | Self::BackCentre)
+    }
+
+    pub(crate) fn joins_mono(self) -> bool {
+        !matches!(self, Self::Lfe | Self::Unknown)
+    }
+
+    /// The usual abbreviation, such as `FL`.
+    pub const fn label(self) -> &'static str {
+        match self {
+            Self::FrontLeft => "FL",
+            Self::FrontRight => "FR",
+            Self::Centre => "C",
+            Self::Lfe => "LFE",
+            Self::BackLeft => "BL",
+            Self::BackRight => "BR",
+            Self::SideLeft => "SL",
+            Self::SideRight => "SR",
+            Self::BackCentre => "BC",
+            Self::Unknown => "?",
+        }
+    }
+}
+
+/// The usual sets of speakers.
+///
+/// ```
+/// use evenkeel::dsp::{Layout, Speaker};
+///
+/// assert_eq!(Layout::with_channels(6), Some(Layout::Surround51));
+/// assert_eq!(Layout::Surround51.speakers()[3], Speaker::Lfe);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Layout {
+    /// C.
+    Mono,
+    /// FL FR.
+    Stereo,
+    /// FL FR BL BR.
+    Quad,
+    /// FL FR C LFE BL BR.
+    Surround51,
+    /// FL FR C LFE BL BR SL SR.
+    Surround71,
+}
+
+impl Layout {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Mono, Self::Stereo, Self::Quad, Self::Surround51, Self::Surround71];
+
+    /// The speakers, in channel order.
+    pub const fn speakers(self) -> &'static [Speaker] {
+        use Speaker::*;
+        match self {
+            Self::Mono => &[Centre],
+            Self::Stereo => &[FrontLeft, FrontRight],
+            Self::Quad => &[FrontLeft, FrontRight, BackLeft, BackRight],
+            Self::Surround51 => &[FrontLeft, FrontRight, Centre, Lfe, BackLeft, BackRight],
+            Self::Surround71 => {
+                &[FrontLeft, FrontRight, Centre, Lfe, BackLeft, BackRight, SideLeft, SideRight]
+            }
+        }
+    }
+
+    /// The layout with this many channels, if there is one.
+    pub fn with_channels(channels: usize) -> Option<Self> {
+        Self::ALL.into_iter().find(|layout| layout.speakers().len() == channels)
+    }
+}
+
+impl AsRef<[Speaker]> for Layout {
+    fn as_ref(&self) -> &[Speaker] {
+        self.speakers()
+    }
+}

@@ -1,0 +1,111 @@
+//! The LV2 wrapper: the C interface, state, the editor's glue, and the Turtle that describes them.
+
+mod audio;
+mod features;
+mod instance;
+mod notify;
+pub(crate) mod ports;
+mod state;
+#[cfg(feature = "app")]
+pub(crate) mod turtle;
+
+use std::ffi::{CStr, c_char, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr;
+
+use lv2_sys::{LV2_Descriptor, LV2_Feature, LV2_Handle, LV2_STATE__interface};
+
+use self::features::{Features, is_uri};
+use self::instance::Instance;
+use crate::dsp::Layout;
+
+/// A table that C reads through a pointer.
+#[repr(transparent)]
+struct Static<T>(T);
+
+// SAFETY: the tables are never written, and point only to constants and functions.
+unsafe impl<T> Sync for Static<T> {}
+
+static DESCRIPTORS: Static<[LV2_Descriptor; 5]> = Static([
+    descriptor::<1>(Layout::Mono),
+    descriptor::<2>(Layout::Stereo),
+    descriptor::<4>(Layout::Quad),
+    descriptor::<6>(Layout::Surround51),
+    descriptor::<8>(Layout::Surround71),
+]);
+
+/// The entry point that hosts look for.
+#[unsafe(no_mangle)]
+extern "C" fn lv2_descriptor(index: u32) -> *const LV2_Descriptor {
+    DESCRIPTORS.0.get(index as usize).map_or(ptr::null(), ptr::from_ref)
+}
+
+const fn descriptor<const CHANNELS: usize>(layout: Layout) -> LV2_Descriptor {
+    assert!(layout.speakers().len() == CHANNELS);
+    LV2_Descriptor {
+        URI: ports::uri(layout).as_ptr(),
+        instantiate: Some(instantiate::<CHANNELS>),
+        connect_port: Some(connect_port),
+        activate: Some(activate),
+        run: Some(run::<CHANNELS>),
+        deactivate: None,
+        cleanup: Some(cleanup),
+        extension_data: Some(extension_data),
+    }
+}
+
+/// Keeps a panic from unwinding into the host.
+#[inline(always)]
+fn guarded<T>(on_panic: T, body: impl FnOnce() -> T) -> T {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or(on_panic)
+}
+
+unsafe extern "C" fn instantiate<const CHANNELS: usize>(
+    _descriptor: *const LV2_Descriptor,
+    sample_rate: f64,
+    _bundle_path: *const c_char,
+    features: *const *const LV2_Feature,
+) -> LV2_Handle {
+    guarded(ptr::null_mut(), || match Layout::with_channels(CHANNELS) {
+        Some(layout) if sample_rate.is_finite() && sample_rate > 0.0 => {
+            // SAFETY: the host passes a list of features that ends in null.
+            let features = unsafe { Features::new(features) };
+            Box::into_raw(Box::new(Instance::new(layout, sample_rate, &features))).cast()
+        }
+        _ => ptr::null_mut(),
+    })
+}
+
+unsafe extern "C" fn connect_port(handle: LV2_Handle, port: u32, data: *mut c_void) {
+    // SAFETY: this is an audio-class call on a live instance.
+    unsafe { Instance::audio(handle) }.connect(port, data);
+}
+
+unsafe extern "C" fn activate(handle: LV2_Handle) {
+    // SAFETY: this is an instantiation-class call, so nothing else runs on the instance.
+    unsafe { Instance::audio(handle) }.activate();
+}
+
+unsafe extern "C" fn run<const CHANNELS: usize>(handle: LV2_Handle, frames: u32) {
+    // SAFETY: this is an audio-class call on a live instance, whose ports hold `frames` frames.
+    guarded((), || unsafe { Instance::audio(handle).run::<CHANNELS>(frames as usize) });
+}
+
+unsafe extern "C" fn cleanup(handle: LV2_Handle) {
+    // SAFETY: the handle came from `instantiate`, and the host does not use it again.
+    guarded((), || drop(unsafe { Box::from_raw(handle.cast::<Instance>()) }));
+}
+
+unsafe extern "C" fn extension_data(uri: *const c_char) -> *const c_void {
+    // SAFETY: the host passes a C string.
+    if unsafe { is_uri(uri, LV2_STATE__interface) } {
+        ptr::from_ref(&state::INTERFACE).cast()
+    } else {
+        ptr::null()
+    }
+}
+
+/// One of `lv2_sys`'s URIs, which are bytes with a final zero.
+fn c_uri(uri: &'static [u8]) -> &'static CStr {
+    CStr::from_bytes_with_nul(uri).unwrap_or_default()
+}

@@ -1,0 +1,245 @@
+//! The bundle's Turtle, made from the parameter table.
+
+use super::ports;
+use crate::dsp::{Layout, Speaker};
+use crate::params::{Id, Kind, PARAMS, Page, Param};
+
+const BINARY: &str = "evenkeel.so";
+const PLUGINS: &str = "evenkeel.ttl";
+
+const PREFIXES: &str = "\
+@prefix atom: <http://lv2plug.in/ns/ext/atom#> .
+@prefix doap: <http://usefulinc.com/ns/doap#> .
+@prefix foaf: <http://xmlns.com/foaf/0.1/> .
+@prefix lv2: <http://lv2plug.in/ns/lv2core#> .
+@prefix opts: <http://lv2plug.in/ns/ext/options#> .
+@prefix pg: <http://lv2plug.in/ns/ext/port-groups#> .
+@prefix pset: <http://lv2plug.in/ns/ext/presets#> .
+@prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+@prefix state: <http://lv2plug.in/ns/ext/state#> .
+@prefix ui: <http://lv2plug.in/ns/extensions/ui#> .
+@prefix units: <http://lv2plug.in/ns/extensions/units#> .
+@prefix urid: <http://lv2plug.in/ns/ext/urid#> .
+";
+
+/// Each file of the bundle but the binary: its name and its text.
+pub(crate) fn files() -> Vec<(&'static str, String)> {
+    let file = |parts: Vec<String>| format!("{PREFIXES}\n{}", parts.join("\n"));
+    let listed = Layout::ALL.map(|layout| {
+        subject(
+            &uri(layout),
+            &[
+                "a lv2:Plugin".into(),
+                format!("lv2:binary <{BINARY}>"),
+                format!("rdfs:seeAlso <{PLUGINS}>"),
+            ],
+        )
+    });
+    let described = Page::ALL.map(page_group).into_iter().chain(Layout::ALL.map(plugin));
+    vec![("manifest.ttl", file(listed.into())), (PLUGINS, file(described.collect()))]
+}
+
+fn uri(layout: Layout) -> String {
+    ports::uri(layout).to_string_lossy().into_owned()
+}
+
+fn subject(uri: &str, facts: &[String]) -> String {
+    format!("<{uri}>\n    {} .\n", facts.join(" ;\n    "))
+}
+
+fn blank(facts: &[String]) -> String {
+    format!("[\n        {}\n    ]", facts.join(" ;\n        "))
+}
+
+/// JSON's escapes are all Turtle's too.
+fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+fn page_uri(page: Page) -> String {
+    format!("urn:evenkeel:page:{}", page.name().to_lowercase())
+}
+
+fn page_group(page: Page) -> String {
+    let name = quoted(page.name());
+    subject(
+        &page_uri(page),
+        &[
+            "a pg:InputGroup".into(),
+            format!("lv2:symbol \"{}_controls\"", page.name().to_lowercase()),
+            format!("lv2:name {name}"),
+            format!("rdfs:label {name}"),
+        ],
+    )
+}
+
+fn plugin(layout: Layout) -> String {
+    let (name, group_class) = match layout {
+        Layout::Mono => ("Evenkeel Mono", ", pg:MonoGroup"),
+        Layout::Stereo => ("Evenkeel Stereo", ", pg:StereoGroup"),
+        // LV2's four-channel group has a centre and one rear speaker.
+        Layout::Quad => ("Evenkeel Quad", ", pg:DiscreteGroup"),
+        Layout::Surround51 => ("Evenkeel 5.1", ", pg:FivePointOneGroup"),
+        Layout::Surround71 => ("Evenkeel 7.1", ", pg:SevenPointOneGroup"),
+    };
+    let uri = uri(layout);
+    let mut all_ports: Vec<String> = PARAMS.iter().map(control).chain(outputs()).collect();
+    let mut groups = String::new();
+    for (direction, class) in [("in", "Input"), ("out", "Output")] {
+        let group = format!("{uri}#{direction}");
+        for &speaker in layout.speakers() {
+            all_ports.push(port(
+                all_ports.len() as u32,
+                &format!("lv2:{class}Port, lv2:AudioPort"),
+                &ports::audio_symbol(direction, speaker),
+                &format!("{class} {}", speaker.label()),
+                [
+                    format!("pg:group <{group}>"),
+                    format!("lv2:designation pg:{}", designation(speaker)),
+                ],
+            ));
+        }
+        let mut facts = vec![
+            format!("a pg:{class}Group{group_class}"),
+            format!("lv2:symbol \"{direction}\""),
+            format!("rdfs:label \"{class}\""),
+        ];
+        facts.extend((direction == "out").then(|| format!("pg:source <{uri}#in>")));
+        groups += &(subject(&group, &facts) + "\n");
+    }
+    groups
+        + &subject(&uri, &[
+            "a lv2:Plugin, lv2:SpatialPlugin, doap:Project".into(),
+            format!("doap:name \"{name}\""),
+            format!("rdfs:comment {}", quoted(env!("CARGO_PKG_DESCRIPTION"))),
+            "doap:license <https://spdx.org/licenses/MIT>, <https://spdx.org/licenses/Apache-2.0>".into(),
+            "doap:maintainer [ a foaf:Person ; foaf:name \"Evenkeel\" ]".into(),
+            // LV2 takes an odd or zero minor version for a development build, which hosts may hide.
+            format!("lv2:minorVersion {}", 2 * (100 * version(env!("CARGO_PKG_VERSION_MAJOR")) + version(env!("CARGO_PKG_VERSION_MINOR")))),
+            format!("lv2:microVersion {}", 2 * version(env!("CARGO_PKG_VERSION_PATCH"))),
+            "lv2:optionalFeature lv2:hardRTCapable, urid:map".into(),
+            "lv2:extensionData state:interface".into(),
+            format!("pg:mainInput <{uri}#in>"),
+            format!("pg:mainOutput <{uri}#out>"),
+            format!("lv2:port {}", all_ports.join(" , ")),
+        ])
+}
+
+fn version(part: &str) -> u32 {
+    part.parse().unwrap_or(0)
+}
+
+fn designation(speaker: Speaker) -> &'static str {
+    match speaker {
+        Speaker::FrontLeft => "left",
+        Speaker::FrontRight => "right",
+        Speaker::Lfe => "lowFrequencyEffects",
+        Speaker::BackLeft => "rearLeft",
+        Speaker::BackRight => "rearRight",
+        Speaker::BackCentre => "rearCenter",
+        Speaker::SideLeft => "sideLeft",
+        Speaker::SideRight => "sideRight",
+        Speaker::Centre | Speaker::Unknown => "center",
+    }
+}
+
+fn port(
+    index: u32,
+    classes: &str,
+    symbol: &str,
+    name: &str,
+    more: impl IntoIterator<Item = String>,
+) -> String {
+    let mut facts = vec![
+        format!("a {classes}"),
+        format!("lv2:index {index}"),
+        format!("lv2:symbol \"{symbol}\""),
+        format!("lv2:name {}", quoted(name)),
+    ];
+    facts.extend(more);
+    blank(&facts)
+}
+
+fn range(min: f32, max: f32) -> String {
+    format!("lv2:minimum {min:?} ; lv2:maximum {max:?}")
+}
+
+fn control(param: &Param) -> String {
+    let (name, help) = match param.id {
+        Id::Bypass => ("Enabled", "Off passes the sound through untouched"),
+        _ => (param.name, param.help),
+    };
+    let mut facts = vec![
+        format!("rdfs:comment {}", quoted(help)),
+        format!("pg:group <{}>", page_uri(param.page)),
+        format!("lv2:default {:?}", ports::translate(param.id, param.default)),
+        range(param.min, param.max),
+    ];
+    let (traits, marked): (_, Vec<f32>) = match param.kind {
+        Kind::Pan(_) => (None, vec![-1.0, 0.0, 1.0]),
+        Kind::Number("ms") => (Some("units:unit units:ms"), vec![]),
+        Kind::Number(_) => (None, vec![]),
+        Kind::Gain => (Some("units:unit units:coef"), vec![]),
+        Kind::StepCount => (Some("lv2:portProperty lv2:integer"), vec![0.0]),
+        Kind::Switch => (Some("lv2:portProperty lv2:integer, lv2:toggled"), vec![]),
+        Kind::Choice(choices) => (
+            Some("lv2:portProperty lv2:integer, lv2:enumeration"),
+            (0..choices.len()).map(|n| n as f32).collect(),
+        ),
+    };
+    facts.extend(traits.map(str::to_owned));
+    facts.extend(marked.into_iter().map(|value| {
+        format!(
+            "lv2:scalePoint [ rdfs:label {} ; rdf:value {value:?} ]",
+            quoted(&param.show(value))
+        )
+    }));
+    facts.extend((param.id == Id::Bypass).then(|| "lv2:designation lv2:enabled".to_owned()));
+    port(
+        param.id as u32,
+        "lv2:InputPort, lv2:ControlPort",
+        ports::control_symbol(param),
+        name,
+        facts,
+    )
+}
+
+fn outputs() -> [String; 3] {
+    let meter = "lv2:OutputPort, lv2:ControlPort";
+    [
+        port(
+            ports::STEP,
+            meter,
+            "step",
+            "Step",
+            [
+                range(0.0, Id::VolumeSteps.param().max),
+                "lv2:portProperty lv2:integer, lv2:connectionOptional".into(),
+            ],
+        ),
+        port(
+            ports::STEP_DB,
+            meter,
+            "step_db",
+            "Step level",
+            [
+                range(ports::SILENCE_DB, 24.0),
+                "units:unit units:db".into(),
+                "lv2:portProperty lv2:connectionOptional".into(),
+            ],
+        ),
+        port(
+            ports::NOTIFY,
+            "lv2:OutputPort, atom:AtomPort",
+            "notify",
+            "Notify",
+            [
+                "atom:bufferType atom:Sequence".into(),
+                "atom:supports state:StateChanged".into(),
+                "lv2:designation lv2:control".into(),
+                "lv2:portProperty lv2:connectionOptional".into(),
+            ],
+        ),
+    ]
+}

@@ -1,0 +1,120 @@
+//! A value for every parameter, and the settings that they stand for.
+
+use std::ops::Index;
+
+use super::{COUNT, Id, PARAMS};
+use crate::dsp::{BalanceLaw, Settings};
+use crate::volume::{Decibels, Gain, Resolved, Step, StepRange};
+
+/// Plain values, each within its parameter's range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Values([f32; COUNT]);
+
+/// Where the stream's volume stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Level {
+    pub step: Step,
+    pub steps: StepRange,
+    /// What the stream plays at, after mute and fixed volume.
+    pub decibels: Decibels,
+}
+
+impl std::fmt::Display for Level {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "step {} of {}, ", self.step, self.steps.max())?;
+        if self.decibels.is_silence() { f.write_str("silent") } else { self.decibels.fmt(f) }
+    }
+}
+
+impl Default for Values {
+    fn default() -> Self {
+        Self(PARAMS.each_ref().map(|param| param.default))
+    }
+}
+
+impl Index<Id> for Values {
+    type Output = f32;
+
+    #[inline]
+    fn index(&self, id: Id) -> &f32 {
+        &self.0[id as usize]
+    }
+}
+
+impl Values {
+    /// Clamps the value. NaN changes nothing.
+    #[inline]
+    pub fn set(&mut self, id: Id, value: f32) {
+        if let Some(value) = id.param().accept(value) {
+            self.0[id as usize] = value;
+        }
+    }
+
+    #[inline]
+    pub fn is_on(&self, id: Id) -> bool {
+        self[id] > 0.0
+    }
+
+    #[inline]
+    pub fn choice(&self, id: Id) -> usize {
+        self[id] as usize
+    }
+
+    #[inline]
+    pub fn law(&self) -> BalanceLaw {
+        match self.choice(Id::BalanceCurve) {
+            0 => BalanceLaw::ANDROID,
+            1 => BalanceLaw::LINEAR,
+            2 => BalanceLaw::EXPONENTIAL,
+            3 => BalanceLaw::SINE,
+            _ => BalanceLaw::power(self[Id::CurveExponent]),
+        }
+    }
+
+    /// Whether [`Self::level`] depends on this parameter.
+    #[inline]
+    pub fn moves_level(id: Id) -> bool {
+        matches!(
+            id,
+            Id::VolumeIndex
+                | Id::VolumeSteps
+                | Id::Stream
+                | Id::Device
+                | Id::Mute
+                | Id::FixedVolume
+        )
+    }
+
+    /// A stream's own steps, as the step count changes them.
+    pub fn steps(&self, own: StepRange) -> StepRange {
+        own.with_max(Step(self[Id::VolumeSteps] as u16))
+    }
+
+    pub fn level(&self, playing: &Resolved) -> Level {
+        let steps = self.steps(playing.steps);
+        let step = steps.step_at(self[Id::VolumeIndex]);
+        let decibels = if self.is_on(Id::Mute) {
+            Decibels::SILENCE
+        } else if self.is_on(Id::FixedVolume) {
+            Decibels(0.0)
+        } else {
+            playing.curve.level(step, steps)
+        };
+        Level { step, steps, decibels }
+    }
+
+    #[inline]
+    pub fn settings(&self, stream: Gain) -> Settings {
+        Settings {
+            balance: self[Id::Balance],
+            fade: self[Id::Fade],
+            law: self.law(),
+            mono: self.is_on(Id::Mono),
+            stream,
+            master: Gain(self[Id::MasterVolume]),
+            track: [Gain(self[Id::TrackLeft]), Gain(self[Id::TrackRight])],
+            ramp_ms: self[Id::RampMs],
+            bypass: self.is_on(Id::Bypass),
+        }
+    }
+}

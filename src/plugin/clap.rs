@@ -1,0 +1,122 @@
+//! The CLAP entry point.
+//!
+//! It stands in for `nice_export_clap!`, whose wrapper cannot mark a project as changed and
+//! aborts if a host calls `process` before `activate`.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr;
+use std::sync::{Arc, LazyLock};
+
+use nice_plug::prelude::*;
+use nice_plug::wrapper::clap::{
+    CLAP_PLUGIN_FACTORY_ID, CLAP_VERSION, PluginDescriptor, Wrapper, clap_host, clap_plugin,
+    clap_plugin_descriptor, clap_plugin_entry, clap_plugin_factory,
+};
+
+use super::host_params::{HostParam, with_param};
+use super::{Evenkeel, Format, STAND_IN_RATE, clap_events, io_layout};
+use crate::dsp::Layout;
+use crate::params::Page;
+
+struct Clap;
+
+impl Format for Clap {
+    /// Hosts store a layout's place in this list.
+    const LAYOUTS: &'static [AudioIOLayout] = &[
+        io_layout(Layout::Stereo),
+        io_layout(Layout::Mono),
+        io_layout(Layout::Quad),
+        io_layout(Layout::Surround51),
+        io_layout(Layout::Surround71),
+    ];
+}
+
+impl ClapPlugin for Evenkeel<Clap> {
+    const CLAP_ID: &'static str = "org.evenkeel.evenkeel";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::Utility,
+        ClapFeature::Stereo,
+        ClapFeature::Mono,
+        ClapFeature::Surround,
+    ];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        context.add_section(super::NAME, |section| {
+            for page in Page::ALL {
+                section.add_page(page.name(), |controls| {
+                    for param in page.params() {
+                        with_param!(self.params.get(param.id), |param| controls.add_param(param));
+                    }
+                });
+            }
+        });
+    }
+}
+
+static DESCRIPTOR: LazyLock<PluginDescriptor> =
+    LazyLock::new(PluginDescriptor::for_plugin::<Evenkeel<Clap>>);
+
+static FACTORY: clap_plugin_factory = clap_plugin_factory {
+    get_plugin_count: Some(plugin_count),
+    get_plugin_descriptor: Some(plugin_descriptor),
+    create_plugin: Some(create_plugin),
+};
+
+#[unsafe(export_name = "clap_entry")]
+static ENTRY: clap_plugin_entry = clap_plugin_entry {
+    clap_version: CLAP_VERSION,
+    init: Some(init),
+    deinit: Some(deinit),
+    get_factory: Some(factory),
+};
+
+extern "C" fn init(_path: *const c_char) -> bool {
+    nice_plug::wrapper::setup_logger::<Evenkeel<Clap>>();
+    true
+}
+
+extern "C" fn deinit() {}
+
+unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
+    // SAFETY: the host passes a C string.
+    let ours = !id.is_null() && unsafe { CStr::from_ptr(id) } == CLAP_PLUGIN_FACTORY_ID;
+    if ours { ptr::from_ref(&FACTORY).cast() } else { ptr::null() }
+}
+
+extern "C" fn plugin_count(_: *const clap_plugin_factory) -> u32 {
+    1
+}
+
+extern "C" fn plugin_descriptor(
+    _: *const clap_plugin_factory,
+    index: u32,
+) -> *const clap_plugin_descriptor {
+    if index == 0 { DESCRIPTOR.clap_plugin_descriptor() } else { ptr::null() }
+}
+
+unsafe extern "C" fn create_plugin(
+    _: *const clap_plugin_factory,
+    host: *const clap_host,
+    id: *const c_char,
+) -> *const clap_plugin {
+    // SAFETY: the host passes a C string.
+    if host.is_null() || id.is_null() || unsafe { CStr::from_ptr(id) } != DESCRIPTOR.clap_id() {
+        return ptr::null();
+    }
+    // SAFETY: the host outlives the instance, whose `destroy` takes the `Arc` back. Activating
+    // calls nothing in the host, and leaves the wrapper with buffers for a stray `process`.
+    let created = std::panic::catch_unwind(|| unsafe {
+        let plugin = (*Arc::into_raw(Wrapper::<Evenkeel<Clap>>::new(host))).clap_plugin.as_ptr();
+        if let (Some(activate), Some(deactivate)) = ((*plugin).activate, (*plugin).deactivate) {
+            activate(plugin, STAND_IN_RATE, 1, 1);
+            deactivate(plugin);
+        }
+        clap_events::filter(&mut *plugin);
+        plugin.cast_const()
+    });
+    created.unwrap_or(ptr::null())
+}

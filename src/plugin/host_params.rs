@@ -1,0 +1,166 @@
+//! The parameter table as nice-plug's parameters, and the stored document as its one extra field.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::{
+    BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr, Params,
+    PluginState,
+};
+use serde_json::json;
+
+use crate::engine::Shared;
+use crate::params::{COUNT, Id, Kind, PARAMS, Param, Values};
+use crate::state::Document;
+use crate::text::log;
+
+/// The field of nice-plug's state that holds our document.
+const FIELD: &str = "evenkeel";
+
+pub(super) enum HostParam {
+    Float(FloatParam),
+    Whole(IntParam),
+    Switch(BoolParam),
+}
+
+impl HostParam {
+    fn new(param: &'static Param) -> Self {
+        let Param { name, min, max, default, .. } = *param;
+        if param.kind == Kind::Switch {
+            let switch = BoolParam::new(name, default > 0.0)
+                .with_string_to_value(Arc::new(|text| param.parse_field(text).map(|on| on > 0.0)));
+            Self::Switch(if param.id == Id::Bypass { switch.make_bypass() } else { switch })
+        } else if param.is_whole() {
+            Self::Whole(
+                IntParam::new(
+                    name,
+                    default as i32,
+                    IntRange::Linear { min: min as i32, max: max as i32 },
+                )
+                .with_value_to_string(Arc::new(|value| param.show(value as f32)))
+                .with_string_to_value(Arc::new(|text| {
+                    param.parse_field(text).map(|value| value as i32)
+                })),
+            )
+        } else {
+            Self::Float(
+                FloatParam::new(name, default, FloatRange::Linear { min, max })
+                    .with_value_to_string(Arc::new(|value| param.show(value)))
+                    .with_string_to_value(Arc::new(|text| param.parse_field(text))),
+            )
+        }
+    }
+
+    #[inline]
+    fn value(&self) -> f32 {
+        match self {
+            Self::Float(param) => param.value(),
+            Self::Whole(param) => param.value() as f32,
+            Self::Switch(param) => param.value().into(),
+        }
+    }
+}
+
+/// Evaluates `$body` with `$param` bound to whichever of nice-plug's types a [`HostParam`] holds.
+macro_rules! with_param {
+    ($host_param:expr, |$param:ident| $body:expr) => {
+        match $host_param {
+            HostParam::Float($param) => $body,
+            HostParam::Whole($param) => $body,
+            HostParam::Switch($param) => $body,
+        }
+    };
+}
+pub(super) use with_param;
+
+pub(super) struct HostParams {
+    params: [HostParam; COUNT],
+    pub shared: Arc<Shared>,
+}
+
+impl Default for HostParams {
+    fn default() -> Self {
+        Self { params: PARAMS.each_ref().map(HostParam::new), shared: Arc::default() }
+    }
+}
+
+impl HostParams {
+    pub fn get(&self, id: Id) -> &HostParam {
+        &self.params[id as usize]
+    }
+
+    #[inline]
+    pub fn raw(&self) -> [f32; COUNT] {
+        self.params.each_ref().map(HostParam::value)
+    }
+
+    /// nice-plug would save a NaN as `null`, and then refuse that whole state.
+    #[cold]
+    pub fn replace_nan(&self, last_good: &Values) {
+        for (host_param, param) in self.params.iter().zip(&PARAMS) {
+            if let HostParam::Float(float) = host_param
+                && float.value().is_nan()
+            {
+                let normalised = float.preview_normalized(last_good[param.id]);
+                // SAFETY: the pointer is to a live parameter, and this only stores to its atomics.
+                unsafe { float.as_ptr()._internal_set_normalized_value(normalised) };
+            }
+        }
+    }
+}
+
+// SAFETY: the pointers are to fields of `self`, which lives in an `Arc` that the wrapper holds for
+// as long as it uses them. Deriving the trait would mean declaring every parameter a second time.
+unsafe impl Params for HostParams {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let entry = |param: &Param| {
+            (param.key.to_owned(), with_param!(self.get(param.id), |p| p.as_ptr()), String::new())
+        };
+        PARAMS.iter().map(entry).collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        BTreeMap::from([(FIELD.to_owned(), self.shared.document().to_json().to_string())])
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        match fields.get(FIELD).map_or(Ok(Document::default()), |text| Document::parse(text)) {
+            Ok(document) => self.shared.load(document),
+            Err(error) => log(format_args!("the saved curves were not loaded: {error}")),
+        }
+    }
+}
+
+/// Brings a state's values into range, which nice-plug does not do. What a newer release stored
+/// beside them moves into the document, since nice-plug would drop it.
+pub(super) fn tidy(state: &mut PluginState) {
+    let mut unknown = Vec::new();
+    for (key, stored) in &mut state.params {
+        let accept = |param: &Param, value| param.accept(value).unwrap_or(param.default);
+        match (Param::with_key(key), stored) {
+            (Some(param), ParamValue::F32(value)) => *value = accept(param, *value),
+            (Some(param), ParamValue::I32(value)) => {
+                let known = accept(param, *value as f32) as i32;
+                if known != *value && matches!(param.kind, Kind::Choice(_)) {
+                    unknown.push(("host_params", key.clone(), json!({ "i32": value })));
+                }
+                *value = known;
+            }
+            (Some(_), _) => {}
+            (None, stored) => unknown.push(("host_params", key.clone(), json!(stored))),
+        }
+    }
+    let fields = state.fields.iter().filter(|(key, _)| *key != FIELD);
+    unknown.extend(fields.map(|(key, text)| ("host_fields", key.clone(), json!(text))));
+    if unknown.is_empty() {
+        return;
+    }
+    if let Some(mut document) = state.fields.get(FIELD).and_then(|text| Document::parse(text).ok())
+    {
+        for (section, key, value) in unknown {
+            document.keep(section, &key, value);
+        }
+        state.fields.insert(FIELD.to_owned(), document.to_json().to_string());
+    }
+}

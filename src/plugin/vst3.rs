@@ -1,0 +1,144 @@
+//! The VST3 entry point.
+//!
+//! It stands in for `nice_export_vst3!`, whose wrapper aborts if a host calls `process` before
+//! `setupProcessing`.
+
+use std::ffi::c_void;
+
+use nice_plug::prelude::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
+    IAudioProcessorTrait, IComponentTrait, ProcessSetup,
+};
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
+
+use super::{Evenkeel, Format, STAND_IN_RATE, io_layout};
+use crate::dsp::Layout;
+
+struct Vst3;
+
+impl Format for Vst3 {
+    /// Not quad or 7.1, whose speakers nice-plug would name wrongly.
+    const LAYOUTS: &'static [AudioIOLayout] =
+        &[io_layout(Layout::Stereo), io_layout(Layout::Mono), io_layout(Layout::Surround51)];
+}
+
+impl Vst3Plugin for Evenkeel<Vst3> {
+    const VST3_CLASS_ID: [u8; 16] = *b"org.evenkeel.vs3";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial, Vst3SubCategory::Tools];
+}
+
+/// An instance that has been active once, and so has what a stray `process` needs.
+fn instance() -> ComWrapper<Wrapper<Evenkeel<Vst3>>> {
+    let wrapper = ComWrapper::new(Wrapper::new());
+    let mut setup = ProcessSetup {
+        processMode: 0,
+        symbolicSampleSize: 0,
+        maxSamplesPerBlock: 1,
+        sampleRate: STAND_IN_RATE,
+    };
+    // SAFETY: these are a host's calls, in a host's order.
+    unsafe {
+        wrapper.setupProcessing(&mut setup);
+        wrapper.setActive(1);
+        wrapper.setActive(0);
+    }
+    wrapper
+}
+
+struct Factory(PluginInfo);
+
+/// Answers a question about the class at `index`, of which there is one.
+///
+/// # Safety
+///
+/// `place` is null or valid.
+unsafe fn answer<T>(index: i32, place: *mut T, value: T) -> tresult {
+    if index != 0 || place.is_null() {
+        return kInvalidArgument;
+    }
+    // SAFETY: as the caller promises.
+    unsafe { place.write(value) };
+    kResultOk
+}
+
+impl Class for Factory {
+    type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
+}
+
+impl IPluginFactoryTrait for Factory {
+    unsafe fn getFactoryInfo(&self, place: *mut PFactoryInfo) -> tresult {
+        // SAFETY: the host passes a place for the answer.
+        unsafe { answer(0, place, self.0.create_factory_info()) }
+    }
+
+    unsafe fn countClasses(&self) -> i32 {
+        1
+    }
+
+    unsafe fn getClassInfo(&self, index: i32, place: *mut PClassInfo) -> tresult {
+        // SAFETY: the host passes a place for the answer.
+        unsafe { answer(index, place, self.0.create_class_info()) }
+    }
+
+    unsafe fn createInstance(
+        &self,
+        class: FIDString,
+        interface: FIDString,
+        place: *mut *mut c_void,
+    ) -> tresult {
+        // SAFETY: the host passes an id of 16 bytes.
+        let is_ours = unsafe { class.cast::<[u8; 16]>().as_ref() } == Some(self.0.cid);
+        if !is_ours || interface.is_null() || place.is_null() {
+            return kInvalidArgument;
+        }
+        match std::panic::catch_unwind(|| instance().to_com_ptr::<FUnknown>()) {
+            // SAFETY: the object is alive, and the host passes an id and a place for the answer.
+            Ok(Some(made)) => unsafe {
+                ((*(*made.as_ptr()).vtbl).queryInterface)(made.as_ptr(), interface.cast(), place)
+            },
+            _ => kInternalError,
+        }
+    }
+}
+
+impl IPluginFactory2Trait for Factory {
+    unsafe fn getClassInfo2(&self, index: i32, place: *mut PClassInfo2) -> tresult {
+        // SAFETY: the host passes a place for the answer.
+        unsafe { answer(index, place, self.0.create_class_info_2()) }
+    }
+}
+
+impl IPluginFactory3Trait for Factory {
+    unsafe fn getClassInfoUnicode(&self, index: i32, place: *mut PClassInfoW) -> tresult {
+        // SAFETY: the host passes a place for the answer.
+        unsafe { answer(index, place, self.0.create_class_info_unicode()) }
+    }
+
+    unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
+        kResultOk
+    }
+}
+
+#[unsafe(export_name = "GetPluginFactory")]
+extern "system" fn factory() -> *mut IPluginFactory {
+    let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Evenkeel<Vst3>>()));
+    factory.to_com_ptr().map_or(std::ptr::null_mut(), ComPtr::into_raw)
+}
+
+#[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
+#[cfg_attr(windows, unsafe(export_name = "InitDll"))]
+#[cfg_attr(not(any(target_os = "macos", windows)), unsafe(export_name = "ModuleEntry"))]
+extern "system" fn enter(#[cfg(not(windows))] _module: *mut c_void) -> bool {
+    nice_plug::wrapper::setup_logger::<Evenkeel<Vst3>>();
+    true
+}
+
+#[cfg_attr(target_os = "macos", unsafe(export_name = "bundleExit"))]
+#[cfg_attr(windows, unsafe(export_name = "ExitDll"))]
+#[cfg_attr(not(any(target_os = "macos", windows)), unsafe(export_name = "ModuleExit"))]
+extern "system" fn exit() -> bool {
+    true
+}

@@ -1,0 +1,209 @@
+//! The stored format. `docs/architecture.md` describes it.
+
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+
+use super::Curves;
+use super::table_json::CurvesJson;
+use crate::params::{Id, Kind, PARAMS, Param, Values};
+
+/// The version that this release writes.
+const FORMAT: u64 = 1;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum DocumentError {
+    #[error("it is not valid JSON: {0}")]
+    Json(#[from] serde_json::Error),
+    #[error("it has no \"format\" number, so it was not saved by Evenkeel")]
+    Foreign,
+    #[error("its \"{0}\" cannot be read: {1}")]
+    Part(&'static str, String),
+}
+
+/// The JSON is kept as it was read, and only the parts that are changed are written over. So
+/// whatever a newer release stored, and this one cannot read, is still there after saving.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Document {
+    json: Map<String, Value>,
+    /// `None` where the document says nothing of curves.
+    curves: Option<Curves>,
+    /// Whether `curves` has to be written, since `json` does not hold it.
+    curves_owned: bool,
+}
+
+impl Default for Document {
+    fn default() -> Self {
+        Self {
+            json: Map::from_iter([("format".to_owned(), FORMAT.into())]),
+            curves: None,
+            curves_owned: false,
+        }
+    }
+}
+
+impl Document {
+    pub fn parse(text: &str) -> Result<Self, DocumentError> {
+        let Value::Object(mut json) = serde_json::from_str(text.trim_start_matches('\u{feff}'))?
+        else {
+            return Err(DocumentError::Foreign);
+        };
+        let format = json.get("format").and_then(Value::as_u64).ok_or(DocumentError::Foreign)?;
+        let newer = format > FORMAT;
+        let curves = match json.get("curves").map(read_curves).transpose() {
+            Ok(curves) => curves,
+            Err(_) if newer => None,
+            Err(cause) => return Err(DocumentError::Part("curves", cause)),
+        };
+        if !newer {
+            check_params(&json).map_err(|cause| DocumentError::Part("params", cause))?;
+            // A table is many times larger as JSON values.
+            json.remove("curves");
+        }
+        Ok(Self { json, curves, curves_owned: !newer })
+    }
+
+    pub fn to_json(&self) -> Value {
+        let mut json = self.json.clone();
+        if let Some(curves) = self.curves.as_ref().filter(|_| self.curves_owned) {
+            let mut stored = json!(CurvesJson::from(curves));
+            if let (Some(Value::Object(newer)), Some(ours)) =
+                (json.remove("curves"), stored.as_object_mut())
+            {
+                let unknown =
+                    newer.into_iter().filter(|(key, _)| !CurvesJson::KEYS.contains(&key.as_str()));
+                ours.extend(unknown);
+            }
+            json.insert("curves".to_owned(), stored);
+        }
+        Value::Object(json)
+    }
+
+    /// The value that the document gives a parameter, if any.
+    pub fn value(&self, id: Id) -> Option<f32> {
+        read_value(id.param(), self.json.get("params")?.get(id.param().key)?).ok()
+    }
+
+    /// `base`, with every value that the document gives in its place.
+    pub fn over(&self, mut base: Values) -> Values {
+        for param in &PARAMS {
+            base.set(param.id, self.value(param.id).unwrap_or(base[param.id]));
+        }
+        base
+    }
+
+    pub fn set_value(&mut self, id: Id, value: f32) {
+        let stored = match id.param().kind {
+            Kind::Switch => json!(value > 0.0),
+            Kind::Choice(choices) => json!(choices[value as usize]),
+            // By way of text, so that 0.1 is not written as 0.10000000149.
+            _ => value.to_string().parse().unwrap_or_default(),
+        };
+        self.keep("params", id.param().key, stored);
+    }
+
+    /// Stores a value under `key` in the object `section`.
+    pub fn keep(&mut self, section: &str, key: &str, value: Value) {
+        match self.json.get_mut(section) {
+            Some(Value::Object(section)) => section.insert(key.to_owned(), value),
+            _ => self.json.insert(section.to_owned(), json!({ key: value })),
+        };
+    }
+
+    pub fn stored_curves(&self) -> Option<&Curves> {
+        self.curves.as_ref()
+    }
+
+    /// The stored curves, or else the built-in ones.
+    pub fn curves(&self) -> Curves {
+        self.curves.clone().unwrap_or_default()
+    }
+
+    pub fn set_curves(&mut self, curves: Curves) {
+        self.curves = Some(curves);
+        self.curves_owned = true;
+    }
+
+    /// The editor's width and height, in points.
+    pub fn window(&self) -> Option<[u16; 2]> {
+        Deserialize::deserialize(self.json.get("window")?).ok()
+    }
+
+    pub fn set_window(&mut self, size: [u16; 2]) {
+        self.json.insert("window".to_owned(), json!(size));
+    }
+}
+
+fn read_curves(stored: &Value) -> Result<Curves, String> {
+    let stored = CurvesJson::deserialize(stored).map_err(|error| error.to_string())?;
+    Curves::try_from(stored).map_err(|error| error.to_string())
+}
+
+fn read_value(param: &Param, stored: &Value) -> Result<f32, String> {
+    match stored {
+        Value::Bool(on) => Ok(f32::from(*on)),
+        Value::Number(number) => {
+            Ok(number.as_f64().and_then(|n| param.accept(n as f32)).unwrap_or(param.default))
+        }
+        other => param.parse(other.as_str().unwrap_or_default()),
+    }
+}
+
+fn check_params(json: &Map<String, Value>) -> Result<(), String> {
+    let Some(params) = json.get("params") else { return Ok(()) };
+    for (key, stored) in params.as_object().ok_or("it must be an object")? {
+        if let Some(param) = Param::with_key(key) {
+            read_value(param, stored)?;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_newer_document_gives_what_it_can_and_loses_nothing() {
+        let mut newer = json!({
+            "format": 7,
+            "params": { "balance": 0.25, "stream": "hologram", "width": 2 },
+            "curves": { "table": "in a new shape" },
+            "loudness": [1, 2],
+        });
+        let mut document = Document::parse(&newer.to_string()).unwrap();
+        assert_eq!(document.value(Id::Balance), Some(0.25));
+        assert_eq!(document.value(Id::Stream), None);
+        assert_eq!(document.curves(), Curves::default());
+        document.set_value(Id::Mono, 1.0);
+        newer["params"]["mono"] = json!(true);
+        assert_eq!(document.to_json(), newer);
+    }
+
+    #[test]
+    fn an_edit_keeps_what_a_newer_release_added_to_the_curves() {
+        let mut document =
+            Document::parse(r#"{"format":2,"curves":{"source":"a.xml","tilt":3}}"#).unwrap();
+        document.set_curves(Curves { source: "b.xml".to_owned(), ..document.curves() });
+        let saved = document.to_json();
+        assert_eq!(
+            (&saved["curves"]["source"], &saved["curves"]["tilt"]),
+            (&json!("b.xml"), &json!(3))
+        );
+    }
+
+    #[test]
+    fn damage_is_named() {
+        for (text, cause) in [
+            ("{\"format\":", "not valid JSON"),
+            ("[1]", "no \"format\""),
+            (r#"{"format":1,"params":{"stream":"musik"}}"#, "stream must be one of"),
+            (
+                r#"{"format":1,"curves":{"table":[{"stream":"a","device":"b","min_step":0,"max_step":1,"points":[]}]}}"#,
+                "at least one point",
+            ),
+        ] {
+            let error = Document::parse(text).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}

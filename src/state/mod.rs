@@ -1,0 +1,8 @@
+//! What users store: plugin state, settings and presets. All are one JSON format.
+
+mod curves;
+mod document;
+mod table_json;
+
+pub(crate) use curves::Curves;
+pub(crate) use document::Document;

@@ -1,0 +1,38 @@
+//! Small pieces of reading and writing for people.
+
+use std::fmt::Display;
+use std::io::Write;
+
+/// A finite number, also with a decimal comma or a typographic minus.
+pub(crate) fn number(text: &str) -> Option<f64> {
+    let plain = text.trim().replace(',', ".").replace(['\u{2212}', '\u{2013}'], "-");
+    plain.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// A number with at most this many decimals, and no zeros at their end.
+pub(crate) fn trimmed(value: f32, decimals: i32) -> String {
+    let scale = 10f64.powi(decimals);
+    ((f64::from(value) * scale).round() / scale + 0.0).to_string()
+}
+
+/// An id such as `voice_call` as a caption.
+pub(crate) fn label(id: &str) -> String {
+    match id {
+        "bluetooth_sco" => "Bluetooth SCO".to_owned(),
+        "dtmf" | "tts" => id.to_uppercase(),
+        _ => {
+            let mut letters = id.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+            letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+        }
+    }
+}
+
+/// "1 curve", "2 curves".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Writes to standard error. Unlike `eprintln!`, it cannot panic in a host that has closed that.
+pub(crate) fn log(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "evenkeel: {message}");
+}

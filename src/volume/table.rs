@@ -1,0 +1,147 @@
+//! A device's curves, by stream and device category.
+
+use std::sync::LazyLock;
+
+use super::{Curve, StepRange, built_in, streams};
+
+/// Curves by stream and device. Names are Android's, in lower case and without their prefix
+/// (`music`, `ext_media`); a vendor's own names work in the same way.
+///
+/// ```
+/// use evenkeel::volume::{Curve, CurveTable, Origin, Point};
+///
+/// let mut table = CurveTable::default();
+/// table.insert("music", "speaker", Curve::new([Point::new(1, -4000), Point::new(100, 0)])?);
+/// assert_eq!(table.resolve("music", "speaker").origin, Origin::Table);
+/// assert_eq!(table.resolve("ring", "speaker").origin, Origin::BuiltIn);
+/// assert_eq!(table.resolve("navigation", "speaker").origin, Origin::Music);
+/// # Ok::<(), evenkeel::volume::CurveError>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct CurveTable {
+    streams: Vec<StreamCurves>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct StreamCurves {
+    name: String,
+    steps: StepRange,
+    devices: Vec<(String, Curve)>,
+}
+
+/// One curve that a [`CurveTable`] holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry<'a> {
+    /// The stream's name.
+    pub stream: &'a str,
+    /// The device category's name.
+    pub device: &'a str,
+    /// The stream's steps.
+    pub steps: StepRange,
+    /// The curve.
+    pub curve: &'a Curve,
+}
+
+/// What plays for a stream and device, whether or not the table holds a curve for them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Resolved {
+    /// The curve.
+    pub curve: Curve,
+    /// The stream's steps.
+    pub steps: StepRange,
+    /// Where the curve came from.
+    pub origin: Origin,
+}
+
+/// Where [`CurveTable::resolve`] found a curve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// The table holds it.
+    Table,
+    /// The table has none, so the built-in one stands in.
+    BuiltIn,
+    /// Neither has one, so music's stands in.
+    Music,
+}
+
+impl CurveTable {
+    /// The curves of stock Android.
+    pub fn built_in() -> &'static Self {
+        static TABLE: LazyLock<CurveTable> = LazyLock::new(built_in::table);
+        &TABLE
+    }
+
+    /// Adds a curve, or replaces the one for that stream and device.
+    pub fn insert(&mut self, stream: &str, device: &str, curve: Curve) {
+        let devices = &mut self.stream_mut(stream).devices;
+        match devices.iter_mut().find(|(name, _)| name == device) {
+            Some((_, held)) => *held = curve,
+            None => devices.push((device.to_owned(), curve)),
+        }
+    }
+
+    /// Gives a stream other steps than its usual ones, as a volume group does.
+    pub fn set_steps(&mut self, stream: &str, steps: StepRange) {
+        self.stream_mut(stream).steps = steps;
+    }
+
+    /// A stream's steps. A vendor's stream has 0 to 15 unless they were set.
+    pub fn steps(&self, stream: &str) -> StepRange {
+        self.stream(stream).map_or_else(|| streams::usual_steps(stream), |held| held.steps)
+    }
+
+    /// The table's own curve for a stream and device.
+    pub fn get(&self, stream: &str, device: &str) -> Option<&Curve> {
+        let found = self.stream(stream)?.devices.iter().find(|(name, _)| name == device);
+        found.map(|(_, curve)| curve)
+    }
+
+    /// The curve that plays: the table's own, else the built-in one, else music's.
+    pub fn resolve(&self, stream: &str, device: &str) -> Resolved {
+        let stock = Self::built_in();
+        let (curve, origin) = [
+            (self, stream, device, Origin::Table),
+            (stock, stream, device, Origin::BuiltIn),
+            (self, "music", device, Origin::Music),
+            (stock, "music", device, Origin::Music),
+            (self, "music", "speaker", Origin::Music),
+            (stock, "music", "speaker", Origin::Music),
+        ]
+        .into_iter()
+        .find_map(|(table, stream, device, origin)| Some((table.get(stream, device)?, origin)))
+        .expect("the built-in table has music on speaker");
+        Resolved { curve: curve.clone(), steps: self.steps(stream), origin }
+    }
+
+    /// Every curve, stream by stream, in the order in which they were added.
+    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
+        self.streams.iter().flat_map(|stream| {
+            stream.devices.iter().map(|(device, curve)| Entry {
+                stream: &stream.name,
+                device,
+                steps: stream.steps,
+                curve,
+            })
+        })
+    }
+
+    fn stream(&self, name: &str) -> Option<&StreamCurves> {
+        self.streams.iter().find(|stream| stream.name == name)
+    }
+
+    fn stream_mut(&mut self, name: &str) -> &mut StreamCurves {
+        // From the back, since files give a stream's curves together.
+        let at = self.streams.iter().rposition(|stream| stream.name == name).unwrap_or_else(|| {
+            self.streams.push(StreamCurves {
+                name: name.to_owned(),
+                steps: streams::usual_steps(name),
+                devices: Vec::new(),
+            });
+            self.streams.len() - 1
+        });
+        &mut self.streams[at]
+    }
+}
