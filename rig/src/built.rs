@@ -1,0 +1,32 @@
+//! Where `cargo xtask bundle` has put things.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub fn folder() -> PathBuf {
+    let program = std::env::current_exe().unwrap();
+    let found = program.ancestors().map(|up| up.join("bundled")).find(|folder| folder.is_dir());
+    found.expect("the bundles are missing: run `cargo xtask bundle`")
+}
+
+pub fn lv2_bundle() -> PathBuf {
+    folder().join("evenkeel.lv2")
+}
+
+/// A value for `LV2_PATH`: our bundle, then the system's specifications and plugins.
+pub fn lv2_path() -> String {
+    format!("{}:/usr/lib/lv2:/usr/lib64/lv2", folder().display())
+}
+
+pub fn clap() -> PathBuf {
+    folder().join("Evenkeel.clap")
+}
+
+pub fn vst3_binary() -> PathBuf {
+    folder().join(format!("Evenkeel.vst3/Contents/{}-linux/Evenkeel.so", std::env::consts::ARCH))
+}
+
+/// The `evenkeel` command, working in `home` and keeping its settings there.
+pub fn evenkeel(home: &Path) -> Command {
+    crate::command::at_home(folder().join("evenkeel"), home)
+}

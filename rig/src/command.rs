@@ -1,0 +1,142 @@
+//! Running other programs.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+/// A program that sees `home` as the user's folder, and none of the user's own servers.
+pub fn at_home(program: impl AsRef<OsStr>, home: &Path) -> Command {
+    let mut command = Command::new(program);
+    command
+        .current_dir(home)
+        .env("HOME", home)
+        .env("XDG_CONFIG_HOME", home.join("config"))
+        .env("XDG_RUNTIME_DIR", home)
+        .env("LV2_PATH", crate::built::lv2_path())
+        .env("JACK_DEFAULT_SERVER", "evenkeel-test-none")
+        .env("JACK_NO_START_SERVER", "1")
+        .env("DBUS_SESSION_BUS_ADDRESS", "disabled:");
+    let inherited = ["DISPLAY", "WAYLAND_DISPLAY", "PIPEWIRE_REMOTE", "PIPEWIRE_RUNTIME_DIR"];
+    for name in inherited.into_iter().chain(["XDG_DATA_HOME", "XDG_STATE_HOME", "XDG_CACHE_HOME"]) {
+        command.env_remove(name);
+    }
+    command
+}
+
+#[derive(Debug)]
+pub struct Outcome {
+    /// `None` if a signal ended the program.
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub trait Run {
+    fn outcome(&mut self) -> Outcome;
+
+    /// The standard output of a run that must succeed.
+    fn succeeds(&mut self) -> String;
+
+    /// The standard error of a run that must end with this code.
+    fn fails(&mut self, code: i32) -> String;
+
+    fn start(&mut self) -> Running;
+}
+
+impl Run for Command {
+    fn outcome(&mut self) -> Outcome {
+        let output = self.output().unwrap_or_else(|error| panic!("cannot run {self:?}: {error}"));
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        Outcome {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
+    }
+
+    #[track_caller]
+    fn succeeds(&mut self) -> String {
+        let Outcome { code, stdout, stderr } = self.outcome();
+        assert_eq!(code, Some(0), "{self:?}\n{stdout}\n{stderr}");
+        stdout
+    }
+
+    #[track_caller]
+    fn fails(&mut self, expected: i32) -> String {
+        let Outcome { code, stdout, stderr } = self.outcome();
+        assert_eq!(code, Some(expected), "{self:?}\n{stdout}\n{stderr}");
+        stderr
+    }
+
+    fn start(&mut self) -> Running {
+        Running(self.spawn().unwrap_or_else(|error| panic!("cannot start {self:?}: {error}")))
+    }
+}
+
+/// A program that is ended when this is dropped.
+pub struct Running(pub Child);
+
+impl Running {
+    /// Sends a signal such as "TERM", and gives the exit code once the program has ended.
+    pub fn stop(&mut self, signal: &str) -> Option<i32> {
+        if self.is_alive() {
+            let id = self.0.id().to_string();
+            Command::new("sh").args(["-c", "kill -s $0 $1", signal, &id]).outcome();
+        }
+        if !eventually(|| !self.is_alive()) {
+            self.0.kill().unwrap();
+        }
+        self.0.wait().unwrap().code()
+    }
+
+    pub fn is_alive(&mut self) -> bool {
+        self.0.try_wait().unwrap().is_none()
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.stop("TERM");
+    }
+}
+
+/// Keeps a server's chatter out of the test's output.
+pub fn quiet(command: &mut Command) -> &mut Command {
+    command.stdout(Stdio::null()).stderr(Stdio::null())
+}
+
+/// Whether `done` comes true. The limit only ends a hang: it is no measure of speed.
+pub fn eventually(mut done: impl FnMut() -> bool) -> bool {
+    let start = Instant::now();
+    while !done() {
+        if start.elapsed() > Duration::from_secs(30) {
+            return false;
+        }
+        std::thread::sleep(Duration::from_millis(15));
+    }
+    true
+}
+
+#[track_caller]
+pub fn wait_until(what: &str, done: impl FnMut() -> bool) {
+    assert!(eventually(done), "gave up waiting until {what}");
+}
+
+/// A figure of this process from the kernel, such as `VmRSS` (in KiB) or `Threads`.
+pub fn own_status(field: &str) -> usize {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let line = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
+    line.unwrap().split_whitespace().next().unwrap().parse().unwrap()
+}
+
+/// The bytes that this process has taken from `malloc` and not given back.
+pub fn heap_in_use() -> usize {
+    #[repr(C)]
+    struct Mallinfo2([usize; 10]);
+    unsafe extern "C" {
+        safe fn mallinfo2() -> Mallinfo2;
+    }
+    let Mallinfo2([_, _, _, _, mapped, _, _, allocated, _, _]) = mallinfo2();
+    mapped + allocated
+}

@@ -1,0 +1,96 @@
+//! A private X server, with a real pointer and screenshots.
+
+use std::collections::HashSet;
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
+use x11rb::rust_connection::RustConnection;
+
+use crate::command::{Run, Running};
+
+pub struct Display {
+    /// The value for `DISPLAY`.
+    pub name: String,
+    connection: RustConnection,
+    _server: Running,
+}
+
+impl Display {
+    /// `options` go to Xvfb.
+    pub fn start(options: &[&str]) -> Self {
+        let mut server = Command::new("Xvfb")
+            .args(["-displayfd", "1", "-noreset", "-screen", "0", "1900x1000x24"])
+            .args(options)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .start();
+        let mut number = String::new();
+        BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
+        let name = format!(":{}", number.trim());
+        let (connection, _) = x11rb::connect(Some(&name)).expect("Xvfb did not start");
+        Self { name, connection, _server: server }
+    }
+
+    /// Makes this the display of plugins that are loaded into this process.
+    ///
+    /// # Safety
+    ///
+    /// No other thread reads the environment meanwhile.
+    pub unsafe fn adopt(&self) {
+        // SAFETY: as the caller promises.
+        unsafe { std::env::set_var("DISPLAY", &self.name) };
+    }
+
+    /// A window to hold an editor, at this distance from the left edge.
+    pub fn window(&self, left: i16) -> u32 {
+        let window = self.connection.generate_id().unwrap();
+        let root = self.connection.setup().roots[0].root;
+        let (class, plain) =
+            (WindowClass::INPUT_OUTPUT, CreateWindowAux::new().background_pixel(0));
+        self.connection
+            .create_window(0, window, root, left, 0, 940, 700, 0, class, 0, &plain)
+            .unwrap();
+        self.connection.map_window(window).unwrap().check().unwrap();
+        window
+    }
+
+    /// The window's own descendant that is deepest and on top.
+    pub fn innermost(&self, window: u32) -> u32 {
+        let tree = self.connection.query_tree(window).unwrap().reply().unwrap();
+        tree.children.last().map_or(window, |&child| self.innermost(child))
+    }
+
+    /// The pixels that a window shows, or none while it is not on the screen.
+    pub fn screenshot(&self, window: u32) -> Vec<u8> {
+        let grab = || {
+            let size = self.connection.get_geometry(window).ok()?.reply().ok()?;
+            let format = ImageFormat::Z_PIXMAP;
+            let image =
+                self.connection.get_image(format, window, 0, 0, size.width, size.height, !0);
+            Some(image.ok()?.reply().ok()?.data)
+        };
+        grab().unwrap_or_default()
+    }
+
+    /// Whether a window shows as many colours as only text and drawings give.
+    pub fn is_drawn(&self, window: u32) -> bool {
+        let pixels = self.screenshot(window);
+        pixels.chunks(4 * 7).map(|pixel| &pixel[..3]).collect::<HashSet<_>>().len() > 50
+    }
+
+    pub fn xdotool(&self, words: &str) -> String {
+        Command::new("xdotool").env("DISPLAY", &self.name).args(words.split(' ')).outcome().stdout
+    }
+
+    /// Moves the pointer to a place in a window, and gives the window time to notice.
+    pub fn point(&self, window: u32, [x, y]: [u32; 2]) {
+        self.xdotool(&format!("mousemove --window {window} {x} {y} sleep 0.15"));
+    }
+
+    pub fn click(&self, window: u32, at: [u32; 2]) {
+        self.point(window, at);
+        self.xdotool("mousedown 1 sleep 0.1 mouseup 1 sleep 0.4");
+    }
+}

@@ -1,0 +1,54 @@
+//! A private JACK server on the dummy driver.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::command::{Run, Running, at_home, quiet, wait_until};
+
+pub struct Jack {
+    name: String,
+    home: PathBuf,
+    _server: Running,
+}
+
+impl Jack {
+    pub fn start(home: &Path, period: u32) -> Self {
+        static STARTED: AtomicUsize = AtomicUsize::new(0);
+        let number = STARTED.fetch_add(1, Ordering::Relaxed);
+        let name = format!("evenkeel-test-{}-{number}", std::process::id());
+        // In synchronous mode a busy machine makes the server wait, where it would drop audio.
+        let server = quiet(&mut at_home("jackd", home))
+            .args(["--no-realtime", "--sync", "--timeout", "2000", "--name", &name])
+            .args(["-d", "dummy", "-r", "48000", "-p", &period.to_string()])
+            .start();
+        let jack = Self { name, home: home.to_owned(), _server: server };
+        jack.wait_for_port("system:playback_1");
+        jack
+    }
+
+    /// A client of this server.
+    pub fn client(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = at_home(program, &self.home);
+        command.env("JACK_DEFAULT_SERVER", &self.name);
+        command
+    }
+
+    pub fn wait_for_port(&self, port: &str) {
+        let listed = || self.client("jack_lsp").outcome().stdout.lines().any(|line| line == port);
+        wait_until(&format!("JACK has the port {port}"), listed);
+    }
+
+    /// Connects two ports, once their clients are active.
+    pub fn connect(&self, from: &str, to: &str) {
+        let connected = || self.client("jack_connect").args([from, to]).outcome().code == Some(0);
+        wait_until(&format!("{from} is connected to {to}"), connected);
+    }
+
+    /// One second of these ports.
+    pub fn record(&self, ports: &[&str]) -> crate::Audio {
+        let options = ["-f", "recorded.wav", "-d", "1", "-b", "32", "-B", "262144"];
+        self.client("jack_rec").args(options).args(ports).succeeds();
+        crate::wav::read(self.home.join("recorded.wav"))
+    }
+}

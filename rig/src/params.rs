@@ -1,0 +1,79 @@
+//! The released parameters, typed in apart from the plugin's own table. A test holds the bundles
+//! to this list, so add at the end and change nothing.
+
+pub struct Param {
+    pub id: &'static str,
+    pub min: f32,
+    pub max: f32,
+    pub default: f32,
+    pub whole: bool,
+    pub choices: &'static [&'static str],
+}
+
+const fn real(id: &'static str, min: f32, max: f32, default: f32) -> Param {
+    Param { id, min, max, default, whole: false, choices: &[] }
+}
+
+const fn whole(id: &'static str, max: f32, default: f32) -> Param {
+    Param { whole: true, ..real(id, 0.0, max, default) }
+}
+
+const fn choice(id: &'static str, default: f32, choices: &'static [&'static str]) -> Param {
+    Param { choices, ..whole(id, choices.len() as f32 - 1.0, default) }
+}
+
+#[rustfmt::skip]
+pub static PARAMS: [Param; 16] = [
+    real("balance", -1.0, 1.0, 0.0),
+    choice("balance_curve", 0.0, &["Android", "Linear", "Exponential", "Sine", "Power"]),
+    real("curve_exponent", 0.25, 4.0, 3.0),
+    real("fade", -1.0, 1.0, 0.0),
+    whole("mono", 1.0, 0.0),
+    real("volume_index", 0.0, 100.0, 100.0),
+    whole("volume_steps", 255.0, 100.0),
+    choice("stream", 3.0, &[
+        "Voice call", "System", "Ring", "Music", "Alarm", "Notification", "Bluetooth SCO",
+        "Enforced audible", "DTMF", "TTS", "Accessibility", "Assistant", "Other",
+    ]),
+    choice("device", 1.0, &["Headset", "Speaker", "Earpiece", "Ext media", "Hearing aid", "Other"]),
+    whole("mute", 1.0, 0.0),
+    whole("fixed_volume", 1.0, 0.0),
+    real("master_volume", 0.0, 1.0, 1.0),
+    real("track_left", 0.0, 1.0, 1.0),
+    real("track_right", 0.0, 1.0, 1.0),
+    real("ramp_ms", 0.0, 500.0, 20.0),
+    whole("bypass", 1.0, 0.0),
+];
+
+pub fn named(id: &str) -> &'static Param {
+    PARAMS.iter().find(|param| param.id == id).unwrap_or_else(|| panic!("no parameter {id}"))
+}
+
+impl Param {
+    /// The number that stands for the id in CLAP and VST3 projects.
+    pub fn number(&self) -> u32 {
+        let hash = |hash: u32, byte| hash.wrapping_mul(31).wrapping_add(u32::from(byte));
+        self.id.bytes().fold(0, hash) & 0x7fff_ffff
+    }
+
+    /// A value as VST3 carries it.
+    pub fn normalised(&self, value: f32) -> f64 {
+        (f64::from(value) - f64::from(self.min)) / f64::from(self.max - self.min)
+    }
+
+    /// A value as the CLAP plugin takes it.
+    pub fn for_clap(&self, value: f32) -> f64 {
+        if self.whole { value.into() } else { self.normalised(value) }
+    }
+
+    /// Any value that the parameter can take, with the ends and the default more often.
+    pub fn random(&self, random: &mut fastrand::Rng) -> f32 {
+        let value = match random.u8(0..8) {
+            0 => self.min,
+            1 => self.max,
+            2 | 3 => self.default,
+            _ => self.min + (self.max - self.min) * f32::from(random.u16(0..=200)) / 200.0,
+        };
+        if self.whole { value.round() } else { value }
+    }
+}

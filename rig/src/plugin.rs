@@ -1,0 +1,146 @@
+//! One way to drive a plugin of any format.
+
+use std::ops::Range;
+
+use serde_json::Value;
+
+use crate::clap::Clap;
+use crate::lv2::Lv2;
+use crate::vst3::Vst3;
+use crate::{Audio, RATE};
+
+/// The longest block that the hosts announce.
+pub const MAX_BLOCK: usize = 8192;
+
+/// At this frame, this parameter takes this value.
+pub type Change<'a> = (usize, &'a str, f32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Lv2,
+    Clap,
+    Vst3,
+}
+
+impl Format {
+    pub const ALL: [Self; 3] = [Self::Lv2, Self::Clap, Self::Vst3];
+
+    /// The channel counts of its layouts.
+    pub fn widths(self) -> &'static [usize] {
+        if self == Self::Vst3 { &[1, 2, 6] } else { &[1, 2, 4, 6, 8] }
+    }
+
+    /// An instance that is ready to run.
+    pub fn open(self, channels: usize, rate: f64) -> Box<dyn Plugin> {
+        let mut plugin = self.inactive(channels, rate);
+        plugin.activate();
+        plugin
+    }
+
+    pub fn stereo(self) -> Box<dyn Plugin> {
+        self.open(2, RATE)
+    }
+
+    pub fn inactive(self, channels: usize, rate: f64) -> Box<dyn Plugin> {
+        match self {
+            Self::Lv2 => Box::new(Lv2::new(crate::lv2::uri(channels), rate)),
+            Self::Clap => Box::new(Clap::new(channels, rate)),
+            Self::Vst3 => Box::new(Vst3::new(channels, rate)),
+        }
+    }
+}
+
+/// What a host's audio thread does. Only the methods that return samples allocate.
+pub trait Process {
+    fn channels(&self) -> usize;
+
+    /// Queues a change for this frame of the next block. Frames must come in order.
+    fn set_at(&mut self, frame: usize, id: &str, value: f32);
+
+    /// # Safety
+    ///
+    /// Each pointer is to `frames` samples.
+    unsafe fn run_raw(&mut self, inputs: &[*mut f32], outputs: &[*mut f32], frames: usize);
+
+    fn set(&mut self, values: &[(&str, f32)]) {
+        for &(id, value) in values {
+            self.set_at(0, id, value);
+        }
+    }
+
+    fn run_into(&mut self, input: &[Vec<f32>], output: &mut [Vec<f32>], span: Range<usize>) {
+        let channels = self.channels();
+        let (mut inputs, mut outputs) = ([std::ptr::null_mut(); 8], [std::ptr::null_mut(); 8]);
+        for channel in 0..channels {
+            inputs[channel] = input[channel][span.clone()].as_ptr().cast_mut();
+            outputs[channel] = output[channel][span.clone()].as_mut_ptr();
+        }
+        // SAFETY: the pointers are to slices of that length.
+        unsafe { self.run_raw(&inputs[..channels], &outputs[..channels], span.len()) };
+    }
+
+    /// Plays `input` in blocks of `block` frames, with changes in order of frame.
+    fn render(&mut self, input: &[Vec<f32>], block: usize, changes: &[Change]) -> Audio {
+        let frames = input[0].len();
+        let mut output = vec![vec![f32::NAN; frames]; input.len()];
+        let mut changes = changes.iter().peekable();
+        for start in (0..frames).step_by(block) {
+            let end = frames.min(start + block);
+            while let Some(&(frame, id, value)) = changes.next_if(|change| change.0 < end) {
+                self.set_at(frame - start, id, value);
+            }
+            self.run_into(input, &mut output, start..end);
+        }
+        output
+    }
+
+    fn run(&mut self, input: &[Vec<f32>]) -> Audio {
+        self.render(input, 512, &[])
+    }
+
+    /// Each channel's gain on the very next frame.
+    fn gains(&mut self) -> Vec<f32> {
+        self.run(&vec![vec![1.0]; self.channels()]).concat()
+    }
+
+    /// Each channel's gain once a ramp of the usual length is over.
+    fn settled_gains(&mut self) -> Vec<f32> {
+        self.run(&vec![vec![1.0; 2048]; self.channels()]);
+        self.gains()
+    }
+}
+
+/// What a host's main thread does.
+pub trait Plugin: Process {
+    /// Activates the instance, after deactivating it if need be.
+    fn activate(&mut self);
+
+    /// The state as the host would store it. In LV2 that leaves the control ports out.
+    fn save(&mut self) -> Vec<u8>;
+
+    /// Whether the plugin took the state.
+    fn load(&mut self, state: &[u8]) -> bool;
+
+    /// A state like the present one, with another Evenkeel document in it.
+    fn state_with(&mut self, document: &Value) -> Vec<u8>;
+
+    /// The Evenkeel document in the present state.
+    fn document(&mut self) -> Value;
+
+    fn load_document(&mut self, document: &Value) {
+        let state = self.state_with(document);
+        assert!(self.load(&state), "the plugin refused {document}");
+    }
+}
+
+/// nice-plug's JSON state with another document in it.
+pub(crate) fn put_document(state: &[u8], document: &Value) -> Vec<u8> {
+    let mut state: Value = serde_json::from_slice(state).unwrap();
+    state["fields"]["evenkeel"] = document.to_string().into();
+    state.to_string().into_bytes()
+}
+
+pub(crate) fn take_document(state: &[u8]) -> Value {
+    let state: Value = serde_json::from_slice(state).unwrap();
+    serde_json::from_str(state["fields"]["evenkeel"].as_str().unwrap()).unwrap()
+}

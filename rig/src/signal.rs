@@ -1,0 +1,80 @@
+//! Sounds to play, and ways to measure them.
+
+use std::f64::consts::TAU;
+
+use realfft::RealFftPlanner;
+
+use crate::{Audio, Process, RATE};
+
+/// A tone that starts at its crest.
+pub fn tone(hertz: f64, peak: f32, frames: usize) -> Vec<f32> {
+    (0..frames).map(|n| peak * (TAU * hertz * n as f64 / RATE).cos() as f32).collect()
+}
+
+/// White noise, other in each channel and the same on each call.
+pub fn noise(channels: usize, frames: usize) -> Audio {
+    let mut random = fastrand::Rng::with_seed(1);
+    (0..channels).map(|_| (0..frames).map(|_| random.f32() - 0.5).collect()).collect()
+}
+
+/// An input for which the output is the gain.
+pub fn ones(channels: usize, frames: usize) -> Audio {
+    vec![vec![1.0; frames]; channels]
+}
+
+pub fn decibels(gain: f32) -> f32 {
+    20.0 * gain.log10()
+}
+
+pub fn rms(samples: &[f32]) -> f32 {
+    let energy: f64 = samples.iter().map(|&x| f64::from(x).powi(2)).sum();
+    (energy / samples.len() as f64).sqrt() as f32
+}
+
+pub fn peak(samples: &[f32]) -> f32 {
+    samples.iter().map(|x| x.abs()).max_by(f32::total_cmp).unwrap_or(0.0)
+}
+
+/// The largest move from one sample to the next, or NaN if there is a NaN.
+pub fn steepest(samples: &[f32]) -> f32 {
+    peak(&samples.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>())
+}
+
+#[track_caller]
+pub fn assert_same_bits(actual: &[Vec<f32>], expected: &[Vec<f32>], what: &str) {
+    assert_eq!(actual.len(), expected.len(), "{what}: channels");
+    for (channel, (actual, expected)) in actual.iter().zip(expected).enumerate() {
+        assert_eq!(actual.len(), expected.len(), "{what}: frames");
+        for (frame, (a, b)) in actual.iter().zip(expected).enumerate() {
+            assert!(a.to_bits() == b.to_bits(), "{what}: {a} is not {b} at {channel}, {frame}");
+        }
+    }
+}
+
+#[track_caller]
+pub fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32) {
+    let close = actual.iter().zip(expected).all(|(a, b)| a == b || (a - b).abs() <= tolerance);
+    assert!(close && actual.len() == expected.len(), "{actual:?} is not {expected:?}");
+}
+
+/// The energy above 1.2 kHz against all of it, in dB, in the left channel when the balance jumps
+/// from hard right to centre under a 200 Hz tone at its crest. `id` names the balance control.
+pub fn splatter(plugin: &mut dyn Process, id: &str, block: usize) -> f32 {
+    const WINDOW: usize = 9600;
+    // Long after the start, on a crest, and between two blocks.
+    let jump = 240 * block * (48_000 / (240 * block) + 1);
+    let input = vec![tone(200.0, 0.5, jump + WINDOW); plugin.channels()];
+    let output = plugin.render(&input, block, &[(0, id, 1.0), (jump, id, 0.0)]);
+    let blackman = |n: usize| {
+        let phase = TAU * n as f64 / (WINDOW - 1) as f64;
+        0.42 - 0.5 * phase.cos() + 0.08 * (2.0 * phase).cos()
+    };
+    let around = &output[0][jump - WINDOW / 2..][..WINDOW];
+    let mut windowed: Vec<f64> = (0..WINDOW).map(|n| f64::from(around[n]) * blackman(n)).collect();
+    let transform = RealFftPlanner::new().plan_fft_forward(WINDOW);
+    let mut spectrum = transform.make_output_vec();
+    transform.process(&mut windowed, &mut spectrum).unwrap();
+    let energy_from = |bin: usize| spectrum[bin..].iter().map(|bin| bin.norm_sqr()).sum::<f64>();
+    let edge = (1200.0 * WINDOW as f64 / RATE) as usize;
+    (10.0 * (energy_from(edge + 1) / energy_from(0)).log10()) as f32
+}

@@ -1,0 +1,168 @@
+//! A VST3 host.
+
+mod objects;
+
+use std::cell::RefCell;
+use std::ffi::c_void;
+use std::io::Cursor;
+use std::{mem, ptr};
+
+use libloading::Library;
+use serde_json::Value;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{ComPtr, ComWrapper, Interface};
+
+use self::objects::{Changes, Queue, Stream};
+use crate::params::{self, PARAMS};
+use crate::plugin::{put_document, take_document};
+use crate::{MAX_BLOCK, Plugin, Process};
+
+/// Projects find the plugin by this.
+const CLASS: &[u8; 16] = b"org.evenkeel.vs3";
+
+pub struct Vst3 {
+    component: ComPtr<IComponent>,
+    processor: ComPtr<IAudioProcessor>,
+    changes: ComWrapper<Changes>,
+    channels: usize,
+    rate: f64,
+    _library: Library,
+}
+
+impl Vst3 {
+    pub fn new(channels: usize, rate: f64) -> Self {
+        type Entry = unsafe extern "C" fn(*mut c_void) -> bool;
+        type Factory = unsafe extern "C" fn() -> *mut IPluginFactory;
+        let queue = |param: &params::Param| {
+            ComWrapper::new(Queue {
+                id: param.number(),
+                points: Vec::with_capacity(MAX_BLOCK).into(),
+            })
+        };
+        let changes = ComWrapper::new(Changes(PARAMS.iter().map(queue).collect()));
+        // SAFETY: the binary is a VST3 module, used as the specification says.
+        unsafe {
+            let library = Library::new(crate::built::vst3_binary()).unwrap();
+            assert!(library.get::<Entry>(b"ModuleEntry").unwrap()(ptr::null_mut()));
+            let factory = library.get::<Factory>(b"GetPluginFactory").unwrap()();
+            let (mut made, interface) = (ptr::null_mut(), IComponent::IID.as_ptr().cast());
+            let factory = ComPtr::from_raw(factory).unwrap();
+            factory.createInstance(CLASS.as_ptr().cast(), interface, &mut made);
+            let component = ComPtr::<IComponent>::from_raw(made.cast()).expect("no such class");
+            assert_eq!(component.initialize(ptr::null_mut()), kResultOk);
+            let processor = component.cast::<IAudioProcessor>().unwrap();
+            let mut speakers = if channels == 1 { kSpeakerM } else { (1 << channels) - 1 };
+            let speakers = &raw mut speakers;
+            assert_eq!(processor.setBusArrangements(speakers, 1, speakers, 1), kResultOk);
+            Self { component, processor, changes, channels, rate, _library: library }
+        }
+    }
+
+    /// Each parameter's number, step count and default, and whether it is the host's bypass.
+    pub fn params(&self) -> Vec<(u32, i32, f64, bool)> {
+        let controller = self.component.cast::<IEditController>().unwrap();
+        // SAFETY: the instance is alive, and the information is plain data.
+        unsafe {
+            let describe = |index| {
+                let mut info: ParameterInfo = mem::zeroed();
+                controller.getParameterInfo(index, &mut info);
+                let is_bypass = info.flags & ParameterInfo_::ParameterFlags_::kIsBypass != 0;
+                (info.id, info.stepCount, info.defaultNormalizedValue, is_bypass)
+            };
+            (0..controller.getParameterCount()).map(describe).collect()
+        }
+    }
+
+    fn deactivate(&mut self) {
+        // SAFETY: the instance is alive.
+        unsafe {
+            self.processor.setProcessing(0);
+            self.component.setActive(0);
+        }
+    }
+}
+
+impl Process for Vst3 {
+    fn channels(&self) -> usize {
+        self.channels
+    }
+
+    fn set_at(&mut self, frame: usize, id: &str, value: f32) {
+        let param = params::named(id);
+        let queue = self.changes.0.iter().find(|queue| queue.id == param.number()).unwrap();
+        queue.points.borrow_mut().push((frame as i32, param.normalised(value)));
+    }
+
+    unsafe fn run_raw(&mut self, inputs: &[*mut f32], outputs: &[*mut f32], frames: usize) {
+        let [mut input, mut output] = [inputs, outputs].map(|channels| AudioBusBuffers {
+            numChannels: channels.len() as i32,
+            silenceFlags: 0,
+            __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_ptr().cast_mut() },
+        });
+        // SAFETY: the caller promises the buffers, and zero means "none" or "usual" for the rest.
+        let result = unsafe {
+            self.processor.process(&mut ProcessData {
+                numSamples: frames as i32,
+                numInputs: 1,
+                numOutputs: 1,
+                inputs: &mut input,
+                outputs: &mut output,
+                inputParameterChanges: self.changes.as_com_ref().unwrap().as_ptr(),
+                ..mem::zeroed()
+            })
+        };
+        assert_eq!(result, kResultOk);
+        for queue in &self.changes.0 {
+            queue.points.borrow_mut().clear();
+        }
+    }
+}
+
+impl Plugin for Vst3 {
+    fn activate(&mut self) {
+        self.deactivate();
+        let mut setup = ProcessSetup {
+            processMode: 0,
+            symbolicSampleSize: 0,
+            maxSamplesPerBlock: MAX_BLOCK as i32,
+            sampleRate: self.rate,
+        };
+        // SAFETY: the instance is alive and not active.
+        unsafe {
+            assert_eq!(self.processor.setupProcessing(&mut setup), kResultOk);
+            assert_eq!(self.component.setActive(1), kResultOk);
+            self.processor.setProcessing(1);
+        }
+    }
+
+    fn save(&mut self) -> Vec<u8> {
+        let stream = ComWrapper::new(Stream(RefCell::default()));
+        // SAFETY: the instance and the stream are alive.
+        let result = unsafe { self.component.getState(stream.as_com_ref().unwrap().as_ptr()) };
+        assert_eq!(result, kResultOk);
+        stream.0.take().into_inner()
+    }
+
+    fn load(&mut self, state: &[u8]) -> bool {
+        let stream = ComWrapper::new(Stream(Cursor::new(state.to_vec()).into()));
+        // SAFETY: the instance and the stream are alive.
+        unsafe { self.component.setState(stream.as_com_ref().unwrap().as_ptr()) == kResultOk }
+    }
+
+    fn state_with(&mut self, document: &Value) -> Vec<u8> {
+        put_document(&self.save(), document)
+    }
+
+    fn document(&mut self) -> Value {
+        take_document(&self.save())
+    }
+}
+
+impl Drop for Vst3 {
+    fn drop(&mut self) {
+        self.deactivate();
+        // SAFETY: the instance is alive, and is only released after this.
+        unsafe { self.component.terminate() };
+    }
+}

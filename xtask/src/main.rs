@@ -1,0 +1,72 @@
+//! `cargo xtask`: builds, tests, measures and installs Evenkeel.
+
+mod bundle;
+mod checks;
+mod packages;
+mod project;
+
+use anyhow::{Result, bail};
+
+use self::packages::Need;
+use self::project::{Project, cargo, run};
+
+const HELP: &str = "\
+Usage: cargo xtask COMMAND
+
+  bundle     Builds the plugins and the command into target/bundled
+  demo       Plays a sweep through the built plugin, then opens the app if there is a display
+  test       Runs every check
+  bench      Measures speed, beside memcpy and other plugins and tools
+
+Missing system packages are installed with apt, and named where there is none.";
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    match arguments[..] {
+        ["bundle"] => bundled(&[]).map(drop),
+        ["demo"] => demo(),
+        ["test"] => checks::all(),
+        ["bench", ref options @ ..] => {
+            bundled(&[Need::Hosts, Need::Peers])?;
+            rig("bench", options)
+        }
+        [] | ["help" | "--help" | "-h"] => {
+            println!("{HELP}");
+            Ok(())
+        }
+        _ => bail!("there is no command \"{}\"\n\n{HELP}", arguments.join(" ")),
+    }
+}
+
+/// Sets the machine up for building and for these needs, and builds the bundles.
+fn bundled(needs: &[Need]) -> Result<Project> {
+    packages::ensure(needs)?;
+    let project = Project::enter()?;
+    bundle::bundle(&project)?;
+    Ok(project)
+}
+
+fn rig(program: &str, options: &[&str]) -> Result<()> {
+    if !cfg!(target_os = "linux") {
+        bail!("the {program} runs only on Linux");
+    }
+    run(cargo("run --quiet --release --locked --package rig --bin")
+        .args([program, "--"])
+        .args(options))
+}
+
+fn demo() -> Result<()> {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let has_display = !cfg!(target_os = "linux") || is_set("DISPLAY");
+    let project = bundled(if has_display { &[Need::Lilv, Need::Window] } else { &[Need::Lilv] })?;
+    if cfg!(target_os = "linux") {
+        rig("demo", &[project.target.join("demo.wav").to_string_lossy().as_ref()])?;
+    }
+    if !has_display {
+        println!("There is no display. With one, {} opens the app.", project.command().display());
+        return Ok(());
+    }
+    println!("Opening the app. Close its window to end the demo.");
+    run(&mut std::process::Command::new(project.command()))
+}

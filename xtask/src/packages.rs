@@ -1,0 +1,119 @@
+//! System packages, by their Debian names.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Result, bail};
+
+use self::Sign::{Library, PkgConfig, Program, SystemFile};
+use crate::project::run;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    Build,
+    Lilv,
+    /// Drawing the editor.
+    Window,
+    /// What the tests run.
+    Hosts,
+    /// What the benchmark compares with.
+    Peers,
+}
+
+/// What shows that a package is there, on any distribution.
+enum Sign {
+    Program(&'static str),
+    PkgConfig(&'static str),
+    /// A path under a library folder.
+    Library(&'static str),
+    SystemFile(&'static str),
+}
+
+const PACKAGES: &[(Need, &str, Sign)] = &[
+    (Need::Build, "pkg-config", Program("pkg-config")),
+    (Need::Build, "libasound2-dev", PkgConfig("alsa")),
+    (Need::Build, "libjack-jackd2-dev", PkgConfig("jack")),
+    (Need::Lilv, "lilv-utils", Program("lv2info")),
+    (Need::Window, "libgl1", Library("libGL.so.1")),
+    (Need::Window, "libgl1-mesa-dri", Library("dri/swrast_dri.so")),
+    (Need::Window, "libx11-xcb1", Library("libX11-xcb.so.1")),
+    (Need::Hosts, "lilv-utils", Program("lv2apply")),
+    (Need::Hosts, "lv2-dev", Program("lv2_validate")),
+    (Need::Hosts, "sordi", Program("sord_validate")),
+    (Need::Hosts, "ffmpeg", Program("ffmpeg")),
+    (Need::Hosts, "sox", Program("sox")),
+    (Need::Hosts, "espeak-ng", Program("espeak-ng")),
+    (Need::Hosts, "ardour", Program("ardour")),
+    (Need::Hosts, "jalv", Program("jalv.gtk3")),
+    (Need::Hosts, "jackd2", Program("jackd")),
+    (Need::Hosts, "xvfb", Program("Xvfb")),
+    (Need::Hosts, "openbox", Program("openbox")),
+    (Need::Hosts, "xdotool", Program("xdotool")),
+    (Need::Hosts, "pipewire-bin", Program("pw-cli")),
+    (Need::Hosts, "wireplumber", Program("wireplumber")),
+    (Need::Hosts, "dbus-daemon", Program("dbus-daemon")),
+    (Need::Hosts, "valgrind", Program("valgrind")),
+    (Need::Peers, "x42-plugins", Library("lv2/balance.lv2")),
+    (Need::Peers, "calf-plugins", Library("lv2/calf.lv2")),
+    (Need::Peers, "time", SystemFile("/usr/bin/time")),
+];
+
+fn has_program(name: &str) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&path).any(|folder| folder.join(name).is_file())
+}
+
+impl Sign {
+    fn is_there(&self) -> bool {
+        match self {
+            Program(name) => has_program(name),
+            PkgConfig(name) => {
+                Command::new("pkg-config").arg(name).status().is_ok_and(|status| status.success())
+            }
+            Library(path) => {
+                let debian = format!("lib/{}-linux-gnu", std::env::consts::ARCH);
+                let holds = |folder: &&str| Path::new("/usr").join(folder).join(path).exists();
+                ["lib", "lib64", &debian].iter().any(holds)
+            }
+            SystemFile(path) => Path::new(path).exists(),
+        }
+    }
+}
+
+/// Installs what is missing for building and for these needs.
+pub fn ensure(needs: &[Need]) -> Result<()> {
+    if !cfg!(target_os = "linux") {
+        return Ok(());
+    }
+    let wanted = PACKAGES.iter().filter(|(need, ..)| *need == Need::Build || needs.contains(need));
+    let mut missing: Vec<_> = wanted.filter(|row| !row.2.is_there()).map(|row| row.1).collect();
+    missing.sort_unstable();
+    missing.dedup();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let list = missing.join(" ");
+    if !has_program("apt-get") {
+        bail!("install these system packages (Debian's names are given), then try again: {list}");
+    }
+    let is_root = Command::new("id").arg("-u").output()?.stdout.trim_ascii() == b"0";
+    if !is_root && !has_program("sudo") {
+        bail!("there is no sudo, so run this as root, then try again: apt-get install {list}");
+    }
+    eprintln!(
+        "Installing missing system packages{}: {list}",
+        if is_root { "" } else { " with sudo" }
+    );
+    let apt_get = || {
+        let mut command = Command::new(if is_root { "env" } else { "sudo" });
+        command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]);
+        command
+    };
+    // One unreachable source fails the update, and need not stop the install.
+    if let Err(error) = run(apt_get().arg("update")) {
+        eprintln!("{error}");
+    }
+    run(apt_get()
+        .args(["install", "--yes", "--no-install-recommends", "--no-remove"])
+        .args(missing))
+}
