@@ -3,6 +3,7 @@
 //! Nothing here uses the `evenkeel` crate, so a fault in it cannot hide itself. What is missing or
 //! goes wrong is a panic that says so.
 
+pub mod allocations;
 pub mod built;
 pub mod clap;
 pub mod command;

@@ -53,11 +53,13 @@ pub fn assert_same_bits(actual: &[Vec<f32>], expected: &[Vec<f32>], what: &str) 
 
 #[track_caller]
 pub fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32) {
-    let close = actual.iter().zip(expected).all(|(a, b)| a == b || (a - b).abs() <= tolerance);
-    assert!(close && actual.len() == expected.len(), "{actual:?} is not {expected:?}");
+    assert_eq!(actual.len(), expected.len());
+    for (place, (a, b)) in actual.iter().zip(expected).enumerate() {
+        assert!(a == b || (a - b).abs() <= tolerance, "{a} is not {b} at {place}");
+    }
 }
 
-/// The energy above 1.2 kHz against all of it, in dB, in the left channel when the balance jumps
+/// The energy above 1.2 kHz against the tone's, in dB, in the left channel when the balance jumps
 /// from hard right to centre under a 200 Hz tone at its crest. `id` names the balance control.
 pub fn splatter(plugin: &mut dyn Process, id: &str, block: usize) -> f32 {
     const WINDOW: usize = 9600;
@@ -69,12 +71,14 @@ pub fn splatter(plugin: &mut dyn Process, id: &str, block: usize) -> f32 {
         let phase = TAU * n as f64 / (WINDOW - 1) as f64;
         0.42 - 0.5 * phase.cos() + 0.08 * (2.0 * phase).cos()
     };
-    let around = &output[0][jump - WINDOW / 2..][..WINDOW];
-    let mut windowed: Vec<f64> = (0..WINDOW).map(|n| f64::from(around[n]) * blackman(n)).collect();
-    let transform = RealFftPlanner::new().plan_fft_forward(WINDOW);
-    let mut spectrum = transform.make_output_vec();
-    transform.process(&mut windowed, &mut spectrum).unwrap();
-    let energy_from = |bin: usize| spectrum[bin..].iter().map(|bin| bin.norm_sqr()).sum::<f64>();
-    let edge = (1200.0 * WINDOW as f64 / RATE) as usize;
-    (10.0 * (energy_from(edge + 1) / energy_from(0)).log10()) as f32
+    let energy_above = |samples: &[f32], hertz: f64| {
+        let around = samples[jump - WINDOW / 2..].iter().zip(0..WINDOW);
+        let mut windowed: Vec<f64> = around.map(|(&x, n)| f64::from(x) * blackman(n)).collect();
+        let transform = RealFftPlanner::new().plan_fft_forward(WINDOW);
+        let mut spectrum = transform.make_output_vec();
+        transform.process(&mut windowed, &mut spectrum).unwrap();
+        let edge = (hertz * WINDOW as f64 / RATE) as usize;
+        spectrum[edge..].iter().map(|bin| bin.norm_sqr()).sum::<f64>()
+    };
+    (10.0 * (energy_above(&output[0], 1200.0) / energy_above(&input[0], 0.0)).log10()) as f32
 }

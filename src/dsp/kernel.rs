@@ -135,7 +135,6 @@ fn weigh(gains: [f32; 3], samples: [f32; 3]) -> f32 {
 /// Subnormal samples become zero before any arithmetic, on which some CPUs would crawl. This is
 /// cheaper than switching the host thread's floating-point mode on every call.
 #[inline(always)]
-fn normal(sample: f32) -> f32 {
-    const EXPONENT: u32 = 0x7f80_0000;
-    if sample.to_bits() & EXPONENT == 0 { 0.0 } else { sample }
+pub(super) fn normal(sample: f32) -> f32 {
+    if sample.abs() < f32::MIN_POSITIVE { 0.0 } else { sample }
 }

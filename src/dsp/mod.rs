@@ -14,6 +14,8 @@
 //! assert_eq!(frame[1], 1.0);
 //! ```
 
+#[cfg(all(feature = "plugin", target_os = "linux"))]
+pub(crate) mod at_rest;
 mod buffers;
 mod kernel;
 mod law;

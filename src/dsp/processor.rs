@@ -105,7 +105,7 @@ impl Processor {
     /// # Panics
     ///
     /// If a channel is missing, or shorter than the first input.
-    #[inline]
+    #[inline(always)]
     pub fn process(&mut self, inputs: &[impl AsRef<[f32]>], outputs: &mut [impl AsMut<[f32]>]) {
         let frames = inputs.first().map_or(0, |channel| channel.as_ref().len());
         self.render(&mut Separate { inputs, outputs }, frames);
@@ -116,7 +116,7 @@ impl Processor {
     /// # Panics
     ///
     /// If a channel is missing, or shorter than the first.
-    #[inline]
+    #[inline(always)]
     pub fn process_in_place(&mut self, channels: &mut [impl AsMut<[f32]>]) {
         let frames = channels.first_mut().map_or(0, |channel| channel.as_mut().len());
         self.render(&mut InPlace(channels), frames);
@@ -140,6 +140,15 @@ impl Processor {
             }
         }
         self.planes = planes;
+    }
+
+    /// Each channel's gain, if that is all there is to do until the settings change.
+    #[cfg(all(feature = "plugin", target_os = "linux"))]
+    #[inline]
+    pub(crate) fn resting_gains<const N: usize>(&self) -> Option<[f32; N]> {
+        let channels: &[Channel; N] = (*self.channels).try_into().ok()?;
+        let at_rest = !self.fresh && channels.iter().all(|channel| channel.ramp.is_at_rest());
+        at_rest.then(|| channels.each_ref().map(|channel| channel.ramp.target.0[0]))
     }
 
     #[inline(always)]

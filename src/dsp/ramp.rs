@@ -68,6 +68,13 @@ impl Ramp {
             || (self.remaining > 1 && (self.slope[1] != 0.0 || self.slope[2] != 0.0))
     }
 
+    /// Whether the channel is its own input times a gain that stays.
+    #[cfg(all(feature = "plugin", target_os = "linux"))]
+    #[inline]
+    pub fn is_at_rest(&self) -> bool {
+        self.remaining == 0 && !self.target.blends()
+    }
+
     /// A function from a coming frame, below [`Self::moving_frames`], to its gains.
     #[inline(always)]
     pub fn line(&self) -> impl Fn(i32) -> [f32; 3] + use<> {

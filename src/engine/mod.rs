@@ -57,6 +57,19 @@ impl Engine {
         }
     }
 
+    /// Whether a block would take more than gains, even if no value has changed.
+    #[cfg(target_os = "linux")]
+    #[inline(always)]
+    pub fn needs_attention(&self) -> bool {
+        self.bank.updated() || self.tap.wanted() != Source::Nothing
+    }
+
+    #[cfg(target_os = "linux")]
+    #[inline(always)]
+    pub fn resting_gains<const N: usize>(&self) -> Option<[f32; N]> {
+        self.processor.resting_gains()
+    }
+
     fn retarget(&mut self, raw: &[u32; COUNT]) {
         let mut level_moved = self.bank.update();
         for (param, (&new, old)) in PARAMS.iter().zip(raw.iter().zip(&mut self.raw)) {
@@ -70,11 +83,6 @@ impl Engine {
             self.stream_gain = self.level.decibels.gain();
         }
         self.processor.set(&self.values.settings(self.stream_gain));
-    }
-
-    /// The last good value of each parameter.
-    pub fn values(&self) -> &Values {
-        &self.values
     }
 
     #[cfg(target_os = "linux")]

@@ -2,6 +2,7 @@
 
 use std::{array, ptr, slice};
 
+use crate::dsp::at_rest::{self, Run};
 use crate::engine::Engine;
 
 const MAX_CHANNELS: usize = 8;
@@ -14,6 +15,8 @@ pub(super) struct AudioPorts {
     ports: [*mut f32; 2 * MAX_CHANNELS],
     /// Worked out in the first run after a port moves.
     plan: Option<Plan>,
+    /// What the last run left: each channel's gain, if the engine has come to rest.
+    resting: Option<[f32; MAX_CHANNELS]>,
 }
 
 #[derive(Clone, Copy)]
@@ -26,7 +29,7 @@ struct Plan {
 
 impl AudioPorts {
     pub fn new(channels: usize) -> Self {
-        Self { channels, ports: [ptr::null_mut(); 2 * MAX_CHANNELS], plan: None }
+        Self { channels, ports: [ptr::null_mut(); 2 * MAX_CHANNELS], plan: None, resting: None }
     }
 
     pub fn connect(&mut self, port: usize, data: *mut f32) {
@@ -50,14 +53,52 @@ impl AudioPorts {
         *self.plan.insert(Plan { in_place, clear_frames: clear_bytes / size_of::<f32>() })
     }
 
+    /// Makes the next run go through the engine.
+    pub fn wake(&mut self) {
+        self.resting = None;
+    }
+
+    /// The short cut for a block in which nothing changes. Gives whether it could be taken.
+    ///
+    /// # Safety
+    ///
+    /// As [`Self::process`].
+    #[inline(always)]
+    pub unsafe fn repeat_gains<const N: usize>(&mut self, frames: usize) -> bool {
+        let (Some(plan), Some(gains)) = (self.plan, &self.resting) else { return false };
+        const RUN: usize = size_of::<Run>() / size_of::<f32>();
+        if !(1..=plan.clear_frames).contains(&frames) || !frames.is_multiple_of(RUN) {
+            return false;
+        }
+        let runs = frames / RUN;
+        for (n, &gain) in gains[..N].iter().enumerate() {
+            let (input, output) = (self.ports[n].cast(), self.ports[N + n].cast());
+            // SAFETY: within `clear_frames` no port is null, and the two slices do not overlap.
+            unsafe {
+                let input = (!plan.in_place).then(|| slice::from_raw_parts(input, runs));
+                at_rest::scale(input, slice::from_raw_parts_mut(output, runs), gain);
+            }
+        }
+        true
+    }
+
     /// # Safety
     ///
     /// Every port is null or points to `frames` samples, and the layout has `N` channels.
     #[inline(always)]
     pub unsafe fn process<const N: usize>(&mut self, engine: &mut Engine, frames: usize) {
-        if frames == 0 {
-            return;
+        if frames > 0 {
+            // SAFETY: as the caller promises.
+            unsafe { self.process_by_plan::<N>(engine, frames) };
         }
+        self.resting = engine.resting_gains::<N>().map(|gains| array::from_fn(|n| gains[n % N]));
+    }
+
+    /// # Safety
+    ///
+    /// As [`Self::process`].
+    #[inline(always)]
+    unsafe fn process_by_plan<const N: usize>(&mut self, engine: &mut Engine, frames: usize) {
         let plan = self.plan.unwrap_or_else(|| self.make_plan());
         // SAFETY: within `clear_frames` no port is null, and no output overlaps another slice
         // that is made here.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use lv2_sys::LV2_Handle;
+use multiversion::multiversion;
 
 use super::audio::AudioPorts;
 use super::features::Features;
@@ -15,7 +16,7 @@ use super::ports;
 use super::state::StateKeys;
 use crate::dsp::Layout;
 use crate::engine::{Engine, Shared};
-use crate::params::{COUNT, Id, PARAMS};
+use crate::params::{COUNT, Id, Level, PARAMS};
 
 /// `save` and the editor may run during `run`, so they see only the fields outside the cell.
 pub(super) struct Instance {
@@ -30,13 +31,16 @@ pub(super) struct AudioSide {
     engine: Engine,
     /// Never null: an unconnected port points to its default.
     controls: [*const f32; COUNT],
-    step: *mut f32,
-    step_db: *mut f32,
+    /// The bits that the controls held in the last run.
+    seen: [u32; COUNT],
+    /// The `step` and `step_db` ports, and what they show.
+    meters: [*mut f32; 2],
+    readings: [f32; 2],
     notifier: Notifier,
     audio: AudioPorts,
 }
 
-fn unconnected(id: Id) -> *const f32 {
+fn unconnected(id: Id) -> &'static f32 {
     static ENABLED: f32 = 1.0;
     if id == Id::Bypass { &ENABLED } else { &id.param().default }
 }
@@ -45,11 +49,13 @@ impl Instance {
     pub fn new(layout: Layout, sample_rate: f64, features: &Features) -> Self {
         let shared = Arc::new(Shared::default());
         let edited = Arc::new(AtomicBool::new(false));
+        let engine = Engine::new(&shared, layout, sample_rate);
         let audio = AudioSide {
-            engine: Engine::new(&shared, layout, sample_rate),
-            controls: PARAMS.each_ref().map(|param| unconnected(param.id)),
-            step: ptr::null_mut(),
-            step_db: ptr::null_mut(),
+            readings: readings(engine.level()),
+            engine,
+            controls: PARAMS.each_ref().map(|param| ptr::from_ref(unconnected(param.id))),
+            seen: PARAMS.each_ref().map(|param| unconnected(param.id).to_bits()),
+            meters: [ptr::null_mut(); 2],
             notifier: Notifier::new(features, edited.clone()),
             audio: AudioPorts::new(layout.speakers().len()),
         };
@@ -79,8 +85,8 @@ impl Instance {
 impl AudioSide {
     pub fn connect(&mut self, port: u32, data: *mut c_void) {
         match port {
-            ports::STEP => self.step = data.cast(),
-            ports::STEP_DB => self.step_db = data.cast(),
+            ports::STEP => self.meters[0] = data.cast(),
+            ports::STEP_DB => self.meters[1] = data.cast(),
             ports::NOTIFY => self.notifier.connect(data),
             ports::FIRST_AUDIO.. => {
                 self.audio.connect((port - ports::FIRST_AUDIO) as usize, data.cast())
@@ -95,6 +101,7 @@ impl AudioSide {
 
     pub fn activate(&mut self) {
         self.engine.reset();
+        self.audio.wake();
     }
 
     /// # Safety
@@ -105,19 +112,51 @@ impl AudioSide {
         // SAFETY: as the caller promises. Inputs are read before any output is written, since
         // a host may give them the same memory.
         unsafe {
-            let mut raw = self.controls.map(|port| *port);
-            raw[Id::Bypass as usize] = ports::translate(Id::Bypass, raw[Id::Bypass as usize]);
-            self.engine.follow(raw);
-            self.audio.process::<CHANNELS>(&mut self.engine, frames);
-
-            let level = self.engine.level();
-            if let Some(step) = self.step.as_mut() {
-                *step = level.step.0.into();
+            if !ran_unchanged::<CHANNELS>(self, frames) {
+                self.run_engine::<CHANNELS>(frames);
             }
-            if let Some(step_db) = self.step_db.as_mut() {
-                *step_db = level.decibels.0.max(ports::SILENCE_DB);
+            for (port, reading) in self.meters.into_iter().zip(self.readings) {
+                if !port.is_null() {
+                    *port = reading;
+                }
             }
             self.notifier.write();
         }
     }
+
+    /// # Safety
+    ///
+    /// As [`Self::run`].
+    #[inline(never)]
+    unsafe fn run_engine<const CHANNELS: usize>(&mut self, frames: usize) {
+        // SAFETY: every control port points to a float.
+        let mut raw = self.controls.map(|port| unsafe { *port });
+        self.seen = raw.map(f32::to_bits);
+        raw[Id::Bypass as usize] = ports::translate(Id::Bypass, raw[Id::Bypass as usize]);
+        self.engine.follow(raw);
+        self.readings = readings(self.engine.level());
+        // SAFETY: as the caller promises.
+        unsafe { self.audio.process::<CHANNELS>(&mut self.engine, frames) };
+    }
+}
+
+/// Most blocks change nothing. Those are done right here, with one choice of instruction set and
+/// no further call, which is what brings their cost down to that of a copy.
+///
+/// # Safety
+///
+/// As [`AudioSide::run`].
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+unsafe fn ran_unchanged<const CHANNELS: usize>(side: &mut AudioSide, frames: usize) -> bool {
+    // SAFETY: as the caller promises.
+    unsafe {
+        let as_seen = |(port, seen): (&*const f32, &u32)| (**port).to_bits() == *seen;
+        side.controls.iter().zip(&side.seen).all(as_seen)
+            && !side.engine.needs_attention()
+            && side.audio.repeat_gains::<CHANNELS>(frames)
+    }
+}
+
+fn readings(level: Level) -> [f32; 2] {
+    [level.step.0.into(), level.decibels.0.max(ports::SILENCE_DB)]
 }

@@ -14,7 +14,7 @@ use nice_plug::wrapper::clap::{
 };
 
 use super::host_params::{HostParam, with_param};
-use super::{Evenkeel, Format, STAND_IN_RATE, clap_events, io_layout};
+use super::{Evenkeel, Format, STAND_IN_RATE, io_layout};
 use crate::dsp::Layout;
 use crate::params::Page;
 
@@ -115,7 +115,6 @@ unsafe extern "C" fn create_plugin(
             activate(plugin, STAND_IN_RATE, 1, 1);
             deactivate(plugin);
         }
-        clap_events::filter(&mut *plugin);
         plugin.cast_const()
     });
     created.unwrap_or(ptr::null())

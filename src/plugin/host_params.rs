@@ -11,7 +11,7 @@ use nice_plug::prelude::{
 use serde_json::json;
 
 use crate::engine::Shared;
-use crate::params::{COUNT, Id, Kind, PARAMS, Param, Values};
+use crate::params::{COUNT, Id, Kind, PARAMS, Param};
 use crate::state::Document;
 use crate::text::log;
 
@@ -93,20 +93,6 @@ impl HostParams {
     #[inline]
     pub fn raw(&self) -> [f32; COUNT] {
         self.params.each_ref().map(HostParam::value)
-    }
-
-    /// nice-plug would save a NaN as `null`, and then refuse that whole state.
-    #[cold]
-    pub fn replace_nan(&self, last_good: &Values) {
-        for (host_param, param) in self.params.iter().zip(&PARAMS) {
-            if let HostParam::Float(float) = host_param
-                && float.value().is_nan()
-            {
-                let normalised = float.preview_normalized(last_good[param.id]);
-                // SAFETY: the pointer is to a live parameter, and this only stores to its atomics.
-                unsafe { float.as_ptr()._internal_set_normalized_value(normalised) };
-            }
-        }
     }
 }
 

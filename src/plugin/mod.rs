@@ -1,7 +1,6 @@
 //! CLAP and VST3, on nice-plug.
 
 mod clap;
-mod clap_events;
 mod host_params;
 mod vst3;
 
@@ -103,11 +102,7 @@ impl<F: Format> Plugin for Evenkeel<F> {
         _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         if let Some(engine) = &mut self.engine {
-            let raw = self.params.raw();
-            engine.follow(raw);
-            if raw.iter().fold(false, |found, value| found | value.is_nan()) {
-                self.params.replace_nan(engine.values());
-            }
+            engine.follow(self.params.raw());
             engine.process_in_place(buffer.as_slice());
         }
         ProcessStatus::Normal

@@ -47,7 +47,10 @@ impl Decibels {
 impl fmt::Display for Decibels {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let decimals = f.precision().unwrap_or(1);
-        let number = format!("{:.decimals$}", self.0);
+        // A level such as -25.05 is held a hair short, and should still round away from zero.
+        let nudge = if decimals <= 2 { 2e-5 } else { 0.0 };
+        let level = f64::from(self.0);
+        let number = format!("{:.decimals$}", level + nudge * level.signum());
         let rounds_to_zero = number.bytes().all(|byte| b"-0.".contains(&byte));
         match number.strip_prefix('-') {
             Some(unsigned) if rounds_to_zero => write!(f, "{unsigned} dB"),
@@ -75,6 +78,12 @@ mod tests {
         assert_eq!(Decibels(-0.04).to_string(), "0.0 dB");
         assert_eq!(format!("{:.2}", Decibels(-0.04)), "-0.04 dB");
         assert_eq!(Decibels::SILENCE.to_string(), "-inf dB");
+    }
+
+    #[test]
+    fn a_half_rounds_away_from_zero() {
+        assert_eq!(Decibels(-25.05).to_string(), "-25.1 dB");
+        assert_eq!(Decibels(-25.049).to_string(), "-25.0 dB");
     }
 
     #[test]

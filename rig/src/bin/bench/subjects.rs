@@ -65,14 +65,16 @@ pub fn lv2((uri, symbol): Which, moving: bool, scale: f32, values: &[(&str, f32)
     }
     let (buffers, port) = (Buffers::new(plugin.channels(), scale), plugin.info.index(symbol));
     let positions: [f32; 256] = std::array::from_fn(|block| balance(moving, block));
+    let mut played = 0;
     // SAFETY: the buffers are longer than any block, and live as long as the plugin.
     Box::new(move |blocks, frames| unsafe {
         let buffers = &buffers;
         plugin.connect_audio([&buffers.inputs, &buffers.outputs], 0);
-        for block in 0..blocks {
+        for block in played..played + blocks {
             plugin.controls[port] = positions[block % 256];
             plugin.run_connected(frames);
         }
+        played += blocks;
     })
 }
 
@@ -93,7 +95,7 @@ pub fn clap(moving: bool) -> Subject {
     })
 }
 
-/// Each subject's nanoseconds for a block: its best of 25 turns of about 4 ms. They take turns so
+/// Each subject's nanoseconds for a block: its best of 500 turns of about 0.3 ms. They take turns so
 /// that a slow spell of the machine falls on all alike.
 pub fn time(subjects: &mut [&mut Subject], frames: usize) -> Vec<f64> {
     let turn = |subject: &mut Subject, blocks| {
@@ -102,14 +104,12 @@ pub fn time(subjects: &mut [&mut Subject], frames: usize) -> Vec<f64> {
         start.elapsed()
     };
     let long_enough = |subject: &mut &mut Subject| {
-        (8..)
-            .map(|power| 1 << power)
-            .find(|&n| turn(subject, n) > Duration::from_millis(3))
-            .unwrap()
+        turn(subject, 256);
+        (Duration::from_micros(300).div_duration_f64(turn(subject, 64) / 64) as usize).max(4)
     };
     let counts: Vec<usize> = subjects.iter_mut().map(long_enough).collect();
     let mut best = vec![f64::INFINITY; subjects.len()];
-    for _ in 0..25 {
+    for _ in 0..500 {
         for ((subject, &blocks), best) in subjects.iter_mut().zip(&counts).zip(&mut best) {
             *best = best.min(turn(subject, blocks).as_nanos() as f64 / blocks as f64);
         }

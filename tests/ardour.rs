@@ -1,0 +1,89 @@
+//! Ardour with no display: a recording under automation, saved, reopened and exported.
+#![cfg(target_os = "linux")]
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use rig::command::{Run, at_home};
+use rig::signal::{assert_close, rms};
+use rig::{Audio, Format, wav};
+
+const SECOND: usize = 48_000;
+
+/// One of Ardour's tools, which carry its major version in their names.
+fn tool(name: &str, home: &Path) -> Command {
+    let mut versions = (7..=9).map(|major| format!("ardour{major}-{name}"));
+    let found = versions.find(|program| Path::new("/usr/bin").join(program).exists());
+    at_home(found.expect("Ardour 7 or later is not installed"), home)
+}
+
+fn edit(path: &Path, change: impl FnOnce(String) -> String) {
+    let old = fs::read_to_string(path).unwrap();
+    let new = change(old.clone());
+    assert_ne!(new, old, "{path:?} is not laid out as expected");
+    fs::write(path, new).unwrap();
+}
+
+/// Makes the project "test" with four seconds of speech on its track, and gives that speech.
+///
+/// Ardour's own import needs its GUI, so the recording is put where that would put it.
+fn project_with_speech(home: &Path) -> Vec<f32> {
+    let words = "Keep an even keel, on the left and on the right, at every step of the volume.";
+    at_home("espeak-ng", home).args(["-w", "said.wav", words]).succeeds();
+    let convert = "said.wav -e float -b 32 speech.wav gain -6 rate 48000 trim 0 4";
+    at_home("sox", home).args(convert.split(' ')).succeeds();
+    let speech = wav::read(home.join("speech.wav")).remove(0);
+    assert_eq!(speech.len(), 4 * SECOND);
+
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ardour/create.lua");
+    tool("lua", home).arg(script).arg(home.join("test")).succeeds();
+    fs::copy(home.join("speech.wav"), home.join("test/interchange/test/audiofiles/speech.wav"))
+        .unwrap();
+    edit(&home.join("test/test.ardour"), |text| {
+        let source = r#"<Source name="speech.wav" type="audio" flags="" id="9001" channel="0" origin="" gain="1"/>"#;
+        let region = r#"<Region name="speech" id="9002" type="audio" start="0" length="192000" position="0"
+            fade-in-active="0" fade-out-active="0" channels="2"
+            source-0="9001" source-1="9001" master-source-0="9001" master-source-1="9001"/>"#;
+        let range = r#"<Location id="9003" name="session" start="0" end="192000" flags="IsSessionRange" locked="0"/>"#;
+        let playlist = text.find("<Playlist ").unwrap();
+        let (before, after) = text.split_at(playlist);
+        (before.to_owned() + &after.replacen("/>", &format!(">{region}</Playlist>"), 1))
+            .replace("<Sources/>", &format!("<Sources>{source}</Sources>"))
+            .replace("<Locations/>", &format!("<Locations>{range}</Locations>"))
+    });
+    speech
+}
+
+/// Opens the project in a new process and saves it, then exports it in another.
+fn save_reopen_and_export(home: &Path) -> Audio {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ardour/save.lua");
+    tool("lua", home).arg(script).arg(home.join("test")).succeeds();
+    tool("export", home).args(["-b", "float", "-o", "export.wav", "test", "test"]).succeeds();
+    wav::read(home.join("export.wav"))
+}
+
+/// Checks the middle of each second of the project's automation against the plugin's own gains.
+fn assert_follows_automation(export: &Audio, speech: &[f32], document: &serde_json::Value) {
+    let mut plugin = Format::Lv2.stereo();
+    plugin.load_document(document);
+    for (second, (balance, index)) in
+        [(0.0, 100.0), (0.5, 100.0), (-1.0, 60.0), (0.0, 20.0)].into_iter().enumerate()
+    {
+        plugin.set(&[("balance", balance), ("volume_index", index)]);
+        let span = second * SECOND + SECOND / 8..second * SECOND + SECOND * 7 / 8;
+        assert!(rms(&speech[span.clone()]) > 0.005, "there is no speech in second {second}");
+        for (channel, gain) in export.iter().zip(plugin.settled_gains()) {
+            let expected: Vec<f32> = speech[span.clone()].iter().map(|x| x * gain).collect();
+            assert_close(&channel[span.clone()], &expected, 1e-7);
+        }
+    }
+}
+
+#[test]
+fn an_export_follows_the_automation() {
+    let home = tempfile::tempdir().unwrap();
+    let speech = project_with_speech(home.path());
+    let export = save_reopen_and_export(home.path());
+    assert_follows_automation(&export, &speech, &serde_json::json!({ "format": 1 }));
+}

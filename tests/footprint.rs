@@ -1,0 +1,13 @@
+//! What an instance holds. This is the only test in its process, since it measures the heap.
+#![cfg(target_os = "linux")]
+
+use rig::lv2::{Lv2, uri};
+use rig::{Format, RATE};
+
+#[test]
+fn an_lv2_instance_holds_under_256_kib() {
+    for &channels in Format::Lv2.widths() {
+        let bytes = Lv2::new(uri(channels), RATE).heap_at_birth;
+        assert!((1..256 * 1024).contains(&bytes), "{bytes} bytes with {channels} channels");
+    }
+}

@@ -1,0 +1,44 @@
+//! The audio thread never allocates or frees.
+#![cfg(target_os = "linux")]
+
+use rig::allocations::during;
+use rig::params::PARAMS;
+use rig::reference::music_curve;
+use rig::signal::noise;
+use rig::{Format, RATE};
+
+rig::count_allocations!();
+
+#[test]
+fn the_count_sees_into_a_loaded_plugin() {
+    for format in Format::ALL {
+        let mut plugin = format.stereo();
+        let state = plugin.state_with(&music_curve(&[[0, 0]], [0, 15]));
+        assert!(during(|| assert!(plugin.load(&state))) > 20, "{format:?}");
+    }
+}
+
+#[test]
+fn automation_and_new_tables_allocate_nothing_in_any_format_or_layout() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for format in Format::ALL {
+        for &channels in format.widths() {
+            let mut plugin = format.open(channels, RATE);
+            let (input, mut output) = (noise(channels, 8192), noise(channels, 8192));
+            for round in 0..60 {
+                if round % 3 == 1 {
+                    plugin.load_document(&music_curve(&[[0, -100 * round], [100, 0]], [0, 15]));
+                }
+                let frames = [8192, 64, 0, 1][round as usize % 4];
+                let calls = during(|| {
+                    for frame in 0..frames.min(5000) {
+                        let param = &PARAMS[random.usize(..PARAMS.len())];
+                        plugin.set_at(frame, param.id, param.random(&mut random));
+                    }
+                    plugin.run_into(&input, &mut output, 0..frames);
+                });
+                assert_eq!(calls, 0, "{format:?} with {channels} channels, in round {round}");
+            }
+        }
+    }
+}
