@@ -29,7 +29,11 @@ mod android;
 #[cfg(feature = "app")]
 mod cli;
 #[cfg(feature = "plugin")]
+mod editor;
+#[cfg(feature = "plugin")]
 mod engine;
+#[cfg(feature = "plugin")]
+mod files;
 #[cfg(all(feature = "plugin", target_os = "linux"))]
 mod lv2;
 #[cfg(feature = "plugin")]

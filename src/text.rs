@@ -3,6 +3,10 @@
 use std::fmt::Display;
 use std::io::Write;
 
+use crate::volume::Origin;
+
+pub(crate) const NAME: &str = "Evenkeel";
+
 /// A finite number, also with a decimal comma or a typographic minus.
 pub(crate) fn number(text: &str) -> Option<f64> {
     let plain = text.trim().replace(',', ".").replace(['\u{2212}', '\u{2013}'], "-");
@@ -30,6 +34,30 @@ pub(crate) fn label(id: &str) -> String {
 /// "1 curve", "2 curves".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// What plays where a table has no curve of its own.
+pub(crate) fn stand_in(origin: Origin) -> Option<&'static str> {
+    match origin {
+        Origin::Table => None,
+        Origin::BuiltIn => Some("the built-in one plays"),
+        Origin::Music => Some("music's plays"),
+    }
+}
+
+/// Text that stays text inside an XML element or attribute.
+pub(crate) fn xml_escaped(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '&' => "&amp;".to_owned(),
+        '<' => "&lt;".to_owned(),
+        '>' => "&gt;".to_owned(),
+        '"' => "&quot;".to_owned(),
+        '\t' | '\n' | '\r' => format!("&#{};", u32::from(letter)),
+        // XML has no way to write these.
+        '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER.into(),
+        _ => letter.into(),
+    };
+    text.chars().map(escape).collect()
 }
 
 /// Writes to standard error. Unlike `eprintln!`, it cannot panic in a host that has closed that.

@@ -10,7 +10,7 @@ use rig::clap::extensions::remote_controls::{PluginRemoteControls, RemoteControl
 use rig::params::named;
 use rig::reference::music_curve;
 use rig::signal::{assert_same_bits, noise, ones};
-use rig::{Format, Plugin, Process};
+use rig::{Format, Process};
 
 #[test]
 fn an_event_in_mid_block_acts_on_its_own_frame() {

@@ -11,7 +11,13 @@ const SLOPE: f32 = 1.001 / 960.0;
 
 #[test]
 fn no_parameter_clicks_on_its_way_to_either_end_and_back() {
-    let base = [("balance", 0.4), ("fade", 0.3), ("volume_index", 77.0), ("balance_curve", 4.0)];
+    let base = [
+        ("balance", 0.4),
+        ("fade", 0.3),
+        ("volume_index", 77.0),
+        ("balance_curve", 4.0),
+        ("stream", 2.0),
+    ];
     for format in Format::ALL {
         for param in PARAMS.iter().filter(|param| param.id != "ramp_ms") {
             let mut plugin = format.open(6, RATE);

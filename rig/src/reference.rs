@@ -9,7 +9,7 @@ pub fn shared(path: &str) -> Option<PathBuf> {
     if !path.exists() {
         assert!(std::env::var_os("CI").is_none(), "{} is missing", path.display());
         // Straight to the stream, since the test harness hides what a passing test prints.
-        writeln!(std::io::stderr(), "skipped: {} is absent", path.display()).unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped: {} is absent", path.display());
     }
     path.canonicalize().ok()
 }

@@ -2,18 +2,40 @@
 
 use std::collections::BTreeMap;
 
-pub(super) const STREAM_PREFIX: &str = "AUDIO_STREAM_";
-pub(super) const DEVICE_PREFIX: &str = "DEVICE_CATEGORY_";
+use serde::{Deserialize, Serialize};
 
-/// The form that a table came in, so that it can go back in the same one.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Dialect {
-    /// `<volume stream= deviceCategory=>`.
-    #[default]
-    Legacy,
-    /// `<volumeGroups>`. Other files refer to a group by its exact name, so each name that is
-    /// not already plain is kept here, under its plain form.
-    Groups(BTreeMap<String, String>),
+const STREAM_PREFIX: &str = "AUDIO_STREAM_";
+const DEVICE_PREFIX: &str = "DEVICE_CATEGORY_";
+
+/// The form that a table came in, so that it can go back in the same one. It is stored as it is.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Dialect {
+    /// `<volumeGroups>`, and not `<volume stream= deviceCategory=>`.
+    pub groups: bool,
+    /// A vendor's Android knows a name such as `DEVICE_CATEGORY_HEADSET_nonEU` by its exact
+    /// letters. Each that is not spelt the usual way is kept here, under its plain form.
+    pub streams: BTreeMap<String, String>,
+    pub devices: BTreeMap<String, String>,
+}
+
+impl Dialect {
+    pub(super) fn stream(&self, plain: &str) -> String {
+        let usual = || if self.groups { plain.to_owned() } else { usual_stream(plain) };
+        self.streams.get(plain).cloned().unwrap_or_else(usual)
+    }
+
+    pub(super) fn device(&self, plain: &str) -> String {
+        self.devices.get(plain).cloned().unwrap_or_else(|| usual_device(plain))
+    }
+}
+
+pub(super) fn usual_stream(plain: &str) -> String {
+    format!("{STREAM_PREFIX}{}", plain.to_ascii_uppercase())
+}
+
+pub(super) fn usual_device(plain: &str) -> String {
+    format!("{DEVICE_PREFIX}{}", plain.to_ascii_uppercase())
 }
 
 /// A stream's or device's name in lower case, without Android's prefix.

@@ -2,7 +2,10 @@
 
 use std::ffi::{CStr, c_char, c_void};
 
-use lv2_sys::{LV2_Feature, LV2_URID, LV2_URID__map, LV2_URID_Map};
+use lv2_sys::{
+    LV2_ATOM__Float, LV2_Feature, LV2_OPTIONS__options, LV2_Options_Option, LV2_URID,
+    LV2_URID__map, LV2_URID_Map,
+};
 
 use super::c_uri;
 
@@ -38,6 +41,23 @@ impl Features {
             }
         }
         None
+    }
+
+    /// The host's `ui:scaleFactor` option.
+    pub fn scale_factor(&self) -> Option<f64> {
+        let key = self.urid(c"http://lv2plug.in/ns/extensions/ui#scaleFactor")?;
+        let float = self.urid(c_uri(LV2_ATOM__Float))?;
+        let options = self.data(LV2_OPTIONS__options)?.cast::<LV2_Options_Option>();
+        // SAFETY: the list ends in an option whose key is 0, and a value is of its stated type.
+        let scale = unsafe {
+            let mut listed = (0..).map(|n| &*options.add(n)).take_while(|option| option.key != 0);
+            *listed
+                .find(|option| (option.key, option.type_) == (key, float))?
+                .value
+                .cast::<f32>()
+                .as_ref()?
+        };
+        (0.5..=8.0).contains(&scale).then_some(scale.into())
     }
 
     /// The host's number for a URI, if it maps them.

@@ -8,6 +8,8 @@ pub(crate) mod ports;
 mod state;
 #[cfg(feature = "app")]
 pub(crate) mod turtle;
+mod ui;
+mod ui_host;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};

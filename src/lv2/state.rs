@@ -83,6 +83,7 @@ unsafe extern "C" fn restore(
         // SAFETY: the host keeps `size` bytes there until this function returns.
         let bytes = unsafe { slice::from_raw_parts(value.cast::<u8>(), size) };
         match Document::parse(String::from_utf8_lossy(bytes).trim_end_matches('\0')) {
+            Ok(document) if document.keeps_state() => SUCCESS,
             Ok(document) => {
                 instance.shared.load(document);
                 SUCCESS

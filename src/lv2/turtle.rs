@@ -3,9 +3,11 @@
 use super::ports;
 use crate::dsp::{Layout, Speaker};
 use crate::params::{Id, Kind, PARAMS, Page, Param};
+use crate::state::presets::{BUILT_IN, BuiltIn};
 
 const BINARY: &str = "evenkeel.so";
 const PLUGINS: &str = "evenkeel.ttl";
+const PRESETS: &str = "presets.ttl";
 
 const PREFIXES: &str = "\
 @prefix atom: <http://lv2plug.in/ns/ext/atom#> .
@@ -36,8 +38,57 @@ pub(crate) fn files() -> Vec<(&'static str, String)> {
             ],
         )
     });
+    let mut manifest = Vec::from(listed);
+    manifest.push(editor());
+    manifest.extend(BUILT_IN.iter().map(|preset| {
+        let mut facts = preset_heading(preset);
+        facts.push(format!("rdfs:seeAlso <{PRESETS}>"));
+        subject(&preset_uri(preset), &facts)
+    }));
     let described = Page::ALL.map(page_group).into_iter().chain(Layout::ALL.map(plugin));
-    vec![("manifest.ttl", file(listed.into())), (PLUGINS, file(described.collect()))]
+    vec![
+        ("manifest.ttl", file(manifest)),
+        (PLUGINS, file(described.collect())),
+        (PRESETS, file(BUILT_IN.iter().map(preset).collect())),
+    ]
+}
+
+fn editor() -> String {
+    subject(&ports::UI_URI.to_string_lossy(), &[
+        "a ui:X11UI".into(),
+        format!("lv2:binary <{BINARY}>"),
+        format!("ui:binary <{BINARY}>"),
+        "lv2:requiredFeature ui:idleInterface, ui:parent, <http://lv2plug.in/ns/ext/instance-access>".into(),
+        "lv2:optionalFeature ui:resize, ui:touch, opts:options, urid:map".into(),
+        "opts:supportedOption ui:scaleFactor".into(),
+        "lv2:extensionData ui:idleInterface".into(),
+    ])
+}
+
+fn preset_uri(preset: &BuiltIn) -> String {
+    format!("urn:evenkeel:preset:{}", preset.id)
+}
+
+fn preset_heading(preset: &BuiltIn) -> Vec<String> {
+    let plugins = Layout::ALL.map(|layout| format!("<{}>", uri(layout)));
+    vec![
+        "a pset:Preset".into(),
+        format!("rdfs:label {}", quoted(preset.name)),
+        format!("lv2:appliesTo {}", plugins.join(", ")),
+    ]
+}
+
+fn preset(preset: &BuiltIn) -> String {
+    let (document, mut facts) = (preset.document(), preset_heading(preset));
+    facts.extend(PARAMS.iter().filter_map(|param| {
+        let (symbol, value) =
+            (ports::control_symbol(param), ports::translate(param.id, document.value(param.id)?));
+        Some(format!("lv2:port [ lv2:symbol \"{symbol}\" ; pset:value {value:?} ]"))
+    }));
+    // A preset with no state would put the built-in curves in place of the user's.
+    let state = quoted(r#"{"format":1,"keep_state":true}"#);
+    facts.push(format!("state:state [ <{}> {state} ]", ports::STATE_KEY.to_string_lossy()));
+    subject(&preset_uri(preset), &facts)
 }
 
 fn uri(layout: Layout) -> String {
@@ -120,6 +171,7 @@ fn plugin(layout: Layout) -> String {
             format!("lv2:microVersion {}", 2 * version(env!("CARGO_PKG_VERSION_PATCH"))),
             "lv2:optionalFeature lv2:hardRTCapable, urid:map".into(),
             "lv2:extensionData state:interface".into(),
+            format!("ui:ui <{}>", ports::UI_URI.to_string_lossy()),
             format!("pg:mainInput <{uri}#in>"),
             format!("pg:mainOutput <{uri}#out>"),
             format!("lv2:port {}", all_ports.join(" , ")),

@@ -42,6 +42,13 @@ impl Index<Id> for Values {
 }
 
 impl Values {
+    /// From a value for each parameter, in table order.
+    pub fn from_raw(raw: [f32; COUNT]) -> Self {
+        let mut values = Self::default();
+        PARAMS.iter().zip(raw).for_each(|(param, value)| values.set(param.id, value));
+        values
+    }
+
     /// Clamps the value. NaN changes nothing.
     #[inline]
     pub fn set(&mut self, id: Id, value: f32) {
@@ -69,6 +76,10 @@ impl Values {
             3 => BalanceLaw::SINE,
             _ => BalanceLaw::power(self[Id::CurveExponent]),
         }
+    }
+
+    pub fn uses_exponent(&self) -> bool {
+        self[Id::BalanceCurve] == Id::BalanceCurve.param().max
     }
 
     /// Whether [`Self::level`] depends on this parameter.

@@ -3,10 +3,13 @@
 //! It stands in for `nice_export_clap!`, whose wrapper cannot mark a project as changed and
 //! aborts if a host calls `process` before `activate`.
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
+use std::sync::atomic::{AtomicPtr, Ordering};
 use std::sync::{Arc, LazyLock};
 
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use nice_plug::prelude::*;
 use nice_plug::wrapper::clap::{
     CLAP_PLUGIN_FACTORY_ID, CLAP_VERSION, PluginDescriptor, Wrapper, clap_host, clap_plugin,
@@ -14,11 +17,16 @@ use nice_plug::wrapper::clap::{
 };
 
 use super::host_params::{HostParam, with_param};
-use super::{Evenkeel, Format, STAND_IN_RATE, io_layout};
+use super::{Evenkeel, Format, Marker, STAND_IN_RATE, io_layout};
 use crate::dsp::Layout;
 use crate::params::Page;
 
 struct Clap;
+
+thread_local! {
+    /// The host that an instance is being made for, since nice-plug makes it with `Default`.
+    static CREATING_FOR: Cell<*const clap_host> = const { Cell::new(ptr::null()) };
+}
 
 impl Format for Clap {
     /// Hosts store a layout's place in this list.
@@ -29,6 +37,21 @@ impl Format for Clap {
         io_layout(Layout::Surround51),
         io_layout(Layout::Surround71),
     ];
+
+    fn project_marker() -> Option<Marker> {
+        let host = AtomicPtr::new(CREATING_FOR.get().cast_mut());
+        // SAFETY: the host outlives the instance, and this extension's data is that struct.
+        Some(Arc::new(move || unsafe {
+            let host = host.load(Ordering::Relaxed).cast_const();
+            let find = host.as_ref().and_then(|host| host.get_extension);
+            let state = find.and_then(|find| {
+                find(host, CLAP_EXT_STATE.as_ptr()).cast::<clap_host_state>().as_ref()
+            });
+            if let Some(mark_dirty) = state.and_then(|state| state.mark_dirty) {
+                mark_dirty(host);
+            }
+        }))
+    }
 }
 
 impl ClapPlugin for Evenkeel<Clap> {
@@ -107,6 +130,7 @@ unsafe extern "C" fn create_plugin(
     if host.is_null() || id.is_null() || unsafe { CStr::from_ptr(id) } != DESCRIPTOR.clap_id() {
         return ptr::null();
     }
+    CREATING_FOR.set(host);
     // SAFETY: the host outlives the instance, whose `destroy` takes the `Arc` back. Activating
     // calls nothing in the host, and leaves the wrapper with buffers for a stray `process`.
     let created = std::panic::catch_unwind(|| unsafe {

@@ -1,6 +1,8 @@
 //! CLAP and VST3, on nice-plug.
 
 mod clap;
+pub(crate) mod editor;
+mod editor_host;
 mod host_params;
 mod vst3;
 
@@ -9,18 +11,27 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
+use self::editor::Opener;
+use self::editor_host::PluginHost;
 use self::host_params::HostParams;
 use crate::dsp::Layout;
 use crate::engine::Engine;
-
-pub(crate) const NAME: &str = "Evenkeel";
+use crate::text::NAME;
 
 /// The sample rate until a host gives one.
 const STAND_IN_RATE: f64 = 48_000.0;
 
+type Marker = Arc<dyn Fn() + Send + Sync>;
+
 /// What differs between the plugin formats.
 trait Format: Send + 'static {
     const LAYOUTS: &'static [AudioIOLayout];
+
+    /// For the instance being made: a call that marks the host's project as changed. It must be
+    /// made on the main thread.
+    fn project_marker() -> Option<Marker> {
+        None
+    }
 }
 
 pub(crate) const fn io_layout(layout: Layout) -> AudioIOLayout {
@@ -43,12 +54,18 @@ pub(crate) const fn io_layout(layout: Layout) -> AudioIOLayout {
 struct Evenkeel<F> {
     params: Arc<HostParams>,
     engine: Option<Engine>,
+    marker: Option<Marker>,
     format: PhantomData<F>,
 }
 
-impl<F> Default for Evenkeel<F> {
+impl<F: Format> Default for Evenkeel<F> {
     fn default() -> Self {
-        Self { params: Arc::default(), engine: None, format: PhantomData }
+        Self {
+            params: Arc::default(),
+            engine: None,
+            marker: F::project_marker(),
+            format: PhantomData,
+        }
     }
 }
 
@@ -63,12 +80,29 @@ impl<F: Format> Plugin for Evenkeel<F> {
     /// VST3 queues every automation point of a block, and allocates when the queue is full.
     const INPUT_EVENT_CAPACITY: usize = 16_384;
 
-    type Editor = ();
+    type Editor = Opener;
     type SysExMessage = ();
+    /// The one task is to mark the project as changed.
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
+    }
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let marker = self.marker.clone();
+        Box::new(move |()| marker.iter().for_each(|mark| mark()))
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Opener> {
+        let params = self.params.clone();
+        let mark_changed =
+            self.marker.is_some().then(|| Arc::new(move || executor.execute_gui(())) as Marker);
+        Some(Opener::new(params.shared.clone(), move |context| {
+            let host =
+                PluginHost { params: params.clone(), context, mark_changed: mark_changed.clone() };
+            crate::editor::Editor::new(Arc::new(host), None)
+        }))
     }
 
     fn filter_state(state: &mut PluginState) {

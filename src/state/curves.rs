@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, LazyLock};
 
-use crate::android::Dialect;
+use crate::android::{Dialect, Import};
 use crate::params::{DEVICE_CHOICES, Id, Level, OTHER, STREAM_CHOICES, Values};
-use crate::volume::{CurveTable, Resolved};
+use crate::volume::{Curve, CurveTable, Resolved};
 
 /// A clone is cheap: it shares the tables.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +31,7 @@ impl Default for Curves {
             table: BUILT_IN.clone(),
             original: BUILT_IN.clone(),
             hear_original: false,
-            dialect: Dialect::Legacy,
+            dialect: Dialect::default(),
             source: String::new(),
             other_stream: OTHER.to_owned(),
             other_device: OTHER.to_owned(),
@@ -40,6 +40,61 @@ impl Default for Curves {
 }
 
 impl Curves {
+    /// Puts a file's table in place of this one. `source` is the file's name.
+    pub fn adopt(&mut self, import: Import, source: &str) {
+        self.table = Arc::new(import.table);
+        self.original = self.table.clone();
+        (self.dialect, self.source, self.hear_original) =
+            (import.dialect, source.to_owned(), false);
+    }
+
+    /// Takes some curves as edits.
+    pub fn merge(&mut self, import: Import) {
+        for entry in import.table.entries() {
+            self.edit(entry.stream, entry.device, entry.curve.clone());
+            if import.dialect.groups && self.dialect.groups {
+                Arc::make_mut(&mut self.table).set_steps(entry.stream, entry.steps);
+            }
+        }
+        if import.dialect.groups == self.dialect.groups {
+            self.dialect.streams.extend(import.dialect.streams);
+        }
+        self.dialect.devices.extend(import.dialect.devices);
+    }
+
+    /// An edit, which is heard at once.
+    pub fn edit(&mut self, stream: &str, device: &str, curve: Curve) {
+        Arc::make_mut(&mut self.table).insert(stream, device, curve);
+        self.hear_original = false;
+    }
+
+    /// The value of the `stream` or `device` parameter that picks this name. A vendor's name is
+    /// kept, for `other` to stand for.
+    pub fn choose(&mut self, id: Id, name: &str) -> f32 {
+        let (choices, other) = match id {
+            Id::Stream => (&STREAM_CHOICES[..], &mut self.other_stream),
+            _ => (&DEVICE_CHOICES[..], &mut self.other_device),
+        };
+        let stock = &choices[..choices.len() - 1];
+        stock.iter().position(|&choice| choice == name).unwrap_or_else(|| {
+            name.clone_into(other);
+            stock.len()
+        }) as f32
+    }
+
+    /// The names that `stream` or `device` can pick: Android's, then the table's own.
+    pub fn choices(&self, id: Id) -> Vec<&str> {
+        let stock = if id == Id::Stream { &STREAM_CHOICES[..] } else { &DEVICE_CHOICES[..] };
+        let mut names = stock[..stock.len() - 1].to_vec();
+        for entry in self.table.entries() {
+            let name = if id == Id::Stream { entry.stream } else { entry.device };
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
+    }
+
     pub fn heard(&self) -> &CurveTable {
         if self.hear_original { &self.original } else { &self.table }
     }

@@ -1,5 +1,8 @@
 //! The stored format. `docs/architecture.md` describes it.
 
+use std::io;
+use std::path::Path;
+
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
@@ -12,6 +15,8 @@ const FORMAT: u64 = 1;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DocumentError {
+    #[error("{0}")]
+    Io(#[from] io::Error),
     #[error("it is not valid JSON: {0}")]
     Json(#[from] serde_json::Error),
     #[error("it has no \"format\" number, so it was not saved by Evenkeel")]
@@ -42,6 +47,10 @@ impl Default for Document {
 }
 
 impl Document {
+    pub fn read(path: &Path) -> Result<Self, DocumentError> {
+        Self::parse(&crate::android::decode(&std::fs::read(path)?).text)
+    }
+
     pub fn parse(text: &str) -> Result<Self, DocumentError> {
         let Value::Object(mut json) = serde_json::from_str(text.trim_start_matches('\u{feff}'))?
         else {
@@ -76,6 +85,17 @@ impl Document {
             json.insert("curves".to_owned(), stored);
         }
         Value::Object(json)
+    }
+
+    /// Laid out for people to read and edit, with a line for each value and each curve.
+    pub fn to_file_text(&self) -> String {
+        laid_out(&self.to_json(), 0) + "\n"
+    }
+
+    /// Whether loading this should leave an instance's stored state alone. LV2 presets say so.
+    #[cfg(target_os = "linux")]
+    pub fn keeps_state(&self) -> bool {
+        self.json.get("keep_state") == Some(&Value::Bool(true))
     }
 
     /// The value that the document gives a parameter, if any.
@@ -131,6 +151,21 @@ impl Document {
     pub fn set_window(&mut self, size: [u16; 2]) {
         self.json.insert("window".to_owned(), json!(size));
     }
+}
+
+fn laid_out(value: &Value, depth: usize) -> String {
+    let (items, [open, close]): (Vec<String>, _) = match value {
+        Value::Object(fields) if depth < 2 && !fields.is_empty() => {
+            let field = |(key, value)| format!("{}: {}", json!(key), laid_out(value, depth + 1));
+            (fields.iter().map(field).collect(), ['{', '}'])
+        }
+        Value::Array(items) if items.first().is_some_and(Value::is_object) => {
+            (items.iter().map(Value::to_string).collect(), ['[', ']'])
+        }
+        _ => return value.to_string(),
+    };
+    let indent = "  ".repeat(depth);
+    format!("{open}\n{indent}  {}\n{indent}{close}", items.join(&format!(",\n{indent}  ")))
 }
 
 fn read_curves(stored: &Value) -> Result<Curves, String> {

@@ -2,6 +2,7 @@
 
 mod curves;
 mod document;
+pub(crate) mod presets;
 mod table_json;
 
 pub(crate) use curves::Curves;

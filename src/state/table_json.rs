@@ -1,6 +1,5 @@
 //! [`Curves`] as they are stored.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -61,24 +60,15 @@ pub(super) struct CurvesJson {
     #[serde(skip_serializing_if = "Option::is_none")]
     original: Option<Vec<CurveJson>>,
     hear_original: bool,
-    /// Present if the table came as volume groups.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    group_names: Option<BTreeMap<String, String>>,
+    dialect: Dialect,
     source: String,
     other_stream: Option<String>,
     other_device: Option<String>,
 }
 
 impl CurvesJson {
-    pub const KEYS: [&str; 7] = [
-        "table",
-        "original",
-        "hear_original",
-        "group_names",
-        "source",
-        "other_stream",
-        "other_device",
-    ];
+    pub const KEYS: [&str; 7] =
+        ["table", "original", "hear_original", "dialect", "source", "other_stream", "other_device"];
 }
 
 impl From<&Curves> for CurvesJson {
@@ -88,10 +78,7 @@ impl From<&Curves> for CurvesJson {
                 .then(|| CurveJson::list(&curves.table)),
             original: (curves.original != curves.table).then(|| CurveJson::list(&curves.original)),
             hear_original: curves.hear_original,
-            group_names: match &curves.dialect {
-                Dialect::Legacy => None,
-                Dialect::Groups(names) => Some(names.clone()),
-            },
+            dialect: curves.dialect.clone(),
             source: curves.source.clone(),
             other_stream: Some(curves.other_stream.clone()),
             other_device: Some(curves.other_device.clone()),
@@ -109,7 +96,7 @@ impl TryFrom<CurvesJson> for Curves {
             original: stored.original.map_or(Ok(table.clone()), CurveJson::table)?,
             table,
             hear_original: stored.hear_original,
-            dialect: stored.group_names.map_or(Dialect::Legacy, Dialect::Groups),
+            dialect: stored.dialect,
             source: stored.source,
             other_stream: stored.other_stream.unwrap_or(stock.other_stream),
             other_device: stored.other_device.unwrap_or(stock.other_device),

@@ -23,6 +23,12 @@ impl Gain {
     pub fn decibels(self) -> Decibels {
         Decibels((20.0 * f64::from(self.0).log10()) as f32)
     }
+
+    /// The gain as Android's 16-bit mixer holds it: cut to 12 fraction bits, and at most 1.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn q4_12(self) -> i32 {
+        (self.0.min(1.0) * 4096.0) as i32
+    }
 }
 
 /// A level in dB. It prints with one decimal unless the format gives a precision.

@@ -1,0 +1,171 @@
+//! Empties the tap, and turns what it held into readings. It runs on a thread of the editor's.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use atomic_float::AtomicF32;
+use parking_lot::Mutex;
+
+use super::meter::Meter;
+use super::spectrum::Spectrum;
+use super::{FLOOR_DB, Listener, Loudness, Sides, Source, Spectra, Unmatchable, measurable};
+use crate::dsp::Layout;
+
+const MATCH_SECONDS: f64 = 3.0;
+const READING_SECONDS: f32 = 1.0 / 30.0;
+/// A host that has sent nothing for this long has stopped.
+const STOPPED: Duration = Duration::from_millis(1500);
+
+/// How far Match has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Listening {
+    #[default]
+    No,
+    /// From 0 to 1.
+    Progress(f32),
+    Done(Result<Sides, Unmatchable>),
+}
+
+/// What the editor and the analyser share.
+pub(crate) struct Readings {
+    /// Set by the editor while the meters and spectra are on view.
+    pub wanted: AtomicBool,
+    pub listening: Mutex<Listening>,
+    pub spectra: Mutex<Spectra>,
+    levels: [[AtomicF32; 2]; 8],
+}
+
+impl Default for Readings {
+    fn default() -> Self {
+        Self {
+            wanted: AtomicBool::default(),
+            listening: Mutex::default(),
+            spectra: Mutex::default(),
+            levels: std::array::from_fn(|_| [FLOOR_DB; 2].map(AtomicF32::new)),
+        }
+    }
+}
+
+impl Readings {
+    /// A channel's peak and RMS, in dBFS.
+    pub fn level(&self, channel: usize) -> [f32; 2] {
+        self.levels[channel].each_ref().map(|level| level.load(Relaxed))
+    }
+
+    /// Gives whether anything has changed.
+    fn show(&self, meters: &[Meter], spectra: Spectra) -> bool {
+        let mut changed = false;
+        for (shown, meter) in self.levels.iter().zip(meters) {
+            for (shown, level) in shown.iter().zip(meter.read()) {
+                changed |= shown.swap(level, Relaxed) != level;
+            }
+        }
+        let mut shown = self.spectra.lock();
+        changed |= *shown != spectra;
+        *shown = spectra;
+        changed
+    }
+}
+
+struct Watching {
+    format: (Layout, f64),
+    meters: [Meter; 8],
+    spectrum: Spectrum,
+    unread_seconds: f32,
+}
+
+pub(crate) struct Analyser {
+    readings: Arc<Readings>,
+    channels: Vec<Vec<f32>>,
+    watching: Option<Watching>,
+    /// With the format that it was made for.
+    loudness: Option<(Loudness, (Layout, f64))>,
+    source: Source,
+    last_sound: Instant,
+}
+
+impl Analyser {
+    pub fn new(readings: Arc<Readings>) -> Self {
+        let (source, last_sound) = (Source::Nothing, Instant::now());
+        Self { readings, channels: Vec::new(), watching: None, loudness: None, source, last_sound }
+    }
+
+    /// Gives whether there is anything new to show.
+    pub fn poll(&mut self, listener: &Mutex<Option<Listener>>) -> bool {
+        let source = match *self.readings.listening.lock() {
+            Listening::Progress(_) => Source::Input,
+            _ if self.readings.wanted.load(Relaxed) => Source::Output,
+            _ => Source::Nothing,
+        };
+        let format = listener.lock().as_mut().map(|listener| {
+            listener.listen(source, &mut self.channels);
+            (listener.layout, listener.sample_rate)
+        });
+        let Some(format) = format else { return false };
+        let is_new_source = std::mem::replace(&mut self.source, source) != source;
+        if is_new_source || !self.channels[0].is_empty() {
+            self.last_sound = Instant::now();
+        }
+        if is_new_source {
+            self.loudness = None;
+        }
+        let has_stopped = self.last_sound.elapsed() > STOPPED;
+        let cleared = (is_new_source || has_stopped)
+            && self.watching.take().is_some()
+            && self.readings.show(&<[Meter; 8]>::default(), Spectra::default());
+        cleared
+            | match source {
+                Source::Input => self.weigh(format, has_stopped),
+                Source::Output if !self.channels[0].is_empty() => self.watch(format),
+                _ => false,
+            }
+    }
+
+    fn watch(&mut self, format: (Layout, f64)) -> bool {
+        self.watching.take_if(|watching| watching.format != format);
+        let watching = self.watching.get_or_insert_with(|| Watching {
+            format,
+            meters: Default::default(),
+            spectrum: Spectrum::new(format.1),
+            unread_seconds: 0.0,
+        });
+        let seconds = self.channels[0].len() as f32 / format.1 as f32;
+        for (samples, meter) in self.channels.iter_mut().zip(&mut watching.meters) {
+            samples.iter_mut().for_each(|sample| *sample = measurable(*sample));
+            meter.hear(samples, seconds);
+        }
+        watching
+            .spectrum
+            .hear([&self.channels[0], self.channels.get(1).unwrap_or(&self.channels[0])]);
+        watching.unread_seconds += seconds;
+        if watching.unread_seconds < READING_SECONDS {
+            return false;
+        }
+        let spectra = watching.spectrum.read(std::mem::take(&mut watching.unread_seconds));
+        self.readings.show(&watching.meters, spectra)
+    }
+
+    fn weigh(&mut self, format: (Layout, f64), has_stopped: bool) -> bool {
+        let (layout, rate) = format;
+        let earlier = self.loudness.take().filter(|(_, made_for)| *made_for == format);
+        let now = match earlier
+            .map_or_else(|| Loudness::new(layout.speakers(), rate as u32), |(it, _)| Ok(it))
+        {
+            Ok(mut loudness) => {
+                loudness.hear(&self.channels);
+                let progress = loudness.frames() as f64 / rate / MATCH_SECONDS;
+                if progress >= 1.0 || has_stopped {
+                    Listening::Done(Ok(loudness.sides()))
+                } else {
+                    self.loudness = Some((loudness, format));
+                    Listening::Progress((progress * 20.0).floor() as f32 / 20.0)
+                }
+            }
+            Err(cause) => Listening::Done(Err(cause)),
+        };
+        // The user may have cancelled meanwhile.
+        let mut shown = self.readings.listening.lock();
+        matches!(*shown, Listening::Progress(_)) && std::mem::replace(&mut *shown, now) != now
+    }
+}

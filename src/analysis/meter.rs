@@ -1,0 +1,36 @@
+//! One channel's peak and RMS level.
+
+use super::shown_db;
+
+const RMS_SECONDS: f32 = 0.3;
+const PEAK_HOLD_SECONDS: f32 = 1.0;
+const PEAK_FALL_DB_PER_SECOND: f32 = 30.0;
+
+#[derive(Clone, Default)]
+pub(super) struct Meter {
+    peak: f32,
+    held_for: f32,
+    mean_square: f32,
+}
+
+impl Meter {
+    pub fn hear(&mut self, samples: &[f32], seconds: f32) {
+        let peak = samples.iter().fold(0.0, |peak: f32, x| peak.max(x.abs()));
+        let mean_square = samples.iter().map(|x| x * x).sum::<f32>() / samples.len().max(1) as f32;
+        // Silence empties the meter in a moment, where an average would take many seconds.
+        let memory = if peak == 0.0 { RMS_SECONDS / 6.0 } else { RMS_SECONDS };
+        self.mean_square += (mean_square - self.mean_square) * (1.0 - (-seconds / memory).exp());
+        self.held_for += seconds;
+        if self.held_for > PEAK_HOLD_SECONDS {
+            self.peak *= 10f32.powf(-PEAK_FALL_DB_PER_SECOND * seconds / 20.0);
+        }
+        if peak >= self.peak {
+            (self.peak, self.held_for) = (peak, 0.0);
+        }
+    }
+
+    /// Peak and RMS, in dBFS.
+    pub fn read(&self) -> [f32; 2] {
+        [self.peak * self.peak, self.mean_square].map(shown_db)
+    }
+}

@@ -1,0 +1,196 @@
+//! From what the files say to a table, by Android's rules.
+
+use std::collections::HashMap;
+
+use super::dialect::{usual_device, usual_stream};
+use super::finding::Severity::{Error, Note, Warning};
+use super::finding::{Finding, Place, Rule, quoted};
+use super::scan::{Body, MISSPELT, Points, Scanner, Volume};
+use super::{Dialect, ReadError, plain_name};
+use crate::volume::built_in::{self, INTERNAL_STREAMS};
+use crate::volume::streams::{DEVICES, STREAMS, usual_steps};
+use crate::volume::{CurveTable, Step, StepRange};
+
+const DANGLING: Rule =
+    Rule::new(Error, "a curve is left out, since its ref is nowhere").on_import();
+const NAMELESS: Rule = Rule::new(Error, "a curve is left out, since it lacks a name").on_import();
+const BUILT_IN_REF: Rule =
+    Rule::new(Note, "a ref is not in these files, so Android's stock curve stands in").on_import();
+const REPEATED: Rule = Rule::new(Warning, "a second curve for a stream and device is ignored");
+const UNKNOWN_STREAM: Rule =
+    Rule::new(Warning, "stock Android loses every curve of a file that names an unknown stream");
+const UNKNOWN_DEVICE: Rule = Rule::new(Warning, "stock Android skips an unknown device category");
+
+#[derive(Debug, Default)]
+pub(crate) struct Import {
+    /// Empty if every curve was left out.
+    pub table: CurveTable,
+    pub dialect: Dialect,
+    pub findings: Vec<Finding>,
+    /// Where each stream and device has its curve.
+    pub(super) places: HashMap<(String, String), Place>,
+    pub(super) root: Option<Place>,
+}
+
+impl Import {
+    /// A table that did not come from XML.
+    #[cfg(feature = "app")]
+    pub fn of(table: CurveTable) -> Self {
+        Self { table, ..Self::default() }
+    }
+
+    /// What bears on the sound here. None of it stops the import, so none is called an error.
+    pub fn remarks(&self) -> Vec<Finding> {
+        let told = self.findings.iter().filter(|finding| finding.rule.told_on_import).cloned();
+        told.map(|mut finding| {
+            finding.rule.severity = finding.rule.severity.max(Warning);
+            finding
+        })
+        .collect()
+    }
+
+    /// Refuses a file of which nothing is left to play.
+    pub fn playable(self) -> Result<Self, ReadError> {
+        match &self.root {
+            Some(root) if self.table.entries().next().is_none() => {
+                let causes = super::report(&self.remarks(), false);
+                Err(ReadError::at(
+                    root,
+                    format!("it holds no curves that can be used\n{}", causes.trim_end()),
+                ))
+            }
+            _ => Ok(self),
+        }
+    }
+
+    fn add(&mut self, volume: &Volume, scanner: &Scanner) {
+        let (stream, device) = (plain_name(&volume.stream), plain_name(&volume.device));
+        if stream.is_empty() || device.is_empty() {
+            let missing =
+                if stream.is_empty() { "no stream or group name" } else { "no deviceCategory" };
+            return self.findings.push(NAMELESS.at(&volume.place, missing));
+        }
+        let mut found = Vec::new();
+        let Points { curve, fault } = points_of(volume, scanner, &mut found);
+        found.extend(fault);
+        let key = (stream.clone(), device.clone());
+        if let Some(first) = self.places.get(&key) {
+            found = vec![REPEATED.at(&volume.place, format!("the first is at {first}"))];
+        } else if let Some(curve) = curve {
+            if let Some(group) = &volume.group
+                && !self.table.entries().any(|entry| entry.stream == stream)
+            {
+                let usual = usual_steps(&stream);
+                let (min, max) =
+                    (group.min.map_or(usual.min(), Step), group.max.map_or(usual.max(), Step));
+                self.table.set_steps(&stream, StepRange::new(min, max));
+            }
+            self.table.insert(&stream, &device, curve);
+            self.places.insert(key, volume.place.clone());
+            self.learn_names(volume, &stream, &device, &mut found);
+        }
+        self.findings.extend(found.into_iter().map(|finding| finding.of(&stream, &device)));
+    }
+
+    fn learn_names(
+        &mut self,
+        volume: &Volume,
+        stream: &str,
+        device: &str,
+        found: &mut Vec<Finding>,
+    ) {
+        let mut exact = |written: &str, usual: String| {
+            let detail = || format!("{} should be {usual}", quoted(written));
+            found.extend((written != usual).then(|| MISSPELT.at(&volume.place, detail())));
+        };
+        let is_stock = STREAMS.contains(&stream) || INTERNAL_STREAMS.contains(&stream);
+        let (own_stream, own_device) =
+            (volume.group.is_some() || !is_stock, !DEVICES.contains(&device));
+        if !own_stream {
+            exact(&volume.stream, usual_stream(stream));
+        } else if volume.stream != self.dialect.stream(stream) {
+            self.dialect.streams.entry(stream.to_owned()).or_insert_with(|| volume.stream.clone());
+        }
+        if !own_device {
+            exact(&volume.device, usual_device(device));
+        } else if volume.device != self.dialect.device(device) {
+            self.dialect.devices.entry(device.to_owned()).or_insert_with(|| volume.device.clone());
+        }
+        let unknown_stream = own_stream && volume.group.is_none();
+        found.extend(unknown_stream.then(|| UNKNOWN_STREAM.at(&volume.place, &volume.stream)));
+        found.extend(own_device.then(|| UNKNOWN_DEVICE.at(&volume.place, &volume.device)));
+    }
+}
+
+fn points_of(volume: &Volume, scanner: &Scanner, found: &mut Vec<Finding>) -> Points {
+    let name = match &volume.body {
+        Body::Inline(points) => return points.clone(),
+        Body::Ref(name) => name,
+    };
+    let key = name.trim().to_ascii_lowercase();
+    let (spelling, points) = match (scanner.references.get(&key), built_in::reference(&key)) {
+        (Some(reference), _) => (reference.name.clone(), reference.points.clone()),
+        (None, Some(curve)) => {
+            found.push(BUILT_IN_REF.at(&volume.place, name));
+            (key.to_ascii_uppercase(), Points { curve: Some(curve), fault: None })
+        }
+        (None, None) => {
+            return Points { curve: None, fault: Some(DANGLING.at(&volume.place, name)) };
+        }
+    };
+    let detail = || format!("{} should be {spelling}", quoted(name));
+    found.extend((*name != spelling).then(|| MISSPELT.at(&volume.place, detail())));
+    points
+}
+
+pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
+    let volumes = std::mem::take(&mut scanner.volumes);
+    let root = scanner.root.clone();
+    if let (true, Some((place, name))) = (volumes.is_empty(), &root) {
+        return Err(ReadError::at(
+            place,
+            format!("it holds no curves: {}", why_none(&scanner, name)),
+        ));
+    }
+    for volume in &volumes {
+        if let Body::Ref(name) = &volume.body
+            && !scanner.references.contains_key(&name.trim().to_ascii_lowercase())
+            && let Some(neighbour) = scanner.sources.find(match volume.group {
+                Some(_) => "audio_policy_engine_default_stream_volumes.xml",
+                None => "default_volume_tables.xml",
+            })
+        {
+            scanner.file(neighbour)?;
+        }
+    }
+    let mut import = Import {
+        dialect: Dialect {
+            groups: volumes.iter().any(|v| v.group.is_some()),
+            ..Dialect::default()
+        },
+        findings: std::mem::take(&mut scanner.findings),
+        root: root.map(|(place, _)| place),
+        ..Import::default()
+    };
+    for volume in &volumes {
+        import.add(volume, &scanner);
+    }
+    Ok(import)
+}
+
+fn why_none(scanner: &Scanner, root: &str) -> String {
+    let missing = scanner.findings.iter().filter(|finding| finding.rule.severity == Note);
+    let missing: Vec<&str> = missing.map(|finding| finding.detail.as_str()).take(12).collect();
+    if !missing.is_empty() {
+        format!("they may be in an include that is not in the folder ({})", missing.join(", "))
+    } else if !scanner.references.is_empty() {
+        "it has only references, so open the file that uses them, such as audio_policy_volumes.xml"
+            .into()
+    } else if root.eq_ignore_ascii_case("volumeGroups")
+        || root.eq_ignore_ascii_case("carAudioConfiguration")
+    {
+        "a car's volume groups only sort sounds, and its curves are in audio_policy_engine_volumes.xml".into()
+    } else {
+        format!("there is no <volume> element in {}", quoted(root))
+    }
+}

@@ -1,0 +1,130 @@
+//! What is wrong or worth knowing about a file, and how that is told.
+
+use std::fmt::{self, Write};
+use std::sync::Arc;
+
+use crate::text::counted;
+use crate::volume::Step;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Severity {
+    /// Android would lose a curve.
+    Error,
+    Warning,
+    Note,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(["error", "warning", "note"][*self as usize])
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub file: Arc<str>,
+    pub line: usize,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+/// One kind of finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Rule {
+    pub severity: Severity,
+    pub headline: &'static str,
+    /// It bears on what Evenkeel itself plays, so every import tells of it, and not only `check`.
+    pub told_on_import: bool,
+}
+
+impl Rule {
+    pub(super) const fn new(severity: Severity, headline: &'static str) -> Self {
+        Self { severity, headline, told_on_import: false }
+    }
+
+    pub(super) const fn on_import(self) -> Self {
+        Self { told_on_import: true, ..self }
+    }
+
+    pub(super) fn found(self, detail: impl Into<String>) -> Finding {
+        Finding { rule: self, detail: detail.into(), place: None, curve: None, steps: Vec::new() }
+    }
+
+    pub(super) fn at(self, place: &Place, detail: impl Into<String>) -> Finding {
+        Finding { place: Some(place.clone()), ..self.found(detail) }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Finding {
+    pub rule: Rule,
+    pub detail: String,
+    pub place: Option<Place>,
+    /// The stream and the device.
+    pub curve: Option<(String, String)>,
+    /// The steps to mark on a plot.
+    pub steps: Vec<Step>,
+}
+
+impl Finding {
+    pub(super) fn of(self, stream: &str, device: &str) -> Self {
+        Self { curve: Some((stream.to_owned(), device.to_owned())), ..self }
+    }
+}
+
+/// A user's text inside a message: in quotes, on one line, and short.
+pub(super) fn quoted(text: &str) -> String {
+    let shown: String = text.chars().take(60).collect();
+    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
+}
+
+/// A heading for each rule, and under it a line for each distinct detail. Unless `in_full`, curves
+/// with the same detail share a line and a long list is cut short, but never one of lost curves.
+pub(crate) fn report(findings: &[Finding], in_full: bool) -> String {
+    const LINES: usize = 4;
+    let mut sorted: Vec<&Finding> = findings.iter().collect();
+    sorted.sort_by_key(|finding| finding.rule);
+    let mut text = String::new();
+    for same_rule in sorted.chunk_by(|a, b| a.rule == b.rule) {
+        let Rule { severity, headline, told_on_import } = same_rule[0].rule;
+        let _ = writeln!(text, "{severity}: {headline}");
+        let in_full = in_full
+            || severity == Severity::Error
+            || (told_on_import && severity != Severity::Note);
+        let mut lines: Vec<Vec<&Finding>> = Vec::new();
+        let mut cut = 0;
+        for &finding in same_rule {
+            let twin = if in_full {
+                None
+            } else {
+                lines.iter().position(|line| line[0].detail == finding.detail)
+            };
+            match twin {
+                Some(twin) => lines[twin].push(finding),
+                None if in_full || lines.len() < LINES => lines.push(vec![finding]),
+                None => cut += 1,
+            }
+        }
+        for alike in lines {
+            let _ = writeln!(text, "  {}", line(&alike));
+        }
+        if cut > 0 {
+            let _ = writeln!(text, "  and {cut} more");
+        }
+    }
+    text
+}
+
+fn line(alike: &[&Finding]) -> String {
+    let Finding { detail, place, curve, .. } = alike[0];
+    let curves = curve.as_ref().map(|(stream, device)| match alike.len() - 1 {
+        0 => format!("{stream} on {device}"),
+        others => format!("{stream} on {device} and {}", counted(others, "other curve")),
+    });
+    let parts = [place.as_ref().map(Place::to_string), curves, Some(detail.clone())];
+    parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ")
+}

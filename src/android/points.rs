@@ -1,0 +1,157 @@
+//! Points as plain text: typed, or copied from a spreadsheet.
+
+use super::ReadError;
+use super::finding::{Place, quoted};
+use crate::text::number;
+use crate::volume::{Curve, CurveError};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Decibel,
+    Millibel,
+}
+
+struct Row {
+    line: usize,
+    index: f64,
+    level: f64,
+    unit: Option<Unit>,
+    /// The level reads like "-5,800", whose comma may set off thousands.
+    maybe_thousands: bool,
+}
+
+pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve, ReadError> {
+    let at = |line, cause: String| ReadError::at(&Place { file: file.into(), line }, cause);
+    let (mut rows, mut heading) = (Vec::new(), None);
+    for (line, written) in (1..).zip(text.lines()) {
+        let (content, remark) = written.split_once('#').unwrap_or((written, ""));
+        let starts_as_number = content.chars().find(|c| c.is_alphanumeric()).map(char::is_numeric);
+        match (starts_as_number, rows_of(line, content)) {
+            (Some(_), Some(found)) => rows.extend(found),
+            (None | Some(false), _) if rows.is_empty() => {
+                heading = unit_named(content).or(unit_named(remark)).or(heading);
+            }
+            (None, _) => {}
+            _ => return Err(at(line, format!("{} is not an index and a level", quoted(written)))),
+        }
+        if rows.len() > Curve::MAX_POINTS {
+            return Err(at(line, CurveError::TooManyPoints.to_string()));
+        }
+    }
+    if rows.is_empty() {
+        let cause = "it holds no curves: it is neither XML nor lines of index,millibel";
+        return Err(ReadError::in_file(file, cause));
+    }
+    let plain = rows.iter().any(|row| !(-200.0..=24.0).contains(&row.level))
+        || rows.iter().all(|row| row.level == 0.0);
+    let marked = rows.iter().find_map(|row| row.unit).or(heading);
+    let usual = marked.or(answer).or(plain.then_some(Unit::Millibel));
+    let usual = usual.ok_or_else(|| ReadError::UnitNeeded(file.to_owned()))?;
+    let point = |row: &Row| {
+        let millibel = match row.unit.unwrap_or(usual) {
+            Unit::Decibel => row.level * 100.0,
+            Unit::Millibel if row.maybe_thousands => {
+                return Err(at(row.line, "write millibels with no thousands separator".into()));
+            }
+            Unit::Millibel => row.level,
+        };
+        let point = Curve::point(row.index.round() as i64, millibel.round() as i64);
+        point.map_err(|error| at(row.line, error.to_string()))
+    };
+    let points: Result<Vec<_>, _> = rows.iter().map(point).collect();
+    Curve::new(points?).map_err(|error| ReadError::in_file(file, error))
+}
+
+fn unit_named(heading: &str) -> Option<Unit> {
+    heading.to_lowercase().split(|c: char| !c.is_alphabetic()).find_map(|word| match word {
+        "db" | "dbfs" | "decibel" | "decibels" => Some(Unit::Decibel),
+        "mb" | "millibel" | "millibels" => Some(Unit::Millibel),
+        _ => None,
+    })
+}
+
+/// One point, whose level may have a decimal comma, or else any number of them side by side.
+fn rows_of(line: usize, content: &str) -> Option<Vec<Row>> {
+    const LONGEST_LINE: usize = 64 << 10;
+    if content.len() > LONGEST_LINE {
+        return None;
+    }
+    let lower = content.to_lowercase().replace('\u{a0}', " ");
+    let text = lower.replace(" db", "db").replace(" mb", "mb");
+    let fields = |separators: &[char]| -> Vec<&str> {
+        let trimmed = text.split(separators).map(|field| field.trim_matches([' ', ',', '\'']));
+        trimmed.filter(|field| !field.is_empty()).collect()
+    };
+    if let [index, level] = fields(&[';', '\t', ' ', '"'])[..]
+        && !index.contains(',')
+    {
+        return row(line, index, level).map(|row| vec![row]);
+    }
+    let all = fields(&[';', '\t', ' ', '"', ',']);
+    let (pairs, []) = all.as_chunks() else { return None };
+    pairs.iter().map(|[index, level]| row(line, index, level)).collect()
+}
+
+fn row(line: usize, index: &str, level: &str) -> Option<Row> {
+    let digits = level.trim_end_matches(char::is_alphabetic);
+    let unit = unit_named(&level[digits.len()..]);
+    if unit.is_none() && digits != level {
+        return None;
+    }
+    let level = number(digits)?;
+    let three_decimals = digits.split_once([',', '.']).is_some_and(|(_, rest)| rest.len() == 3);
+    let maybe_thousands = three_decimals && (1.0..=20.0).contains(&level.abs());
+    Some(Row { line, index: number(index)?, level, unit, maybe_thousands })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::volume::Point;
+
+    #[test]
+    fn every_usual_way_to_write_points_reads_the_same() {
+        let expected = Curve::new([Point::new(1, -5850), Point::new(100, 0)]).unwrap();
+        for text in [
+            "1,-5850\n100,0",
+            "index, level\n\n 1 , -5850 \n100, 0\n,\n",
+            "1;-5850;\n100;0;",
+            "1\t\u{2212}5850\n100\t0",
+            "1 -5850 # the lowest\n100 0",
+            "1,-5850 100,0",
+            "1,-5850;100,0",
+            "\"1\",\"-5850\"\n\"100\",\"0\"",
+            "1, -58.5 dB\n100, 0",
+            "My curve\nIndex;Level (dB)\n1;-58,5\n100;0",
+            "index,level_db\n1,\"-58,5\"\n100,0",
+            "1 -58,50dB\n100 0dB",
+        ] {
+            assert_eq!(read("t", text, None).as_ref(), Ok(&expected), "{text}");
+        }
+    }
+
+    #[test]
+    fn levels_that_could_be_either_get_a_question() {
+        let text = "1,-58\n100,0";
+        assert_eq!(read("t", text, None), Err(ReadError::UnitNeeded("t".into())));
+        let first = |unit| read("t", text, Some(unit)).unwrap().points()[0];
+        assert_eq!(first(Unit::Decibel), Point::new(1, -5800));
+        assert_eq!(first(Unit::Millibel), Point::new(1, -58));
+    }
+
+    #[test]
+    fn a_bad_line_is_named() {
+        for (text, cause) in [
+            ("1,-5800\n20,loud\n", "t:2: \"20,loud\" is not"),
+            ("1,-58OO\n20,-4000\n", "t:1: "),
+            ("1,-5800\nend", "t:2: "),
+            ("1,-5800,3", "t:1: "),
+            ("index\tmB\n1\t-5,800", "t:2: write millibels with no thousands"),
+            ("1,-300 dB", "t:1: level -30000 mB is outside"),
+            ("hello", "holds no curves"),
+        ] {
+            let error = read("t", text, None).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}

@@ -1,0 +1,316 @@
+//! Walks an XML file and its includes, and collects what they say of curves, as it is written.
+
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
+
+use roxmltree::Node;
+
+use super::decode::Decoded;
+use super::finding::Severity::{Error, Note, Warning};
+use super::finding::{Finding, Place, Rule, quoted};
+use super::sources::Sources;
+use super::xml::Xml;
+use super::{ReadError, limits};
+use crate::files::name_of;
+use crate::text::number;
+use crate::volume::{Curve, CurveError};
+
+const MISSING_INCLUDE: Rule = Rule::new(Note, "an include is not in the folder").on_import();
+const BAD_RANGE: Rule =
+    Rule::new(Warning, "a group's range cannot be read, so the usual steps apply").on_import();
+const UNREADABLE_POINT: Rule =
+    Rule::new(Error, "a curve is left out, since a point cannot be read").on_import();
+const LOOSE_POINT: Rule =
+    Rule::new(Error, "Android drops a curve with a space, a line break or a decimal in a point");
+pub(super) const MISSPELT: Rule =
+    Rule::new(Error, "Android knows a name only by its exact letters");
+
+/// The points of a `<volume>` or a `<reference>`.
+#[derive(Clone, Debug)]
+pub(super) struct Points {
+    pub curve: Option<Curve>,
+    /// Why there is no curve, or else why Android would have none.
+    pub fault: Option<Finding>,
+}
+
+#[derive(Debug)]
+pub(super) enum Body {
+    Ref(String),
+    Inline(Points),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Group {
+    pub name: String,
+    pub min: Option<u16>,
+    pub max: Option<u16>,
+}
+
+#[derive(Debug)]
+pub(super) struct Volume {
+    pub place: Place,
+    pub group: Option<Group>,
+    /// The group's name, or else the attribute. Like the device, it is empty if absent.
+    pub stream: String,
+    pub device: String,
+    pub body: Body,
+}
+
+pub(super) struct Reference {
+    pub name: String,
+    pub points: Points,
+}
+
+pub(super) struct Scanner {
+    pub sources: Sources,
+    pub volumes: Vec<Volume>,
+    /// By lower-case name.
+    pub references: HashMap<String, Reference>,
+    pub findings: Vec<Finding>,
+    /// The first file's root element, and its name.
+    pub root: Option<(Place, String)>,
+    /// That root is a part of a file.
+    pub is_fragment: bool,
+    /// `<point>` elements right under that root.
+    loose: Option<Points>,
+    /// The files being read, from the first to the innermost include.
+    open: Vec<Option<PathBuf>>,
+    seen: HashSet<PathBuf>,
+    hrefs: HashSet<String>,
+    misspelt: HashSet<String>,
+    nodes_left: usize,
+}
+
+impl Scanner {
+    pub fn new(sources: Sources) -> Self {
+        Self {
+            sources,
+            volumes: Vec::new(),
+            references: HashMap::new(),
+            findings: Vec::new(),
+            root: None,
+            is_fragment: false,
+            loose: None,
+            open: Vec::new(),
+            seen: HashSet::new(),
+            hrefs: HashSet::new(),
+            misspelt: HashSet::new(),
+            nodes_left: limits::NODES,
+        }
+    }
+
+    pub fn document(
+        &mut self,
+        name: &str,
+        path: Option<PathBuf>,
+        decoded: Decoded,
+    ) -> Result<(), ReadError> {
+        let mut xml = Xml::new(name, decoded, &mut self.nodes_left)?;
+        let mut findings = std::mem::take(&mut xml.findings);
+        self.seen.extend(path.clone());
+        self.open.push(path);
+        xml.parse(&mut findings, |root| {
+            if self.root.is_none() {
+                let parts = ["volume", "volumeGroup", "reference", "point"];
+                let name = root.tag_name().name();
+                self.is_fragment = parts.iter().any(|part| name.eq_ignore_ascii_case(part));
+                self.root = Some((xml.place(root), name.to_owned()));
+                self.loose = Some(self.points(&xml, root)?)
+                    .filter(|_| self.child(&xml, root, "point").is_some());
+            }
+            self.element(&xml, root, None)
+        })?;
+        self.open.pop();
+        self.findings.append(&mut findings);
+        Ok(())
+    }
+
+    /// Reads a file of the folder, unless it has been read.
+    pub fn file(&mut self, path: PathBuf) -> Result<(), ReadError> {
+        if self.seen.contains(&path) {
+            return Ok(());
+        }
+        let name = name_of(&path);
+        let decoded = self.sources.load(&path, &name)?;
+        self.document(&name, Some(path), decoded)
+    }
+
+    /// The points of a fragment that holds one curve and names no stream.
+    pub fn only_curve(&self) -> Result<Option<Curve>, ReadError> {
+        let points = match (&self.volumes[..], self.references.len()) {
+            ([], 0) => self.loose.as_ref(),
+            ([], 1) => self.references.values().next().map(|reference| &reference.points),
+            ([Volume { stream, body: Body::Inline(points), .. }], _) if stream.is_empty() => {
+                Some(points)
+            }
+            _ => None,
+        };
+        match points {
+            Some(Points {
+                curve: None,
+                fault: Some(Finding { place: Some(place), detail, .. }),
+            }) => Err(ReadError::at(place, detail)),
+            points => Ok(points.and_then(|points| points.curve.clone())),
+        }
+    }
+
+    fn element(&mut self, xml: &Xml, node: Node, group: Option<&Group>) -> Result<(), ReadError> {
+        if self.is(xml, node, "volume") {
+            return self.volume(xml, node, group);
+        }
+        if self.is(xml, node, "reference") {
+            return self.reference(xml, node);
+        }
+        if self.is(xml, node, "include") && self.include(xml, node)? {
+            return Ok(());
+        }
+        let own =
+            if self.is(xml, node, "volumeGroup") { Some(self.group(xml, node)?) } else { None };
+        let mut children = node.children().filter(Node::is_element);
+        children.try_for_each(|child| self.element(xml, child, own.as_ref().or(group)))
+    }
+
+    /// Gives whether the file is there. If not, the element's fallback counts.
+    fn include(&mut self, xml: &Xml, node: Node) -> Result<bool, ReadError> {
+        let (href, place) = (self.attribute(xml, node, "href")?, xml.place(node));
+        let is_new = self.hrefs.insert(href.clone());
+        if self.hrefs.len() > limits::CURVES {
+            return Err(ReadError::at(&place, "there are more includes than the limit of 2,000"));
+        }
+        let Some(path) = self.sources.find(&href) else {
+            self.findings.extend(is_new.then(|| MISSING_INCLUDE.at(&place, href)));
+            return Ok(false);
+        };
+        if self.open.iter().flatten().any(|open| *open == path) {
+            return Err(ReadError::at(&place, format!("the include of {href} makes a cycle")));
+        }
+        if self.open.len() > limits::INCLUDE_DEPTH {
+            return Err(ReadError::at(&place, "includes are nested deeper than the limit of 8"));
+        }
+        self.file(path).map(|()| true)
+    }
+
+    fn group(&mut self, xml: &Xml, node: Node) -> Result<Group, ReadError> {
+        let name = self.child(xml, node, "name").map(text).unwrap_or_default();
+        let [min, max] = ["indexMin", "indexMax"].map(|bound| {
+            let child = self.child(xml, node, bound)?;
+            // Android writes -1 for a range that is set elsewhere.
+            let value =
+                number(&text(child)).map(f64::round).filter(|&n| n <= Curve::MAX_INDEX.into());
+            if value.is_none() {
+                let detail = format!("{bound} is {}, not 0 to 10,000", quoted(&text(child)));
+                self.findings.push(BAD_RANGE.at(&xml.place(child), detail));
+            }
+            value.filter(|&n| n >= 0.0).map(|n| n as u16)
+        });
+        Ok(Group { name: short_name(xml, node, name.trim())?, min, max })
+    }
+
+    fn volume(&mut self, xml: &Xml, node: Node, group: Option<&Group>) -> Result<(), ReadError> {
+        check_count(xml, node, self.volumes.len())?;
+        let stream = match group {
+            Some(group) => group.name.clone(),
+            None => self.attribute(xml, node, "stream")?,
+        };
+        let device = self.attribute(xml, node, "deviceCategory")?;
+        let body = match self.attribute(xml, node, "ref")? {
+            name if name.trim().is_empty() => Body::Inline(self.points(xml, node)?),
+            name => Body::Ref(name),
+        };
+        self.volumes.push(Volume {
+            place: xml.place(node),
+            group: group.cloned(),
+            stream,
+            device,
+            body,
+        });
+        Ok(())
+    }
+
+    fn reference(&mut self, xml: &Xml, node: Node) -> Result<(), ReadError> {
+        check_count(xml, node, self.references.len())?;
+        let (name, points) = (self.attribute(xml, node, "name")?, self.points(xml, node)?);
+        self.references
+            .entry(name.trim().to_ascii_lowercase())
+            .or_insert(Reference { name, points });
+        Ok(())
+    }
+
+    fn points(&mut self, xml: &Xml, node: Node) -> Result<Points, ReadError> {
+        let (mut points, mut fault) = (Vec::new(), None);
+        for child in node.children() {
+            if !self.is(xml, child, "point") {
+                continue;
+            }
+            let written = text(child);
+            let pair = written.split_once(',').filter(|(_, level)| !level.contains(','));
+            let Some((Some(index), Some(level))) = pair.map(|(a, b)| (number(a), number(b))) else {
+                let detail = format!("{} is not index,millibel", quoted(&written));
+                return Ok(Points {
+                    curve: None,
+                    fault: Some(UNREADABLE_POINT.at(&xml.place(child), detail)),
+                });
+            };
+            if fault.is_none() && !written.split(',').all(|part| part.parse::<i64>().is_ok()) {
+                fault = Some(LOOSE_POINT.at(&xml.place(child), quoted(&written)));
+            }
+            let point = Curve::point(index.round() as i64, level.round() as i64);
+            points.push(point.map_err(|error| ReadError::at(&xml.place(child), error))?);
+        }
+        match Curve::new(points) {
+            Ok(curve) => Ok(Points { curve: Some(curve), fault }),
+            Err(CurveError::Empty) => {
+                let fault = UNREADABLE_POINT.at(&xml.place(node), "there are no points");
+                Ok(Points { curve: None, fault: Some(fault) })
+            }
+            Err(error) => Err(ReadError::at(&xml.place(node), error)),
+        }
+    }
+
+    fn child<'a, 'x>(&mut self, xml: &Xml, node: Node<'a, 'x>, name: &str) -> Option<Node<'a, 'x>> {
+        node.children().find(|&child| self.is(xml, child, name))
+    }
+
+    fn is(&mut self, xml: &Xml, node: Node, name: &str) -> bool {
+        self.reads_as(xml, node, node.tag_name().name(), name)
+    }
+
+    /// The attribute's value, or nothing.
+    fn attribute(&mut self, xml: &Xml, node: Node, name: &str) -> Result<String, ReadError> {
+        let found = node.attributes().find(|found| self.reads_as(xml, node, found.name(), name));
+        short_name(xml, node, found.map_or("", |found| found.value()))
+    }
+
+    fn reads_as(&mut self, xml: &Xml, node: Node, written: &str, name: &str) -> bool {
+        let fits = written.eq_ignore_ascii_case(name);
+        if fits && written != name && self.misspelt.insert(name.to_owned()) {
+            self.findings
+                .push(MISSPELT.at(&xml.place(node), format!("{written} should be {name}")));
+        }
+        fits
+    }
+}
+
+fn text(node: Node) -> String {
+    node.children().filter(Node::is_text).filter_map(|child| child.text()).collect()
+}
+
+fn short_name(xml: &Xml, node: Node, name: &str) -> Result<String, ReadError> {
+    if name.len() > limits::NAME_LENGTH {
+        return Err(ReadError::at(
+            &xml.place(node),
+            "a name is longer than the limit of 256 bytes",
+        ));
+    }
+    Ok(name.to_owned())
+}
+
+fn check_count(xml: &Xml, node: Node, so_far: usize) -> Result<(), ReadError> {
+    if so_far == limits::CURVES {
+        return Err(ReadError::at(
+            &xml.place(node),
+            "there are more curves than the limit of 2,000",
+        ));
+    }
+    Ok(())
+}

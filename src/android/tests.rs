@@ -1,0 +1,140 @@
+//! Reading and writing as a whole. `tests/curve_files.rs` has real devices' files, and the limits.
+
+use std::fs;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::volume::{Curve, CurveTable, Point, Step, StepRange};
+
+const MUSIC: &str =
+    r#"<volume stream="AUDIO_STREAM_MUSIC" deviceCategory="DEVICE_CATEGORY_SPEAKER""#;
+
+/// Opens the first of these files.
+fn open_in_folder(files: &[(&str, &str)]) -> Result<Import, ReadError> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    match open(&folder.path().join(files[0].0), None)? {
+        Content::Table(import) => Ok(import),
+        other => panic!("{other:?}"),
+    }
+}
+
+fn first_level(import: &Import) -> i32 {
+    import.table.get("music", "speaker").unwrap().points()[0].level.0
+}
+
+fn reference(level: i32) -> String {
+    format!(r#"<reference name="DEFAULT_MEDIA_VOLUME_CURVE"><point>1,{level}</point></reference>"#)
+}
+
+#[test]
+fn a_ref_beats_points_and_is_sought_in_the_includes_then_next_door_then_built_in() {
+    let main = format!(
+        r#"<volumes xmlns:xi="http://www.w3.org/2001/XInclude">
+        {MUSIC} ref="DEFAULT_MEDIA_VOLUME_CURVE"><point>0,0</point></volume>
+        <xi:include href="/vendor/etc/more.xml"/></volumes>"#
+    );
+    let more = format!("<volumes>{}{}</volumes>", reference(-1), reference(-2));
+    let files =
+        [("a.xml", &*main), ("default_volume_tables.xml", &reference(-3)), ("more.xml", &more)];
+    for (count, level, notes) in [(3, -1, 0), (2, -3, 1), (1, -5800, 2)] {
+        let import = open_in_folder(&files[..count]).unwrap();
+        assert_eq!((first_level(&import), import.remarks().len()), (level, notes));
+    }
+}
+
+#[test]
+fn the_first_readable_curve_wins_and_what_is_left_out_has_its_line() {
+    let text = format!(
+        "<volumes>\n{MUSIC} ref=\"NOWHERE\"/>\n{MUSIC}>\n<point>1;2</point></volume>\n\
+         {MUSIC}><point>1, -7.4</point></volume>\n{MUSIC}><point>1,-8</point></volume></volumes>"
+    );
+    let import = open_in_folder(&[("a.xml", &text)]).unwrap();
+    assert_eq!(first_level(&import), -7);
+    let summary = |findings: &[Finding]| -> Vec<_> {
+        findings
+            .iter()
+            .map(|found| (found.rule.severity, found.place.as_ref().unwrap().line))
+            .collect()
+    };
+    use Severity::{Error, Warning};
+    assert_eq!(summary(&import.findings), [(Error, 2), (Error, 4), (Error, 5), (Warning, 6)]);
+    assert_eq!(summary(&import.remarks()), [(Warning, 2), (Warning, 4)]);
+}
+
+#[cfg(unix)]
+#[test]
+fn nothing_outside_the_folder_is_opened() {
+    let top = tempfile::tempdir().unwrap();
+    let (folder, outside) = (top.path().join("etc"), top.path().join("outside.xml"));
+    fs::create_dir(&folder).unwrap();
+    fs::write(&outside, format!("{MUSIC}><point>1,-1</point></volume>")).unwrap();
+    std::os::unix::fs::symlink(&outside, folder.join("link.xml")).unwrap();
+    for href in ["../outside.xml", "link.xml", "..", "", outside.to_str().unwrap()] {
+        fs::write(folder.join("a.xml"), format!("<volumes><include href=\"{href}\"/></volumes>"))
+            .unwrap();
+        let error = open(&folder.join("a.xml"), None).unwrap_err().to_string();
+        assert!(error.contains("not in the folder"), "{error}");
+    }
+}
+
+#[test]
+fn a_paste_is_a_file_some_curves_or_points() {
+    let points = "<point>1,-5</point>\n<point>100,0</point>";
+    let curve = format!("{MUSIC}>{points}</volume>");
+    let kind = |text: &str| match paste(text, None) {
+        Ok(Content::Table(_)) => "table",
+        Ok(Content::Fragment(_)) => "fragment",
+        Ok(Content::Points(curve)) if curve.points().len() == 2 => "points",
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(kind(&format!("<volumes>{curve}</volumes>")), "table");
+    assert_eq!(kind(&curve), "fragment");
+    assert_eq!(kind(&curve.repeat(2)), "fragment");
+    assert_eq!(kind(points), "points");
+    assert_eq!(kind(&format!("<reference name=\"A\">{points}</reference>")), "points");
+    assert_eq!(kind(&format!("<volume deviceCategory=\"A\">{points}</volume>")), "points");
+    let error = paste("<volumes>\n<volume>\n", None).unwrap_err().to_string();
+    assert!(error.starts_with("pasted text:2: ill-formed XML"), "{error}");
+}
+
+#[test]
+fn a_vendors_names_go_back_in_their_own_letters() {
+    let names = r#"stream="AUDIO_STREAM_BackCar" deviceCategory="DEVICE_CATEGORY_HEADSET_nonEU""#;
+    let text = format!("<volumes><volume {names}><point>0,0</point></volume></volumes>");
+    let import = open_in_folder(&[("a.xml", &text)]).unwrap();
+    assert!(import.table.get("backcar", "headset_noneu").is_some());
+    assert!(to_xml(&import.table, &import.dialect).contains(names));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 128, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn export_then_import_gives_the_same_table(
+        groups in any::<bool>(),
+        curves in prop::collection::vec((
+            "music|[a-zé&<>\"']([a-z_ &<>\"';#\t\n\r\\]]{0,8}[a-z&<\"])?",
+            "speaker|[a-z&<>\"']{1,6}",
+            (0u16..5, 1u16..200),
+            prop::collection::vec((0u16..=10_000, -20_000..=2_400), 1..8),
+        ), 1..8),
+    ) {
+        let mut table = CurveTable::default();
+        for (stream, device, (min, max), points) in curves {
+            let points = points.into_iter().map(|(index, level)| Point::new(index, level));
+            table.insert(&stream, &device, Curve::new(points).unwrap());
+            if groups {
+                table.set_steps(&stream, StepRange::new(Step(min), Step(max)));
+            }
+        }
+        let dialect = Dialect { groups, ..Dialect::default() };
+        let Ok(Content::Table(import)) = paste(&to_xml(&table, &dialect), None) else { panic!() };
+        prop_assert!(import.findings.iter().all(|found| found.rule.severity != Severity::Error));
+        prop_assert_eq!((import.table, import.dialect), (table, dialect));
+    }
+}

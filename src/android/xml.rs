@@ -1,0 +1,93 @@
+//! One XML file, parsed more leniently than Android does.
+
+use std::sync::Arc;
+
+use roxmltree::{Document, Node, ParsingOptions};
+
+use super::decode::Decoded;
+use super::finding::{Finding, Place, Rule, Severity};
+use super::{ReadError, limits};
+
+const REFUSED: Rule = Rule::new(Severity::Error, "Android's XML parser refuses the whole file");
+
+pub(super) struct Xml {
+    name: Arc<str>,
+    text: String,
+    /// The offset of each line end. The parser's own way to a line number reads from the start.
+    line_ends: Vec<u32>,
+    pub findings: Vec<Finding>,
+}
+
+impl Xml {
+    pub fn new(name: &str, decoded: Decoded, nodes_left: &mut usize) -> Result<Self, ReadError> {
+        let Decoded { text, guessed } = decoded;
+        let line_ends =
+            (0..).zip(text.bytes()).filter(|(_, byte)| *byte == b'\n').map(|(at, _)| at).collect();
+        let mut xml = Self { name: name.into(), text, line_ends, findings: Vec::new() };
+        if guessed {
+            let place = xml.place_at(xml.text.find(|c: char| !c.is_ascii()).unwrap_or(0));
+            xml.findings
+                .push(REFUSED.at(&place, "this is not UTF-8, and no other encoding is declared"));
+        }
+        xml.blank_declaration();
+        limits::admit(&xml.text, nodes_left)
+            .map_err(|(at, cause)| ReadError::at(&xml.place_at(at), cause))?;
+        Ok(xml)
+    }
+
+    /// The declaration has done its job, and may be misplaced or in other letters.
+    fn blank_declaration(&mut self) {
+        let start = self.text.len() - self.text.trim_start().len();
+        let rest = &self.text[start..];
+        let opening = rest.get(..5).filter(|opening| opening.eq_ignore_ascii_case("<?xml"));
+        let (Some(opening), Some(length)) = (opening, rest.find("?>")) else { return };
+        if start > 0 || opening != "<?xml" {
+            let detail = "the declaration must come first, and in lower case";
+            self.findings.push(REFUSED.at(&self.place_at(start), detail));
+        }
+        let span = ..start + length + 2;
+        let blanks: String =
+            self.text[span].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
+        self.text.replace_range(span, &blanks);
+    }
+
+    /// Gives the root element to `visit`.
+    pub fn parse(
+        &self,
+        findings: &mut Vec<Finding>,
+        visit: impl FnOnce(Node) -> Result<(), ReadError>,
+    ) -> Result<(), ReadError> {
+        // `admit` has refused any DTD but a bare DOCTYPE.
+        let options = || ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+        let error = match Document::parse_with_options(&self.text, options()) {
+            Ok(document) => return visit(document.root_element()),
+            Err(error) => error,
+        };
+        let place = match (error.pos().row, error.pos().col) {
+            // The parser has no position for what is missing at the end.
+            (1, 1) => self.place_at(self.text.trim_end().len()),
+            (row, _) => Place { file: self.name.clone(), line: row as usize },
+        };
+        // Tags may differ from their ends only in case.
+        let folded = self.text.to_ascii_lowercase().replace("<![cdata[", "<![CDATA[");
+        match Document::parse_with_options(&folded, options()) {
+            Ok(document) => {
+                findings.push(REFUSED.at(&place, error.to_string()));
+                visit(document.root_element())
+            }
+            Err(_) => Err(ReadError::at(
+                &place,
+                format!("ill-formed XML on line {}: {error}", place.line),
+            )),
+        }
+    }
+
+    pub fn place(&self, node: Node) -> Place {
+        self.place_at(node.range().start)
+    }
+
+    fn place_at(&self, offset: usize) -> Place {
+        let line = 1 + self.line_ends.partition_point(|&end| (end as usize) < offset);
+        Place { file: self.name.clone(), line }
+    }
+}

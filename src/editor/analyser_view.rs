@@ -1,0 +1,114 @@
+//! Spectra, their difference, and meters.
+
+use egui::{Align2, Rect, Sense, Stroke, Ui, pos2, vec2};
+
+use super::controls::Controls;
+use super::widgets::plot::{Axis, Plot};
+use super::{matching, theme, widgets};
+use crate::analysis::{FLOOR_DB, Readings, band_hertz};
+use crate::dsp::Speaker;
+
+const METER_FLOOR: f32 = -60.0;
+
+pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
+    let speakers = controls.layout.speakers();
+    let (left, right) =
+        theme::beside(ui.max_rect(), 76.0 + (34.0 * speakers.len() as f32).max(100.0));
+    spectra(&mut theme::card(ui, left), readings, speakers.len() > 2);
+    meters(&mut theme::card(ui, right), readings, speakers);
+}
+
+fn spectra(ui: &mut Ui, readings: &Readings, is_surround: bool) {
+    ui.horizontal(|ui| {
+        ui.heading(if is_surround { "Front spectrum" } else { "Output spectrum" });
+        widgets::at_right(ui, matching::WIDTH, |ui| matching::button(ui, readings));
+    });
+    let spectra = readings.spectra.lock().clone();
+    let area = ui.available_rect_before_wrap();
+    let (upper, lower) = theme::above_and_below(area, area.height() * 0.66);
+    let across = |band: usize| band_hertz(band as f32).log10();
+
+    let plot = Plot::new(ui, upper, Axis::hertz(), Axis::decibels(FLOOR_DB, 0.0, upper));
+    for (side, levels) in spectra.sides.iter().enumerate() {
+        plot.side_line(side, levels.iter().enumerate().map(|(band, &level)| (across(band), level)));
+    }
+    plot.side_legend(|inner| inner.right_top() + vec2(-150.0, 12.0));
+    if spectra.sides.iter().flatten().all(|&level| level <= FLOOR_DB) {
+        plot.caption(Align2::CENTER_CENTER, "No sound is coming out", theme::QUIET);
+    }
+    ui.allocate_rect(upper, Sense::hover())
+        .on_hover_text("A tone reads at its peak level, in dBFS");
+
+    let plot = Plot::new(
+        ui,
+        lower,
+        Axis::hertz(),
+        Axis { label: |db| format!("{db} dB"), ..Axis::new(-12.0, 12.0, 6.0) },
+    );
+    let differences: Vec<_> = spectra.difference.iter().enumerate().collect();
+    for known in differences.split(|(_, difference)| difference.is_none()) {
+        let points =
+            known.iter().filter_map(|&(band, difference)| Some((across(band), (*difference)?)));
+        plot.line(Stroke::new(2.0, theme::ACCENT), points);
+    }
+    plot.caption(Align2::LEFT_TOP, "Right louder", theme::SIDES[1]);
+    plot.caption(Align2::LEFT_BOTTOM, "Left louder", theme::SIDES[0]);
+    ui.allocate_rect(lower, Sense::hover())
+        .on_hover_text("Right minus left, in thirds of an octave");
+}
+
+fn meters(ui: &mut Ui, readings: &Readings, speakers: &[Speaker]) {
+    ui.horizontal(|ui| ui.heading("Levels"));
+    let area = ui.available_rect_before_wrap();
+    let bars = Rect::from_min_max(area.min + vec2(44.0, 6.0), area.max - vec2(0.0, 58.0));
+    let height =
+        |level: f32| egui::remap_clamp(level, METER_FLOOR..=0.0, bars.bottom()..=bars.top());
+    let painter = ui.painter();
+    let write =
+        |at, anchor, text: &str, colour| painter.text(at, anchor, text, theme::small(), colour);
+    for level in (0..=60).step_by(12).map(|down| -down) {
+        write(
+            pos2(bars.left() - 4.0, height(level as f32)),
+            Align2::RIGHT_CENTER,
+            &format!("{level} dB"),
+            theme::QUIET,
+        );
+    }
+    let line = |number: f32| bars.bottom() + 12.0 + 19.0 * number;
+    for (number, name) in [(1.0, "Peak"), (2.0, "RMS")] {
+        write(pos2(bars.left() - 4.0, line(number)), Align2::RIGHT_CENTER, name, theme::QUIET);
+    }
+    let pitch = bars.width() / speakers.len() as f32;
+    for (channel, speaker) in speakers.iter().enumerate() {
+        let centre = bars.left() + pitch * (channel as f32 + 0.5);
+        let across = centre - pitch.min(44.0) * 0.34..=centre + pitch.min(44.0) * 0.34;
+        let colour = speaker.side().map_or(theme::QUIET, |side| theme::SIDES[side as usize]);
+        let [peak, rms] = readings.level(channel);
+        painter.rect_filled(
+            Rect::from_x_y_ranges(across.clone(), bars.y_range()),
+            3.0,
+            theme::WELL,
+        );
+        painter.rect_filled(
+            Rect::from_x_y_ranges(across.clone(), height(rms)..=bars.bottom()),
+            3.0,
+            colour,
+        );
+        let peak_colour = if peak > 0.0 { theme::PROBLEM } else { theme::TEXT };
+        if peak > METER_FLOOR {
+            painter.hline(across, height(peak), Stroke::new(2.0, peak_colour));
+        }
+        write(
+            pos2(centre, line(0.0)),
+            Align2::CENTER_CENTER,
+            widgets::speaker_name(speakers, channel),
+            colour,
+        );
+        for (number, level, colour) in [(1.0, peak, peak_colour), (2.0, rms, theme::TEXT)] {
+            let text = if level <= FLOOR_DB { "–".to_owned() } else { format!("{level:.1}") };
+            write(pos2(centre, line(number)), Align2::CENTER_CENTER, &text, colour);
+        }
+    }
+    ui.allocate_rect(area, Sense::hover())
+        .on_hover_text("The output in dBFS: the bar is RMS, and the line is the peak");
+}

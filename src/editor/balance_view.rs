@@ -1,0 +1,187 @@
+//! Balance, mono, the law and fade.
+
+use egui::{Align2, FontId, Rect, Sense, Ui, vec2};
+
+use super::controls::Controls;
+use super::matching;
+use super::theme::{self, SIDES};
+use super::widgets::plot::{Axis, Plot};
+use super::widgets::{self, Scale, Slider};
+use crate::analysis::Readings;
+use crate::dsp::Layout;
+use crate::params::Id;
+use crate::text::{number, trimmed};
+use crate::volume::{Decibels, Gain};
+
+pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
+    let (top, mut rest) = theme::above_and_below(ui.max_rect(), 204.0);
+    balance(&mut theme::card(ui, top), controls, readings);
+    let mut fade_card = None;
+    if controls.layout.speakers().iter().any(|speaker| speaker.is_rear()) {
+        let (left, right) = theme::beside(rest, rest.height().clamp(250.0, 330.0));
+        (rest, fade_card) = (left, Some(right));
+    }
+    law(&mut theme::card(ui, rest), controls);
+    if let Some(place) = fade_card {
+        let ui = &mut theme::card(ui, place);
+        ui.horizontal(|ui| {
+            ui.heading("Fade");
+            widgets::at_right(ui, widgets::FIELD, |ui| {
+                widgets::param_field(ui, controls, Id::Fade)
+            });
+        });
+        widgets::fade_pad(ui, controls);
+    }
+}
+
+fn balance(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
+    let (balance, gains) =
+        (controls.values[Id::Balance], controls.values.law().gains(controls.values[Id::Balance]));
+    let heading = ui.horizontal(|ui| {
+        ui.set_height(32.0);
+        ui.label(theme::quiet(match controls.layout {
+            Layout::Mono => "One channel has no left and right to balance.",
+            _ => "Drag towards the ear that should be louder.",
+        }));
+    });
+    let shown =
+        if balance == 0.0 { "Centre".to_owned() } else { Id::Balance.param().show(balance) };
+    let middle = egui::pos2(ui.max_rect().center().x, heading.response.rect.center().y);
+    ui.painter().text(
+        middle,
+        Align2::CENTER_CENTER,
+        shown,
+        FontId::proportional(28.0),
+        theme::TEXT,
+    );
+
+    ui.horizontal(|ui| {
+        const END: f32 = 76.0;
+        let width = ui.available_width() - 2.0 * (END + ui.spacing().item_spacing.x);
+        side(ui, 0, gains[0], END);
+        let slider =
+            Slider { scale: Scale::PAN, ticks: 20, numbered: 5, ..Slider::of(Id::Balance) };
+        slider.show(ui, controls, vec2(width, 96.0));
+        side(ui, 1, gains[1], END);
+    });
+    ui.add_space(6.0);
+    ui.horizontal(|ui| {
+        widgets::switch(ui, controls, Id::Mono);
+        ui.add_space(theme::GAP);
+        position_field(ui, controls);
+        ui.add_space(theme::GAP);
+        difference_field(ui, controls, gains);
+        widgets::at_right(ui, matching::WIDTH, |ui| matching::button(ui, readings));
+    });
+}
+
+/// One end of the slider: its letter and its gain.
+fn side(ui: &mut Ui, side: usize, gain: Gain, width: f32) {
+    let (place, response) = ui.allocate_exact_size(vec2(width, 96.0), Sense::hover());
+    let (painter, centre) = (ui.painter(), place.center() - vec2(0.0, 8.0));
+    widgets::side_mark(painter, centre, side, 22.0);
+    painter.text(
+        centre,
+        Align2::CENTER_CENTER,
+        ["L", "R"][side],
+        FontId::proportional(24.0),
+        theme::WELL,
+    );
+    let level = if gain == Gain::ZERO { "silent".to_owned() } else { gain.decibels().to_string() };
+    painter.text(
+        centre + vec2(0.0, 30.0),
+        Align2::CENTER_TOP,
+        level,
+        FontId::proportional(17.0),
+        SIDES[side],
+    );
+    response.on_hover_text(format!("What balance does to the {} side", ["left", "right"][side]));
+}
+
+fn position_field(ui: &mut Ui, controls: &mut Controls) {
+    let shown = trimmed(Scale::PAN.position(controls.values[Id::Balance]), 1);
+    let help = "The slider's position, as on Android: 0 is left, 100 the centre and 200 right";
+    let read = |text: &str, _: &Controls| {
+        let position = number(text).filter(|position| (0.0..=200.0).contains(position));
+        position
+            .map(|position| Scale::PAN.value(position as f32))
+            .or(Id::Balance.param().parse(text).ok())
+    };
+    widgets::Field {
+        id: Id::Balance,
+        name: "Position",
+        help,
+        expected: "0 to 200",
+        scale: Scale::PAN,
+    }
+    .labelled(ui, controls, &shown, read);
+}
+
+fn difference_field(ui: &mut Ui, controls: &mut Controls, [left, right]: [Gain; 2]) {
+    let shown = match right.decibels().0 - left.decibels().0 {
+        0.0 => "0.0 dB".to_owned(),
+        right_above => {
+            let ear = if right_above > 0.0 { "R" } else { "L" };
+            if right_above.is_finite() {
+                format!("{ear} {}", Decibels(right_above.abs()))
+            } else {
+                format!("{ear} only")
+            }
+        }
+    };
+    let help = "Type how much louder one ear should be, such as L 3 or R 4.5 dB. A bare number keeps the ear that is louder now";
+    let read = |text: &str, controls: &Controls| {
+        let towards = if controls.values[Id::Balance] < 0.0 { -1.0 } else { 1.0 };
+        Some(controls.values.law().balance_for(read_difference(text, towards)?))
+    };
+    let expected = "an ear and a level, such as L 3 or R 4.5 dB";
+    widgets::Field { id: Id::Balance, name: "Louder ear", help, expected, scale: Scale::PAN }
+        .labelled(ui, controls, &shown, read);
+}
+
+/// How far the right ear is above the left. A bare number goes `towards` a side, unless it is signed.
+fn read_difference(text: &str, towards: f32) -> Option<Decibels> {
+    let text = text.to_lowercase().replace("db", "");
+    let amount = text.trim_matches(|letter: char| letter.is_alphabetic() || letter == ' ');
+    let level = number(amount)? as f32;
+    Some(Decibels(match text.replace(amount, "").trim() {
+        "l" | "left" => -level,
+        "r" | "right" => level,
+        "" if amount.starts_with(|first: char| first.is_ascii_digit() || first == '.') => {
+            level * towards
+        }
+        "" => level,
+        _ => return None,
+    }))
+}
+
+fn law(ui: &mut Ui, controls: &mut Controls) {
+    ui.horizontal(|ui| {
+        ui.heading("Curve");
+        widgets::choice(ui, controls, Id::BalanceCurve, 116.0);
+        if controls.values.uses_exponent() {
+            let room = ui.available_width() - widgets::FIELD - ui.spacing().item_spacing.x;
+            Slider::of(Id::CurveExponent).show(ui, controls, vec2(room.min(180.0), theme::ROW));
+            widgets::param_field(ui, controls, Id::CurveExponent);
+        }
+    });
+    let place: Rect = ui.available_rect_before_wrap();
+    let plot = Plot::new(ui, place, Axis::new(0.0, 200.0, 50.0), Axis::decibels(-40.0, 0.0, place));
+    let law = controls.values.law();
+    let level =
+        |position: f32, side: usize| law.gains(Scale::PAN.value(position))[side].decibels().0;
+    let now = Scale::PAN.position(controls.values[Id::Balance]);
+    plot.cursor(now);
+    for side in 0..2 {
+        plot.side_line(
+            side,
+            (0..=200).map(|position| (position as f32, level(position as f32, side))),
+        );
+    }
+    for side in [1, 0] {
+        widgets::side_mark(ui.painter(), plot.at(now, level(now, side)), side, 4.5 + side as f32);
+    }
+    plot.side_legend(|inner| inner.center_bottom() + vec2(-70.0, -14.0));
+    ui.allocate_rect(place, Sense::hover())
+        .on_hover_text("Each side's gain at every position of the slider");
+}

@@ -1,0 +1,295 @@
+//! Curves in and out: open, paste, save and copy.
+
+use std::path::{Path, PathBuf};
+
+use copypasta::{ClipboardContext, ClipboardProvider};
+use egui::{Context, Modal, RichText, ScrollArea, TextEdit, Ui};
+
+use crate::android::{self, Content, Finding, ReadError, Severity, Unit};
+use crate::editor::controls::Controls;
+use crate::editor::file_dialog::{Choice, FileDialog};
+use crate::editor::{theme, widgets};
+use crate::files;
+use crate::params::Id;
+use crate::text::counted;
+use crate::volume::Step;
+
+enum Input {
+    File(PathBuf),
+    Text(String),
+}
+
+enum Dialog {
+    Open(FileDialog),
+    Save(FileDialog),
+    Paste(String),
+    WhichUnit(Input),
+    Message(&'static str, String),
+}
+
+#[derive(Default)]
+pub(super) struct Exchange {
+    dialog: Option<Dialog>,
+    folder: Option<PathBuf>,
+    /// The name of the last import, and what `check` found in its text.
+    remarks: (String, Vec<Finding>),
+}
+
+impl Exchange {
+    pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        let (context, folder) = (ui.ctx().clone(), self.folder.as_deref());
+        if ui
+            .button("Open…")
+            .on_hover_text("Opens a phone's audio_policy_volumes.xml, or a file that includes it")
+            .clicked()
+        {
+            self.dialog =
+                Some(Dialog::Open(FileDialog::open(&context, "Open a curve file", folder, None)));
+        }
+        if ui
+            .button("Paste…")
+            .on_hover_text("Takes Android XML, or points for this curve")
+            .clicked()
+        {
+            self.dialog = Some(Dialog::Paste(String::new()));
+        }
+        if ui
+            .button("Save XML…")
+            .on_hover_text("Saves the whole edited table as Android XML")
+            .clicked()
+        {
+            let name = if controls.curves.dialect.groups {
+                "audio_policy_engine_stream_volumes.xml"
+            } else {
+                "audio_policy_volumes.xml"
+            };
+            self.dialog = Some(Dialog::Save(FileDialog::open(
+                &context,
+                "Save as Android XML",
+                folder,
+                Some(name),
+            )));
+        }
+        if ui
+            .button("Copy XML")
+            .on_hover_text("Copies the whole edited table as Android XML")
+            .clicked()
+        {
+            context.copy_text(xml(controls));
+            controls.tell(Ok("Copied the table as Android XML.".into()));
+        }
+        if let Some(dialog) = self.dialog.take() {
+            let before = std::mem::discriminant(&dialog);
+            self.dialog = self.run(&context, dialog, controls);
+            if self.dialog.as_ref().map(std::mem::discriminant) != Some(before) {
+                context.request_repaint();
+            }
+        }
+    }
+
+    /// Leads to what was found in the file that `source` names.
+    pub fn remarks_button(&mut self, ui: &mut Ui, source: &str) {
+        let (name, findings) = &self.remarks;
+        let Some(worst) =
+            findings.iter().map(|finding| finding.rule.severity).min().filter(|_| name == source)
+        else {
+            return;
+        };
+        let (noun, colour) = match worst {
+            Severity::Error => ("error", theme::PROBLEM),
+            Severity::Warning => ("warning", theme::WARNING),
+            Severity::Note => ("note", theme::QUIET),
+        };
+        let count = findings.iter().filter(|finding| finding.rule.severity == worst).count();
+        if ui
+            .button(RichText::new(counted(count, noun)).color(colour))
+            .on_hover_text("Shows what was found in the file")
+            .clicked()
+        {
+            self.dialog =
+                Some(Dialog::Message("Found in the file", android::report(findings, false)));
+        }
+    }
+
+    /// Shows a dialog for one frame, and gives the one for the next.
+    fn run(
+        &mut self,
+        context: &Context,
+        mut dialog: Dialog,
+        controls: &mut Controls,
+    ) -> Option<Dialog> {
+        match &mut dialog {
+            Dialog::Open(files) | Dialog::Save(files) => match files.show(context) {
+                Choice::Pending => Some(dialog),
+                Choice::Cancelled => None,
+                Choice::File(path) => {
+                    self.folder = Some(files::folder_of(&path).to_owned());
+                    match dialog {
+                        Dialog::Open(_) => self.import(Input::File(path), None, controls),
+                        _ => save(&path, controls),
+                    }
+                }
+            },
+            Dialog::Paste(text) => {
+                let answer = ask(
+                    context,
+                    "Paste curves",
+                    ["Use this text", "Use the clipboard", "Cancel"],
+                    |ui| {
+                        ui.label(theme::quiet(
+                            "Android XML, or one index and level a line, such as 20, -40 dB.",
+                        ));
+                        ScrollArea::vertical().max_height(240.0).show(ui, |ui| {
+                            let field = ui.add(
+                                TextEdit::multiline(text)
+                                    .code_editor()
+                                    .desired_rows(12)
+                                    .desired_width(f32::INFINITY),
+                            );
+                            ui.ctx().accesskit_node_builder(field.id, |node| {
+                                node.set_label("Pasted text")
+                            });
+                        });
+                    },
+                );
+                match answer {
+                    None => Some(dialog),
+                    Some(0) => self.import(Input::Text(std::mem::take(text)), None, controls),
+                    Some(1) => match ClipboardContext::new()
+                        .and_then(|mut clipboard| clipboard.get_contents())
+                    {
+                        Ok(text) => self.import(Input::Text(text), None, controls),
+                        Err(error) => {
+                            Some(Dialog::Message("The clipboard holds no text", error.to_string()))
+                        }
+                    },
+                    Some(_) => None,
+                }
+            }
+            Dialog::WhichUnit(_) => {
+                let answer = ask(
+                    context,
+                    "Are these levels in dB or in millibels?",
+                    ["dB", "Millibels", "Cancel"],
+                    |ui| {
+                        ui.label(theme::quiet("They could be either. Android's files use millibels: -2970 is -29.7 dB."));
+                    },
+                );
+                match (answer, dialog) {
+                    (Some(unit @ 0..2), Dialog::WhichUnit(input)) => {
+                        self.import(input, Some([Unit::Decibel, Unit::Millibel][unit]), controls)
+                    }
+                    (None, dialog) => Some(dialog),
+                    _ => None,
+                }
+            }
+            Dialog::Message(title, text) => {
+                let show = |ui: &mut Ui| {
+                    drop(
+                        ScrollArea::vertical()
+                            .max_height(340.0)
+                            .show(ui, |ui| ui.label(text.trim_end())),
+                    )
+                };
+                ask(context, title, ["Close"], show).is_none().then_some(dialog)
+            }
+        }
+    }
+
+    fn import(
+        &mut self,
+        input: Input,
+        unit: Option<Unit>,
+        controls: &mut Controls,
+    ) -> Option<Dialog> {
+        let (read, name) = match &input {
+            Input::File(path) => (android::open(path, unit), files::name_of(path)),
+            Input::Text(text) => (android::paste(text, unit), "Pasted curves".to_owned()),
+        };
+        match read.and_then(|content| self.take(content, &name, controls)) {
+            Ok(outcome) => {
+                controls.tell(Ok(outcome));
+                None
+            }
+            Err(ReadError::UnitNeeded(_)) => Some(Dialog::WhichUnit(input)),
+            Err(error) => {
+                Some(Dialog::Message("The curves in use are unchanged", error.to_string()))
+            }
+        }
+    }
+
+    fn take(
+        &mut self,
+        content: Content,
+        name: &str,
+        controls: &mut Controls,
+    ) -> Result<String, ReadError> {
+        let (stream, device) = controls.curves.chosen(&controls.values);
+        let (stream, device) = (stream.to_owned(), device.to_owned());
+        let (import, is_whole) = match content {
+            Content::Table(import) => (import.playable()?, true),
+            Content::Fragment(import) => (import.playable()?, false),
+            Content::Points(curve) => {
+                let count = counted(curve.points().len(), "point");
+                controls.change_curves(|curves| curves.edit(&stream, &device, curve));
+                return Ok(format!("Took {count} for {stream} on {device}."));
+            }
+        };
+        // The graph marks what is wrong with each curve's steps.
+        let mut findings = import.check(Step(0));
+        findings.retain(|finding| {
+            finding.steps.is_empty() && (is_whole || import.findings.contains(finding))
+        });
+        let (table, left_out) = (
+            import.table.clone(),
+            import.remarks().iter().any(|found| found.rule.severity != Severity::Note),
+        );
+        controls.change_curves(|curves| match is_whole {
+            true => curves.adopt(import, name),
+            false => curves.merge(import),
+        });
+        self.remarks = (controls.curves.source.clone(), findings);
+        if let (None, Some(first)) = (table.get(&stream, &device), table.entries().next()) {
+            controls.choose(Id::Stream, first.stream);
+            controls.choose(Id::Device, first.device);
+        }
+        let count = counted(table.entries().count(), "curve");
+        Ok(format!(
+            "Took {count}{}",
+            if left_out { ", and left some out: see the errors above the graph." } else { "." }
+        ))
+    }
+}
+
+fn xml(controls: &Controls) -> String {
+    android::to_xml(&controls.curves.table, &controls.curves.dialect)
+}
+
+fn save(path: &Path, controls: &mut Controls) -> Option<Dialog> {
+    match files::write(path, &xml(controls)) {
+        Ok(()) => controls.tell(Ok(format!("Saved {}.", path.display()))),
+        Err(error) => {
+            return Some(Dialog::Message(
+                "Nothing was saved",
+                format!("{}: {error}", path.display()),
+            ));
+        }
+    }
+    None
+}
+
+/// Gives the answer's place once there is one. Escape gives the last.
+fn ask<const N: usize>(
+    context: &Context,
+    title: &str,
+    answers: [&str; N],
+    body: impl FnOnce(&mut Ui),
+) -> Option<usize> {
+    let modal = Modal::new(egui::Id::unique(title)).show(context, |ui| {
+        ui.set_width(600.0);
+        ui.heading(title);
+        body(ui);
+        widgets::buttons(ui, answers).iter().position(|&clicked| clicked)
+    });
+    modal.inner.or(modal.should_close().then_some(N - 1))
+}

@@ -1,0 +1,90 @@
+//! Loading and saving presets.
+
+use egui::{Key, Modal, ScrollArea, TextEdit, Ui};
+
+use super::controls::Controls;
+use super::{theme, widgets};
+use crate::params::PARAMS;
+use crate::state::presets::{BUILT_IN, Presets};
+
+pub(super) struct PresetsMenu {
+    store: Presets,
+    /// The user's own, listed as the menu opens.
+    own: Vec<String>,
+    /// The name being typed, and why it could not be saved.
+    naming: Option<(String, Option<String>)>,
+}
+
+impl PresetsMenu {
+    pub fn new(store: Presets) -> Self {
+        Self { store, own: Vec::new(), naming: None }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        let menu = ui.menu_button("Presets", |ui| {
+            ui.spacing_mut().item_spacing.y = 2.0;
+            ScrollArea::vertical().max_height(400.0).show(ui, |ui| {
+                let built_in = BUILT_IN.iter().map(|preset| preset.name);
+                for (place, name) in built_in.chain(self.own.iter().map(String::as_str)).enumerate()
+                {
+                    if place == BUILT_IN.len() {
+                        ui.separator();
+                    }
+                    if ui.button(name).clicked() {
+                        let outcome = self.load(name, controls);
+                        controls.tell(outcome);
+                    }
+                }
+            });
+            ui.separator();
+            if ui.button("Save as…").clicked() {
+                let free = (1..)
+                    .map(|number| format!("My preset {number}"))
+                    .find(|name| !self.own.contains(name));
+                self.naming = Some((free.unwrap_or_default(), None));
+            }
+        });
+        if menu.response.on_hover_text("Load a preset, or save your own").clicked() {
+            self.own = self.store.names();
+        }
+        self.ask_for_name(ui, controls);
+    }
+
+    fn load(&self, name: &str, controls: &mut Controls) -> Result<String, String> {
+        let preset = self.store.load(name)?;
+        if let Some(stored) = preset.stored_curves() {
+            controls.change_curves(|curves| curves.clone_from(stored));
+        }
+        let values = preset.over(controls.values);
+        PARAMS.iter().for_each(|param| controls.set(param.id, values[param.id]));
+        Ok(format!("Loaded the preset \"{name}\"."))
+    }
+
+    fn ask_for_name(&mut self, ui: &Ui, controls: &mut Controls) {
+        let Some((name, problem)) = &mut self.naming else { return };
+        let modal = Modal::new(ui.scope_id().with("name")).show(ui.ctx(), |ui| {
+            ui.set_width(360.0);
+            let title = ui.heading("Save a preset");
+            ui.label(theme::quiet("It holds every setting and the curves, and loads in any host."));
+            let field =
+                ui.add(TextEdit::singleline(name).char_limit(60).desired_width(f32::INFINITY));
+            let entered = field.labelled_by(title.id).lost_focus()
+                && ui.input(|input| input.key_pressed(Key::Enter));
+            widgets::problem(ui, problem.as_deref());
+            let exists = self.own.iter().any(|own| own.eq_ignore_ascii_case(name.trim()));
+            let [save, cancel] =
+                widgets::buttons(ui, [if exists { "Replace" } else { "Save" }, "Cancel"]);
+            if save || (entered && !exists) {
+                *problem = self.store.save(name, &controls.values, controls.curves.clone()).err();
+                if problem.is_none() {
+                    controls.tell(Ok(format!("Saved the preset \"{}\".", name.trim())));
+                    return true;
+                }
+            }
+            cancel
+        });
+        if modal.inner || modal.should_close() {
+            self.naming = None;
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Colours, type and spacing.
+
+use egui::{
+    Color32, Context, CornerRadius, FontId, Margin, Rect, RichText, Stroke, TextStyle, Theme, Ui,
+    UiBuilder, vec2,
+};
+
+pub const BACKGROUND: Color32 = Color32::from_rgb(0x10, 0x15, 0x1d);
+pub const CARD: Color32 = Color32::from_rgb(0x1a, 0x22, 0x2e);
+/// Behind plots and typed values.
+pub const WELL: Color32 = Color32::from_rgb(0x0c, 0x10, 0x17);
+pub const BUTTON: Color32 = Color32::from_rgb(0x2a, 0x36, 0x47);
+pub const HOVERED: Color32 = Color32::from_rgb(0x33, 0x42, 0x57);
+pub const SELECTED: Color32 = Color32::from_rgb(0x17, 0x48, 0x41);
+pub const GRID: Color32 = Color32::from_rgb(0x22, 0x2c, 0x3a);
+pub const RAIL: Color32 = Color32::from_rgb(0x3d, 0x4c, 0x62);
+
+pub const TEXT: Color32 = Color32::from_rgb(0xf0, 0xf4, 0xfa);
+pub const QUIET: Color32 = Color32::from_rgb(0xb0, 0xbd, 0xcf);
+pub const ACCENT: Color32 = Color32::from_rgb(0x6f, 0xe0, 0xc0);
+pub const WARNING: Color32 = Color32::from_rgb(0xff, 0xdb, 0x70);
+pub const PROBLEM: Color32 = Color32::from_rgb(0xff, 0xa3, 0xa3);
+/// Left and right. Left is also always a solid line and a circle, and right dashes and a square.
+pub const SIDES: [Color32; 2] =
+    [Color32::from_rgb(0x6c, 0xc4, 0xff), Color32::from_rgb(0xff, 0xb0, 0x66)];
+
+/// Between cards, and inside their edges.
+pub const GAP: f32 = 12.0;
+pub const ROW: f32 = 26.0;
+
+pub fn small() -> FontId {
+    FontId::proportional(12.0)
+}
+
+pub fn quiet(text: impl Into<String>) -> RichText {
+    RichText::new(text).color(QUIET)
+}
+
+/// The one figure that a view is about.
+pub fn readout(text: impl Into<String>) -> RichText {
+    RichText::new(text).size(24.0)
+}
+
+pub fn apply(context: &Context) {
+    context.set_theme(Theme::Dark);
+    context.style_mut_of(Theme::Dark, |style| {
+        for (role, size) in [
+            (TextStyle::Heading, 17.0),
+            (TextStyle::Body, 14.0),
+            (TextStyle::Button, 14.0),
+            (TextStyle::Small, 12.0),
+        ] {
+            style.text_styles.insert(role, FontId::proportional(size));
+        }
+        style.interaction.selectable_labels = false;
+        style.spacing.item_spacing = vec2(8.0, 8.0);
+        style.spacing.button_padding = vec2(10.0, 4.0);
+        style.spacing.interact_size = vec2(ROW, ROW);
+        style.spacing.menu_margin = Margin::same(10);
+        style.spacing.combo_height = 400.0;
+        style.spacing.tooltip_width = 340.0;
+        style.spacing.scroll = egui::style::ScrollStyle::solid();
+
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
+            (BACKGROUND, CARD, WELL);
+        visuals.window_stroke = Stroke::new(1.0, RAIL);
+        visuals.weak_text_color = Some(QUIET);
+        visuals.selection.bg_fill = SELECTED;
+        visuals.selection.stroke = Stroke::new(1.0, ACCENT);
+        visuals.text_cursor.blink = false;
+        let widgets = &mut visuals.widgets;
+        for (widget, fill, edge) in [
+            (&mut widgets.noninteractive, CARD, GRID),
+            (&mut widgets.inactive, BUTTON, BUTTON),
+            (&mut widgets.hovered, HOVERED, RAIL),
+            (&mut widgets.active, HOVERED, ACCENT),
+            (&mut widgets.open, HOVERED, RAIL),
+        ] {
+            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) =
+                (fill, fill, Stroke::new(1.0, edge));
+            (widget.fg_stroke, widget.expansion) = (Stroke::new(1.0, TEXT), 0.0);
+            widget.corner_radius = CornerRadius::same(5);
+        }
+    });
+}
+
+/// Draws a card, and gives its inside.
+pub fn card(ui: &mut Ui, place: Rect) -> Ui {
+    ui.painter().rect_filled(place, 8.0, CARD);
+    ui.new_child(UiBuilder::new().max_rect(place.shrink2(vec2(GAP + 4.0, GAP))))
+}
+
+/// The part of `area` that is `height` tall, and the rest below it.
+pub fn above_and_below(area: Rect, height: f32) -> (Rect, Rect) {
+    (area.with_max_y(area.top() + height), area.with_min_y(area.top() + height + GAP))
+}
+
+/// The rest of `area`, and the part on its right that is `width` wide.
+pub fn beside(area: Rect, width: f32) -> (Rect, Rect) {
+    (area.with_max_x(area.right() - width - GAP), area.with_min_x(area.right() - width))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_text_colour_has_4_5_to_1_on_every_surface() {
+        let luminance = |colour: Color32| {
+            let linear = egui::Rgba::from(colour);
+            0.2126 * linear.r() + 0.7152 * linear.g() + 0.0722 * linear.b() + 0.05
+        };
+        for text in [TEXT, QUIET, ACCENT, WARNING, PROBLEM, SIDES[0], SIDES[1]] {
+            for surface in [BACKGROUND, CARD, WELL, BUTTON, HOVERED, SELECTED] {
+                assert!(luminance(text) / luminance(surface) >= 4.5, "{text:?} on {surface:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The stream's steps and curve, and the quieter gains around them.
+
+use egui::{Button, RichText, Sense, Stroke, Ui, vec2};
+
+use super::controls::Controls;
+use super::theme::{self, ROW};
+use super::widgets::plot::{Axis, Plot};
+use super::widgets::{self, Scale, Slider};
+use crate::dsp::Processor;
+use crate::params::{Id, Level};
+use crate::text::number;
+use crate::volume::Step;
+
+pub(super) fn show(ui: &mut Ui, controls: &mut Controls) {
+    let (top, rest) = theme::above_and_below(ui.max_rect(), 164.0);
+    let (left, right) = theme::beside(rest, 330.0);
+    steps(&mut theme::card(ui, top), controls);
+    curve(&mut theme::card(ui, left), controls);
+    trim(&mut theme::card(ui, right), controls);
+}
+
+fn steps(ui: &mut Ui, controls: &mut Controls) {
+    let level @ Level { step, steps, .. } = controls.curves.level(&controls.values);
+    let scale = Scale::steps(steps);
+    ui.horizontal(|ui| {
+        ui.label(theme::readout(level.to_string()));
+        if controls.values.is_on(Id::FixedVolume) {
+            ui.label(RichText::new("Fixed volume is on").color(theme::WARNING));
+        }
+        widgets::at_right(ui, 230.0, |ui| {
+            let field = widgets::Field {
+                id: Id::VolumeIndex,
+                name: "Step",
+                help: "The step of the phone's volume keys",
+                expected: "a number",
+                scale,
+            };
+            field.labelled(ui, controls, &step.to_string(), |text, _| {
+                Some(scale.value(number(text)?.round() as f32))
+            });
+            ui.add_space(theme::GAP);
+            widgets::switch(ui, controls, Id::Mute);
+        });
+    });
+    ui.horizontal(|ui| {
+        const KEY: f32 = 44.0;
+        let key = |ui: &mut Ui, controls: &mut Controls, sign: &str, help: &str, by: f32| {
+            if ui
+                .add_sized([KEY, 36.0], Button::new(RichText::new(sign).size(20.0)))
+                .on_hover_text(help)
+                .clicked()
+            {
+                controls.set(Id::VolumeIndex, scale.value(f32::from(step.0) + by));
+            }
+        };
+        ui.set_height(62.0);
+        let width = ui.available_width() - 2.0 * (KEY + ui.spacing().item_spacing.x);
+        key(ui, controls, "−", "One step down", -1.0);
+        let ticks = Some(steps.max().0).filter(|&count| count <= 50).unwrap_or(0);
+        Slider { scale, ticks, ..Slider::of(Id::VolumeIndex) }.show(
+            ui,
+            controls,
+            vec2(width, 62.0),
+        );
+        key(ui, controls, "+", "One step up", 1.0);
+    });
+    ui.horizontal(|ui| widgets::curve_picker(ui, controls));
+}
+
+fn curve(ui: &mut Ui, controls: &Controls) {
+    let playing = controls.curves.playing(&controls.values);
+    let Level { step: current, steps, .. } = controls.values.level(&playing);
+    ui.horizontal(|ui| ui.heading("Level of each step"));
+    widgets::stand_in_note(ui, playing.origin);
+    let levels: Vec<(Step, f32)> =
+        steps.iter().map(|step| (step, playing.curve.level(step, steps).0)).collect();
+    let audible = || levels.iter().filter(|(_, level)| level.is_finite());
+    let (place, highest) = (ui.available_rect_before_wrap(), f32::from(steps.max().0));
+    let across = Axis::whole(0.0, highest, place);
+    let plot =
+        Plot::new(ui, place, across, Axis::around(audible().map(|(_, level)| *level), place));
+    plot.cursor(current.0.into());
+    plot.line(
+        Stroke::new(1.5, theme::RAIL),
+        audible().map(|(step, level)| (step.0.into(), *level)),
+    );
+    let radius = (place.width() / highest / 3.0).clamp(1.2, 3.5);
+    for &(step, level) in &levels {
+        plot.step(step.0.into(), level, radius, step == current);
+    }
+    ui.allocate_rect(place, Sense::hover())
+        .on_hover_text("Each dot is a step, and a cross is silence");
+}
+
+fn trim(ui: &mut Ui, controls: &mut Controls) {
+    ui.spacing_mut().item_spacing.y = 4.0;
+    ui.horizontal(|ui| {
+        ui.heading(theme::quiet("Trim"));
+        widgets::at_right(ui, 130.0, |ui| widgets::switch(ui, controls, Id::FixedVolume));
+    });
+    ui.add_space(4.0);
+    for id in [Id::MasterVolume, Id::TrackLeft, Id::TrackRight, Id::RampMs] {
+        ui.horizontal(|ui| {
+            let name = ui.label(theme::quiet(id.param().name));
+            ui.add_space(96.0 - name.rect.width());
+            let width = ui.available_width() - widgets::FIELD - ui.spacing().item_spacing.x;
+            Slider::of(id).show(ui, controls, vec2(width, ROW));
+            widgets::param_field(ui, controls, id);
+        });
+    }
+    ui.add_space(6.0);
+    ui.separator();
+    let mut chain = Processor::new(controls.layout, 1.0);
+    chain.set(&controls.values.settings(controls.curves.level(&controls.values).decibels.gain()));
+    ui.horizontal(|ui| {
+        ui.label(theme::quiet("Whole chain"))
+            .on_hover_text("Track, master, stream, balance and fade together");
+        for (channel, (gain, colour)) in chain.gains().zip(theme::SIDES).enumerate() {
+            let name = widgets::speaker_name(controls.layout.speakers(), channel);
+            ui.label(RichText::new(format!("{name} {}", gain.decibels())).color(colour));
+        }
+    });
+}

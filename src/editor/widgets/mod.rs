@@ -1,0 +1,62 @@
+//! The controls. All take the wheel and the arrow keys, and a double click resets them.
+
+mod choice;
+mod fade_pad;
+mod field;
+mod input;
+pub mod plot;
+mod slider;
+mod switch;
+
+use egui::{Painter, Pos2, Rect, RichText, Ui, Vec2};
+
+pub use self::choice::{choice, curve_picker, stand_in_note};
+pub use self::fade_pad::fade_pad;
+pub use self::field::{FIELD, Field, param_field, text_field};
+pub use self::input::{Drag, arrows};
+pub use self::slider::{Scale, Slider};
+pub use self::switch::switch;
+use super::theme;
+use crate::dsp::Speaker;
+
+/// Adds widgets in the last `width` points of a row. Unlike a right-to-left layout, this keeps
+/// them in order for the Tab key.
+pub fn at_right(ui: &mut Ui, width: f32, add: impl FnOnce(&mut Ui)) {
+    let id = ui.next_auto_id();
+    // The width that they took last time is exact, where the caller's is a first guess.
+    let width = ui.data(|data| data.get_temp(id)).unwrap_or(width);
+    ui.add_space((ui.available_width() - width).max(0.0));
+    let start = ui.cursor().left();
+    add(ui);
+    let taken = ui.cursor().left() - start - ui.spacing().item_spacing.x;
+    if (taken - width).abs() > 0.5 {
+        ui.data_mut(|data| data.insert_temp(id, taken));
+        ui.ctx().request_repaint();
+    }
+}
+
+/// A row of buttons, and which were clicked.
+pub fn buttons<const N: usize>(ui: &mut Ui, names: [&str; N]) -> [bool; N] {
+    ui.horizontal(|ui| names.map(|name| ui.button(name).clicked())).inner
+}
+
+pub fn problem(ui: &mut Ui, text: Option<&str>) {
+    if let Some(text) = text {
+        ui.label(RichText::new(text).color(theme::PROBLEM));
+    }
+}
+
+/// A circle for the left, and a square for the right.
+pub fn side_mark(painter: &Painter, centre: Pos2, side: usize, radius: f32) {
+    let rounding = [radius, radius / 4.0][side];
+    painter.rect_filled(
+        Rect::from_center_size(centre, Vec2::splat(2.0 * radius)),
+        rounding,
+        theme::SIDES[side],
+    );
+}
+
+/// In stereo, plain L and R.
+pub fn speaker_name(speakers: &[Speaker], channel: usize) -> &'static str {
+    if speakers.len() == 2 { ["L", "R"][channel] } else { speakers[channel].label() }
+}

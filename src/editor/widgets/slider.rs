@@ -1,0 +1,156 @@
+//! A horizontal slider with whole positions.
+
+use egui::{Align2, Rangef, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, remap_clamp, vec2};
+
+use super::input::{Drag, nudges};
+use crate::editor::controls::Controls;
+use crate::editor::theme;
+use crate::params::{Id, Kind};
+use crate::volume::{Decibels, Gain, StepRange};
+
+/// A pointer that lands less than this far from a pan's centre gives the centre, as on Android.
+const SNAP: f32 = 6.0;
+
+/// How a parameter's values lie on the positions from 0 to `last`.
+#[derive(Clone, Copy)]
+pub struct Scale {
+    last: f32,
+    shape: Shape,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Even {
+        min: f32,
+        max: f32,
+    },
+    Pan,
+    Steps(StepRange),
+    /// Half a dB a position, with silence at 0.
+    Gain,
+}
+
+impl Scale {
+    pub const PAN: Self = Self { last: 200.0, shape: Shape::Pan };
+
+    pub fn steps(steps: StepRange) -> Self {
+        Self { last: steps.max().0.into(), shape: Shape::Steps(steps) }
+    }
+
+    pub fn of(id: Id) -> Self {
+        let (min, max) = (id.param().min, id.param().max);
+        match id.param().kind {
+            Kind::Pan(_) => Self::PAN,
+            Kind::Gain => Self { last: 120.0, shape: Shape::Gain },
+            _ => Self {
+                last: (max - min) * if max < 10.0 { 20.0 } else { 1.0 },
+                shape: Shape::Even { min, max },
+            },
+        }
+    }
+
+    pub fn value(self, position: f32) -> f32 {
+        let position = position.clamp(0.0, self.last);
+        match self.shape {
+            Shape::Even { min, max } => min + (max - min) * position / self.last,
+            Shape::Pan => (position - 100.0) / 100.0,
+            Shape::Steps(_) => position * 100.0 / self.last,
+            Shape::Gain if position == 0.0 => 0.0,
+            Shape::Gain => Decibels((position - self.last) / 2.0).gain().0,
+        }
+    }
+
+    pub fn position(self, value: f32) -> f32 {
+        match self.shape {
+            Shape::Even { min, max } => (value - min) / (max - min) * self.last,
+            Shape::Pan => 100.0 + value * 100.0,
+            Shape::Steps(steps) => steps.step_at(value).0.into(),
+            Shape::Gain => (self.last + 2.0 * Gain(value).decibels().0).max(0.0),
+        }
+    }
+
+    pub fn nudged(self, value: f32, by: f32) -> f32 {
+        if by == 0.0 { value } else { self.value(self.position(value).round() + by) }
+    }
+
+    /// The value where a drag has reached `position`.
+    pub fn dragged(self, position: f32, drag: Drag) -> f32 {
+        let snaps =
+            self.shape == Shape::Pan && !drag.is_fine && (position.round() - 100.0).abs() < SNAP;
+        self.value(if snaps { 100.0 } else { position.round() })
+    }
+}
+
+pub struct Slider {
+    pub id: Id,
+    pub scale: Scale,
+    /// How many equal parts are marked.
+    pub ticks: u16,
+    /// Every so many ticks has its position written under it. 0 writes none.
+    pub numbered: u16,
+}
+
+impl Slider {
+    pub fn of(id: Id) -> Self {
+        Self { id, scale: Scale::of(id), ticks: 0, numbered: 0 }
+    }
+
+    pub fn show(self, ui: &mut Ui, controls: &mut Controls, size: Vec2) {
+        let Self { id, scale, .. } = self;
+        let (place, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
+        let radius = if size.y > theme::ROW { 12.0 } else { 7.0 };
+        let (span, y) = (
+            place.x_range().shrink(radius),
+            place.center().y - if self.numbered > 0 { 8.0 } else { 0.0 },
+        );
+        let x_of = |position: f32| remap_clamp(position, 0.0..=scale.last, span);
+
+        let handle = pos2(x_of(scale.position(controls.values[id])), y);
+        if let Some(drag) = Drag::follow(ui, &response, handle, vec2(radius, size.y)) {
+            controls.hold(id);
+            if drag.has_moved && !response.double_clicked() {
+                controls
+                    .set(id, scale.dragged(remap_clamp(drag.to.x, span, 0.0..=scale.last), drag));
+            }
+        }
+        controls.set(id, scale.nudged(controls.values[id], nudges(ui, &response)));
+        if response.double_clicked() {
+            controls.reset(id);
+        }
+
+        let position = scale.position(controls.values[id]);
+        let (painter, x) = (ui.painter(), x_of(position));
+        let rail =
+            |across: Rangef| Rect::from_x_y_ranges(across, y - radius / 3.0..=y + radius / 3.0);
+        let (start, colour) = match scale.shape {
+            Shape::Pan => (span.center(), theme::SIDES[usize::from(position > 100.0)]),
+            Shape::Steps(_) => (span.min, theme::ACCENT),
+            _ => (span.min, theme::QUIET),
+        };
+        painter.rect_filled(rail(span), radius, theme::RAIL);
+        painter.rect_filled(rail(Rangef::new(start.min(x), start.max(x))), radius, colour);
+        for tick in (0..=self.ticks).filter(|_| self.ticks > 0) {
+            let at = scale.last * f32::from(tick) / f32::from(self.ticks);
+            painter.vline(x_of(at), y + 14.0..=y + 19.0, Stroke::new(1.0, theme::RAIL));
+            if self.numbered > 0 && tick % self.numbered == 0 {
+                painter.text(
+                    pos2(x_of(at), y + 32.0),
+                    Align2::CENTER_TOP,
+                    at,
+                    theme::small(),
+                    theme::QUIET,
+                );
+            }
+        }
+        if scale.shape == Shape::Pan {
+            painter.vline(span.center(), y - 22.0..=y + 24.0, Stroke::new(2.0, theme::QUIET));
+        }
+        painter.circle(pos2(x, y), radius, theme::TEXT, Stroke::new(2.0, theme::CARD));
+        if response.has_focus() || response.hovered() {
+            let ring = if response.has_focus() { theme::ACCENT } else { theme::QUIET };
+            painter.circle_stroke(pos2(x, y), radius + 2.5, Stroke::new(1.5, ring));
+        }
+        response.widget_info(|| WidgetInfo::slider(true, position.into(), id.param().name));
+        response.on_hover_text(id.param().help);
+    }
+}

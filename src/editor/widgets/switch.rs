@@ -1,0 +1,47 @@
+//! An on-off control with its name.
+
+use egui::{Rect, Role, Sense, Stroke, StrokeKind, TextStyle, Ui, WidgetInfo, pos2, vec2};
+
+use super::input::nudges;
+use crate::editor::controls::Controls;
+use crate::editor::theme;
+use crate::params::Id;
+
+pub fn switch(ui: &mut Ui, controls: &mut Controls, id: Id) {
+    let (param, pill) = (id.param(), vec2(36.0, 20.0));
+    let name = ui.painter().layout_no_wrap(
+        param.name.into(),
+        TextStyle::Body.resolve(ui.style()),
+        theme::TEXT,
+    );
+    let (place, response) =
+        ui.allocate_exact_size(vec2(pill.x + 8.0 + name.size().x, theme::ROW), Sense::click());
+    controls.set(id, controls.values[id] + nudges(ui, &response));
+    if response.double_clicked() {
+        controls.reset(id);
+    } else if response.clicked() {
+        controls.set(id, 1.0 - controls.values[id]);
+    }
+
+    let (painter, is_on) = (ui.painter(), controls.values.is_on(id));
+    let pill = Rect::from_center_size(place.left_center() + vec2(pill.x / 2.0, 0.0), pill);
+    let (fill, knob, x) =
+        if is_on { (theme::ACCENT, theme::WELL, 8.0) } else { (theme::RAIL, theme::TEXT, -8.0) };
+    painter.rect_filled(pill, 10.0, fill);
+    painter.circle_filled(pill.center() + vec2(x, 0.0), 7.0, knob);
+    painter.galley(
+        pos2(pill.right() + 8.0, place.center().y - name.size().y / 2.0),
+        name,
+        theme::TEXT,
+    );
+    if response.has_focus() {
+        painter.rect_stroke(
+            pill.expand(2.0),
+            12.0,
+            Stroke::new(1.5, theme::ACCENT),
+            StrokeKind::Outside,
+        );
+    }
+    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_on, param.name));
+    response.on_hover_text(param.help);
+}

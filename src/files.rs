@@ -1,0 +1,72 @@
+//! Writing files so that a reader sees all of the old one or all of the new.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+/// The folder of Evenkeel's settings and presets.
+pub(crate) fn config_folder() -> io::Result<PathBuf> {
+    Ok(user_config_folder()?.join("evenkeel"))
+}
+
+pub(crate) fn user_config_folder() -> io::Result<PathBuf> {
+    let folders =
+        directories::BaseDirs::new().ok_or(io::Error::other("there is no home folder"))?;
+    Ok(folders.config_dir().to_owned())
+}
+
+pub(crate) fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub(crate) fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+/// A file that takes its name only once it is whole, and is removed if it is dropped before.
+pub(crate) struct Draft {
+    file: NamedTempFile,
+    target: PathBuf,
+}
+
+impl Draft {
+    pub fn new(path: &Path) -> io::Result<Self> {
+        // Through a link, as any other way of saving would go.
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let mut builder = tempfile::Builder::new();
+        match fs::metadata(&target) {
+            Ok(old) if !old.is_file() => {
+                return Err(io::Error::other("it is not an ordinary file"));
+            }
+            Ok(old) if old.permissions().readonly() => {
+                return Err(io::Error::other("it is read-only"));
+            }
+            Ok(old) => builder.permissions(old.permissions()),
+            #[cfg(unix)]
+            Err(_) => builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666)),
+            #[cfg(not(unix))]
+            Err(_) => &mut builder,
+        };
+        // The error would name the temporary file, which means nothing to the user.
+        let file = builder.prefix(".evenkeel-").tempfile_in(folder_of(&target));
+        Ok(Self { file: file.map_err(|error| error.kind())?, target })
+    }
+
+    pub fn file(&mut self) -> &mut File {
+        self.file.as_file_mut()
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        self.file.persist(self.target).map(drop).map_err(|error| error.error)
+    }
+}
+
+/// Writes a file that must also outlast a power cut.
+pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
+    let mut draft = Draft::new(path)?;
+    draft.file().write_all(text.as_bytes())?;
+    draft.file().sync_all()?;
+    draft.finish()
+}

@@ -1,0 +1,190 @@
+//! The X11 UI. The window has a thread of its own, so all that goes to the host waits in a queue
+//! for `idle`, which the host calls on its UI thread.
+
+use std::ffi::{c_char, c_int, c_void};
+use std::num::NonZeroU32;
+use std::ptr;
+use std::sync::Arc;
+
+use lv2_sys::{
+    LV2_Feature, LV2_INSTANCE_ACCESS_URI, LV2_UI__idleInterface, LV2_UI__parent, LV2_UI__resize,
+    LV2_UI__touch, LV2UI_Controller, LV2UI_Descriptor, LV2UI_Handle, LV2UI_Idle_Interface,
+    LV2UI_Resize, LV2UI_Touch, LV2UI_Widget, LV2UI_Write_Function,
+};
+use nice_plug::editor::ParentWindowHandle;
+use nice_plug_egui::EguiWindowSettings;
+
+use super::features::{Features, is_uri};
+use super::instance::Instance;
+use super::ui_host::QueueingHost;
+use super::{Static, guarded, ports};
+use crate::editor::{Edit, Editor, Window};
+use crate::params::PARAMS;
+use crate::text::log;
+
+static DESCRIPTOR: Static<LV2UI_Descriptor> = Static(LV2UI_Descriptor {
+    URI: ports::UI_URI.as_ptr(),
+    instantiate: Some(instantiate),
+    cleanup: Some(cleanup),
+    port_event: Some(port_event),
+    extension_data: Some(extension_data),
+});
+
+static IDLE: LV2UI_Idle_Interface = LV2UI_Idle_Interface { idle: Some(idle) };
+
+#[unsafe(no_mangle)]
+extern "C" fn lv2ui_descriptor(index: u32) -> *const LV2UI_Descriptor {
+    if index == 0 { &DESCRIPTOR.0 } else { ptr::null() }
+}
+
+/// The host may call back into this from within a write, so it is only ever shared.
+struct Ui {
+    window: Window,
+    link: Link,
+}
+
+struct Link {
+    host: Arc<QueueingHost>,
+    write: LV2UI_Write_Function,
+    controller: LV2UI_Controller,
+    touch: Option<LV2UI_Touch>,
+    resize: Option<LV2UI_Resize>,
+    /// The size, in pixels, that the host was last told.
+    told_size: std::cell::Cell<[c_int; 2]>,
+}
+
+impl Link {
+    /// # Safety
+    ///
+    /// This is the host's UI thread.
+    unsafe fn flush(&self) {
+        for edit in self.host.take_edits() {
+            // SAFETY: these are the host's functions, with its own handles and one float.
+            unsafe {
+                match (edit, self.write, self.touch) {
+                    (Edit::Set(id, value), Some(write), _) => {
+                        let value = ports::translate(id, value);
+                        write(
+                            self.controller,
+                            id as u32,
+                            size_of::<f32>() as u32,
+                            0,
+                            ptr::from_ref(&value).cast(),
+                        );
+                    }
+                    (
+                        Edit::Begin(id) | Edit::End(id),
+                        _,
+                        Some(LV2UI_Touch { handle, touch: Some(touch) }),
+                    ) => {
+                        touch(handle, id as u32, matches!(edit, Edit::Begin(_)));
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As [`Self::flush`].
+    unsafe fn tell_size(&self, window: &Window) {
+        let size = window.size().physical;
+        let size = [size.width as c_int, size.height as c_int];
+        if let Some(LV2UI_Resize { handle, ui_resize: Some(resize) }) = self.resize
+            && self.told_size.replace(size) != size
+        {
+            // SAFETY: this is the host's function, with its own handle.
+            unsafe { resize(handle, size[0], size[1]) };
+        }
+    }
+}
+
+unsafe extern "C" fn instantiate(
+    _descriptor: *const LV2UI_Descriptor,
+    _plugin_uri: *const c_char,
+    _bundle_path: *const c_char,
+    write: LV2UI_Write_Function,
+    controller: LV2UI_Controller,
+    widget: *mut LV2UI_Widget,
+    features: *const *const LV2_Feature,
+) -> LV2UI_Handle {
+    // SAFETY: this is the UI thread. The host passes a list of features, each with data of its
+    // type, an instance that is alive, and a place for the widget.
+    guarded(ptr::null_mut(), || unsafe {
+        let features = Features::new(features);
+        let parent = features.data(LV2_UI__parent).and_then(|id| NonZeroU32::new(id.addr() as u32));
+        let (Some(instance), Some(parent)) = (features.data(LV2_INSTANCE_ACCESS_URI), parent)
+        else {
+            log("the editor cannot open, as the host offers no instance-access or no ui:parent");
+            return ptr::null_mut();
+        };
+        let instance = Instance::from_handle(instance);
+        let host = Arc::new(QueueingHost::new(instance.shared.clone(), instance.edited.clone()));
+        let settings = EguiWindowSettings::new()
+            .with_parent(&ParentWindowHandle::XcbWindow(parent))
+            .with_fallback_scale_factor(features.scale_factor());
+        let Ok(window) = Window::open(Editor::new(host.clone(), None), settings, None) else {
+            return ptr::null_mut();
+        };
+        let (Some(id), Ok(())) = (window.x11_id, window.show()) else { return ptr::null_mut() };
+        let link = Link {
+            host,
+            write,
+            controller,
+            touch: features.data(LV2_UI__touch).map(|touch| *touch.cast()),
+            resize: features.data(LV2_UI__resize).map(|resize| *resize.cast()),
+            told_size: Default::default(),
+        };
+        link.tell_size(&window);
+        *widget = ptr::without_provenance_mut(id as usize);
+        Box::into_raw(Box::new(Ui { window, link })).cast()
+    })
+}
+
+unsafe extern "C" fn cleanup(handle: LV2UI_Handle) {
+    // SAFETY: this is the UI thread, the handle came from `instantiate`, and it is not used again.
+    guarded((), || unsafe {
+        let ui = handle.cast::<Ui>();
+        // Closing ends any open gesture, which the host must still hear of.
+        ptr::drop_in_place(&raw mut (*ui).window);
+        (*ui).link.flush();
+        ptr::drop_in_place(&raw mut (*ui).link);
+        drop(Box::from_raw(ui.cast::<std::mem::MaybeUninit<Ui>>()));
+    });
+}
+
+unsafe extern "C" fn port_event(
+    handle: LV2UI_Handle,
+    port: u32,
+    size: u32,
+    format: u32,
+    buffer: *const c_void,
+) {
+    if let (Some(param), 0, 4, false) = (PARAMS.get(port as usize), format, size, buffer.is_null())
+    {
+        // SAFETY: the link is alive, and format 0 is one float.
+        let (link, value) =
+            unsafe { (&(*handle.cast::<Ui>()).link, buffer.cast::<f32>().read_unaligned()) };
+        link.host.hear(param.id, ports::translate(param.id, value));
+    }
+}
+
+unsafe extern "C" fn idle(handle: LV2UI_Handle) -> c_int {
+    // SAFETY: this is the UI thread, and the UI is alive.
+    guarded(1, || unsafe {
+        let Ui { window, link } = &*handle.cast::<Ui>();
+        link.flush();
+        link.tell_size(window);
+        c_int::from(!window.is_open())
+    })
+}
+
+unsafe extern "C" fn extension_data(uri: *const c_char) -> *const c_void {
+    // SAFETY: the host passes a C string.
+    if unsafe { is_uri(uri, LV2_UI__idleInterface) } {
+        ptr::from_ref(&IDLE).cast()
+    } else {
+        ptr::null()
+    }
+}

@@ -1,0 +1,52 @@
+//! An LV2 host, as the editor sees it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use parking_lot::Mutex;
+
+use crate::editor::{Edit, Host};
+use crate::engine::Shared;
+use crate::params::{Id, Values};
+
+pub(super) struct QueueingHost {
+    shared: Arc<Shared>,
+    edited: Arc<AtomicBool>,
+    values: Mutex<Values>,
+    edits: Mutex<Vec<Edit>>,
+}
+
+impl QueueingHost {
+    pub fn new(shared: Arc<Shared>, edited: Arc<AtomicBool>) -> Self {
+        Self { shared, edited, values: Mutex::default(), edits: Mutex::default() }
+    }
+
+    /// A port's value, from the host.
+    pub fn hear(&self, id: Id, value: f32) {
+        self.values.lock().set(id, value);
+    }
+
+    pub fn take_edits(&self) -> Vec<Edit> {
+        std::mem::take(&mut self.edits.lock())
+    }
+}
+
+impl Host for QueueingHost {
+    fn shared(&self) -> &Shared {
+        &self.shared
+    }
+
+    fn values(&self) -> Values {
+        *self.values.lock()
+    }
+
+    fn send(&self, edit: Edit) {
+        match edit {
+            Edit::State => return self.edited.store(true, Ordering::Relaxed),
+            // A host need not send back what a UI wrote.
+            Edit::Set(id, value) => self.hear(id, value),
+            _ => {}
+        }
+        self.edits.lock().push(edit);
+    }
+}
