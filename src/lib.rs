@@ -27,6 +27,8 @@ mod analysis;
 #[cfg(feature = "plugin")]
 mod android;
 #[cfg(feature = "app")]
+mod app;
+#[cfg(feature = "app")]
 mod cli;
 #[cfg(feature = "plugin")]
 mod editor;
@@ -36,6 +38,10 @@ mod engine;
 mod files;
 #[cfg(all(feature = "plugin", target_os = "linux"))]
 mod lv2;
+#[cfg(feature = "app")]
+mod media;
+#[cfg(feature = "app")]
+mod mix;
 #[cfg(feature = "plugin")]
 mod params;
 #[cfg(feature = "plugin")]

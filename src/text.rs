@@ -7,6 +7,10 @@ use crate::volume::Origin;
 
 pub(crate) const NAME: &str = "Evenkeel";
 
+/// The exit code of a command that could not do its job.
+#[cfg(feature = "app")]
+pub(crate) const FAILED: u8 = 2;
+
 /// A finite number, also with a decimal comma or a typographic minus.
 pub(crate) fn number(text: &str) -> Option<f64> {
     let plain = text.trim().replace(',', ".").replace(['\u{2212}', '\u{2013}'], "-");
@@ -43,6 +47,11 @@ pub(crate) fn stand_in(origin: Origin) -> Option<&'static str> {
         Origin::BuiltIn => Some("the built-in one plays"),
         Origin::Music => Some("music's plays"),
     }
+}
+
+/// A file's text on one line, with nothing in it that a terminal would act on.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
 }
 
 /// Text that stays text inside an XML element or attribute.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
-use crate::text::counted;
+use crate::text::{counted, printable};
 use crate::volume::Step;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,7 +87,10 @@ pub(super) fn quoted(text: &str) -> String {
 pub(crate) fn report(findings: &[Finding], in_full: bool) -> String {
     const LINES: usize = 4;
     let mut sorted: Vec<&Finding> = findings.iter().collect();
-    sorted.sort_by_key(|finding| finding.rule);
+    // Music comes first, as the stream that most people tune.
+    let is_music =
+        |finding: &Finding| finding.curve.as_ref().is_some_and(|curve| curve.0 == "music");
+    sorted.sort_by_key(|finding| (finding.rule, finding.steps.is_empty() || !is_music(finding)));
     let mut text = String::new();
     for same_rule in sorted.chunk_by(|a, b| a.rule == b.rule) {
         let Rule { severity, headline, told_on_import } = same_rule[0].rule;
@@ -110,7 +113,7 @@ pub(crate) fn report(findings: &[Finding], in_full: bool) -> String {
             }
         }
         for alike in lines {
-            let _ = writeln!(text, "  {}", line(&alike));
+            let _ = writeln!(text, "  {}", printable(&line(&alike)));
         }
         if cut > 0 {
             let _ = writeln!(text, "  and {cut} more");

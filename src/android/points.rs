@@ -6,8 +6,11 @@ use crate::text::number;
 use crate::volume::{Curve, CurveError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "app", derive(clap::ValueEnum))]
 pub(crate) enum Unit {
+    #[cfg_attr(feature = "app", value(name = "db", alias = "dB"))]
     Decibel,
+    #[cfg_attr(feature = "app", value(name = "mb", alias = "mB"))]
     Millibel,
 }
 

@@ -1,24 +1,121 @@
 //! The `evenkeel` command: one file a subcommand.
 
-use std::path::PathBuf;
+mod analyse;
+mod app;
+mod curve_file;
+mod curves;
+mod dump;
+mod get_set;
+mod job;
+mod mix;
+mod output;
+#[cfg(target_os = "linux")]
+mod pipewire;
+mod render;
+mod sound_flags;
+
 use std::process::ExitCode;
 
-use clap::Parser;
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::text::{FAILED, log};
+
+const EXAMPLES: &str = "\
+Examples:
+  evenkeel                                  open the app
+  evenkeel --play noise                     the same, with something to hear
+  evenkeel set balance L20                  make the left ear louder
+  evenkeel render in.flac -o out.wav --step 3
+                                            hear a phone's step 3 of 15
+  evenkeel curves check audio_policy_volumes.xml
+
+Exit codes: 0 done; 1 `curves check` found errors; 2 a wrong argument, or the job
+could not be done; 130 interrupted.";
+
+/// Left-right balance and stepped stream volume as Android computes them, without the clicks.
+///
+/// With no command it opens the app. Sound flags given to the app are kept as its settings.
 #[derive(Parser)]
+#[command(name = "evenkeel", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    app: app::Args,
+}
+
+#[derive(Subcommand)]
 enum Command {
-    /// Writes the LV2 bundle's Turtle into a folder
-    Turtle { folder: PathBuf },
+    Render(render::Args),
+    Analyse(analyse::Args),
+    Mix(mix::Args),
+    /// List, check, compare and export Android's volume curves
+    #[command(subcommand)]
+    Curves(curves::Command),
+    Get(get_set::Get),
+    Set(get_set::Set),
+    /// Print the state, for a bug report
+    Dump,
+    #[cfg(target_os = "linux")]
+    Pipewire(pipewire::Args),
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  evenkeel completions bash > ~/.local/share/bash-completion/completions/evenkeel"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// For `cargo xtask bundle`: write the LV2 bundle's Turtle into a folder
+    #[cfg(target_os = "linux")]
+    #[command(hide = true, name = "internal-turtle")]
+    Turtle {
+        folder: std::path::PathBuf,
+    },
 }
 
 /// Runs the command.
 pub fn main() -> ExitCode {
-    let Command::Turtle { folder } = Command::parse();
-    for (name, text) in crate::lv2::turtle::files() {
-        if let Err(error) = std::fs::write(folder.join(name), text) {
-            crate::text::log(error);
-            return ExitCode::FAILURE;
+    run(Cli::parse_from(sound_flags::join_switch_values(std::env::args_os()))).unwrap_or_else(
+        |error| {
+            log(format_args!("{error:#}"));
+            ExitCode::from(if error.is::<job::Interrupted>() { 130 } else { FAILED })
+        },
+    )
+}
+
+fn run(cli: Cli) -> Result<ExitCode> {
+    match cli.command {
+        None => cli.app.run(),
+        Some(Command::Render(args)) => args.run(),
+        Some(Command::Analyse(args)) => args.run(),
+        Some(Command::Mix(args)) => args.run(),
+        Some(Command::Curves(command)) => return command.run(),
+        Some(Command::Get(args)) => args.run(),
+        Some(Command::Set(args)) => args.run(),
+        Some(Command::Dump) => dump::run(),
+        #[cfg(target_os = "linux")]
+        Some(Command::Pipewire(args)) => args.run(),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "evenkeel", &mut script);
+            output::print(&String::from_utf8_lossy(&script))
         }
+        #[cfg(target_os = "linux")]
+        Some(Command::Turtle { folder }) => crate::lv2::turtle::files()
+            .iter()
+            .try_for_each(|(name, text)| output::save(&folder.join(name), text)),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_arguments_do_not_clash() {
+        Cli::command().debug_assert();
     }
-    ExitCode::SUCCESS
 }

@@ -82,7 +82,7 @@ fn meters(ui: &mut Ui, readings: &Readings, speakers: &[Speaker]) {
     for (channel, speaker) in speakers.iter().enumerate() {
         let centre = bars.left() + pitch * (channel as f32 + 0.5);
         let across = centre - pitch.min(44.0) * 0.34..=centre + pitch.min(44.0) * 0.34;
-        let colour = speaker.side().map_or(theme::QUIET, |side| theme::SIDES[side as usize]);
+        let colour = widgets::speaker_colour(*speaker);
         let [peak, rms] = readings.level(channel);
         painter.rect_filled(
             Rect::from_x_y_ranges(across.clone(), bars.y_range()),

@@ -87,7 +87,7 @@ fn side(ui: &mut Ui, side: usize, gain: Gain, width: f32) {
         FontId::proportional(24.0),
         theme::WELL,
     );
-    let level = if gain == Gain::ZERO { "silent".to_owned() } else { gain.decibels().to_string() };
+    let level = widgets::gain_text(gain);
     painter.text(
         centre + vec2(0.0, 30.0),
         Align2::CENTER_TOP,
@@ -160,6 +160,7 @@ fn law(ui: &mut Ui, controls: &mut Controls) {
         ui.heading("Curve");
         widgets::choice(ui, controls, Id::BalanceCurve, 116.0);
         if controls.values.uses_exponent() {
+            ui.label(theme::quiet("Exponent"));
             let room = ui.available_width() - widgets::FIELD - ui.spacing().item_spacing.x;
             Slider::of(Id::CurveExponent).show(ui, controls, vec2(room.min(180.0), theme::ROW));
             widgets::param_field(ui, controls, Id::CurveExponent);

@@ -1,6 +1,6 @@
 //! The stream's steps and curve, and the quieter gains around them.
 
-use egui::{Button, RichText, Sense, Stroke, Ui, vec2};
+use egui::{Button, Grid, RichText, Sense, Stroke, Ui, vec2};
 
 use super::controls::Controls;
 use super::theme::{self, ROW};
@@ -113,11 +113,30 @@ fn trim(ui: &mut Ui, controls: &mut Controls) {
     let mut chain = Processor::new(controls.layout, 1.0);
     chain.set(&controls.values.settings(controls.curves.level(&controls.values).decibels.gain()));
     ui.horizontal(|ui| {
-        ui.label(theme::quiet("Whole chain"))
-            .on_hover_text("Track, master, stream, balance and fade together");
-        for (channel, (gain, colour)) in chain.gains().zip(theme::SIDES).enumerate() {
-            let name = widgets::speaker_name(controls.layout.speakers(), channel);
-            ui.label(RichText::new(format!("{name} {}", gain.decibels())).color(colour));
-        }
+        ui.label("Whole chain");
+        ui.label(theme::quiet("track × master × step × balance").small());
     });
+    let speakers = controls.layout.speakers();
+    let (columns, size) = if speakers.len() > 2 { (4, 12.0) } else { (2, 20.0) };
+    let width = ui.available_width() / columns as f32;
+    Grid::new("chain").spacing([0.0, 2.0]).min_col_width(width).min_row_height(size).show(
+        ui,
+        |ui| {
+            for (channel, gain) in chain.gains().enumerate() {
+                let text = format!(
+                    "{} {}",
+                    widgets::speaker_name(speakers, channel),
+                    widgets::gain_text(gain)
+                );
+                ui.label(
+                    RichText::new(text)
+                        .size(size)
+                        .color(widgets::speaker_colour(speakers[channel])),
+                );
+                if channel % columns == columns - 1 {
+                    ui.end_row();
+                }
+            }
+        },
+    );
 }

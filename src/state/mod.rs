@@ -7,3 +7,5 @@ mod table_json;
 
 pub(crate) use curves::Curves;
 pub(crate) use document::Document;
+#[cfg(feature = "app")]
+pub(crate) use {document::DocumentError, table_json::CurveJson};

@@ -24,7 +24,7 @@ pub fn bundle(project: &Project) -> Result<()> {
         let lv2 = bundled.join("evenkeel.lv2");
         fs::create_dir(&lv2)?;
         fs::copy(project.target.join("release/libevenkeel.so"), lv2.join("evenkeel.so"))?;
-        run(Command::new(project.command()).arg("turtle").arg(&lv2))?;
+        run(Command::new(project.command()).arg("internal-turtle").arg(&lv2))?;
         eprintln!("Created an LV2 bundle at '{}'", lv2.display());
     }
     Ok(())

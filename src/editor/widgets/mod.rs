@@ -8,7 +8,7 @@ pub mod plot;
 mod slider;
 mod switch;
 
-use egui::{Painter, Pos2, Rect, RichText, Ui, Vec2};
+use egui::{Color32, Painter, Pos2, Rect, RichText, Ui, Vec2};
 
 pub use self::choice::{choice, curve_picker, stand_in_note};
 pub use self::fade_pad::fade_pad;
@@ -18,6 +18,7 @@ pub use self::slider::{Scale, Slider};
 pub use self::switch::switch;
 use super::theme;
 use crate::dsp::Speaker;
+use crate::volume::Gain;
 
 /// Adds widgets in the last `width` points of a row. Unlike a right-to-left layout, this keeps
 /// them in order for the Tab key.
@@ -59,4 +60,12 @@ pub fn side_mark(painter: &Painter, centre: Pos2, side: usize, radius: f32) {
 /// In stereo, plain L and R.
 pub fn speaker_name(speakers: &[Speaker], channel: usize) -> &'static str {
     if speakers.len() == 2 { ["L", "R"][channel] } else { speakers[channel].label() }
+}
+
+pub fn speaker_colour(speaker: Speaker) -> Color32 {
+    speaker.side().map_or(theme::QUIET, |side| theme::SIDES[side as usize])
+}
+
+pub fn gain_text(gain: Gain) -> String {
+    if gain == Gain::ZERO { "silent".to_owned() } else { gain.decibels().to_string() }
 }

@@ -1,0 +1,62 @@
+//! Whether the app is running, and asking it for a report. Both go through files beside the
+//! settings, which works on every system and opens no socket.
+
+use std::fs::{self, File, TryLockError};
+use std::path::PathBuf;
+use std::thread::sleep;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+
+use crate::files;
+
+const LOCK: &str = "app.lock";
+const QUESTION: &str = "app.question";
+const ANSWER: &str = "app.answer";
+const PAUSE: Duration = Duration::from_millis(25);
+
+/// The running app's claim. The system lifts it if the app dies.
+pub(super) struct Presence {
+    folder: PathBuf,
+    _lock: File,
+}
+
+pub(super) fn claim() -> Result<Presence> {
+    let folder = files::config_folder()?;
+    let lock = fs::create_dir_all(&folder).and_then(|()| File::create(folder.join(LOCK)));
+    let lock = lock.with_context(|| format!("{} cannot be written", folder.display()))?;
+    // `report` holds the lock for a moment.
+    for _ in 0..8 {
+        match lock.try_lock() {
+            Err(TryLockError::WouldBlock) => sleep(PAUSE),
+            _ => return Ok(Presence { folder, _lock: lock }),
+        }
+    }
+    bail!("the app is already running: use its window, or `evenkeel set`")
+}
+
+impl Presence {
+    pub fn answer_if_asked(&self, report: impl FnOnce() -> String) {
+        if fs::remove_file(self.folder.join(QUESTION)).is_ok() {
+            let _ = files::write(&self.folder.join(ANSWER), &report());
+        }
+    }
+}
+
+/// What the running app says of itself, or `None` if there is none.
+pub(crate) fn report() -> Result<Option<String>> {
+    let folder = files::config_folder()?;
+    let is_held = |lock: File| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock));
+    if !File::open(folder.join(LOCK)).is_ok_and(is_held) {
+        return Ok(None);
+    }
+    let _ = fs::remove_file(folder.join(ANSWER));
+    File::create(folder.join(QUESTION))?;
+    for _ in 0..200 {
+        sleep(PAUSE);
+        if let Ok(answer) = fs::read_to_string(folder.join(ANSWER)) {
+            return Ok(Some(answer));
+        }
+    }
+    Ok(Some("the app is running, but does not answer".to_owned()))
+}

@@ -1,0 +1,165 @@
+//! Something to hear at once. Each sound is a loop that is made off the audio thread.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex;
+
+use crate::media::Stereo;
+
+type Frames = Arc<[[f32; 2]]>;
+
+/// -30 dBFS: easy to hear, and safe with the volume left high.
+const NOISE_RMS: f32 = 0.031_6;
+const FADE_SECONDS: f32 = 0.02;
+const LONGEST_FILE_SECONDS: usize = 300;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum TestSound {
+    #[default]
+    Off,
+    PinkNoise,
+    /// One burst on the left, then two on the right.
+    LeftRight,
+    File(PathBuf),
+}
+
+impl TestSound {
+    pub(super) fn frames(&self, sample_rate: u32) -> Result<Frames> {
+        let second = sample_rate as usize;
+        let edge = |at: usize, length: usize| {
+            (at.min(length - 1 - at) as f32 / (FADE_SECONDS * second as f32)).min(1.0)
+        };
+        Ok(match self {
+            Self::Off => Frames::default(),
+            Self::PinkNoise => {
+                pink_noise(8 * second, sample_rate).into_iter().map(|sample| [sample; 2]).collect()
+            }
+            Self::LeftRight => {
+                const BEATS: [[f32; 2]; 8] = [
+                    [1., 0.],
+                    [0., 0.],
+                    [0., 0.],
+                    [0., 1.],
+                    [0., 1.],
+                    [0., 0.],
+                    [0., 0.],
+                    [0., 0.],
+                ];
+                let beat = second * 3 / 10;
+                let noise = pink_noise(BEATS.len() * beat, sample_rate).into_iter().enumerate();
+                noise
+                    .map(|(at, sample)| {
+                        BEATS[at / beat].map(|side| side * sample * edge(at % beat, beat).powi(2))
+                    })
+                    .collect()
+            }
+            Self::File(path) => {
+                let frames =
+                    Stereo::open(path, sample_rate)?.take(LONGEST_FILE_SECONDS * second)?;
+                ensure!(!frames.is_empty(), "{} holds no sound", path.display());
+                frames
+                    .iter()
+                    .enumerate()
+                    .map(|(at, frame)| frame.map(|sample| sample * edge(at, frames.len())))
+                    .collect()
+            }
+        })
+    }
+}
+
+/// Made from its spectrum, so that it loops with no seam.
+fn pink_noise(length: usize, sample_rate: u32) -> Vec<f32> {
+    let (transform, mut random) =
+        (RealFftPlanner::new().plan_fft_inverse(length), fastrand::Rng::with_seed(1));
+    let (mut bins, mut noise) = (transform.make_input_vec(), transform.make_output_vec());
+    for (place, bin) in bins.iter_mut().enumerate().take(length / 2) {
+        let hertz = place as f32 * sample_rate as f32 / length as f32;
+        if (30.0..16_000.0).contains(&hertz) {
+            *bin = Complex::from_polar(hertz.sqrt().recip(), random.f32() * std::f32::consts::TAU);
+        }
+    }
+    let _ = transform.process(&mut bins, &mut noise);
+    let rms = (noise.iter().map(|&x| f64::from(x * x)).sum::<f64>() / length as f64).sqrt() as f32;
+    noise.into_iter().map(|sample| sample * NOISE_RMS / rms).collect()
+}
+
+/// The end from which sounds are changed, and where old ones are freed.
+#[derive(Default)]
+pub(super) struct Deck {
+    pub playing: TestSound,
+    frames: Frames,
+    to_player: Option<triple_buffer::Input<Frames>>,
+}
+
+impl Deck {
+    pub fn put(&mut self, sound: TestSound, frames: Frames) {
+        if let Some(to_player) = &mut self.to_player {
+            to_player.write(frames.clone());
+        }
+        (self.playing, self.frames) = (sound, frames);
+    }
+
+    pub fn player(&mut self, sample_rate: f64) -> Player {
+        let (to_player, frames) = triple_buffer::triple_buffer(&self.frames);
+        self.to_player = Some(to_player);
+        Player { frames, at: 0, gain: 0.0, fade_step: 1.0 / (FADE_SECONDS * sample_rate as f32) }
+    }
+}
+
+/// The audio thread's end. It fades one sound out before it takes the next.
+pub(super) struct Player {
+    frames: triple_buffer::Output<Frames>,
+    at: usize,
+    gain: f32,
+    fade_step: f32,
+}
+
+impl Player {
+    pub fn add_to(&mut self, left: &mut [f32], right: &mut [f32]) {
+        if self.gain == 0.0 && self.frames.update() {
+            self.at = 0;
+        }
+        let step = if self.frames.updated() { -self.fade_step } else { self.fade_step };
+        let frames = self.frames.output_buffer();
+        for (left, right) in left.iter_mut().zip(right).take_while(|_| !frames.is_empty()) {
+            self.gain = (self.gain + step).clamp(0.0, 1.0);
+            *left += frames[self.at][0] * self.gain;
+            *right += frames[self.at][1] * self.gain;
+            self.at = (self.at + 1) % frames.len();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_of_sound_fades_in_blocks_of_any_size() {
+        let mut deck = Deck::default();
+        let mut player = deck.player(48_000.0);
+        let mut heard = Vec::new();
+        for (level, frames) in [(1.0, 10_000), (-1.0, 3), (-1.0, 5000), (-1.0, 5000)] {
+            if heard.is_empty() || frames == 3 {
+                deck.put(TestSound::PinkNoise, vec![[level; 2]; 7].into());
+            }
+            let (mut left, mut right) = (vec![0.0; frames], vec![0.0; frames]);
+            player.add_to(&mut left, &mut right);
+            heard.append(&mut left);
+        }
+        assert_eq!((heard[9999], heard[heard.len() - 1]), (1.0, -1.0));
+        assert!(heard.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.0011));
+    }
+
+    #[test]
+    fn the_check_plays_left_first_and_never_both() {
+        let frames = TestSound::LeftRight.frames(8000).unwrap();
+        assert!(frames[1000][0] != 0.0 && frames[8000][1] != 0.0);
+        assert!(
+            frames.iter().all(|[left, right]| left * right == 0.0 && (left + right).abs() < 0.2)
+        );
+    }
+}

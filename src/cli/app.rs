@@ -1,0 +1,34 @@
+//! `evenkeel` with no command.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::sound_flags::SoundFlags;
+use crate::app::{self, Route, TestSound};
+
+#[derive(clap::Args)]
+#[group(id = "app")]
+pub(super) struct Args {
+    #[command(flatten)]
+    route: Route,
+    /// Play a test sound: noise, left-right, or a sound file to loop
+    #[arg(long, value_name = "SOUND")]
+    play: Option<PathBuf>,
+    /// Run with no window, under the control of `evenkeel set`
+    #[arg(long)]
+    no_window: bool,
+    #[command(flatten)]
+    sound: SoundFlags,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let sound = self.play.map_or(TestSound::Off, |sound| match sound.to_str() {
+            Some("noise") => TestSound::PinkNoise,
+            Some("left-right") => TestSound::LeftRight,
+            _ => TestSound::File(sound),
+        });
+        app::run(&self.route, !self.no_window, sound, |settings| self.sound.apply(settings))
+    }
+}

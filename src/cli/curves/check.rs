@@ -1,0 +1,121 @@
+//! `evenkeel curves check`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use serde::Serialize;
+
+use super::{FILE_HELP, Printing, Selection, StepCount};
+use crate::android::{Finding, Severity, report};
+use crate::cli::output::{self, Format, number, text};
+use crate::text::counted;
+
+const AFTER: &str = "\
+Exit codes: 0 no errors; 1 Android would lose a curve; 2 the file cannot be read.
+
+Example:
+  evenkeel curves check audio_policy_volumes.xml --volume-steps 30";
+
+/// Report what Android would refuse or drop, and what people complain of
+#[derive(clap::Args)]
+#[command(after_help = AFTER)]
+pub(in crate::cli) struct Args {
+    #[arg(help = FILE_HELP)]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    count: StepCount,
+    /// Give each finding a line of its own, as JSON and CSV do
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    printing: Printing,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    severity: String,
+    file: Option<&'a str>,
+    line: Option<usize>,
+    stream: Option<&'a str>,
+    device: Option<&'a str>,
+    problem: &'a str,
+    detail: &'a str,
+    steps: Vec<u16>,
+}
+
+impl<'a> Row<'a> {
+    fn of(finding: &'a Finding) -> Self {
+        let (file, line) = finding.place.as_ref().map(|place| (&*place.file, place.line)).unzip();
+        let (stream, device) =
+            finding.curve.as_ref().map(|(stream, device)| (&**stream, &**device)).unzip();
+        let (severity, steps) =
+            (finding.rule.severity.to_string(), finding.steps.iter().map(|step| step.0).collect());
+        Self {
+            severity,
+            file,
+            line,
+            stream,
+            device,
+            problem: finding.rule.headline,
+            detail: &finding.detail,
+            steps,
+        }
+    }
+
+    fn cells(&self) -> Vec<output::Cell> {
+        let [file, stream, device] =
+            [self.file, self.stream, self.device].map(|name| text(name.unwrap_or_default()));
+        let line = number(self.line.map(|line| line.to_string()).unwrap_or_default());
+        vec![
+            text(&self.severity),
+            file,
+            line,
+            stream,
+            device,
+            text(self.problem),
+            text(self.detail),
+        ]
+    }
+}
+
+impl Args {
+    /// Gives whether there are no errors.
+    pub fn run(mut self) -> Result<bool> {
+        let import = self.selection.read(self.file.as_deref())?;
+        self.selection.settle(&[&import.table])?;
+        let mut findings = import.check(self.count.highest());
+        findings.retain(|finding| {
+            finding
+                .curve
+                .as_ref()
+                .is_none_or(|(stream, device)| self.selection.holds(stream, device))
+        });
+        let count =
+            |severity| findings.iter().filter(|finding| finding.rule.severity == severity).count();
+        let rows: Vec<Row> = findings.iter().map(Row::of).collect();
+        match self.printing.format {
+            Format::Json => output::json(&rows),
+            Format::Csv => {
+                let headings =
+                    ["severity", "file", "line", "stream", "device", "problem", "detail"];
+                output::rows(Format::Csv, &headings, rows.iter().map(Row::cells).collect())
+            }
+            Format::Table => {
+                let (text, curves) = (
+                    report(&findings, self.all),
+                    self.selection.narrow(&import.table).entries().count(),
+                );
+                let [errors, warnings] = [Severity::Error, Severity::Warning]
+                    .map(|severity| counted(count(severity), &severity.to_string()));
+                let hint = if text == report(&findings, true) { "" } else { " --all lists each." };
+                output::print(&format!(
+                    "{text}{}: {errors}, {warnings}.{hint}\n",
+                    counted(curves, "curve")
+                ))
+            }
+        }?;
+        Ok(count(Severity::Error) == 0)
+    }
+}

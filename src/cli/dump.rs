@@ -1,0 +1,48 @@
+//! `evenkeel dump`.
+
+use anyhow::Result;
+
+use crate::app::presence;
+use crate::app::settings::SettingsFile;
+use crate::dsp::{Layout, Processor};
+use crate::params::{Id, Values};
+use crate::volume::Gain;
+
+pub(super) fn run() -> Result<()> {
+    let mut file = SettingsFile::of_user()?;
+    let settings = file.read()?;
+    let (values, curves) = (settings.over(Values::default()), settings.curves());
+    let (level, (stream, device)) = (curves.level(&values), curves.chosen(&values));
+    let mut chain = Processor::new(Layout::Stereo, 1.0);
+    chain.set(&values.settings(level.decibels.gain()));
+    let source = if curves.source.is_empty() { "built-in" } else { &curves.source };
+    let lines = [
+        format!(
+            "evenkeel {} on {} {}",
+            env!("CARGO_PKG_VERSION"),
+            std::env::consts::OS,
+            std::env::consts::ARCH
+        ),
+        // The form of Android's own dump, in which the volumes are those of balance alone.
+        format!(
+            "balance {} channelCount 2 volumes: {}",
+            values[Id::Balance],
+            six_digits(values.law().gains(values[Id::Balance]))
+        ),
+        format!("{stream} on {device}: {level}"),
+        format!("whole chain: {}", six_digits(chain.gains())),
+        format!(
+            "curves: {source}{}",
+            if curves.table == curves.original { "" } else { ", edited" }
+        ),
+        presence::report()?.unwrap_or_else(|| "the app is not running".to_owned()),
+        format!("\nsettings, from {}:", file.path.display()),
+        super::get_set::listed(&settings),
+    ];
+    super::output::print(&lines.join("\n"))
+}
+
+fn six_digits(gains: impl IntoIterator<Item = Gain>) -> String {
+    let rounded = |gain: Gain| format!("{:.5e}", gain.0).parse().unwrap_or(f64::NAN).to_string();
+    gains.into_iter().map(rounded).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,145 @@
+//! Samples as bytes.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub(crate) enum Encoding {
+    #[value(name = "8")]
+    U8,
+    #[value(name = "16")]
+    I16,
+    #[value(name = "24")]
+    I24,
+    #[value(name = "32")]
+    I32,
+    #[value(name = "float")]
+    F32,
+    #[value(name = "double")]
+    F64,
+}
+
+impl Encoding {
+    pub(super) fn bytes(self) -> usize {
+        [1, 2, 3, 4, 4, 8][self as usize]
+    }
+
+    pub(super) fn is_float(self) -> bool {
+        self >= Self::F32
+    }
+
+    pub(super) fn whole_numbers(bytes: usize) -> Option<Self> {
+        [Self::U8, Self::I16, Self::I24, Self::I32].get(bytes.wrapping_sub(1)).copied()
+    }
+
+    pub(super) fn decode(self, bytes: &[u8], channels: &mut [Vec<f32>]) {
+        const UNIT: f32 = 1.0 / (1u32 << 31) as f32;
+        match self {
+            Self::U8 => split(bytes, channels, |[byte]| (f32::from(byte) - 128.0) / 128.0),
+            Self::I16 => {
+                split(bytes, channels, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0)
+            }
+            Self::I24 => {
+                split(bytes, channels, |[a, b, c]| i32::from_le_bytes([0, a, b, c]) as f32 * UNIT)
+            }
+            Self::I32 => split(bytes, channels, |bytes| i32::from_le_bytes(bytes) as f32 * UNIT),
+            Self::F32 => split(bytes, channels, f32::from_le_bytes),
+            Self::F64 => split(bytes, channels, |bytes| f64::from_le_bytes(bytes) as f32),
+        }
+    }
+}
+
+fn split<const N: usize>(bytes: &[u8], channels: &mut [Vec<f32>], read: impl Fn([u8; N]) -> f32) {
+    let (samples, width) = (bytes.as_chunks::<N>().0, channels.len());
+    for (place, channel) in channels.iter_mut().enumerate() {
+        channel.clear();
+        channel.extend(samples.chunks_exact(width).map(|frame| read(frame[place])));
+    }
+}
+
+pub(crate) struct Encoder {
+    encoding: Encoding,
+    /// Seeded, so that a render can be repeated to the bit.
+    dither: Option<fastrand::Rng>,
+    bytes: Vec<u8>,
+    /// Samples that were over full scale.
+    pub clipped: u64,
+}
+
+impl Encoder {
+    /// It dithers if `encoding` has fewer bits than the sound's `source`.
+    pub fn new(encoding: Encoding, source: Encoding) -> Self {
+        let dither = (encoding < source.min(Encoding::I32)).then(|| fastrand::Rng::with_seed(1));
+        Self { encoding, dither, bytes: Vec::new(), clipped: 0 }
+    }
+
+    pub fn encode(&mut self, channels: &[Vec<f32>]) -> &[u8] {
+        self.bytes.resize(channels.len() * channels[0].len() * self.encoding.bytes(), 0);
+        match self.encoding {
+            Encoding::U8 => self.whole_numbers(channels, |sample| [(sample + 128) as u8]),
+            Encoding::I16 => self.whole_numbers(channels, |sample| (sample as i16).to_le_bytes()),
+            Encoding::I24 => self
+                .whole_numbers(channels, |sample| [0, 8, 16].map(|shift| (sample >> shift) as u8)),
+            Encoding::I32 => self.whole_numbers(channels, i32::to_le_bytes),
+            Encoding::F32 => (0..channels.len())
+                .for_each(|place| join(&mut self.bytes, channels, place, f32::to_le_bytes)),
+            Encoding::F64 => (0..channels.len()).for_each(|place| {
+                join(&mut self.bytes, channels, place, |x| f64::from(x).to_le_bytes())
+            }),
+        }
+        &self.bytes
+    }
+
+    /// As [`Self::encode`], for the processed form of a reader's block. Samples that came through
+    /// untouched keep the bits that single precision has no room for.
+    pub fn encode_over(&mut self, channels: &[Vec<f32>], source: &super::Reader) -> &[u8] {
+        self.encode(channels);
+        if self.encoding == source.format.encoding
+            && matches!(self.encoding, Encoding::I32 | Encoding::F64)
+        {
+            let size = self.encoding.bytes();
+            for (at, (new, old)) in
+                self.bytes.chunks_exact_mut(size).zip(source.bytes.chunks_exact(size)).enumerate()
+            {
+                let (frame, place) = (at / channels.len(), at % channels.len());
+                if channels[place][frame].to_bits() == source.channels[place][frame].to_bits() {
+                    new.copy_from_slice(old);
+                }
+            }
+        }
+        &self.bytes
+    }
+
+    fn whole_numbers<const N: usize>(
+        &mut self,
+        channels: &[Vec<f32>],
+        write: impl Fn(i32) -> [u8; N],
+    ) {
+        let full_scale = (1u64 << (8 * N - 1)) as f64;
+        let round = |scaled: f64| {
+            write((scaled + 0.5f64.copysign(scaled)).clamp(-full_scale, full_scale - 1.0) as i32)
+        };
+        for (place, channel) in channels.iter().enumerate() {
+            self.clipped += channel.iter().filter(|sample| sample.abs() > 1.0).count() as u64;
+            // Silence stays silent.
+            match self.dither.as_mut().filter(|_| channel.iter().any(|&sample| sample != 0.0)) {
+                Some(random) => join(&mut self.bytes, channels, place, |x| {
+                    round(f64::from(x) * full_scale + random.f64() - random.f64())
+                }),
+                None => {
+                    join(&mut self.bytes, channels, place, |x| round(f64::from(x) * full_scale))
+                }
+            }
+        }
+    }
+}
+
+fn join<const N: usize>(
+    bytes: &mut [u8],
+    channels: &[Vec<f32>],
+    place: usize,
+    mut write: impl FnMut(f32) -> [u8; N],
+) {
+    for (frame, &sample) in
+        bytes.as_chunks_mut::<N>().0.chunks_exact_mut(channels.len()).zip(&channels[place])
+    {
+        frame[place] = write(sample);
+    }
+}
