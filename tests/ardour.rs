@@ -6,8 +6,10 @@ use std::path::Path;
 use std::process::Command;
 
 use rig::command::{Run, at_home};
+use rig::desk::Desk;
+use rig::lv2::{Editor, Lv2, uri};
 use rig::signal::{assert_close, rms};
-use rig::{Audio, Format, wav};
+use rig::{Audio, Format, Plugin, Process, RATE, wav};
 
 const SECOND: usize = 48_000;
 
@@ -80,10 +82,36 @@ fn assert_follows_automation(export: &Audio, speech: &[f32], document: &serde_js
     }
 }
 
+fn desk() -> Desk {
+    // SAFETY: every test here begins with this.
+    unsafe { Desk::take(&[]) }
+}
+
 #[test]
 fn an_export_follows_the_automation() {
-    let home = tempfile::tempdir().unwrap();
-    let speech = project_with_speech(home.path());
-    let export = save_reopen_and_export(home.path());
+    let home = &desk().home;
+    let speech = project_with_speech(home);
+    let export = save_reopen_and_export(home);
     assert_follows_automation(&export, &speech, &serde_json::json!({ "format": 1 }));
+}
+
+/// With no display Ardour opens no editor, so the state that ours made is put into its project.
+#[test]
+fn an_edited_table_outlives_its_file() {
+    let desk = desk();
+    let (mut plugin, parent) = (Lv2::new(uri(2), RATE), desk.display.window(0));
+    let editor = Editor::open(&plugin, parent).unwrap();
+    desk.open_edit_and_delete_a_file(desk.drawn_in(parent));
+    drop(editor);
+    plugin.set(&[("volume_index", 20.0)]);
+    assert_close(&plugin.gains(), &[0.1; 2], 1e-7);
+    assert!(plugin.announced_a_change());
+
+    let (home, document) = (&*desk.home, plugin.document());
+    let speech = project_with_speech(home);
+    let instance = home.join("test/plugins").read_dir().unwrap().next().unwrap().unwrap().path();
+    edit(&instance.join("state1/state.ttl"), |text| {
+        text.replace(r#"{"format":1}"#, &document.to_string())
+    });
+    assert_follows_automation(&save_reopen_and_export(home), &speech, &document);
 }

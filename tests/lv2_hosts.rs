@@ -3,17 +3,17 @@
 
 use std::path::Path;
 
-use rig::command::{Run, at_home};
+use rig::command::{Home, Run, at_home};
 use rig::lv2::{Info, uri};
 use rig::signal::{assert_same_bits, noise};
 use rig::{Format, RATE, built, wav};
 
 #[test]
 fn the_turtle_is_valid() {
-    let home = tempfile::tempdir().unwrap();
+    let home = Home::default();
     let files = built::lv2_bundle().read_dir().unwrap().map(|entry| entry.unwrap().path());
     let turtle: Vec<_> = files.filter(|path| path.extension().unwrap() == "ttl").collect();
-    let report = at_home("lv2_validate", home.path()).args(&turtle).succeeds();
+    let report = at_home("lv2_validate", &home).args(&turtle).succeeds();
     assert!(turtle.len() >= 2 && report.contains("Found 0 errors"), "{report}");
 }
 
@@ -32,15 +32,15 @@ fn the_turtle_requires_nothing_and_describes_its_ports() {
 
 /// Checks that `host` turns in.wav into the out.wav that these values give.
 fn assert_renders(channels: usize, values: &[(&str, f32)], host: impl Fn(&Path)) {
-    let home = tempfile::tempdir().unwrap();
+    let home = Home::default();
     let input = noise(channels, 10_000);
-    wav::write(home.path().join("in.wav"), &input);
-    host(home.path());
+    wav::write(home.join("in.wav"), &input);
+    host(&home);
     let mut plugin = Format::Lv2.open(channels, RATE);
     plugin.set(values);
     let expected = plugin.run(&input);
     assert_ne!(expected, input);
-    assert_same_bits(&wav::read(home.path().join("out.wav")), &expected, uri(channels));
+    assert_same_bits(&wav::read(home.join("out.wav")), &expected, uri(channels));
 }
 
 #[test]

@@ -1,7 +1,6 @@
 //! Where `cargo xtask bundle` has put things.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::PathBuf;
 
 pub fn folder() -> PathBuf {
     let program = std::env::current_exe().unwrap();
@@ -26,7 +25,6 @@ pub fn vst3_binary() -> PathBuf {
     folder().join(format!("Evenkeel.vst3/Contents/{}-linux/Evenkeel.so", std::env::consts::ARCH))
 }
 
-/// The `evenkeel` command, working in `home` and keeping its settings there.
-pub fn evenkeel(home: &Path) -> Command {
-    crate::command::at_home(folder().join("evenkeel"), home)
+pub fn command() -> PathBuf {
+    folder().join("evenkeel")
 }

@@ -1,9 +1,12 @@
 //! Running other programs.
 
 use std::ffi::OsStr;
+use std::ops::Deref;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
 
 /// A program that sees `home` as the user's folder, and none of the user's own servers.
 pub fn at_home(program: impl AsRef<OsStr>, home: &Path) -> Command {
@@ -24,6 +27,49 @@ pub fn at_home(program: impl AsRef<OsStr>, home: &Path) -> Command {
     command
 }
 
+/// An empty user's folder, which is removed when this is dropped.
+pub struct Home(TempDir);
+
+impl Default for Home {
+    fn default() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+}
+
+impl Deref for Home {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        self.0.path()
+    }
+}
+
+impl Home {
+    /// The built command, with these words as its arguments.
+    pub fn evenkeel(&self, words: &str) -> Command {
+        let mut command = at_home(crate::built::command(), self);
+        command.args(words.split_whitespace());
+        command
+    }
+
+    /// Another program and its arguments, which must succeed.
+    #[track_caller]
+    pub fn run(&self, line: &str) -> String {
+        let mut words = line.split_whitespace();
+        at_home(words.next().unwrap(), self).args(words).succeeds()
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.join(name).parent().unwrap()).unwrap();
+        std::fs::write(self.join(name), bytes).unwrap();
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.join(name)).unwrap()
+    }
+}
+
 #[derive(Debug)]
 pub struct Outcome {
     /// `None` if a signal ended the program.
@@ -40,6 +86,9 @@ pub trait Run {
 
     /// The standard error of a run that must end with this code.
     fn fails(&mut self, code: i32) -> String;
+
+    /// The outcome, and the most memory that the program held, in MB.
+    fn measured(&mut self) -> (Outcome, f64);
 
     fn start(&mut self) -> Running;
 }
@@ -67,6 +116,15 @@ impl Run for Command {
         let Outcome { code, stdout, stderr } = self.outcome();
         assert_eq!(code, Some(expected), "{self:?}\n{stdout}\n{stderr}");
         stderr
+    }
+
+    fn measured(&mut self) -> (Outcome, f64) {
+        let mut timed = Command::new("/usr/bin/time");
+        timed.args(["--format", "%M"]).arg(self.get_program()).args(self.get_args());
+        timed.envs(self.get_envs().filter_map(|(name, value)| Some((name, value?))));
+        let outcome = timed.current_dir(self.get_current_dir().unwrap()).outcome();
+        let kib: f64 = outcome.stderr.lines().last().unwrap().parse().unwrap();
+        (outcome, kib * 1024.0 / 1e6)
     }
 
     fn start(&mut self) -> Running {

@@ -8,7 +8,7 @@ use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
 use x11rb::rust_connection::RustConnection;
 
-use crate::command::{Run, Running};
+use crate::command::{Run, Running, wait_until};
 
 pub struct Display {
     /// The value for `DISPLAY`.
@@ -31,16 +31,6 @@ impl Display {
         let name = format!(":{}", number.trim());
         let (connection, _) = x11rb::connect(Some(&name)).expect("Xvfb did not start");
         Self { name, connection, _server: server }
-    }
-
-    /// Makes this the display of plugins that are loaded into this process.
-    ///
-    /// # Safety
-    ///
-    /// No other thread reads the environment meanwhile.
-    pub unsafe fn adopt(&self) {
-        // SAFETY: as the caller promises.
-        unsafe { std::env::set_var("DISPLAY", &self.name) };
     }
 
     /// A window to hold an editor, at this distance from the left edge.
@@ -80,6 +70,17 @@ impl Display {
         pixels.chunks(4 * 7).map(|pixel| &pixel[..3]).collect::<HashSet<_>>().len() > 50
     }
 
+    /// Another program's editor window, once it has drawn.
+    pub fn editor(&self) -> u32 {
+        let mut window = 0;
+        wait_until("the editor has drawn", || {
+            window =
+                self.xdotool("search --onlyvisible --name ^Evenkeel$").trim().parse().unwrap_or(0);
+            self.is_drawn(window)
+        });
+        window
+    }
+
     pub fn xdotool(&self, words: &str) -> String {
         Command::new("xdotool").env("DISPLAY", &self.name).args(words.split(' ')).outcome().stdout
     }
@@ -92,5 +93,20 @@ impl Display {
     pub fn click(&self, window: u32, at: [u32; 2]) {
         self.point(window, at);
         self.xdotool("mousedown 1 sleep 0.1 mouseup 1 sleep 0.4");
+    }
+
+    /// Presses at one place and moves to another, and leaves the button down.
+    pub fn drag(&self, window: u32, from: [u32; 2], to: [u32; 2]) {
+        self.point(window, from);
+        self.xdotool("mousedown 1 sleep 0.2");
+        self.point(window, [from[0].midpoint(to[0]), from[1].midpoint(to[1])]);
+        self.point(window, to);
+    }
+
+    /// Types over what the focused field holds. The text has no spaces.
+    pub fn enter(&self, text: &str) {
+        self.xdotool("key ctrl+a sleep 0.2");
+        self.xdotool(&format!("type -- {text}"));
+        self.xdotool("sleep 0.2 key Return");
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::command::{Run, Running, at_home, quiet, wait_until};
 
@@ -10,19 +10,21 @@ pub struct Jack {
     name: String,
     home: PathBuf,
     _server: Running,
+    _turn: MutexGuard<'static, ()>,
 }
 
 impl Jack {
     pub fn start(home: &Path, period: u32) -> Self {
-        static STARTED: AtomicUsize = AtomicUsize::new(0);
-        let number = STARTED.fetch_add(1, Ordering::Relaxed);
-        let name = format!("evenkeel-test-{}-{number}", std::process::id());
+        // JACK names a client's socket without its server, so two servers' clients would collide.
+        static TURN: Mutex<()> = Mutex::new(());
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let name = format!("evenkeel-test-{}", std::process::id());
         // In synchronous mode a busy machine makes the server wait, where it would drop audio.
         let server = quiet(&mut at_home("jackd", home))
             .args(["--no-realtime", "--sync", "--timeout", "2000", "--name", &name])
             .args(["-d", "dummy", "-r", "48000", "-p", &period.to_string()])
             .start();
-        let jack = Self { name, home: home.to_owned(), _server: server };
+        let jack = Self { name, home: home.to_owned(), _server: server, _turn: turn };
         jack.wait_for_port("system:playback_1");
         jack
     }

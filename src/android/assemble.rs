@@ -34,7 +34,6 @@ pub(crate) struct Import {
 
 impl Import {
     /// A table that did not come from XML.
-    #[cfg(feature = "app")]
     pub fn of(table: CurveTable) -> Self {
         Self { table, ..Self::default() }
     }

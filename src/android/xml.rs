@@ -75,10 +75,7 @@ impl Xml {
                 findings.push(REFUSED.at(&place, error.to_string()));
                 visit(document.root_element())
             }
-            Err(_) => Err(ReadError::at(
-                &place,
-                format!("ill-formed XML on line {}: {error}", place.line),
-            )),
+            Err(_) => Err(ReadError::at(&place, format!("ill-formed XML: {error}"))),
         }
     }
 

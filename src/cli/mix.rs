@@ -64,16 +64,14 @@ impl Source {
             .split_once('=')
             .with_context(|| format!("\"{typed}\" must be STREAM=FILE, such as music=song.flac"))?;
         // A file's own name may have an @ in it.
-        let (file, start_seconds) = match rest
-            .rsplit_once('@')
-            .filter(|_| !Path::new(rest).exists())
-        {
-            Some((file, start))
-                if Path::new(file).exists() || !start.contains(char::is_alphabetic) =>
-            {
-                let seconds = crate::text::number(start.trim_end_matches('s'))
-                    .filter(|at| (0.0..=LATEST_START_SECONDS).contains(at));
-                (
+        let (file, start_seconds) =
+            match rest.rsplit_once('@').filter(|_| !Path::new(rest).exists()) {
+                Some((file, start))
+                    if Path::new(file).exists() || !start.contains(char::is_alphabetic) =>
+                {
+                    let seconds = crate::text::number(start.trim_end_matches('s'))
+                        .filter(|at| (0.0..=LATEST_START_SECONDS).contains(at));
+                    (
                     file,
                     seconds.with_context(|| {
                         format!(
@@ -81,9 +79,9 @@ impl Source {
                         )
                     })?,
                 )
-            }
-            _ => (rest, 0.0),
-        };
+                }
+                _ => (rest, 0.0),
+            };
         Ok(Self {
             stream: name_among(Id::Stream, stream, &curves.choices(Id::Stream))?,
             file: file.into(),

@@ -108,6 +108,12 @@ impl App for Content {
         context: egui::Context,
         frame: &mut Frame,
     ) -> Result<(), baseview::HandlerError> {
+        // On X11 this thread is the window's own, and still uses the display once the editor is gone.
+        #[cfg(target_os = "linux")]
+        {
+            thread_local!(static UNTIL_THE_THREAD_ENDS: std::cell::Cell<Option<Sender<Option<u32>>>> = None.into());
+            UNTIL_THE_THREAD_ENDS.set(Some(self.alive.clone()));
+        }
         // The scale is the host's to give.
         context.options_mut(|options| options.zoom_with_keyboard = false);
         let _ = self.alive.send(

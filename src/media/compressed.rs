@@ -5,18 +5,26 @@ use std::io::{ErrorKind, Seek};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_OPUS};
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_OPUS, CODEC_ID_VORBIS,
+};
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 
+use super::vorbis::Vorbis;
 use super::{Encoding, Format, Samples};
+
+enum Decoder {
+    Vorbis(Box<Vorbis>),
+    Other(Box<dyn AudioDecoder>),
+}
 
 struct Packets {
     container: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
+    decoder: Decoder,
     track: u32,
     format: Format,
     /// The fewest frames that a whole file can give.
@@ -42,9 +50,15 @@ pub(super) fn open(mut file: File) -> Result<(Format, Box<dyn Samples>)> {
         codec.codec != CODEC_ID_OPUS,
         "it is Opus, and only Vorbis and FLAC can be read from Ogg"
     );
-    let decoder = symphonia::default::get_codecs()
-        .make_audio_decoder(codec, &AudioDecoderOptions::default())
-        .map_err(explained)?;
+    let decoder = if codec.codec == CODEC_ID_VORBIS {
+        Decoder::Vorbis(Vorbis::new(codec.extra_data.as_deref().unwrap_or_default())?.into())
+    } else {
+        Decoder::Other(
+            symphonia::default::get_codecs()
+                .make_audio_decoder(codec, &AudioDecoderOptions::default())
+                .map_err(explained)?,
+        )
+    };
     let depth = codec.bits_per_sample.filter(|_| codec.codec == CODEC_ID_FLAC);
     let format = Format {
         // A lossy file has no depth of its own, and its peaks may pass full scale.
@@ -92,7 +106,19 @@ impl Samples for Packets {
             if packet.track_id != self.track {
                 continue;
             }
-            let audio = self.decoder.decode(&packet).map_err(explained)?;
+            let audio = match &mut self.decoder {
+                Decoder::Other(decoder) => decoder.decode(&packet).map_err(explained)?,
+                Decoder::Vorbis(vorbis) => {
+                    // The last packet is padded.
+                    let left = self.format.frames.map_or(u64::MAX, |all| all - self.frames_read);
+                    let samples = vorbis.decode(&packet.data)?;
+                    let frames = left.min((samples.len() / self.format.channels) as u64);
+                    self.frames_read += frames;
+                    let kept = &samples[..frames as usize * self.format.channels];
+                    bytes.extend(kept.iter().copied().flat_map(f32::to_le_bytes));
+                    continue;
+                }
+            };
             let spec = (audio.spec().channels().count(), audio.spec().rate());
             ensure!(
                 spec == (self.format.channels, self.format.sample_rate),

@@ -4,6 +4,7 @@ mod compressed;
 mod pcm;
 mod speakers;
 mod stereo;
+mod vorbis;
 mod wav_reader;
 mod wav_writer;
 

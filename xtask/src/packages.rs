@@ -55,7 +55,7 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Hosts, "valgrind", Program("valgrind")),
     (Need::Peers, "x42-plugins", Library("lv2/balance.lv2")),
     (Need::Peers, "calf-plugins", Library("lv2/calf.lv2")),
-    (Need::Peers, "time", SystemFile("/usr/bin/time")),
+    (Need::Hosts, "time", SystemFile("/usr/bin/time")),
 ];
 
 fn has_program(name: &str) -> bool {

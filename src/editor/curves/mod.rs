@@ -14,10 +14,10 @@ use self::graph::Graph;
 use self::history::History;
 use super::controls::Controls;
 use super::{theme, widgets};
-use crate::android::{Finding, complaints};
+use crate::android::{Finding, Import, complaints};
 use crate::state::Curves;
 use crate::text::counted;
-use crate::volume::{Curve, Point};
+use crate::volume::{Curve, CurveTable, Point};
 
 #[derive(Default)]
 pub(super) struct CurvesView {
@@ -107,7 +107,9 @@ impl CurvesView {
                 controls.change_curves(|curves| curves.edit(&stream, &device, original));
             }
             if ui.button("All curves to built-in").clicked() {
-                controls.change_curves(|curves| *curves = Curves::default());
+                controls.change_curves(|curves| {
+                    curves.adopt(Import::of(CurveTable::built_in().clone()), "")
+                });
             }
         });
         menu.response
@@ -147,19 +149,22 @@ fn caption_and_switch(ui: &mut Ui, controls: &mut Controls, exchange: &mut Excha
 
 fn list(ui: &mut Ui, findings: &[Finding]) {
     ui.spacing_mut().item_spacing.y = 2.0;
-    ScrollArea::vertical().min_scrolled_height(0.0).auto_shrink(false).show(ui, |ui| {
-        for finding in findings {
-            let text = format!("Check: {} ({})", finding.rule.headline, finding.detail);
-            ui.add(Label::new(RichText::new(text).small().color(theme::WARNING)).truncate());
-        }
-        if findings.is_empty() {
-            ui.label(theme::quiet("Check finds nothing wrong at these steps.").small());
-        }
-        ui.label(
-            theme::quiet("Drag a point. Double-click adds one, and right-click removes one.")
-                .small(),
-        );
-    });
+    ScrollArea::vertical().id_salt("findings").min_scrolled_height(0.0).auto_shrink(false).show(
+        ui,
+        |ui| {
+            for finding in findings {
+                let text = format!("Check: {} ({})", finding.rule.headline, finding.detail);
+                ui.add(Label::new(RichText::new(text).small().color(theme::WARNING)).truncate());
+            }
+            if findings.is_empty() {
+                ui.label(theme::quiet("Check finds nothing wrong at these steps.").small());
+            }
+            ui.label(
+                theme::quiet("Drag a point. Double-click adds one, and right-click removes one.")
+                    .small(),
+            );
+        },
+    );
 }
 
 /// The point at `place` moved as near to `index` and `millibel` as its neighbours and the limits let it.

@@ -27,7 +27,7 @@ pub(super) fn show(
     let area = ui.available_rect_before_wrap();
     let (rows_place, buttons_place) =
         theme::above_and_below(area, area.height() - ROW - theme::GAP);
-    let mut rows = ScrollArea::vertical().auto_shrink(false);
+    let mut rows = ScrollArea::vertical().id_salt("points").auto_shrink(false);
     if let Some(at) = selected.filter(|_| reveal) {
         rows = rows.vertical_scroll_offset(
             (at as f32 * (ROW + SPACING) - rows_place.height() / 2.0).max(0.0),

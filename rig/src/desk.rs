@@ -1,0 +1,79 @@
+//! Working the editor of a plugin that is loaded into this process.
+
+use std::os::unix::fs::symlink;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::command::{Home, wait_until};
+use crate::display::Display;
+
+// Places in the editor at its first size, in pixels.
+pub const ANALYSER_TAB: [u32; 2] = [305, 28];
+const CURVES_TAB: [u32; 2] = [380, 28];
+const OPEN_BUTTON: [u32; 2] = [58, 76];
+/// On the balance slider: the centre, and position 150.
+pub const CENTRE: [u32; 2] = [430, 144];
+pub const HALF_RIGHT: [u32; 2] = [583, 144];
+
+/// A display and a home folder of its own for this process. One test has it at a time.
+pub struct Desk {
+    pub display: Display,
+    pub home: Home,
+    pub turn: MutexGuard<'static, ()>,
+}
+
+impl Desk {
+    /// `options` go to Xvfb.
+    ///
+    /// # Safety
+    ///
+    /// Every test of the program takes a desk before it does anything else.
+    pub unsafe fn take(options: &[&str]) -> Self {
+        static TURN: Mutex<()> = Mutex::new(());
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let (display, home) = (Display::start(options), Home::default());
+        // With no portal and no zenity, the editor's own file dialog opens.
+        symlink("/bin/false", home.join("zenity")).unwrap();
+        let path = format!("{}:{}", home.display(), std::env::var("PATH").unwrap());
+        // SAFETY: all other threads are waiting for their turn.
+        unsafe {
+            std::env::set_var("DISPLAY", &display.name);
+            std::env::set_var("XDG_CONFIG_HOME", &*home);
+            std::env::set_var("DBUS_SESSION_BUS_ADDRESS", "disabled:");
+            std::env::set_var("PATH", path);
+        }
+        Self { display, home, turn }
+    }
+
+    /// The editor's own window inside `parent`, once it has drawn.
+    pub fn drawn_in(&self, parent: u32) -> u32 {
+        wait_until("the editor has drawn", || self.display.is_drawn(parent));
+        self.display.innermost(parent)
+    }
+
+    /// Does something that changes the picture, and waits until that has come to rest.
+    pub fn act(&self, window: u32, action: impl FnOnce(&Display)) {
+        let mut seen = self.display.screenshot(window);
+        action(&self.display);
+        wait_until("the editor answers", || self.display.screenshot(window) != seen);
+        wait_until("the editor is at rest", || {
+            std::thread::sleep(std::time::Duration::from_millis(300));
+            let before = std::mem::replace(&mut seen, self.display.screenshot(window));
+            before == seen
+        });
+    }
+
+    /// Leaves music on speaker at -20 dB at index 20, and at -6 dB at the top.
+    pub fn open_edit_and_delete_a_file(&self, window: u32) {
+        const SECOND_LEVEL: [u32; 2] = [776, 229];
+        let file = self.home.join("phone.xml");
+        let xml = r#"<volumes><volume stream="AUDIO_STREAM_MUSIC" deviceCategory="DEVICE_CATEGORY_SPEAKER">
+            <point>1,-5000</point><point>20,-3000</point><point>100,-600</point></volume></volumes>"#;
+        std::fs::write(&file, xml).unwrap();
+        self.act(window, |display| display.click(window, CURVES_TAB));
+        self.act(window, |display| display.click(window, OPEN_BUTTON));
+        self.act(window, |display| display.enter(file.to_str().unwrap()));
+        self.act(window, |display| display.click(window, SECOND_LEVEL));
+        self.act(window, |display| display.enter("-20"));
+        std::fs::remove_file(file).unwrap();
+    }
+}

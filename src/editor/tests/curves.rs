@@ -1,0 +1,116 @@
+//! The Curves view.
+
+use std::fs;
+
+use egui::vec2;
+
+use super::*;
+use crate::state::Curves;
+
+const VENDOR_FILE: &str = r#"<volumes><volume stream="AUDIO_STREAM_BACKCAR" deviceCategory="DEVICE_CATEGORY_BUS">
+    <point>0,-4000</point><point>100,-2000</point></volume></volumes>"#;
+
+impl Rig {
+    fn points(&self) -> Vec<(u16, i32)> {
+        let playing = self.host.shared.curves().playing(&self.host.values());
+        playing.curve.points().iter().map(|point| (point.index, point.level.0)).collect()
+    }
+
+    fn paste(&mut self, text: &str) {
+        self.click("Paste…");
+        self.fill("Pasted text", text);
+        self.click("Use this text");
+    }
+
+    fn in_dialog(&mut self, button: &str, file: &str) {
+        self.click(button);
+        self.enter("Path", self.folder.path().join(file).to_str().unwrap());
+    }
+}
+
+#[test]
+fn a_vendors_file_is_opened_edited_heard_and_saved() {
+    let mut rig = Rig::new(Layout::Stereo, "Curves");
+    fs::write(rig.folder.path().join("car.xml"), VENDOR_FILE).unwrap();
+    rig.in_dialog("Open…", "car.xml");
+    assert_eq!(rig.gains(), [0.1; 2]);
+    assert!(rig.host.edits.lock().contains(&Edit::State));
+
+    rig.enter("Level of point 2", "-40 dB");
+    for (button, gain) in [("A Original", 0.1), ("B Edited", 0.01), ("Undo", 0.1), ("Redo", 0.01)] {
+        rig.click(button);
+        assert_eq!(rig.gains(), [gain; 2], "{button}");
+    }
+    rig.in_dialog("Save XML…", "out.xml");
+    let saved = fs::read_to_string(rig.folder.path().join("out.xml")).unwrap();
+    assert!(saved.contains("AUDIO_STREAM_BACKCAR") && saved.contains("<point>100,-4000</point>"));
+
+    rig.click("Reset");
+    rig.click("All curves to built-in");
+    assert_eq!(rig.host.shared.curves().table, Curves::default().table);
+    rig.click("Undo");
+    assert_eq!(rig.gains(), [0.01; 2]);
+}
+
+#[test]
+fn points_are_dragged_added_and_removed_and_a_drag_is_one_undo() {
+    let mut rig = Rig::new(Layout::Stereo, "Curves");
+    let (stock, graph) = (rig.points(), rig.ui.get_by_label("Curve points").rect());
+    let last = graph.right_top() + vec2(-12.0, 10.0);
+    rig.press(last);
+    rig.send(Event::PointerMoved(last + vec2(0.0, 20.0)));
+    assert!(rig.gains()[0] < 1.0, "the change is heard during the drag");
+    rig.release(last + vec2(0.0, 40.0));
+    rig.rest();
+    rig.click("Undo");
+    assert_eq!(rig.points(), stock);
+
+    let empty = graph.center() + vec2(0.0, 60.0);
+    rig.double_click(empty);
+    assert!(rig.points().len() == 5 && rig.shows("the level falls"));
+    rig.button(empty, PointerButton::Secondary, true);
+    rig.button(empty, PointerButton::Secondary, false);
+    assert_eq!(rig.points(), stock);
+    rig.click("Add");
+    assert_eq!(rig.points()[3], (80, -850));
+    rig.click("Remove");
+    assert_eq!(rig.points(), stock);
+}
+
+#[test]
+fn a_paste_that_could_be_either_unit_gets_a_question() {
+    let mut rig = Rig::new(Layout::Stereo, "Curves");
+    rig.paste("index;level\n0;-60\n100;-20");
+    assert!(rig.shows("in dB or in millibels") && rig.host.shared.curves() == Curves::default());
+    rig.ui.get_by_role_and_label(egui::Role::Button, "dB").click();
+    rig.rest();
+    assert_eq!(rig.points(), [(0, -6000), (100, -2000)]);
+}
+
+#[test]
+fn bad_input_is_explained_and_changes_nothing() {
+    let mut rig = Rig::new(Layout::Stereo, "Curves");
+    rig.paste("<volumes>\n<volume></volumes>");
+    assert!(rig.shows("pasted text:2: ill-formed XML"));
+    rig.click("Close");
+    for (field, text, said) in
+        [("Level of point 1", "30", "outside the limits"), ("Index of point 1", "20", "already")]
+    {
+        rig.enter(field, text);
+        assert!(rig.shows(said), "{said}");
+    }
+    assert_eq!(rig.host.shared.curves(), Curves::default());
+}
+
+#[test]
+fn a_point_of_a_dense_curve_is_picked_and_scrolled_to() {
+    let mut rig = Rig::new(Layout::Stereo, "Curves");
+    rig.paste(
+        &(0..=100).map(|index| format!("{index},{}\n", 50 * index - 5000)).collect::<String>(),
+    );
+    let last = rig.ui.get_by_label("Curve points").rect().right_top() + vec2(-12.0, 10.0);
+    rig.drag(last, last);
+    rig.key(Key::ArrowDown);
+    assert_eq!(rig.points()[99..], [(99, -50), (100, -50)]);
+    assert!(rig.shows("Level of point 101"));
+}

@@ -1,0 +1,161 @@
+//! The standalone app on a JACK server, and its settings.
+#![cfg(target_os = "linux")]
+
+use rig::command::{Home, Run, Running, quiet, wait_until};
+use rig::desk::{CENTRE, HALF_RIGHT};
+use rig::display::Display;
+use rig::jack::Jack;
+use rig::signal::{decibels, rms};
+
+const SETTINGS: &str = "config/evenkeel/settings.json";
+const TONE: &str = "jack_simple_client:output1";
+
+fn start(jack: &Jack, display: Option<&Display>, flags: &str) -> Running {
+    let mut app = jack.client(rig::built::command());
+    let running = quiet(app.envs(display.map(|display| ("DISPLAY", &display.name))))
+        .args(flags.split_whitespace())
+        .start();
+    jack.wait_for_port("evenkeel:output_2");
+    running
+}
+
+fn start_tone(jack: &Jack) -> Running {
+    let tone = quiet(&mut jack.client("jack_simple_client")).start();
+    jack.wait_for_port(TONE);
+    tone
+}
+
+#[track_caller]
+fn wait_for_gains(jack: &Jack, expected: [f32; 2]) {
+    wait_until(&format!("the gains are {expected:?}"), || {
+        let heard = jack.record(&[TONE, "evenkeel:output_1", "evenkeel:output_2"]);
+        [1, 2]
+            .iter()
+            .zip(expected)
+            .all(|(&side, gain)| (rms(&heard[side]) / rms(&heard[0]) - gain).abs() < 1e-4)
+    });
+}
+
+#[test]
+fn a_tone_follows_set_and_a_restart_keeps_the_gains() {
+    let home = Home::default();
+    let jack = Jack::start(&home, 1024);
+    let _tone = start_tone(&jack);
+    let mut app = start(&jack, None, &format!("--no-window --input {TONE}"));
+    wait_for_gains(&jack, [1.0, 1.0]);
+    home.evenkeel("set balance 0.5").succeeds();
+    wait_for_gains(&jack, [0.291_667, 1.0]);
+    let dump = home.evenkeel("dump").succeeds();
+    for part in [
+        "balance 0.5 channelCount 2 volumes: 0.291667 1\n",
+        "step 100 of 100, 0.0 dB",
+        "DSP load 0.",
+        "over 100 ms late",
+        "Output: system:playback_1",
+        TONE,
+    ] {
+        assert!(dump.contains(part), "{dump}");
+    }
+    assert!(jack.client(rig::built::command()).fails(2).contains("already running"));
+
+    home.write("own.txt", "0,-2000\n100,-2000");
+    home.evenkeel("set curves own.txt").succeeds();
+    wait_for_gains(&jack, [0.029_167, 0.1]);
+    assert_eq!(app.stop("TERM"), Some(0));
+    assert!(home.evenkeel("dump").succeeds().contains("not running"));
+
+    // With no display the window fails to open, and the sound goes on.
+    std::fs::remove_file(home.join("own.txt")).unwrap();
+    let mut app = start(&jack, None, &format!("--input {TONE}"));
+    wait_for_gains(&jack, [0.029_167, 0.1]);
+    assert_eq!(app.stop("INT"), Some(0));
+}
+
+#[test]
+fn a_period_larger_than_the_announced_one_is_handled() {
+    let home = Home::default();
+    let jack = Jack::start(&home, 256);
+    let _tone = start_tone(&jack);
+    let _app = start(&jack, None, &format!("--no-window --balance 0.5 --input {TONE}"));
+    for period in ["256", "2048", "4096"] {
+        jack.client("jack_bufsize").arg(period).succeeds();
+        wait_until("the app plays", || {
+            let dump = home.evenkeel("dump").outcome().stdout;
+            dump.contains(TONE) && !dump.contains("callbacks 0,")
+        });
+        wait_for_gains(&jack, [0.291_667, 1.0]);
+    }
+}
+
+#[test]
+fn the_window_plays_noise_at_a_safe_level_and_its_edits_are_kept() {
+    let (home, display) = (Home::default(), Display::start(&[]));
+    let jack = Jack::start(&home, 1024);
+    let mut app = start(&jack, Some(&display), "--play noise");
+    let window = display.editor();
+    let heard = jack.record(&["evenkeel:output_1", "evenkeel:output_2"]);
+    assert!(heard[0] == heard[1] && (decibels(rms(&heard[0])) + 30.0).abs() < 2.0);
+    display.drag(window, CENTRE, HALF_RIGHT);
+    display.xdotool("mouseup 1");
+    wait_until("the drag is stored", || home.evenkeel("get balance").succeeds() == "0.5\n");
+    assert_eq!(app.stop("INT"), Some(0));
+}
+
+#[test]
+fn get_gives_what_set_was_given_and_a_wrong_value_changes_nothing() {
+    let home = Home::default();
+    for (id, typed, stored) in [
+        ("balance", "L20", "-0.2"),
+        ("mono", "yes", "on"),
+        ("stream", "Alarm", "alarm"),
+        ("step", "3", "3"),
+        ("ramp-ms", "5ms", "5"),
+    ] {
+        home.evenkeel(&format!("set {id} {typed}")).succeeds();
+        assert_eq!(home.evenkeel(&format!("get {id}")).succeeds().trim(), stored);
+    }
+    let before = home.read(SETTINGS);
+    for (words, hint) in [
+        ("set balance 1.5", "-1 to 1"),
+        ("set step 8", "0 to 7"),
+        ("set ballance 0", "balance, "),
+        ("get x", "balance, "),
+    ] {
+        assert!(home.evenkeel(words).fails(2).contains(hint), "{words}");
+    }
+    assert_eq!(
+        (home.read(SETTINGS), home.evenkeel("get").succeeds().lines().count()),
+        (before, 16)
+    );
+}
+
+#[test]
+fn sets_at_the_same_time_lose_nothing() {
+    let home = Home::default();
+    let ids = ["balance", "fade", "master_volume", "track_left", "track_right", "ramp_ms"];
+    for mut running in ids.map(|id| home.evenkeel(&format!("set {id} 0.5")).start()) {
+        assert!(running.0.wait().unwrap().success());
+    }
+    assert_eq!(home.evenkeel("get").succeeds().matches(" 0.5\n").count(), ids.len());
+}
+
+#[test]
+fn a_damaged_file_is_set_aside_each_time() {
+    let home = Home::default();
+    for (number, damage) in [(1, "{\"format\": 1, \"par"), (2, "")] {
+        home.write(SETTINGS, damage);
+        let said = home.evenkeel("set mono on").outcome();
+        let aside = format!("config/evenkeel/settings.damaged-{number}.json");
+        assert!(said.code == Some(0) && said.stderr.contains(&aside), "{said:?}");
+        assert_eq!(
+            (home.read(&aside).as_str(), home.evenkeel("get mono").succeeds().as_str()),
+            (damage, "on\n")
+        );
+    }
+}
+
+#[test]
+fn completions_know_the_flags_and_their_choices() {
+    let script = Home::default().evenkeel("completions bash").succeeds();
+    assert!(script.contains("--volume-index") && script.contains("hearing_aid"));
+}

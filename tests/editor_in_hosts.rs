@@ -1,0 +1,173 @@
+//! The editor in real windows, under Xvfb.
+#![cfg(target_os = "linux")]
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use rig::clap::Clap;
+use rig::command::{Run, at_home, heap_in_use, own_status, quiet, wait_until};
+use rig::desk::{ANALYSER_TAB, CENTRE, Desk, HALF_RIGHT};
+use rig::jack::Jack;
+use rig::lv2::{Editor, Lv2, Sent, uri};
+use rig::signal::{assert_close, noise, rms};
+use rig::{Plugin, Process, RATE, allocations};
+
+rig::count_allocations!();
+
+fn desk(options: &[&str]) -> Desk {
+    // SAFETY: every test here begins with this.
+    unsafe { Desk::take(options) }
+}
+
+#[test]
+fn in_jalv_it_draws_at_once_and_a_drag_changes_the_sound() {
+    let Desk { display, home, .. } = &desk(&[]);
+    let jack = Jack::start(home, 1024);
+    let _manager = quiet(at_home("openbox", home).env("DISPLAY", &display.name)).start();
+    let _tone = quiet(&mut jack.client("jack_simple_client")).start();
+    let _jalv = quiet(jack.client("jalv.gtk3").env("DISPLAY", &display.name)).arg(uri(2)).start();
+    let window = display.editor();
+    for input in ["in_fl", "in_fr"] {
+        jack.connect("jack_simple_client:output1", &format!("Evenkeel Stereo:{input}"));
+    }
+    display.drag(window, CENTRE, HALF_RIGHT);
+    display.xdotool("mouseup 1");
+    wait_until("the left side is at 0.291667", || {
+        let heard = jack.record(&["Evenkeel Stereo:out_fl", "Evenkeel Stereo:out_fr"]);
+        (rms(&heard[0]) / rms(&heard[1]) - 0.291_667).abs() < 1e-4
+    });
+}
+
+#[test]
+fn lv2_edits_reach_the_host_on_its_own_thread_in_pairs_and_automation_is_shown() {
+    let desk = desk(&[]);
+    let (mut plugin, parent) = (Lv2::new(uri(2), RATE), desk.display.window(0));
+    let mut editor = Editor::open(&plugin, parent).unwrap();
+    assert_eq!(desk.drawn_in(parent), editor.window);
+    desk.act(editor.window, |_| editor.tell(4, 1.0));
+
+    desk.display.drag(editor.window, CENTRE, HALF_RIGHT);
+    let mut sent = Vec::new();
+    wait_until("the port is at 0.5", || {
+        sent.extend(editor.idle(&mut plugin));
+        plugin.control("balance") == 0.5
+    });
+    assert_eq!(sent[0], Sent::Touch(0, true));
+    assert!(sent[1..].iter().all(|sent| matches!(sent, Sent::Value(0, _))), "{sent:?}");
+    assert_eq!(editor.close(), [Sent::Touch(0, false)]);
+}
+
+#[test]
+fn with_the_analyser_open_the_audio_thread_allocates_nothing() {
+    let desk = desk(&[]);
+    let (mut plugin, parent) = (Lv2::new(uri(2), RATE), desk.display.window(0));
+    let _editor = Editor::open(&plugin, parent).unwrap();
+    let window = desk.drawn_in(parent);
+    desk.act(window, |display| display.click(window, ANALYSER_TAB));
+    let (input, mut output, silent) =
+        (noise(2, 4096), noise(2, 4096), desk.display.screenshot(window));
+    wait_until("the spectrum moves", || {
+        assert_eq!(allocations::during(|| plugin.run_into(&input, &mut output, 0..4096)), 0);
+        desk.display.screenshot(window) != silent
+    });
+}
+
+#[test]
+fn two_clap_editors_open_and_close_50_times_during_playback() {
+    let desk = desk(&[]);
+    let (mut plugins, parents) =
+        ([Clap::stereo(), Clap::stereo()], [0, 950].map(|left| desk.display.window(left)));
+    let [(first_audio, first), (second_audio, second)] =
+        plugins.each_mut().map(|plugin| (&mut plugin.audio, &mut plugin.main));
+    let (mut mains, is_over) = ([first, second], AtomicBool::new(false));
+    let rounds = std::thread::scope(|scope| {
+        for audio in [first_audio, second_audio] {
+            scope.spawn(|| {
+                audio.set(&[("balance", 0.5)]);
+                while !is_over.load(Ordering::Relaxed) {
+                    assert_close(&audio.settled_gains(), &[0.291_667, 1.0], 1e-6);
+                    std::thread::sleep(Duration::from_millis(5));
+                }
+            });
+        }
+        let round = |_| {
+            for (main, parent) in mains.iter_mut().zip(parents) {
+                assert_eq!(main.open_editor(parent), Some([860, 620]));
+            }
+            for (main, parent) in mains.iter_mut().zip(parents) {
+                desk.drawn_in(parent);
+                main.idle();
+                main.close_editor();
+                wait_until("the window is gone", || !desk.display.is_drawn(parent));
+            }
+            [heap_in_use() / 1024, own_status("Threads")]
+        };
+        let rounds = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            (0..50).map(round).collect::<Vec<_>>()
+        }));
+        is_over.store(true, Ordering::Relaxed);
+        rounds.unwrap()
+    });
+    // The least of ten rounds, since a window's thread may still be ending. An editor holds megabytes.
+    let least = |start: usize, figure: usize| {
+        rounds[start..start + 10].iter().map(|round| round[figure]).min().unwrap()
+    };
+    assert!(
+        least(40, 0) < least(10, 0) + 1024 && least(40, 1) <= least(10, 1),
+        "KiB and threads: {rounds:?}"
+    );
+}
+
+#[test]
+fn the_window_keeps_its_size_in_the_state() {
+    let desk = desk(&[]);
+    let (mut first, mut second, parent) = (Clap::stereo(), Clap::stereo(), desk.display.window(0));
+    first.main.open_editor(parent).unwrap();
+    desk.drawn_in(parent);
+    first.main.resize_editor([900, 660]);
+    wait_until("the size is stored", || {
+        first.document()["window"] == serde_json::json!([900, 660])
+    });
+    first.main.close_editor();
+    assert!(second.load(&first.save()));
+    assert_eq!(second.main.open_editor(parent), Some([900, 660]));
+    second.main.close_editor();
+}
+
+#[test]
+fn with_no_opengl_or_no_display_it_fails_to_open_and_sound_goes_on() {
+    let Desk { display, home, turn: _turn } = desk(&["-extension", "GLX"]);
+    let (parent, mut display) = (display.window(0), Some(display));
+    for _ in 0..2 {
+        let (mut lv2, mut clap) = (Lv2::new(uri(2), RATE), Clap::stereo());
+        assert!(Editor::open(&lv2, parent).is_none() && clap.main.open_editor(parent).is_none());
+        assert_eq!([lv2.gains(), clap.gains()], [[1.0; 2]; 2]);
+        let mut app = home.evenkeel("--backend none");
+        app.envs(display.as_ref().map(|display| ("DISPLAY", display.name.clone())));
+        let said = app.fails(2);
+        assert!(
+            said.contains("the editor cannot open, as it needs a display with OpenGL: "),
+            "{said}"
+        );
+        drop(display.take());
+    }
+}
+
+#[test]
+fn in_clap_an_edited_table_marks_the_project_and_outlives_its_file() {
+    let desk = desk(&[]);
+    let (mut first, mut second, parent) = (Clap::stereo(), Clap::stereo(), desk.display.window(0));
+    first.main.open_editor(parent).unwrap();
+    desk.open_edit_and_delete_a_file(desk.drawn_in(parent));
+    first.main.idle();
+    assert!(first.main.dirty_marks() >= 2);
+    first.main.close_editor();
+    first.set(&[("volume_index", 20.0)]);
+    assert_close(&first.gains(), &[0.1; 2], 1e-7);
+    assert!(second.load(&first.save()));
+    rig::signal::assert_same_bits(
+        &second.run(&noise(2, 999)),
+        &first.run(&noise(2, 999)),
+        "reopened",
+    );
+}
