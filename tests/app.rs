@@ -1,7 +1,9 @@
 //! The standalone app on a JACK server, and its settings.
 #![cfg(target_os = "linux")]
 
-use rig::command::{Home, Run, Running, quiet, wait_until};
+use std::fs::File;
+
+use rig::command::{Home, Run, Running, eventually, quiet, wait_until};
 use rig::desk::{CENTRE, HALF_RIGHT};
 use rig::display::Display;
 use rig::jack::Jack;
@@ -10,18 +12,23 @@ use rig::signal::{decibels, rms};
 const SETTINGS: &str = "config/evenkeel/settings.json";
 const TONE: &str = "jack_simple_client:output1";
 
-fn start(jack: &Jack, display: Option<&Display>, flags: &str) -> Running {
+fn start(home: &Home, jack: &Jack, display: Option<&Display>, flags: &str) -> Running {
     let mut app = jack.client(rig::built::command());
-    let running = quiet(app.envs(display.map(|display| ("DISPLAY", &display.name))))
-        .args(flags.split_whitespace())
-        .start();
-    jack.wait_for_port("evenkeel:output_2");
+    app.envs(display.map(|display| ("DISPLAY", &display.name))).args(flags.split_whitespace());
+    let running = app.stderr(File::create(home.join("log")).unwrap()).start();
+    wait_for_starts(home, 1);
     running
+}
+
+/// `jack_rec` dies on a port that is not running, and takes the server with it.
+fn wait_for_starts(home: &Home, count: usize) {
+    let has_started = || home.read("log").matches("JACK at 48000 Hz").count() == count;
+    assert!(eventually(has_started), "the app did not start: {}", home.read("log"));
 }
 
 fn start_tone(jack: &Jack) -> Running {
     let tone = quiet(&mut jack.client("jack_simple_client")).start();
-    jack.wait_for_port(TONE);
+    jack.connect(TONE, "system:playback_2");
     tone
 }
 
@@ -41,7 +48,7 @@ fn a_tone_follows_set_and_a_restart_keeps_the_gains() {
     let home = Home::default();
     let jack = Jack::start(&home, 1024);
     let _tone = start_tone(&jack);
-    let mut app = start(&jack, None, &format!("--no-window --input {TONE}"));
+    let mut app = start(&home, &jack, None, &format!("--no-window --input {TONE}"));
     wait_for_gains(&jack, [1.0, 1.0]);
     home.evenkeel("set balance 0.5").succeeds();
     wait_for_gains(&jack, [0.291_667, 1.0]);
@@ -66,7 +73,7 @@ fn a_tone_follows_set_and_a_restart_keeps_the_gains() {
 
     // With no display the window fails to open, and the sound goes on.
     std::fs::remove_file(home.join("own.txt")).unwrap();
-    let mut app = start(&jack, None, &format!("--input {TONE}"));
+    let mut app = start(&home, &jack, None, &format!("--input {TONE}"));
     wait_for_gains(&jack, [0.029_167, 0.1]);
     assert_eq!(app.stop("INT"), Some(0));
 }
@@ -76,13 +83,10 @@ fn a_period_larger_than_the_announced_one_is_handled() {
     let home = Home::default();
     let jack = Jack::start(&home, 256);
     let _tone = start_tone(&jack);
-    let _app = start(&jack, None, &format!("--no-window --balance 0.5 --input {TONE}"));
-    for period in ["256", "2048", "4096"] {
+    let _app = start(&home, &jack, None, &format!("--no-window --balance 0.5 --input {TONE}"));
+    for (period, starts) in [("256", 1), ("2048", 1), ("4096", 2)] {
         jack.client("jack_bufsize").arg(period).succeeds();
-        wait_until("the app plays", || {
-            let dump = home.evenkeel("dump").outcome().stdout;
-            dump.contains(TONE) && !dump.contains("callbacks 0,")
-        });
+        wait_for_starts(&home, starts);
         wait_for_gains(&jack, [0.291_667, 1.0]);
     }
 }
@@ -91,7 +95,7 @@ fn a_period_larger_than_the_announced_one_is_handled() {
 fn the_window_plays_noise_at_a_safe_level_and_its_edits_are_kept() {
     let (home, display) = (Home::default(), Display::start(&[]));
     let jack = Jack::start(&home, 1024);
-    let mut app = start(&jack, Some(&display), "--play noise");
+    let mut app = start(&home, &jack, Some(&display), "--play noise");
     let window = display.editor();
     let heard = jack.record(&["evenkeel:output_1", "evenkeel:output_2"]);
     assert!(heard[0] == heard[1] && (decibels(rms(&heard[0])) + 30.0).abs() < 2.0);

@@ -25,7 +25,7 @@ fn a_state_gives_another_instance_the_same_sound() {
     for format in [Format::Clap, Format::Vst3] {
         let (mut first, mut second) = (format.stereo(), format.stereo());
         first.load_document(&music_curve(&[[0, -3000], [100, -100]], [0, 25]));
-        first.set(&[("balance", -0.37), ("mono", 1.0), ("volume_index", 61.0)]);
+        first.set(&[("balance", -0.371_234_5), ("mono", 1.0), ("volume_index", 61.0)]);
         let expected = first.run(&input);
         assert!(second.load(&first.save()));
         assert_same_bits(&second.run(&input), &expected, &format!("{format:?}"));

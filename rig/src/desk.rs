@@ -18,7 +18,7 @@ pub const HALF_RIGHT: [u32; 2] = [583, 144];
 pub struct Desk {
     pub display: Display,
     pub home: Home,
-    pub turn: MutexGuard<'static, ()>,
+    _turn: MutexGuard<'static, ()>,
 }
 
 impl Desk {
@@ -41,7 +41,7 @@ impl Desk {
             std::env::set_var("DBUS_SESSION_BUS_ADDRESS", "disabled:");
             std::env::set_var("PATH", path);
         }
-        Self { display, home, turn }
+        Self { display, home, _turn: turn }
     }
 
     /// The editor's own window inside `parent`, once it has drawn.

@@ -57,6 +57,19 @@ impl Plugin for Standalone {
     type SysExMessage = ();
     type BackgroundTask = ();
 
+    /// nice-plug's own notices name flags that this command does not have.
+    fn setup_logger() -> Option<bool> {
+        Some(
+            tracing_subscriber::fmt()
+                .with_max_level(tracing_subscriber::filter::LevelFilter::ERROR)
+                .with_writer(std::io::stderr)
+                .with_target(false)
+                .without_time()
+                .try_init()
+                .is_ok(),
+        )
+    }
+
     fn params(&self) -> Arc<dyn Params> {
         Arc::new(NoParams {})
     }

@@ -19,7 +19,7 @@ use crate::text::log;
 const TICK: Duration = Duration::from_millis(200);
 const STALLED: Duration = Duration::from_millis(1500);
 
-pub(super) struct Keeper(Sender<()>, JoinHandle<()>);
+pub(super) struct Keeper(Sender<()>, JoinHandle<Option<[String; 3]>>);
 
 struct Keeping {
     live: Arc<Live>,
@@ -30,6 +30,7 @@ struct Keeping {
     progress: (u64, Instant),
     /// The flags that would bring the JACK connections back.
     jack_flags: Option<[String; 3]>,
+    is_outgrown: bool,
     signalled: Option<Arc<AtomicBool>>,
     closing_since: Option<Instant>,
 }
@@ -54,6 +55,7 @@ impl Keeper {
             agreed,
             progress,
             jack_flags: None,
+            is_outgrown: false,
             signalled: None,
             closing_since: None,
         };
@@ -69,14 +71,15 @@ impl Keeper {
                 });
             }
             keeping.agree();
+            keeping.jack_flags.filter(|_| keeping.is_outgrown)
         };
         Self(alive, std::thread::spawn(keep))
     }
 
-    /// Saves what is not saved yet.
-    pub fn finish(self) {
+    /// Saves what is not saved yet. If the app has to start again, gives the flags for that.
+    pub fn finish(self) -> Option<[String; 3]> {
         drop(self.0);
-        let _ = self.1.join();
+        self.1.join().ok().flatten()
     }
 }
 
@@ -130,9 +133,10 @@ impl Keeping {
     fn watch_audio(&mut self) {
         let (callbacks, mut output) = (self.live.timing.callbacks(), self.live.output.lock());
         let is_first = self.progress.0 == 0;
-        if output.is_outgrown() {
-            drop(output);
-            return self.restart();
+        // nice-plug's client has quit by now, and its wrapper cannot start another.
+        if self.is_outgrown || output.is_outgrown() {
+            self.is_outgrown = true;
+            return;
         }
         if callbacks != self.progress.0 {
             self.progress = (callbacks, Instant::now());
@@ -153,20 +157,6 @@ impl Keeping {
         self.live.change_status(|status| (status.audio, status.is_sounding) = (audio, is_sounding));
     }
 
-    /// nice-plug's client has quit by now, and its wrapper cannot start another.
-    fn restart(&mut self) {
-        #[cfg(unix)]
-        if let (Some(flags), Ok(program)) = (self.jack_flags.take(), std::env::current_exe()) {
-            use std::os::unix::process::CommandExt;
-            log("JACK's period has outgrown the buffers, so the app starts again");
-            std::thread::sleep(2 * TICK);
-            self.agree();
-            *self.live.output.lock() = super::backend::Output::none();
-            let window = (!self.live.has_window).then_some("--no-window");
-            log(std::process::Command::new(program).args(flags).args(window).exec());
-        }
-    }
-
     fn watch_signals(&mut self) {
         // Not before the wrapper has put its own handler in, which would replace ours.
         if self.signalled.is_none() && (self.progress.0 > 0 || self.progress.1.elapsed() > STALLED)
@@ -176,7 +166,7 @@ impl Keeping {
                 .iter()
                 .for_each(|&signal| drop(signal_hook::flag::register(signal, flag.clone())));
         }
-        if !self.signalled.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+        if !self.is_outgrown && !self.signalled.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
             return;
         }
         // With no window the wrapper ends on SIGINT, and with one only as that closes.

@@ -11,6 +11,7 @@ pub(crate) mod presence;
 pub(crate) mod settings;
 mod test_sound;
 
+use std::process::Command;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
@@ -22,6 +23,7 @@ use self::live::Live;
 use self::settings::SettingsFile;
 pub(crate) use self::test_sound::TestSound;
 use crate::state::Document;
+use crate::text::log;
 
 /// Runs until the window is closed or a signal comes. `change` is what the command line asks of
 /// the stored settings.
@@ -51,8 +53,15 @@ pub(crate) fn run(
     // A device that lists a format may still refuse to open.
     let may_fall_back = has_window && route.backend == Backend::Auto;
     let has_run = has_run(output) || (may_fall_back && has_run(Output::none()));
-    keeper.finish();
+    let restart = keeper.finish();
     *live.output.lock() = Output::none();
     ensure!(has_run, "the audio device cannot be opened");
-    Ok(())
+    let Some(flags) = restart else { return Ok(()) };
+    log("JACK's period has outgrown the buffers, so the app starts again");
+    let mut again = Command::new(std::env::current_exe()?);
+    again.args(flags).args((!has_window).then_some("--no-window"));
+    #[cfg(unix)]
+    return Err(std::os::unix::process::CommandExt::exec(&mut again).into());
+    #[cfg(not(unix))]
+    Ok(again.spawn().map(drop)?)
 }

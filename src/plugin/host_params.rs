@@ -123,11 +123,10 @@ unsafe impl Params for HostParams {
 pub(super) fn tidy(state: &mut PluginState) {
     let mut unknown = Vec::new();
     for (key, stored) in &mut state.params {
-        let accept = |param: &Param, value| param.accept(value).unwrap_or(param.default);
         match (Param::with_key(key), stored) {
-            (Some(param), ParamValue::F32(value)) => *value = accept(param, *value),
+            (Some(param), ParamValue::F32(value)) => *value = value.clamp(param.min, param.max),
             (Some(param), ParamValue::I32(value)) => {
-                let known = accept(param, *value as f32) as i32;
+                let known = (*value).clamp(param.min as i32, param.max as i32);
                 if known != *value && matches!(param.kind, Kind::Choice(_)) {
                     unknown.push(("host_params", key.clone(), json!({ "i32": value })));
                 }
