@@ -2,6 +2,8 @@
 //!
 //! Projects depend on the ids, ranges, order and choices below: add at the end, and change nothing.
 
+#[cfg(all(test, feature = "app"))]
+mod reference;
 mod text;
 mod values;
 

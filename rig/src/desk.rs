@@ -37,7 +37,7 @@ impl Desk {
         // SAFETY: all other threads are waiting for their turn.
         unsafe {
             std::env::set_var("DISPLAY", &display.name);
-            std::env::set_var("XDG_CONFIG_HOME", &*home);
+            std::env::set_var("XDG_CONFIG_HOME", home.join("config"));
             std::env::set_var("DBUS_SESSION_BUS_ADDRESS", "disabled:");
             std::env::set_var("PATH", path);
         }

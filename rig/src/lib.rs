@@ -16,6 +16,7 @@ pub mod params;
 mod plugin;
 pub mod reference;
 pub mod signal;
+pub mod soak;
 pub mod vst3;
 pub mod wav;
 

@@ -115,6 +115,9 @@ pub trait Plugin: Process {
     /// Activates the instance, after deactivating it if need be.
     fn activate(&mut self);
 
+    /// Activates the instance at another sample rate. In LV2 that takes a new instance.
+    fn restart_at(&mut self, rate: f64);
+
     /// The state as the host would store it. In LV2 that leaves the control ports out.
     fn save(&mut self) -> Vec<u8>;
 

@@ -66,6 +66,7 @@ impl Tap {
     }
 
     /// Drops what does not fit, and as much from every channel, so that they stay in step.
+    #[inline(never)]
     pub fn copy(&mut self, source: Source, channels: &[impl AsRef<[f32]>]) {
         if std::mem::replace(&mut self.copying, source) != source {
             self.switch.copying.store(source as u8, Ordering::Release);

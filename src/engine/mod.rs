@@ -61,7 +61,16 @@ impl Engine {
     #[cfg(target_os = "linux")]
     #[inline(always)]
     pub fn needs_attention(&self) -> bool {
-        self.bank.updated() || self.tap.wanted() != Source::Nothing
+        self.bank.updated() || self.tap.wanted() == Source::Input
+    }
+
+    /// Gives the analyser, if it is listening, the output of a block that took only gains.
+    #[cfg(target_os = "linux")]
+    #[inline(always)]
+    pub fn overhear<'a, const N: usize>(&mut self, outputs: impl FnOnce() -> [&'a [f32]; N]) {
+        if self.tap.wanted() == Source::Output {
+            self.tap.copy(Source::Output, &outputs());
+        }
     }
 
     #[cfg(target_os = "linux")]

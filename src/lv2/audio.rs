@@ -84,6 +84,15 @@ impl AudioPorts {
 
     /// # Safety
     ///
+    /// [`Self::repeat_gains`] has just written these frames.
+    #[inline(always)]
+    pub unsafe fn outputs<const N: usize>(&self, frames: usize) -> [&[f32]; N] {
+        // SAFETY: as the caller promises.
+        array::from_fn(|n| unsafe { slice::from_raw_parts(self.ports[N + n], frames) })
+    }
+
+    /// # Safety
+    ///
     /// Every port is null or points to `frames` samples, and the layout has `N` channels.
     #[inline(always)]
     pub unsafe fn process<const N: usize>(&mut self, engine: &mut Engine, frames: usize) {

@@ -112,7 +112,9 @@ impl AudioSide {
         // SAFETY: as the caller promises. Inputs are read before any output is written, since
         // a host may give them the same memory.
         unsafe {
-            if !ran_unchanged::<CHANNELS>(self, frames) {
+            if ran_unchanged::<CHANNELS>(self, frames) {
+                self.engine.overhear(|| self.audio.outputs::<CHANNELS>(frames));
+            } else {
                 self.run_engine::<CHANNELS>(frames);
             }
             for (port, reading) in self.meters.into_iter().zip(self.readings) {

@@ -50,7 +50,12 @@ fn split<const N: usize>(bytes: &[u8], channels: &mut [Vec<f32>], read: impl Fn(
     let (samples, width) = (bytes.as_chunks::<N>().0, channels.len());
     for (place, channel) in channels.iter_mut().enumerate() {
         channel.clear();
-        channel.extend(samples.chunks_exact(width).map(|frame| read(frame[place])));
+        // With the width known, the usual case becomes vector code.
+        if width == 2 {
+            channel.extend(samples.as_chunks::<2>().0.iter().map(|frame| read(frame[place])));
+        } else {
+            channel.extend(samples.chunks_exact(width).map(|frame| read(frame[place])));
+        }
     }
 }
 
@@ -113,11 +118,22 @@ impl Encoder {
         write: impl Fn(i32) -> [u8; N],
     ) {
         let full_scale = (1u64 << (8 * N - 1)) as f64;
+        // Adding this leaves the nearest whole number in the low bits, far faster than a cast.
+        const ROUNDER: f64 = (3u64 << 51) as f64;
         let round = |scaled: f64| {
-            write((scaled + 0.5f64.copysign(scaled)).clamp(-full_scale, full_scale - 1.0) as i32)
+            write((scaled.clamp(-full_scale, full_scale - 1.0) + ROUNDER).to_bits() as i32)
         };
+        let overs =
+            |channel: &Vec<f32>| channel.iter().map(|x| u32::from(x.abs() > 1.0)).sum::<u32>();
+        self.clipped += u64::from(channels.iter().map(overs).sum::<u32>());
+        if let ([left, right], None) = (channels, &self.dither) {
+            let frames = self.bytes.as_chunks_mut::<N>().0.as_chunks_mut::<2>().0;
+            for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
+                *frame = [left, right].map(|x| round(f64::from(x) * full_scale));
+            }
+            return;
+        }
         for (place, channel) in channels.iter().enumerate() {
-            self.clipped += channel.iter().filter(|sample| sample.abs() > 1.0).count() as u64;
             // Silence stays silent.
             match self.dither.as_mut().filter(|_| channel.iter().any(|&sample| sample != 0.0)) {
                 Some(random) => join(&mut self.bytes, channels, place, |x| {

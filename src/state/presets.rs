@@ -113,3 +113,20 @@ pub(crate) fn read(path: &Path) -> Result<Document, String> {
     Document::read(path)
         .map_err(|error| format!("the preset {} was not loaded: {error}", path.display()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_cannot_leave_the_folder_or_hide_a_built_in_preset() {
+        let folder = tempfile::tempdir().unwrap();
+        let presets = Presets(Ok(folder.path().join("presets")));
+        let save = |name| presets.save(name, &Values::default(), Curves::default());
+        for name in ["", " ", "../up", "a\\b", ".hidden", "centre"] {
+            assert!(save(name).is_err(), "{name}");
+        }
+        save(" Côté & co. ").unwrap();
+        assert_eq!(presets.names(), ["Côté & co."]);
+    }
+}

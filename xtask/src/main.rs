@@ -2,8 +2,10 @@
 
 mod bundle;
 mod checks;
+mod licences;
 mod packages;
 mod project;
+mod release;
 
 use anyhow::{Result, bail};
 
@@ -17,6 +19,11 @@ Usage: cargo xtask COMMAND
   demo       Plays a sweep through the built plugin, then opens the app if there is a display
   test       Runs every check
   bench      Measures speed, beside memcpy and other plugins and tools
+             (or one part: plugins, editor, render or import)
+  soak       Plays ten hours (or soak HOURS) of random automation, and looks for leaks
+  install    Puts the plugins, the command and a desktop entry in your own folders
+  uninstall  Takes exactly those away
+  package    Makes an archive that installs with no Rust, in target/package
 
 Missing system packages are installed with apt, and named where there is none.";
 
@@ -28,9 +35,17 @@ fn main() -> Result<()> {
         ["demo"] => demo(),
         ["test"] => checks::all(),
         ["bench", ref options @ ..] => {
-            bundled(&[Need::Hosts, Need::Peers])?;
+            bundled(&[Need::Window, Need::Hosts, Need::Peers])?;
             rig("bench", options)
         }
+        ["soak", ref hours @ ..] => {
+            bundled(&[Need::Hosts])?;
+            rig("soak", hours)
+        }
+        ["install"] => release::install(&bundled(&[Need::Window])?),
+        ["uninstall"] => release::uninstall(),
+        ["package"] => release::package(&bundled(&[])?)
+            .map(|archive| println!("Created {}", archive.display())),
         [] | ["help" | "--help" | "-h"] => {
             println!("{HELP}");
             Ok(())

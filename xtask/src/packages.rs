@@ -37,6 +37,7 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Window, "libgl1", Library("libGL.so.1")),
     (Need::Window, "libgl1-mesa-dri", Library("dri/swrast_dri.so")),
     (Need::Window, "libx11-xcb1", Library("libX11-xcb.so.1")),
+    (Need::Window, "libxkbcommon-x11-0", Library("libxkbcommon-x11.so.0")),
     (Need::Hosts, "lilv-utils", Program("lv2apply")),
     (Need::Hosts, "lv2-dev", Program("lv2_validate")),
     (Need::Hosts, "sordi", Program("sord_validate")),

@@ -127,6 +127,11 @@ impl Plugin for Clap {
         self.audio.processor = ClapAudio::as_audio_thread(|| stopped.start_processing().ok());
     }
 
+    fn restart_at(&mut self, rate: f64) {
+        self.rate = rate;
+        self.activate();
+    }
+
     fn save(&mut self) -> Vec<u8> {
         let mut state = Vec::new();
         let extension: PluginState = self.main.extension();

@@ -211,6 +211,11 @@ impl Plugin for Lv2 {
         }
     }
 
+    fn restart_at(&mut self, rate: f64) {
+        *self = Self::new(uri(self.channels()), rate);
+        self.activate();
+    }
+
     fn save(&mut self) -> Vec<u8> {
         self.save_value().expect("the plugin did not save")
     }

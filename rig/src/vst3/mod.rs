@@ -30,6 +30,9 @@ pub struct Vst3 {
     _library: Library,
 }
 
+// SAFETY: a host may process on any one thread at a time.
+unsafe impl Send for Vst3 {}
+
 impl Vst3 {
     pub fn new(channels: usize, rate: f64) -> Self {
         type Entry = unsafe extern "C" fn(*mut c_void) -> bool;
@@ -134,6 +137,11 @@ impl Plugin for Vst3 {
             assert_eq!(self.component.setActive(1), kResultOk);
             self.processor.setProcessing(1);
         }
+    }
+
+    fn restart_at(&mut self, rate: f64) {
+        self.rate = rate;
+        self.activate();
     }
 
     fn save(&mut self) -> Vec<u8> {

@@ -1,11 +1,18 @@
-//! `cargo xtask bench [plugins|editor|render]`. `docs/performance.md` explains the figures.
+//! `cargo xtask bench [plugins|editor|render|import]`. `docs/performance.md` explains the figures.
 
+mod editor;
+mod files;
 mod plugins;
 mod subjects;
 
 fn main() {
     let only = std::env::args().nth(1);
-    let parts: [(&str, fn()); 1] = [("plugins", plugins::report)];
+    let parts: [(&str, fn()); 4] = [
+        ("editor", editor::report),
+        ("plugins", plugins::report),
+        ("render", files::render),
+        ("import", files::import),
+    ];
     let chosen = parts.iter().filter(|(name, _)| only.as_ref().is_none_or(|only| only == name));
     let ran = chosen.map(|(_, report)| report()).count();
     assert!(ran > 0, "the parts are {:?}", parts.map(|(name, _)| name));

@@ -1,0 +1,188 @@
+//! Hours of random automation, block sizes, sample rates, state loads and curve swaps.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use fastrand::Rng;
+use serde_json::{Value, json};
+
+use crate::command::heap_in_use;
+use crate::params::PARAMS;
+use crate::reference::music_curve;
+use crate::signal::ones;
+use crate::{Audio, Format, MAX_BLOCK, Plugin, RATE};
+
+const RATES: [f64; 7] = [8000.0, 22_050.0, 44_100.0, 48_000.0, 96_000.0, 192_000.0, 384_000.0];
+const RAMP: usize = 14;
+
+#[derive(Clone)]
+struct Sound {
+    values: [f32; 16],
+    document: Value,
+}
+
+impl Sound {
+    fn set_values(&self, plugin: &mut dyn Plugin) {
+        PARAMS.iter().zip(self.values).for_each(|(param, value)| plugin.set_at(0, param.id, value));
+    }
+}
+
+/// One instance, which lives through the whole soak. Its input is all ones, so its output is its gain.
+struct Player {
+    format: Format,
+    plugin: Box<dyn Plugin>,
+    rate: f64,
+    sound: Sound,
+    saved: (Vec<u8>, Sound),
+    /// Each channel's last sample, unless the next one may jump.
+    last: Option<[f32; 8]>,
+    buffers: [Audio; 2],
+    seconds: f64,
+}
+
+impl Player {
+    fn new(format: Format, channels: usize) -> Self {
+        let mut plugin = format.open(channels, RATE);
+        let sound = Sound {
+            values: PARAMS.each_ref().map(|param| param.default),
+            document: json!({ "format": 1 }),
+        };
+        let (saved, buffers) =
+            ((plugin.save(), sound.clone()), [(); 2].map(|()| ones(channels, MAX_BLOCK)));
+        Self { format, plugin, rate: RATE, sound, saved, last: None, buffers, seconds: 0.0 }
+    }
+
+    fn ramp_frames(&self) -> usize {
+        (f64::from(self.sound.values[RAMP]) * self.rate / 1000.0).round() as usize
+    }
+
+    /// A stretch of turmoil, then quiet until every ramp must be over.
+    fn episode(&mut self, random: &mut Rng) {
+        if random.u8(0..20) == 0 {
+            (self.rate, self.last) = (RATES[random.usize(..RATES.len())], None);
+            self.plugin.restart_at(self.rate);
+            self.plugin.load_document(&self.sound.document);
+            self.sound.set_values(&mut *self.plugin);
+            self.block(1);
+        }
+        for _ in 0..random.usize(1..100) {
+            let frames = block_size(random);
+            self.meddle(random);
+            let mut frame = 0;
+            for _ in 0..random.usize(0..4) {
+                let place = random.usize(..PARAMS.len());
+                // The ramp's length stays for a block, so that one limit holds for it.
+                if place != RAMP || frame == 0 {
+                    frame = if place == RAMP { 0 } else { random.usize(frame..frames) };
+                    self.sound.values[place] = PARAMS[place].random(random);
+                    self.plugin.set_at(frame, PARAMS[place].id, self.sound.values[place]);
+                }
+            }
+            self.block(frames);
+        }
+        let mut quiet = self.ramp_frames() + 1 + random.usize(..self.rate as usize);
+        while quiet > 0 {
+            quiet -= self.block(block_size(random).min(quiet));
+        }
+        let mut fresh = Format::Lv2.open(self.plugin.channels(), self.rate);
+        fresh.load_document(&self.sound.document);
+        self.sound.set_values(&mut *fresh);
+        let target = fresh.gains();
+        assert_eq!(self.last.unwrap()[..target.len()], target, "{:?} has drifted", self.format);
+    }
+
+    /// What a host's main thread does between two blocks.
+    fn meddle(&mut self, random: &mut Rng) {
+        match random.u8(0..40) {
+            0 => {
+                let points: Vec<_> = (0..random.usize(1..102))
+                    .map(|_| [random.i32(0..=100), random.i32(-9000..=0)])
+                    .collect();
+                self.sound.document = music_curve(&points, [random.u16(0..2), random.u16(2..50)]);
+                self.plugin.load_document(&self.sound.document);
+            }
+            1 => self.saved = (self.plugin.save(), self.sound.clone()),
+            2 => {
+                assert!(self.plugin.load(&self.saved.0));
+                self.sound = self.saved.1.clone();
+                if self.format == Format::Lv2 {
+                    self.sound.set_values(&mut *self.plugin);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn block(&mut self, frames: usize) -> usize {
+        // No gain here is over 1, so none has further than that to go.
+        let limit = 1.0 / self.ramp_frames().max(1) as f32 + 1e-6;
+        let [input, output] = &mut self.buffers;
+        self.plugin.run_into(input, output, 0..frames);
+        let mut last = [0.0; 8];
+        for (channel, samples) in output.iter().map(|channel| &channel[..frames]).enumerate() {
+            let before = self.last.map_or(samples[0], |last| last[channel]);
+            // A NaN or an infinity fails this too.
+            let within = |a: f32, b: f32| (a - b).abs() <= limit;
+            let is_smooth = samples
+                .iter()
+                .zip(&samples[1..])
+                .fold(within(before, samples[0]), |all, (&a, &b)| all & within(a, b));
+            assert!(is_smooth, "{:?} jumps or is not finite, {} s in", self.format, self.seconds);
+            last[channel] = samples[frames - 1];
+        }
+        self.last = Some(last);
+        self.seconds += frames as f64 / self.rate;
+        frames
+    }
+}
+
+fn block_size(random: &mut Rng) -> usize {
+    let power = 1 << random.u8(0..=13);
+    if random.bool() { power } else { random.usize(1..=power) }
+}
+
+/// Stops the busy threads, also after a panic.
+struct Over<'a>(&'a AtomicBool);
+
+impl Drop for Over<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Plays this much audio, shared among every format and layout, while every core is busy.
+pub fn long_play(seconds: f64) -> String {
+    let is_over = AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        let _over = Over(&is_over);
+        for _ in 0..std::thread::available_parallelism().unwrap().get() {
+            scope.spawn(|| {
+                while !is_over.load(Ordering::Relaxed) {
+                    std::hint::spin_loop()
+                }
+            });
+        }
+        let (mut random, start) = (Rng::with_seed(6), Instant::now());
+        let each = |format: Format| {
+            format.widths().iter().map(move |&channels| Player::new(format, channels))
+        };
+        let mut players: Vec<Player> = Format::ALL.into_iter().flat_map(each).collect();
+        let (mut played, mut episodes, mut heap_early) = (0.0, 0, None);
+        while played < seconds {
+            players.iter_mut().for_each(|player| player.episode(&mut random));
+            (played, episodes) =
+                (players.iter().map(|player| player.seconds).sum(), episodes + players.len());
+            if played > seconds / 4.0 {
+                heap_early.get_or_insert_with(heap_in_use);
+            }
+        }
+        let (early, late) = (heap_early.unwrap() / 1024, heap_in_use() / 1024);
+        // The tables in use differ in size from moment to moment.
+        assert!(late < early + 512, "the heap grew from {early} to {late} KiB");
+        format!(
+            "{:.2} hours of audio in {:.0} s: every sample finite and within its ramp, {episodes} targets met exactly, heap {early} then {late} KiB",
+            played / 3600.0,
+            start.elapsed().as_secs_f64(),
+        )
+    })
+}
