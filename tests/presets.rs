@@ -2,7 +2,7 @@
 #![cfg(target_os = "linux")]
 
 use rig::clap::Clap;
-use rig::command::{Home, Run, quiet, wait_until};
+use rig::command::{Run, quiet, wait_until};
 use rig::desk::Desk;
 use rig::jack::Jack;
 use rig::lv2::{Editor, Info, Lv2, uri};
@@ -19,7 +19,7 @@ fn desk() -> Desk {
 
 #[test]
 fn lv2_hosts_list_the_presets_and_one_gives_the_sound_that_render_does() {
-    let home: &Home = &desk().home;
+    let Desk { home, display, .. } = &desk();
     for name in [
         "Centre",
         "Left ear only",
@@ -43,12 +43,11 @@ fn lv2_hosts_list_the_presets_and_one_gives_the_sound_that_render_does() {
 
     let jack = Jack::start(home, 1024);
     let _tone = quiet(&mut jack.client("jack_simple_client")).start();
-    let _jalv = quiet(&mut jack.client("jalv"))
-        .args(["-i", "-n", "plugin", "-P", "urn:evenkeel:preset:phone-call", uri(2)])
-        .start();
-    jack.connect("jack_simple_client:output1", "plugin:in_fl");
+    let preset = ["--generic-ui", "--preset", "urn:evenkeel:preset:phone-call", uri(2)];
+    let _jalv = quiet(jack.client("jalv.gtk3").env("DISPLAY", &display.name)).args(preset).start();
+    jack.connect("jack_simple_client:output1", "Evenkeel Stereo:in_fl");
     wait_until("the preset is heard", || {
-        let heard = jack.record(&["jack_simple_client:output1", "plugin:out_fl"]);
+        let heard = jack.record(&["jack_simple_client:output1", "Evenkeel Stereo:out_fl"]);
         (rms(&heard[1]) / rms(&heard[0]) - gain).abs() < 1e-4
     });
 }

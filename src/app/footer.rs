@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use egui::{Button, Label, RichText, Ui};
+use egui::text::LayoutJob;
+use egui::{Button, Label, Ui};
 
 use super::live::Live;
 use super::test_sound::TestSound;
@@ -71,5 +72,8 @@ fn status(ui: &mut Ui, live: &Live) {
         Some(problem) => (problem, theme::PROBLEM),
         None => (status.audio, if status.is_sounding { theme::QUIET } else { theme::WARNING }),
     };
-    ui.add(Label::new(RichText::new(text).size(13.0).color(colour)).truncate());
+    let mut job = LayoutJob::simple(text, theme::small(), colour, ui.available_width());
+    job.wrap.max_rows = 2;
+    let lines = ui.painter().layout_job(job);
+    ui.add(Label::new(lines));
 }

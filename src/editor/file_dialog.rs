@@ -91,9 +91,7 @@ impl FileDialog {
     fn browse(&mut self, ui: &mut Ui) -> Choice {
         let field = ui.add(TextEdit::singleline(&mut self.typed).desired_width(f32::INFINITY));
         ui.ctx().accesskit_node_builder(field.id, |node| node.set_label("Path"));
-        if self.listing.1.is_empty() {
-            field.request_focus();
-        }
+        widgets::focus_if_idle(ui, &field);
         let mut accept = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         let path = match (self.typed.trim().strip_prefix("~/"), std::env::home_dir()) {
             (Some(rest), Some(home)) => home.join(rest),

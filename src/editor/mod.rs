@@ -120,8 +120,7 @@ impl Editor {
         if let Some((footer, place)) = footer {
             footer(&mut row(ui, place.with_min_y(place.top() + 8.0)));
         }
-        header::status_line(&mut row(ui, status.with_max_x(status.right() - GAP)), &self.controls);
-        window::resize_grip(ui, window);
+        header::status_line(&mut row(ui, status), &self.controls);
 
         self.readings.wanted.store(self.view == View::Analyser, Ordering::Relaxed);
         self.controls.end_frame(ui.ctx());

@@ -68,9 +68,7 @@ impl PresetsMenu {
             ui.label(theme::quiet("It holds every setting and the curves, and loads in any host."));
             let field =
                 ui.add(TextEdit::singleline(name).char_limit(60).desired_width(f32::INFINITY));
-            if ui.memory(|memory| memory.focused().is_none()) && !field.lost_focus() {
-                field.request_focus();
-            }
+            widgets::focus_if_idle(ui, &field);
             let entered = field.labelled_by(title.id).lost_focus()
                 && ui.input(|input| input.key_pressed(Key::Enter));
             widgets::problem(ui, problem.as_deref());

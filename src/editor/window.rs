@@ -5,13 +5,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
-use egui::{CursorIcon, Rect, Sense, Stroke, Ui, ViewportCommand, vec2};
+use egui::Ui;
 use nice_plug_egui::baseview::dpi::LogicalSize;
 use nice_plug_egui::baseview::{self, WindowSize};
 use nice_plug_egui::{App, EguiWindow, EguiWindowSettings, Frame, RepaintNotifier};
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
-use super::{Editor, theme};
+use super::Editor;
 use crate::engine::Shared;
 use crate::text::log;
 
@@ -144,25 +144,4 @@ impl App for Content {
             shared.set_window(points);
         }
     }
-}
-
-/// For hosts whose own frame cannot be dragged.
-pub(super) fn resize_grip(ui: &mut Ui, window: Rect) {
-    let corner = window.right_bottom();
-    let grip = ui.interact(
-        Rect::from_two_pos(corner, corner - vec2(18.0, 18.0)),
-        ui.scope_id().with("grip"),
-        Sense::DRAG,
-    );
-    for length in [8.0, 13.0] {
-        let ends = [corner - vec2(length, 3.0), corner - vec2(3.0, length)];
-        ui.painter().line_segment(ends, Stroke::new(1.0, theme::QUIET));
-    }
-    if let Some(pointer) =
-        grip.interact_pointer_pos().filter(|_| grip.drag_delta() != egui::Vec2::ZERO)
-    {
-        let size = (pointer.to_vec2() + vec2(8.0, 8.0)).max(vec2(SMALLEST.width, SMALLEST.height));
-        ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
-    }
-    grip.on_hover_cursor(CursorIcon::ResizeNwSe);
 }

@@ -149,6 +149,7 @@ impl Exchange {
                             ui.ctx().accesskit_node_builder(field.id, |node| {
                                 node.set_label("Pasted text")
                             });
+                            widgets::focus_if_idle(ui, &field);
                         });
                     },
                 );
@@ -185,11 +186,7 @@ impl Exchange {
             }
             Dialog::Message(title, text) => {
                 let show = |ui: &mut Ui| {
-                    drop(
-                        ScrollArea::vertical()
-                            .max_height(340.0)
-                            .show(ui, |ui| ui.label(text.trim_end())),
-                    )
+                    drop(ScrollArea::vertical().max_height(340.0).show(ui, |ui| message(ui, text)))
                 };
                 ask(context, title, ["Close"], show).is_none().then_some(dialog)
             }
@@ -258,6 +255,20 @@ impl Exchange {
             "Took {count}{}",
             if left_out { ", and left some out: see the errors above the graph." } else { "." }
         ))
+    }
+}
+
+/// A report's indented lines are its details.
+fn message(ui: &mut Ui, text: &str) {
+    ui.spacing_mut().item_spacing.y = 3.0;
+    for line in text.lines() {
+        match line.strip_prefix("  ") {
+            Some(detail) => ui.label(theme::quiet(detail).small()),
+            None => {
+                ui.add_space(4.0);
+                ui.label(line)
+            }
+        };
     }
 }
 

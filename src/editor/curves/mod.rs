@@ -153,7 +153,7 @@ fn list(ui: &mut Ui, findings: &[Finding]) {
         ui,
         |ui| {
             for finding in findings {
-                let text = format!("Check: {} ({})", finding.rule.headline, finding.detail);
+                let text = format!("Triangles: {} ({})", finding.rule.headline, finding.detail);
                 ui.add(Label::new(RichText::new(text).small().color(theme::WARNING)).truncate());
             }
             if findings.is_empty() {

@@ -8,7 +8,7 @@ pub mod plot;
 mod slider;
 mod switch;
 
-use egui::{Color32, Painter, Pos2, Rect, RichText, Ui, Vec2};
+use egui::{Color32, Painter, Pos2, Rect, Response, RichText, Ui, Vec2};
 
 pub use self::choice::{choice, curve_picker, stand_in_note};
 pub use self::fade_pad::fade_pad;
@@ -39,6 +39,13 @@ pub fn at_right(ui: &mut Ui, width: f32, add: impl FnOnce(&mut Ui)) {
 /// A row of buttons, and which were clicked.
 pub fn buttons<const N: usize>(ui: &mut Ui, names: [&str; N]) -> [bool; N] {
     ui.horizontal(|ui| names.map(|name| ui.button(name).clicked())).inner
+}
+
+/// Lets a dialog's field take typing at once.
+pub fn focus_if_idle(ui: &Ui, field: &Response) {
+    if ui.memory(|memory| memory.focused().is_none()) && !field.lost_focus() {
+        field.request_focus();
+    }
 }
 
 pub fn problem(ui: &mut Ui, text: Option<&str>) {
