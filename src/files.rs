@@ -36,22 +36,25 @@ impl Draft {
         // Through a link, as any other way of saving would go.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let mut builder = tempfile::Builder::new();
-        match fs::metadata(&target) {
-            Ok(old) if !old.is_file() => {
+        let old = fs::metadata(&target).ok();
+        match &old {
+            Some(old) if !old.is_file() => {
                 return Err(io::Error::other("it is not an ordinary file"));
             }
-            Ok(old) if old.permissions().readonly() => {
+            Some(old) if old.permissions().readonly() => {
                 return Err(io::Error::other("it is read-only"));
             }
-            Ok(old) => builder.permissions(old.permissions()),
+            // A new file is as open as the user's mask lets it be.
             #[cfg(unix)]
-            Err(_) => builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666)),
-            #[cfg(not(unix))]
-            Err(_) => &mut builder,
-        };
+            None => _ = builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666)),
+            _ => {}
+        }
         // The error would name the temporary file, which means nothing to the user.
         let file = builder.prefix(".evenkeel-").tempfile_in(folder_of(&target));
-        Ok(Self { file: file.map_err(|error| error.kind())?, target })
+        let file = file.map_err(|error| error.kind())?;
+        // Not every file system has permissions to keep.
+        let _ = old.map(|old| file.as_file().set_permissions(old.permissions()));
+        Ok(Self { file, target })
     }
 
     pub fn file(&mut self) -> &mut File {
@@ -69,4 +72,23 @@ pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
     draft.file().write_all(text.as_bytes())?;
     draft.file().sync_all()?;
     draft.finish()
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    use super::*;
+
+    #[test]
+    fn a_replaced_file_keeps_its_permissions_and_its_link() {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, link) = (folder.path().join("file"), folder.path().join("link"));
+        write(&file, "old").unwrap();
+        fs::set_permissions(&file, fs::Permissions::from_mode(0o676)).unwrap();
+        symlink(&file, &link).unwrap();
+        write(&link, "new").unwrap();
+        assert_eq!(fs::read_to_string(&file).unwrap(), "new");
+        assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o676);
+    }
 }

@@ -31,6 +31,8 @@ mod app;
 #[cfg(feature = "app")]
 mod cli;
 #[cfg(feature = "plugin")]
+mod decode;
+#[cfg(feature = "plugin")]
 mod editor;
 #[cfg(feature = "plugin")]
 mod engine;

@@ -62,6 +62,7 @@ fn with_the_analyser_open_the_audio_thread_allocates_nothing() {
     let desk = desk();
     let (mut plugin, parent) = (Lv2::new(uri(2), RATE), desk.display.window(0));
     let _editor = Editor::open(&plugin, parent).unwrap();
+    let _idle_one = Editor::open(&plugin, desk.display.window(950)).unwrap();
     let window = desk.drawn_in(parent);
     desk.act(window, |display| display.click(window, ANALYSER_TAB));
     let (input, mut output, silent) =

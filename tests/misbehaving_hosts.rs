@@ -139,6 +139,10 @@ fn nan_leaves_the_last_good_value_in_force() {
             }
         }
         assert_eq!(plugin.settled_gains(), before, "{format:?}");
+        if format == Format::Lv2 {
+            plugin.activate();
+            assert_eq!(plugin.gains(), [1.0; 2], "activating forgets them");
+        }
         let state = plugin.save();
         assert!(plugin.load(&state), "{format:?} saved a state that it cannot load");
     }

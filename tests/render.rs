@@ -188,12 +188,14 @@ fn an_interrupted_run_leaves_nothing() {
 fn flags_name_steps_curves_and_presets_and_wrong_ones_are_explained() {
     let home = Home::default();
     wav::write(home.join("in.wav"), &[vec![1.0], vec![0.0]]);
+    home.write("own.json", r#"{"format": 1, "params": {"volume_steps": 100}}"#);
     home.write("own.txt", "0,-4000\n100,-2000");
     for (flags, expected) in [
         ("--step 3", [0.01, 0.0]),
         ("--step 20 --volume-steps 100 --mono off", [0.01, 0.0]),
         ("--curves own.txt --stream ring --step 0", [0.01, 0.0]),
         ("--master-volume -20dB --mono", [0.05, 0.05]),
+        ("--preset own.json --step 3", [0.01, 0.0]),
         ("--preset right-ear-only", [0.0, 0.5]),
         ("--preset right-ear-only --balance left", [0.5, 0.0]),
     ] {
@@ -211,6 +213,11 @@ fn flags_name_steps_curves_and_presets_and_wrong_ones_are_explained() {
             "{flags}"
         );
     }
+    assert!(
+        home.evenkeel("render in.wav --curves own.txt -o own.txt")
+            .fails(2)
+            .contains("is the input")
+    );
 }
 
 #[test]
@@ -228,6 +235,10 @@ fn analyse_gives_loudness_and_match_centres() {
     let output = wav::read(home.join("out.wav"));
     assert!(decibels(rms(&output[0]) / rms(&output[1])).abs() < 0.01);
 
+    wav::write(home.join("in.wav"), &[tone(997.0, 0.5, 9600), tone(997.0, 0.01, 9600)]);
+    let steep = "render in.wav -o out.wav --match --balance-curve power --curve-exponent 0.25";
+    assert!(home.evenkeel(steep).fails(2).contains("too steep"));
+
     wav::write(home.join("in.wav"), &[vec![0.0; 9600], tone(997.0, 0.1, 9600)]);
     assert!(home.evenkeel("analyse in.wav").succeeds().contains("the left side is dead"));
     assert!(
@@ -235,4 +246,32 @@ fn analyse_gives_loudness_and_match_centres() {
             .fails(2)
             .contains("the left side is dead")
     );
+}
+
+#[test]
+fn cut_joined_and_unfinished_files_keep_their_end() {
+    let home = with_source(2, 200_000);
+    for line in [
+        "-i source.wav a.ogg",
+        "-ss 2 -i a.ogg -c copy cut.ogg",
+        "-i source.wav a.mp3",
+        "-i source.wav a.wav",
+    ] {
+        home.run(&format!("ffmpeg {line}"));
+    }
+    home.write("joined.mp3", fs::read(home.join("a.mp3")).unwrap().repeat(2));
+    let mut unfinished = fs::read(home.join("a.wav")).unwrap();
+    let header = unfinished.len() - 800_000;
+    unfinished[4..8].copy_from_slice(&(header as u32 - 8).to_le_bytes());
+    unfinished[header - 4..header].fill(0);
+    home.write("unfinished.wav", unfinished);
+    for (file, least_frames) in
+        [("cut.ogg", 104_000), ("joined.mp3", 400_000), ("unfinished.wav", 200_000)]
+    {
+        home.evenkeel(&format!("render {file} -o out.wav")).succeeds();
+        let (ours, theirs) =
+            (decoded(&home, "out.wav", 2).remove(0), decoded(&home, file, 2).remove(0));
+        assert!(ours.len() >= least_frames, "{file} has {} frames", ours.len());
+        assert_close(&ours[ours.len() - 5000..], &theirs[theirs.len() - 5000..], 1e-4);
+    }
 }

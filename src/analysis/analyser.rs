@@ -98,6 +98,10 @@ impl Analyser {
             _ if self.readings.wanted.load(Relaxed) => Source::Output,
             _ => Source::Nothing,
         };
+        // Another editor of the same instance may be listening.
+        if source == Source::Nothing && self.source == Source::Nothing {
+            return false;
+        }
         let format = listener.lock().as_mut().map(|listener| {
             listener.listen(source, &mut self.channels);
             (listener.layout, listener.sample_rate)
@@ -120,6 +124,13 @@ impl Analyser {
                 Source::Output if !self.channels[0].is_empty() => self.watch(format),
                 _ => false,
             }
+    }
+
+    /// Lets the audio thread stop copying.
+    pub fn stop(mut self, listener: &Mutex<Option<Listener>>) {
+        self.readings.wanted.store(false, Relaxed);
+        *self.readings.listening.lock() = Listening::No;
+        self.poll(listener);
     }
 
     fn watch(&mut self, format: (Layout, f64)) -> bool {

@@ -20,6 +20,8 @@ pub(crate) enum Unmatchable {
     Dead(&'static str),
     #[error("there is no left and right to compare")]
     OneChannel,
+    #[error("this balance curve is too steep there to make up the difference")]
+    TooSteep,
     #[error("with Mono on, both sides already carry the same sound")]
     Mono,
 }
@@ -40,7 +42,14 @@ impl Sides {
         } else if (left - right).abs() > DEAD {
             Err(Unmatchable::Dead(if left < right { "left" } else { "right" }))
         } else {
-            Ok(values.law().balance_for(Decibels(left - right)))
+            let balance =
+                Id::Balance.param().accept(values.law().balance_for(Decibels(left - right)));
+            let evens_out = |balance: &f32| {
+                let [left_gain, right_gain] =
+                    values.law().gains(*balance).map(|gain| gain.decibels().0);
+                (left + left_gain - right - right_gain).abs() < 0.1
+            };
+            balance.filter(evens_out).ok_or(Unmatchable::TooSteep)
         }
     }
 }

@@ -1,6 +1,7 @@
 //! From what the files say to a table, by Android's rules.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use super::dialect::{usual_device, usual_stream};
 use super::finding::Severity::{Error, Note, Warning};
@@ -27,6 +28,9 @@ pub(crate) struct Import {
     pub table: CurveTable,
     pub dialect: Dialect,
     pub findings: Vec<Finding>,
+    /// Every XML file that was read.
+    #[cfg_attr(not(feature = "app"), allow(dead_code))]
+    pub files: Vec<PathBuf>,
     /// Where each stream and device has its curve.
     pub(super) places: HashMap<(String, String), Place>,
     pub(super) root: Option<Place>,
@@ -127,8 +131,8 @@ fn points_of(volume: &Volume, scanner: &Scanner, found: &mut Vec<Finding>) -> Po
         Body::Ref(name) => name,
     };
     let key = name.trim().to_ascii_lowercase();
-    let (spelling, points) = match (scanner.references.get(&key), built_in::reference(&key)) {
-        (Some(reference), _) => (reference.name.clone(), reference.points.clone()),
+    let (spelling, points) = match (scanner.referred_to(name), built_in::reference(&key)) {
+        (Some((spelling, points)), _) => (spelling.clone(), points.clone()),
         (None, Some(curve)) => {
             found.push(BUILT_IN_REF.at(&volume.place, name));
             (key.to_ascii_uppercase(), Points { curve: Some(curve), fault: None })
@@ -153,7 +157,7 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
     }
     for volume in &volumes {
         if let Body::Ref(name) = &volume.body
-            && !scanner.references.contains_key(&name.trim().to_ascii_lowercase())
+            && scanner.referred_to(name).is_none()
             && let Some(neighbour) = scanner.sources.find(match volume.group {
                 Some(_) => "audio_policy_engine_default_stream_volumes.xml",
                 None => "default_volume_tables.xml",
@@ -168,6 +172,7 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
             ..Dialect::default()
         },
         findings: std::mem::take(&mut scanner.findings),
+        files: scanner.seen.iter().cloned().collect(),
         root: root.map(|(place, _)| place),
         ..Import::default()
     };
@@ -182,7 +187,7 @@ fn why_none(scanner: &Scanner, root: &str) -> String {
     let missing: Vec<&str> = missing.map(|finding| finding.detail.as_str()).take(12).collect();
     if !missing.is_empty() {
         format!("they may be in an include that is not in the folder ({})", missing.join(", "))
-    } else if !scanner.references.is_empty() {
+    } else if scanner.has_references() {
         "it has only references, so open the file that uses them, such as audio_policy_volumes.xml"
             .into()
     } else if root.eq_ignore_ascii_case("volumeGroups")

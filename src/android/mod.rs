@@ -2,7 +2,6 @@
 
 mod assemble;
 mod check;
-mod decode;
 mod dialect;
 #[cfg(feature = "app")]
 mod diff;
@@ -19,7 +18,6 @@ mod xml;
 
 pub(crate) use assemble::Import;
 pub(crate) use check::complaints;
-pub(crate) use decode::decode;
 pub(crate) use dialect::{Dialect, plain_name};
 #[cfg(feature = "app")]
 pub(crate) use diff::{Difference, differences};

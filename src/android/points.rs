@@ -27,12 +27,14 @@ pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve
     let at = |line, cause: String| ReadError::at(&Place { file: file.into(), line }, cause);
     let (mut rows, mut heading) = (Vec::new(), None);
     for (line, written) in (1..).zip(text.lines()) {
-        let (content, remark) = written.split_once('#').unwrap_or((written, ""));
+        let content = written.split('#').next().unwrap_or_default();
         let starts_as_number = content.chars().find(|c| c.is_alphanumeric()).map(char::is_numeric);
         match (starts_as_number, rows_of(line, content)) {
             (Some(_), Some(found)) => rows.extend(found),
             (None | Some(false), _) if rows.is_empty() => {
-                heading = unit_named(content).or(unit_named(remark)).or(heading);
+                // A line with figures in it is a remark, and names no column.
+                let is_heading = !written.contains(char::is_numeric);
+                heading = unit_named(written).filter(|_| is_heading).or(heading);
             }
             (None, _) => {}
             _ => return Err(at(line, format!("{} is not an index and a level", quoted(written)))),
@@ -47,8 +49,8 @@ pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve
     }
     let plain = rows.iter().any(|row| !(-200.0..=24.0).contains(&row.level))
         || rows.iter().all(|row| row.level == 0.0);
-    let marked = rows.iter().find_map(|row| row.unit).or(heading);
-    let usual = marked.or(answer).or(plain.then_some(Unit::Millibel));
+    let marked = rows.iter().find_map(|row| row.unit);
+    let usual = marked.or(answer).or(heading).or(plain.then_some(Unit::Millibel));
     let usual = usual.ok_or_else(|| ReadError::UnitNeeded(file.to_owned()))?;
     let point = |row: &Row| {
         let millibel = match row.unit.unwrap_or(usual) {
@@ -135,7 +137,7 @@ mod tests {
 
     #[test]
     fn levels_that_could_be_either_get_a_question() {
-        let text = "1,-58\n100,0";
+        let text = "# made at -3 dB\n1,-58\n100,0";
         assert_eq!(read("t", text, None), Err(ReadError::UnitNeeded("t".into())));
         let first = |unit| read("t", text, Some(unit)).unwrap().points()[0];
         assert_eq!(first(Unit::Decibel), Point::new(1, -5800));

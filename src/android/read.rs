@@ -4,12 +4,12 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::assemble::{Import, assemble};
-use super::decode::{Decoded, with_plain_line_ends};
 use super::finding::Place;
 use super::limits;
 use super::points::{self, Unit};
 use super::scan::Scanner;
 use super::sources::{Sources, TOO_LARGE};
+use crate::decode::{Decoded, with_plain_line_ends};
 use crate::files::name_of;
 use crate::volume::Curve;
 

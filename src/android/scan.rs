@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use roxmltree::Node;
 
-use super::decode::Decoded;
 use super::finding::Severity::{Error, Note, Warning};
 use super::finding::{Finding, Place, Rule, quoted};
 use super::sources::Sources;
 use super::xml::Xml;
 use super::{ReadError, limits};
+use crate::decode::Decoded;
 use crate::files::name_of;
 use crate::text::number;
 use crate::volume::{Curve, CurveError};
@@ -56,16 +56,12 @@ pub(super) struct Volume {
     pub body: Body,
 }
 
-pub(super) struct Reference {
-    pub name: String,
-    pub points: Points,
-}
-
 pub(super) struct Scanner {
     pub sources: Sources,
     pub volumes: Vec<Volume>,
-    /// By lower-case name.
-    pub references: HashMap<String, Reference>,
+    references: HashMap<String, Points>,
+    /// The first of their names for each lower-case form.
+    spellings: HashMap<String, String>,
     pub findings: Vec<Finding>,
     /// The first file's root element, and its name.
     pub root: Option<(Place, String)>,
@@ -75,7 +71,7 @@ pub(super) struct Scanner {
     loose: Option<Points>,
     /// The files being read, from the first to the innermost include.
     open: Vec<Option<PathBuf>>,
-    seen: HashSet<PathBuf>,
+    pub seen: HashSet<PathBuf>,
     hrefs: HashSet<String>,
     misspelt: HashSet<String>,
     nodes_left: usize,
@@ -87,6 +83,7 @@ impl Scanner {
             sources,
             volumes: Vec::new(),
             references: HashMap::new(),
+            spellings: HashMap::new(),
             findings: Vec::new(),
             root: None,
             is_fragment: false,
@@ -135,11 +132,23 @@ impl Scanner {
         self.document(&name, Some(path), decoded)
     }
 
+    /// The reference of exactly this name, or else in other letters, with its own spelling.
+    pub fn referred_to(&self, name: &str) -> Option<(&String, &Points)> {
+        let folded = || {
+            self.references.get_key_value(self.spellings.get(&name.trim().to_ascii_lowercase())?)
+        };
+        self.references.get_key_value(name).or_else(folded)
+    }
+
+    pub fn has_references(&self) -> bool {
+        !self.references.is_empty()
+    }
+
     /// The points of a fragment that holds one curve and names no stream.
     pub fn only_curve(&self) -> Result<Option<Curve>, ReadError> {
         let points = match (&self.volumes[..], self.references.len()) {
             ([], 0) => self.loose.as_ref(),
-            ([], 1) => self.references.values().next().map(|reference| &reference.points),
+            ([], 1) => self.references.values().next(),
             ([Volume { stream, body: Body::Inline(points), .. }], _) if stream.is_empty() => {
                 Some(points)
             }
@@ -230,9 +239,8 @@ impl Scanner {
     fn reference(&mut self, xml: &Xml, node: Node) -> Result<(), ReadError> {
         check_count(xml, node, self.references.len())?;
         let (name, points) = (self.attribute(xml, node, "name")?, self.points(xml, node)?);
-        self.references
-            .entry(name.trim().to_ascii_lowercase())
-            .or_insert(Reference { name, points });
+        self.spellings.entry(name.trim().to_ascii_lowercase()).or_insert_with(|| name.clone());
+        self.references.entry(name).or_insert(points);
         Ok(())
     }
 

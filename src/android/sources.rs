@@ -6,8 +6,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::decode::{Decoded, decode};
 use super::{ReadError, limits};
+use crate::decode::{Decoded, decode};
 use crate::files::{folder_of, name_of};
 
 pub(super) const TOO_LARGE: &str = "the input is larger than the limit of 8 MiB";

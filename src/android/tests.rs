@@ -66,6 +66,15 @@ fn the_first_readable_curve_wins_and_what_is_left_out_has_its_line() {
     assert_eq!(summary(&import.remarks()), [(Warning, 2), (Warning, 4)]);
 }
 
+#[test]
+fn a_reference_in_the_exact_letters_comes_first() {
+    let references = reference(-1).replace("MEDIA", "Media") + &reference(-2);
+    let text =
+        format!(r#"<volumes>{references}{MUSIC} ref="DEFAULT_MEDIA_VOLUME_CURVE"/></volumes>"#);
+    let import = open_in_folder(&[("a.xml", &text)]).unwrap();
+    assert_eq!((first_level(&import), import.findings), (-2, vec![]));
+}
+
 #[cfg(unix)]
 #[test]
 fn nothing_outside_the_folder_is_opened() {

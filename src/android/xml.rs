@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::decode::Decoded;
 use super::finding::{Finding, Place, Rule, Severity};
 use super::{ReadError, limits};
+use crate::decode::Decoded;
 
 const REFUSED: Rule = Rule::new(Severity::Error, "Android's XML parser refuses the whole file");
 

@@ -54,11 +54,12 @@ pub(super) fn new(live: Arc<Live>) -> Footer {
 
 /// On a thread, since a long file takes a while to read.
 fn play(live: &Arc<Live>, sound: TestSound) {
-    let live = live.clone();
+    let (live, ticket) = (live.clone(), live.deck.lock().ticket());
     std::thread::spawn(move || {
         let sample_rate = live.output.lock().sample_rate;
-        let problem = live.play(sound, sample_rate).err().map(|error| format!("{error:#}"));
-        live.change_status(|status| status.problem = problem);
+        if let Err(error) = live.play(ticket, sound, sample_rate) {
+            live.change_status(|status| status.problem = Some(format!("{error:#}")));
+        }
         live.window.get().inspect(|window| window.request_repaint());
     });
 }

@@ -56,9 +56,9 @@ impl Live {
         self.values.each_ref().map(|value| value.load(Relaxed))
     }
 
-    pub fn play(&self, sound: TestSound, sample_rate: u32) -> Result<()> {
+    pub fn play(&self, ticket: u64, sound: TestSound, sample_rate: u32) -> Result<()> {
         let frames = sound.frames(sample_rate)?;
-        self.deck.lock().put(sound, frames);
+        self.deck.lock().put(ticket, sound, frames);
         Ok(())
     }
 

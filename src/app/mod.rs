@@ -9,7 +9,10 @@ mod live;
 pub(crate) mod pipewire;
 pub(crate) mod presence;
 pub(crate) mod settings;
+mod shutdown;
+mod sync;
 mod test_sound;
+mod watchdog;
 
 use std::process::Command;
 use std::sync::Arc;
@@ -20,7 +23,7 @@ use self::backend::Output;
 pub(crate) use self::backend::{Backend, Route};
 use self::keeper::Keeper;
 use self::live::Live;
-use self::settings::SettingsFile;
+use self::sync::SettingsSync;
 pub(crate) use self::test_sound::TestSound;
 use crate::state::Document;
 use crate::text::log;
@@ -41,10 +44,9 @@ pub(crate) fn run(
         output.describe()
     );
     let live = Arc::new(Live::new(has_window));
-    live.play(sound, output.sample_rate)?;
-    let mut file = SettingsFile::of_user()?;
-    let document = file.update(change)?;
-    let keeper = Keeper::start(live.clone(), file, document, presence);
+    let ticket = live.deck.lock().ticket();
+    live.play(ticket, sound, output.sample_rate)?;
+    let keeper = Keeper::start(live.clone(), SettingsSync::start(&live, change)?, presence);
     let has_run = |output: Output| {
         let arguments = output.arguments();
         *live.output.lock() = output;

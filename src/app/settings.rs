@@ -32,7 +32,7 @@ impl SettingsFile {
         match Document::read(&self.path) {
             Ok(document) => Ok(document),
             Err(_) if !self.path.exists() => Ok(Document::default()),
-            Err(_) => self.update(|_| Ok(())),
+            Err(_) => self.update(|_| Ok(()), |_| Ok(())),
         }
     }
 
@@ -41,7 +41,12 @@ impl SettingsFile {
     }
 
     /// Reads, changes and writes the file under a lock, so that no other process's change is lost.
-    pub fn update(&mut self, change: impl FnOnce(&mut Document) -> Result<()>) -> Result<Document> {
+    /// What comes `afterwards` is under the lock too, so that the last change is the last heard of.
+    pub fn update(
+        &mut self,
+        change: impl FnOnce(&mut Document) -> Result<()>,
+        afterwards: impl FnOnce(&Document) -> Result<()>,
+    ) -> Result<Document> {
         let path = self.path.clone();
         let cannot = |verb: &str| format!("{} cannot be {verb}", path.display());
         let lock = fs::create_dir_all(files::folder_of(&path))
@@ -64,6 +69,7 @@ impl SettingsFile {
             self.stamp = self.stamp_now();
         }
         self.last_good = document.clone();
+        afterwards(&document)?;
         Ok(document)
     }
 

@@ -91,11 +91,21 @@ fn pink_noise(length: usize, sample_rate: u32) -> Vec<f32> {
 pub(super) struct Deck {
     pub playing: TestSound,
     frames: Frames,
+    last_ticket: u64,
     to_player: Option<triple_buffer::Input<Frames>>,
 }
 
 impl Deck {
-    pub fn put(&mut self, sound: TestSound, frames: Frames) {
+    /// Taken as a sound is asked for, so that one which is slow to load cannot replace a later one.
+    pub fn ticket(&mut self) -> u64 {
+        self.last_ticket += 1;
+        self.last_ticket
+    }
+
+    pub fn put(&mut self, ticket: u64, sound: TestSound, frames: Frames) {
+        if ticket != self.last_ticket {
+            return;
+        }
         if let Some(to_player) = &mut self.to_player {
             to_player.write(frames.clone());
         }
@@ -144,7 +154,9 @@ mod tests {
         let mut heard = Vec::new();
         for (level, frames) in [(1.0, 10_000), (-1.0, 3), (-1.0, 5000), (-1.0, 5000)] {
             if heard.is_empty() || frames == 3 {
-                deck.put(TestSound::PinkNoise, vec![[level; 2]; 7].into());
+                let [overtaken, latest] = [deck.ticket(), deck.ticket()];
+                deck.put(latest, TestSound::PinkNoise, vec![[level; 2]; 7].into());
+                deck.put(overtaken, TestSound::Off, Frames::default());
             }
             let (mut left, mut right) = (vec![0.0; frames], vec![0.0; frames]);
             player.add_to(&mut left, &mut right);

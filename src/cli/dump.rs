@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::app::presence;
 use crate::app::settings::SettingsFile;
-use crate::dsp::{Layout, Processor};
+use crate::dsp::Layout;
 use crate::params::{Id, Values};
 use crate::volume::Gain;
 
@@ -13,8 +13,7 @@ pub(super) fn run() -> Result<()> {
     let settings = file.read()?;
     let (values, curves) = (settings.over(Values::default()), settings.curves());
     let (level, (stream, device)) = (curves.level(&values), curves.chosen(&values));
-    let mut chain = Processor::new(Layout::Stereo, 1.0);
-    chain.set(&values.settings(level.decibels.gain()));
+    let chain = curves.processor(&values, Layout::Stereo, 1.0);
     let source = if curves.source.is_empty() { "built-in" } else { &curves.source };
     let lines = [
         format!(

@@ -80,9 +80,10 @@ impl Set {
             "curves" => flags.curves = Some(self.value.into()),
             id => flags.params.push((param(id, "step, preset and curves")?.id, self.value)),
         }
-        let _settings = SettingsFile::of_user()?.update(|settings| flags.apply(settings))?;
         #[cfg(target_os = "linux")]
-        super::pipewire::follow(&_settings)?;
-        Ok(())
+        let afterwards = super::pipewire::follow;
+        #[cfg(not(target_os = "linux"))]
+        let afterwards = |_: &Document| Ok(());
+        SettingsFile::of_user()?.update(|settings| flags.apply(settings), afterwards).map(drop)
     }
 }

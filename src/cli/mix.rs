@@ -110,6 +110,7 @@ fn set_step(policy: &mut Policy, typed: &str, curves: &Curves) -> Result<()> {
 impl Args {
     pub fn run(self) -> Result<()> {
         let (mut values, curves) = self.sound.sound()?;
+        self.sound.refuse_to_overwrite(&self.output)?;
         let device = curves.chosen(&values).1;
         let mut policy = Policy::new(curves.heard(), self.platform, device);
         self.steps.iter().try_for_each(|typed| set_step(&mut policy, typed, &curves))?;

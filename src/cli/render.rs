@@ -7,7 +7,6 @@ use anyhow::{Context, Result};
 use super::job::Job;
 use super::output::refuse_to_overwrite;
 use super::sound_flags::SoundFlags;
-use crate::dsp::Processor;
 use crate::media::{Encoder, Encoding, Format, Reader, WavWriter};
 use crate::params::Id;
 use crate::text::{counted, log};
@@ -40,6 +39,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let (mut values, curves) = self.sound.sound()?;
+        self.sound.refuse_to_overwrite(&self.output)?;
         refuse_to_overwrite(&self.input, &self.output)?;
         if self.matching {
             let balance =
@@ -56,8 +56,7 @@ impl Args {
         let mut reader = Reader::open(&self.input)?;
         let source = reader.format;
         let encoding = self.bits.unwrap_or(source.encoding);
-        let mut processor = Processor::new(source.speakers(), source.sample_rate.into());
-        processor.set(&values.settings(curves.level(&values).decibels.gain()));
+        let mut processor = curves.processor(&values, source.speakers(), source.sample_rate.into());
 
         let mut job = Job::start("Rendering", source.frames)?;
         let mut writer = WavWriter::create(&self.output, Format { encoding, ..source })?;

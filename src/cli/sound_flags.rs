@@ -105,7 +105,7 @@ impl<const FOR_MIX: bool> clap::Args for SoundFlags<FOR_MIX> {
             own(
                 "step",
                 "N",
-                "A phone's volume step, among the stream's own unless --volume-steps is given",
+                "A phone's volume step, among the stream's own unless another step count is set",
             )
             .conflicts_with("volume_index"),
             own(
@@ -164,6 +164,12 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
         Ok((document.over(Values::default()), document.curves()))
     }
 
+    pub fn refuse_to_overwrite(&self, output: &Path) -> Result<()> {
+        let mut inputs =
+            self.curves.as_deref().into_iter().chain(self.preset.as_ref().map(Path::new));
+        inputs.try_for_each(|input| super::output::refuse_to_overwrite(input, output))
+    }
+
     pub fn apply(&self, document: &mut Document) -> Result<()> {
         let mut curves = document.curves();
         if let Some(name) = &self.preset {
@@ -202,7 +208,8 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
         }
         if let Some(text) = &self.step {
             // A step is one of the phone's own, unless another count was chosen.
-            if document.value(Id::VolumeSteps).is_none() {
+            let is_given = self.params.iter().any(|(id, _)| *id == Id::VolumeSteps);
+            if !is_given && values[Id::VolumeSteps] == Id::VolumeSteps.param().default {
                 document.set_value(Id::VolumeSteps, 0.0);
             }
             let steps = curves.level(&document.over(Values::default())).steps;

@@ -113,6 +113,11 @@ impl Layout {
         }
     }
 
+    #[cfg(feature = "plugin")]
+    pub(crate) const fn name(self) -> &'static str {
+        ["Mono", "Stereo", "Quad", "5.1", "7.1"][self as usize]
+    }
+
     /// The layout with this many channels, if there is one.
     pub fn with_channels(channels: usize) -> Option<Self> {
         Self::ALL.into_iter().find(|layout| layout.speakers().len() == channels)

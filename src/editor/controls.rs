@@ -29,6 +29,8 @@ pub(super) struct Controls {
     held: [bool; COUNT],
     /// When each value that the host has not sent back yet was set.
     awaited: [Option<f64>; COUNT],
+    /// The host hears of it once, as the pointer is released.
+    curves_changed: bool,
     now: f64,
     /// Widgets that were drawn earlier in this frame show something out of date.
     stale: bool,
@@ -44,6 +46,7 @@ impl Controls {
             notice: None,
             held: [false; COUNT],
             awaited: [None; COUNT],
+            curves_changed: false,
             now: 0.0,
             stale: false,
         }
@@ -101,9 +104,15 @@ impl Controls {
         change(&mut self.curves);
         if self.curves != before {
             self.host.shared().set_curves(self.curves.clone());
-            self.host.send(Edit::State);
+            self.curves_changed = true;
             (self.notice, self.stale) = (None, true);
         }
+    }
+
+    /// The names of the stream and the device.
+    pub fn chosen(&self) -> (String, String) {
+        let (stream, device) = self.curves.chosen(&self.values);
+        (stream.to_owned(), device.to_owned())
     }
 
     /// Picks a stream or a device by name.
@@ -128,6 +137,9 @@ impl Controls {
     }
 
     fn release(&mut self) {
+        if std::mem::take(&mut self.curves_changed) {
+            self.host.send(Edit::Curves);
+        }
         for param in &PARAMS {
             if std::mem::take(&mut self.held[param.id as usize]) {
                 self.host.send(Edit::End(param.id));

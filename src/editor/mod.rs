@@ -42,7 +42,9 @@ pub(crate) enum Edit {
     Set(Id, f32),
     End(Id),
     /// The stored curves have changed.
-    State,
+    Curves,
+    /// So has the stored size of the window.
+    WindowSize,
 }
 
 /// It is called from the window's thread, which is not the host's on X11.
@@ -95,6 +97,7 @@ impl Editor {
             self.watcher = Some(Watcher::start(host, self.readings.clone(), ui.ctx().clone()));
         }
         self.controls.start_frame(ui.ctx());
+        self.curves.watch(ui, &self.controls);
         matching::finish(&mut self.controls, &self.readings);
 
         let window = ui.ctx().content_rect();

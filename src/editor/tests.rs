@@ -53,7 +53,7 @@ impl RecordingHost {
                     count += 1;
                 }
                 Edit::Set(id, _) if open.contains(&id) => {}
-                Edit::State => {}
+                Edit::Curves => {}
                 _ => panic!("{edit:?} is out of place"),
             }
         }

@@ -6,7 +6,6 @@ use super::controls::Controls;
 use super::theme::{self, ROW};
 use super::widgets::plot::{Axis, Plot};
 use super::widgets::{self, Scale, Slider};
-use crate::dsp::Processor;
 use crate::params::{Id, Level};
 use crate::text::number;
 use crate::volume::Step;
@@ -110,8 +109,7 @@ fn trim(ui: &mut Ui, controls: &mut Controls) {
     }
     ui.add_space(6.0);
     ui.separator();
-    let mut chain = Processor::new(controls.layout, 1.0);
-    chain.set(&controls.values.settings(controls.curves.level(&controls.values).decibels.gain()));
+    let chain = controls.curves.processor(&controls.values, controls.layout, 1.0);
     ui.horizontal(|ui| {
         ui.label("Whole chain");
         ui.label(theme::quiet("track × master × step × balance").small());

@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::Host;
-use crate::analysis::{Analyser, Readings, Source};
+use crate::analysis::{Analyser, Readings};
 
 /// Shorter than the tap takes to fill, even in 7.1 at 192 kHz.
 const INTERVAL: Duration = Duration::from_millis(10);
@@ -29,9 +29,7 @@ impl Watcher {
                     context.request_repaint();
                 }
             }
-            if let Some(listener) = &mut *host.shared().listener.lock() {
-                listener.listen(Source::Nothing, &mut Vec::new());
-            }
+            analyser.stop(&host.shared().listener);
         };
         let thread = std::thread::Builder::new().name("evenkeel-watch".into()).spawn(watch);
         Self(thread.ok().map(|thread| (alive, thread)))

@@ -142,6 +142,7 @@ impl App for Content {
         let shared = self.editor.controls.host.shared();
         if shared.window().unwrap_or(USUAL) != points {
             shared.set_window(points);
+            self.editor.controls.host.send(super::Edit::WindowSize);
         }
     }
 }

@@ -99,6 +99,18 @@ impl Engine {
         self.level
     }
 
+    /// A reset that also forgets the last good values.
+    #[cfg(target_os = "linux")]
+    pub fn start_over(&mut self) {
+        self.retarget(&PARAMS.each_ref().map(|param| param.default.to_bits()));
+        self.reset();
+    }
+
+    #[cfg(target_os = "linux")]
+    pub fn values(&self) -> &Values {
+        &self.values
+    }
+
     pub fn reset(&mut self) {
         self.processor.reset();
     }

@@ -4,8 +4,9 @@ use std::cell::UnsafeCell;
 use std::ffi::c_void;
 use std::ptr;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
+use atomic_float::AtomicF32;
 use lv2_sys::LV2_Handle;
 use multiversion::multiversion;
 
@@ -16,7 +17,7 @@ use super::ports;
 use super::state::StateKeys;
 use crate::dsp::Layout;
 use crate::engine::{Engine, Shared};
-use crate::params::{COUNT, Id, Level, PARAMS};
+use crate::params::{COUNT, Id, Level, PARAMS, Values};
 
 /// `save` and the editor may run during `run`, so they see only the fields outside the cell.
 pub(super) struct Instance {
@@ -24,11 +25,14 @@ pub(super) struct Instance {
     pub state_keys: Option<StateKeys>,
     /// Set by the editor when it changes the state, and cleared once the host has been told.
     pub edited: Arc<AtomicBool>,
+    /// The values of the last run, for an editor whose host sends it only changes.
+    values: Arc<[AtomicF32; COUNT]>,
     audio: UnsafeCell<AudioSide>,
 }
 
 pub(super) struct AudioSide {
     engine: Engine,
+    values: Arc<[AtomicF32; COUNT]>,
     /// Never null: an unconnected port points to its default.
     controls: [*const f32; COUNT],
     /// The bits that the controls held in the last run.
@@ -50,7 +54,9 @@ impl Instance {
         let shared = Arc::new(Shared::default());
         let edited = Arc::new(AtomicBool::new(false));
         let engine = Engine::new(&shared, layout, sample_rate);
+        let values = Arc::new(PARAMS.each_ref().map(|param| AtomicF32::new(param.default)));
         let audio = AudioSide {
+            values: values.clone(),
             readings: readings(engine.level()),
             engine,
             controls: PARAMS.each_ref().map(|param| ptr::from_ref(unconnected(param.id))),
@@ -59,7 +65,17 @@ impl Instance {
             notifier: Notifier::new(features, edited.clone()),
             audio: AudioPorts::new(layout.speakers().len()),
         };
-        Self { shared, state_keys: StateKeys::new(features), edited, audio: UnsafeCell::new(audio) }
+        Self {
+            shared,
+            state_keys: StateKeys::new(features),
+            edited,
+            values,
+            audio: UnsafeCell::new(audio),
+        }
+    }
+
+    pub fn values(&self) -> Values {
+        Values::from_raw(self.values.each_ref().map(|value| value.load(Ordering::Relaxed)))
     }
 
     /// # Safety
@@ -100,7 +116,7 @@ impl AudioSide {
     }
 
     pub fn activate(&mut self) {
-        self.engine.reset();
+        self.engine.start_over();
         self.audio.wake();
     }
 
@@ -136,6 +152,9 @@ impl AudioSide {
         self.seen = raw.map(f32::to_bits);
         raw[Id::Bypass as usize] = ports::translate(Id::Bypass, raw[Id::Bypass as usize]);
         self.engine.follow(raw);
+        for (param, value) in PARAMS.iter().zip(&*self.values) {
+            value.store(self.engine.values()[param.id], Ordering::Relaxed);
+        }
         self.readings = readings(self.engine.level());
         // SAFETY: as the caller promises.
         unsafe { self.audio.process::<CHANNELS>(&mut self.engine, frames) };

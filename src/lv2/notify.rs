@@ -52,16 +52,16 @@ impl Notifier {
     /// The port is null, or an atom whose size gives the room after it.
     #[inline(always)]
     pub unsafe fn write(&mut self) {
-        let (false, Some([sequence, object, state_changed])) = (self.port.is_null(), self.urids)
-        else {
+        if self.port.is_null() {
             return;
-        };
+        }
         // SAFETY: nothing is written past the room that the host announced. PipeWire announces none.
         unsafe {
             let room = self.port.read_unaligned().size;
-            if room < EMPTY {
-                return;
-            }
+            let (EMPTY.., Some([sequence, object, state_changed])) = (room, self.urids) else {
+                // An output must always hold a whole atom, and the null atom always fits.
+                return self.port.write_unaligned(LV2_Atom { size: 0, type_: 0 });
+            };
             let body = self.port.add(1);
             let tell = room >= FULL
                 && self.edited.load(Ordering::Relaxed)

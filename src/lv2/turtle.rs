@@ -126,13 +126,13 @@ fn page_group(page: Page) -> String {
 }
 
 fn plugin(layout: Layout) -> String {
-    let (name, group_class) = match layout {
-        Layout::Mono => ("Evenkeel Mono", ", pg:MonoGroup"),
-        Layout::Stereo => ("Evenkeel Stereo", ", pg:StereoGroup"),
+    let group_class = match layout {
+        Layout::Mono => ", pg:MonoGroup",
+        Layout::Stereo => ", pg:StereoGroup",
         // LV2's four-channel group has a centre and one rear speaker.
-        Layout::Quad => ("Evenkeel Quad", ", pg:DiscreteGroup"),
-        Layout::Surround51 => ("Evenkeel 5.1", ", pg:FivePointOneGroup"),
-        Layout::Surround71 => ("Evenkeel 7.1", ", pg:SevenPointOneGroup"),
+        Layout::Quad => ", pg:DiscreteGroup",
+        Layout::Surround51 => ", pg:FivePointOneGroup",
+        Layout::Surround71 => ", pg:SevenPointOneGroup",
     };
     let uri = uri(layout);
     let mut all_ports: Vec<String> = PARAMS.iter().map(control).chain(outputs()).collect();
@@ -162,7 +162,7 @@ fn plugin(layout: Layout) -> String {
     groups
         + &subject(&uri, &[
             "a lv2:Plugin, lv2:SpatialPlugin, doap:Project".into(),
-            format!("doap:name \"{name}\""),
+            format!("doap:name \"Evenkeel {}\"", layout.name()),
             format!("rdfs:comment {}", quoted(env!("CARGO_PKG_DESCRIPTION"))),
             "doap:license <https://spdx.org/licenses/MIT>, <https://spdx.org/licenses/Apache-2.0>".into(),
             "doap:maintainer [ a foaf:Person ; foaf:name \"Evenkeel\" ]".into(),

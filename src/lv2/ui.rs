@@ -119,8 +119,7 @@ unsafe extern "C" fn instantiate(
             log("the editor cannot open, as the host offers no instance-access or no ui:parent");
             return ptr::null_mut();
         };
-        let instance = Instance::from_handle(instance);
-        let host = Arc::new(QueueingHost::new(instance.shared.clone(), instance.edited.clone()));
+        let host = Arc::new(QueueingHost::new(Instance::from_handle(instance)));
         let settings = EguiWindowSettings::new()
             .with_parent(&ParentWindowHandle::XcbWindow(parent))
             .with_fallback_scale_factor(features.scale_factor());

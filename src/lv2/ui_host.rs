@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 
+use super::instance::Instance;
 use crate::editor::{Edit, Host};
 use crate::engine::Shared;
 use crate::params::{Id, Values};
@@ -17,8 +18,9 @@ pub(super) struct QueueingHost {
 }
 
 impl QueueingHost {
-    pub fn new(shared: Arc<Shared>, edited: Arc<AtomicBool>) -> Self {
-        Self { shared, edited, values: Mutex::default(), edits: Mutex::default() }
+    pub fn new(instance: &Instance) -> Self {
+        let (shared, edited) = (instance.shared.clone(), instance.edited.clone());
+        Self { shared, edited, values: instance.values().into(), edits: Mutex::default() }
     }
 
     /// A port's value, from the host.
@@ -42,7 +44,7 @@ impl Host for QueueingHost {
 
     fn send(&self, edit: Edit) {
         match edit {
-            Edit::State => return self.edited.store(true, Ordering::Relaxed),
+            Edit::Curves | Edit::WindowSize => return self.edited.store(true, Ordering::Relaxed),
             // A host need not send back what a UI wrote.
             Edit::Set(id, value) => self.hear(id, value),
             _ => {}

@@ -30,6 +30,7 @@ struct Packets {
     /// The fewest frames that a whole file can give.
     promised: u64,
     frames_read: u64,
+    padding_left: Option<u64>,
 }
 
 pub(super) fn open(mut file: File) -> Result<(Format, Box<dyn Samples>)> {
@@ -76,8 +77,20 @@ pub(super) fn open(mut file: File) -> Result<(Format, Box<dyn Samples>)> {
     // An MP3 with no encoder's header has only an estimate of its length.
     let is_estimate = codec.codec == CODEC_ID_MP3 && track.delay.is_none();
     let promised = track.num_frames.filter(|_| !is_estimate).unwrap_or(0);
+    let padding_left = (codec.codec == CODEC_ID_MP3).then(|| track.padding.unwrap_or(0).into());
     let track = track.id;
-    Ok((format, Box::new(Packets { container, decoder, track, format, promised, frames_read: 0 })))
+    Ok((
+        format,
+        Box::new(Packets {
+            container,
+            decoder,
+            track,
+            format,
+            promised,
+            frames_read: 0,
+            padding_left,
+        }),
+    ))
 }
 
 fn explained(error: Error) -> anyhow::Error {
@@ -97,7 +110,7 @@ impl Samples for Packets {
     fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
         bytes.clear();
         while bytes.is_empty() {
-            let Some(packet) = self.container.next_packet().map_err(explained)? else {
+            let Some(mut packet) = self.container.next_packet().map_err(explained)? else {
                 if self.frames_read < self.promised {
                     bail!(super::truncated(self.frames_read, self.promised));
                 }
@@ -106,15 +119,20 @@ impl Samples for Packets {
             if packet.track_id != self.track {
                 continue;
             }
+            // In MP3s that were joined end to end, all after the first would pass for its padding.
+            if let Some(padding) = &mut self.padding_left {
+                let trim = packet.trim_end.get().min(*padding);
+                (packet.trim_end, *padding) = (trim.into(), *padding - trim);
+            }
             let audio = match &mut self.decoder {
                 Decoder::Other(decoder) => decoder.decode(&packet).map_err(explained)?,
                 Decoder::Vorbis(vorbis) => {
-                    // The last packet is padded.
-                    let left = self.format.frames.map_or(u64::MAX, |all| all - self.frames_read);
                     let samples = vorbis.decode(&packet.data)?;
-                    let frames = left.min((samples.len() / self.format.channels) as u64);
-                    self.frames_read += frames;
-                    let kept = &samples[..frames as usize * self.format.channels];
+                    let trims = [packet.trim_start, packet.trim_end];
+                    let [start, end] = trims.map(|trim| trim.get() as usize * self.format.channels);
+                    let kept =
+                        samples.get(start..samples.len().saturating_sub(end)).unwrap_or_default();
+                    self.frames_read += (kept.len() / self.format.channels) as u64;
                     bytes.extend(kept.iter().copied().flat_map(f32::to_le_bytes));
                     continue;
                 }

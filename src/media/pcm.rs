@@ -96,17 +96,23 @@ impl Encoder {
     /// untouched keep the bits that single precision has no room for.
     pub fn encode_over(&mut self, channels: &[Vec<f32>], source: &super::Reader) -> &[u8] {
         self.encode(channels);
-        if self.encoding == source.format.encoding
-            && matches!(self.encoding, Encoding::I32 | Encoding::F64)
+        let keep: fn(&mut [u8], &[u8]) = match (source.format.encoding, self.encoding) {
+            (Encoding::I32, Encoding::I32) | (Encoding::F64, Encoding::F64) => {
+                <[u8]>::copy_from_slice
+            }
+            (Encoding::I32, Encoding::F64) => |new, old| {
+                let sample = i32::from_le_bytes([old[0], old[1], old[2], old[3]]);
+                new.copy_from_slice(&(f64::from(sample) / -f64::from(i32::MIN)).to_le_bytes());
+            },
+            _ => return &self.bytes,
+        };
+        let olds = source.bytes.chunks_exact(source.format.encoding.bytes());
+        for (at, (new, old)) in
+            self.bytes.chunks_exact_mut(self.encoding.bytes()).zip(olds).enumerate()
         {
-            let size = self.encoding.bytes();
-            for (at, (new, old)) in
-                self.bytes.chunks_exact_mut(size).zip(source.bytes.chunks_exact(size)).enumerate()
-            {
-                let (frame, place) = (at / channels.len(), at % channels.len());
-                if channels[place][frame].to_bits() == source.channels[place][frame].to_bits() {
-                    new.copy_from_slice(old);
-                }
+            let (frame, place) = (at / channels.len(), at % channels.len());
+            if channels[place][frame].to_bits() == source.channels[place][frame].to_bits() {
+                keep(new, old);
             }
         }
         &self.bytes

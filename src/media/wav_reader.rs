@@ -30,10 +30,12 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Format, Box<dyn Samples
     file.read_exact(&mut riff).ok().context(CUT_HEADER)?;
     ensure!(riff.ends_with(b"WAVE"), "it is not audio, but another kind of RIFF file");
     let (mut format, mut long_size) = (None, None);
+    let mut riff_left = number(&riff[4..8]).saturating_sub(4);
     let size = loop {
         let mut header = [0; 8];
         file.read_exact(&mut header).ok().context(CUT_HEADER)?;
         let (name, size) = (&header[..4], number(&header[4..]));
+        riff_left = riff_left.saturating_sub(8 + size);
         if name == b"data" {
             break size;
         }
@@ -52,7 +54,7 @@ pub(super) fn open(mut file: BufReader<File>) -> Result<(Format, Box<dyn Samples
     let size = match size {
         0xffff_ffff => long_size.filter(|&size| size != 0),
         0x7fff_e000..=0x7fff_f000 | 0x7fff_ffff | 0x8000_0000 if !holds(&file, size) => None,
-        0 if number(&riff[4..8]) <= 36 => None,
+        0 if riff_left < 8 || number(&riff[4..8]) == 0xffff_ffff => None,
         size => Some(size),
     };
     let frame_bytes = format.frame_bytes();

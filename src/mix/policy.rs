@@ -71,17 +71,15 @@ impl<'a> Policy<'a> {
         let highest = self.table.steps(stream).max();
         ensure!(step <= highest, "the step of {stream} must be 0 to {highest}");
         let (leader, new) = (self.leader(stream), (stream.to_owned(), step));
-        let old = self
-            .set
-            .entry((leader.to_owned(), device.map(str::to_owned)))
-            .or_insert(new.clone())
-            .clone();
-        if self.follow(&old, stream) != step && self.follow(&new, &old.0) != old.1 {
-            bail!(
-                "{}={} and {stream}={step} cannot both hold, since both are {leader}'s volume here: give one of them",
-                old.0,
-                old.1
-            );
+        let key = (leader.to_owned(), device.map(str::to_owned));
+        match self.set.get(&key) {
+            Some(old) if self.follow(old, stream) == step => {}
+            Some((other, its_step)) if self.follow(&new, other) != *its_step => {
+                bail!(
+                    "{other}={its_step} and {stream}={step} cannot both hold, since both are {leader}'s volume here: give one of them"
+                )
+            }
+            _ => drop(self.set.insert(key, new)),
         }
         Ok(())
     }
@@ -165,6 +163,11 @@ mod tests {
     #[test]
     fn a_follower_moves_its_leader_and_may_not_contradict_it() {
         assert_eq!(steps_after(Platform::Phone, &[("dtmf", None, 6)])[2], 3);
+        for set in [[("ring", None, 3), ("dtmf", None, 7)], [("dtmf", None, 7), ("ring", None, 3)]]
+        {
+            let steps = steps_after(Platform::Phone, &set);
+            assert_eq!((steps[2], steps[8]), (3, 7));
+        }
         let mut policy = Policy::new(CurveTable::built_in(), Platform::Phone, "speaker");
         policy.set("ring", None, Step(3)).unwrap();
         policy.set("dtmf", None, Step(6)).unwrap();

@@ -6,6 +6,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::Param as _;
 
 use super::host_params::{HostParam, HostParams, with_param};
+use super::{Marker, Task};
 use crate::editor::{Edit, Host};
 use crate::engine::Shared;
 use crate::params::{Id, Values};
@@ -13,8 +14,9 @@ use crate::params::{Id, Values};
 pub(super) struct PluginHost {
     pub params: Arc<HostParams>,
     pub context: GuiContext,
-    /// Tells the host that its project has changed, where the format has a call for that.
-    pub mark_changed: Option<super::Marker>,
+    /// CLAP has one, and VST3 has none.
+    pub marker: Option<Marker>,
+    pub on_main_thread: Arc<dyn Fn(Task) + Send + Sync>,
 }
 
 impl Host for PluginHost {
@@ -27,26 +29,36 @@ impl Host for PluginHost {
     }
 
     fn send(&self, edit: Edit) {
-        let setter = self.context.param_setter();
-        match (edit, &self.mark_changed) {
-            (Edit::Begin(id), _) => {
-                with_param!(self.params.get(id), |param| setter.begin_set_parameter(param))
+        match (edit, self.marker.clone()) {
+            (Edit::Curves | Edit::WindowSize, Some(mark)) => {
+                (self.on_main_thread)(Box::new(move || mark()))
             }
-            (Edit::End(id), _) => {
-                with_param!(self.params.get(id), |param| setter.end_set_parameter(param))
+            // nice-plug queues these for CLAP, and calls a VST3 host at once.
+            (_, Some(_)) => perform(&self.params, &self.context, edit),
+            (_, None) => {
+                let (params, context) = (self.params.clone(), self.context.clone());
+                (self.on_main_thread)(Box::new(move || perform(&params, &context, edit)));
             }
-            (Edit::Set(id, value), _) => match self.params.get(id) {
-                HostParam::Float(param) => setter.set_parameter(param, value),
-                HostParam::Whole(param) => setter.set_parameter(param, value as i32),
-                HostParam::Switch(param) => setter.set_parameter(param, value > 0.0),
-            },
-            (Edit::State, Some(mark_changed)) => mark_changed(),
-            // nice-plug has no way to VST3's `setDirty`, but hosts take any gesture as a change.
-            (Edit::State, None) => with_param!(self.params.get(Id::CurveExponent), |param| {
-                setter.begin_set_parameter(param);
-                setter.set_parameter_normalized(param, param.unmodulated_normalized_value());
-                setter.end_set_parameter(param);
-            }),
         }
+    }
+}
+
+fn perform(params: &HostParams, context: &GuiContext, edit: Edit) {
+    let setter = context.param_setter();
+    match edit {
+        Edit::Begin(id) => with_param!(params.get(id), |param| setter.begin_set_parameter(param)),
+        Edit::End(id) => with_param!(params.get(id), |param| setter.end_set_parameter(param)),
+        Edit::Set(id, value) => match params.get(id) {
+            HostParam::Float(param) => setter.set_parameter(param, value),
+            HostParam::Whole(param) => setter.set_parameter(param, value as i32),
+            HostParam::Switch(param) => setter.set_parameter(param, value > 0.0),
+        },
+        // nice-plug has no way to VST3's `setDirty`, so a gesture that changes nothing stands in.
+        Edit::Curves => with_param!(params.get(Id::CurveExponent), |param| {
+            setter.begin_set_parameter(param);
+            setter.set_parameter_normalized(param, param.unmodulated_normalized_value());
+            setter.end_set_parameter(param);
+        }),
+        Edit::WindowSize => {}
     }
 }

@@ -22,6 +22,8 @@ use crate::text::NAME;
 const STAND_IN_RATE: f64 = 48_000.0;
 
 type Marker = Arc<dyn Fn() + Send + Sync>;
+/// Something that only the host's main thread may do.
+type Task = Box<dyn FnOnce() + Send>;
 
 /// What differs between the plugin formats.
 trait Format: Send + 'static {
@@ -36,17 +38,11 @@ trait Format: Send + 'static {
 
 pub(crate) const fn io_layout(layout: Layout) -> AudioIOLayout {
     let channels = NonZeroU32::new(layout.speakers().len() as u32);
-    let name = match layout {
-        Layout::Mono => "Mono",
-        Layout::Stereo => "Stereo",
-        Layout::Quad => "Quad",
-        Layout::Surround51 => "5.1",
-        Layout::Surround71 => "7.1",
-    };
+
     AudioIOLayout {
         main_input_channels: channels,
         main_output_channels: channels,
-        names: PortNames { layout: Some(name), ..PortNames::const_default() },
+        names: PortNames { layout: Some(layout.name()), ..PortNames::const_default() },
         ..AudioIOLayout::const_default()
     }
 }
@@ -82,25 +78,26 @@ impl<F: Format> Plugin for Evenkeel<F> {
 
     type Editor = Opener;
     type SysExMessage = ();
-    /// The one task is to mark the project as changed.
-    type BackgroundTask = ();
+    type BackgroundTask = Task;
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
     }
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
-        let marker = self.marker.clone();
-        Box::new(move |()| marker.iter().for_each(|mark| mark()))
+        Box::new(|task| task())
     }
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Opener> {
-        let params = self.params.clone();
-        let mark_changed =
-            self.marker.is_some().then(|| Arc::new(move || executor.execute_gui(())) as Marker);
+        let (params, marker) = (self.params.clone(), self.marker.clone());
+        let on_main_thread = Arc::new(move |task| executor.execute_gui(task));
         Some(Opener::new(params.shared.clone(), move |context| {
-            let host =
-                PluginHost { params: params.clone(), context, mark_changed: mark_changed.clone() };
+            let host = PluginHost {
+                params: params.clone(),
+                context,
+                marker: marker.clone(),
+                on_main_thread: on_main_thread.clone(),
+            };
             crate::editor::Editor::new(Arc::new(host), None)
         }))
     }

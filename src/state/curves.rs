@@ -3,6 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use crate::android::{Dialect, Import};
+use crate::dsp::{Processor, Speaker};
 use crate::params::{DEVICE_CHOICES, Id, Level, OTHER, STREAM_CHOICES, Values};
 use crate::volume::{Curve, CurveTable, Resolved};
 
@@ -68,6 +69,17 @@ impl Curves {
         self.hear_original = false;
     }
 
+    /// Takes back the edits of one curve, which may be that it is there at all.
+    pub fn revert(&mut self, stream: &str, device: &str) {
+        match self.original.get(stream, device).cloned() {
+            Some(curve) => self.edit(stream, device, curve),
+            None => {
+                self.table =
+                    self.table.only(|entry| (entry.stream, entry.device) != (stream, device)).into()
+            }
+        }
+    }
+
     /// The value of the `stream` or `device` parameter that picks this name. A vendor's name is
     /// kept, for `other` to stand for.
     pub fn choose(&mut self, id: Id, name: &str) -> f32 {
@@ -119,5 +131,17 @@ impl Curves {
 
     pub fn level(&self, values: &Values) -> Level {
         values.level(&self.playing(values))
+    }
+
+    /// A processor that is set to these values and curves.
+    pub fn processor(
+        &self,
+        values: &Values,
+        speakers: impl AsRef<[Speaker]>,
+        sample_rate: f64,
+    ) -> Processor {
+        let mut processor = Processor::new(speakers, sample_rate);
+        processor.set(&values.settings(self.level(values).decibels.gain()));
+        processor
     }
 }

@@ -128,6 +128,17 @@ impl CurveTable {
         })
     }
 
+    /// The curves that `keep` picks, with their streams' steps.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn only(&self, keep: impl Fn(&Entry) -> bool) -> Self {
+        let mut table = Self::default();
+        for entry in self.entries().filter(keep) {
+            table.insert(entry.stream, entry.device, entry.curve.clone());
+            table.set_steps(entry.stream, entry.steps);
+        }
+        table
+    }
+
     fn stream(&self, name: &str) -> Option<&StreamCurves> {
         self.streams.iter().find(|stream| stream.name == name)
     }

@@ -32,7 +32,10 @@ impl Args {
         if self.output == Path::new("-") {
             return output::print(&xml);
         }
-        self.file.iter().try_for_each(|file| output::refuse_to_overwrite(file, &self.output))?;
+        self.file
+            .iter()
+            .chain(&import.files)
+            .try_for_each(|file| output::refuse_to_overwrite(file, &self.output))?;
         output::save(&self.output, &xml)
     }
 }

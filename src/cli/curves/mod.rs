@@ -129,11 +129,6 @@ impl Selection {
     }
 
     fn narrow(&self, table: &CurveTable) -> CurveTable {
-        let mut narrowed = CurveTable::default();
-        for entry in table.entries().filter(|entry| self.holds(entry.stream, entry.device)) {
-            narrowed.insert(entry.stream, entry.device, entry.curve.clone());
-            narrowed.set_steps(entry.stream, entry.steps);
-        }
-        narrowed
+        table.only(|entry| self.holds(entry.stream, entry.device))
     }
 }

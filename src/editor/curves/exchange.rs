@@ -186,7 +186,7 @@ impl Exchange {
             }
             Dialog::Message(title, text) => {
                 let show = |ui: &mut Ui| {
-                    drop(ScrollArea::vertical().max_height(340.0).show(ui, |ui| message(ui, text)))
+                    ScrollArea::vertical().max_height(340.0).show(ui, |ui| message(ui, text)).inner
                 };
                 ask(context, title, ["Close"], show).is_none().then_some(dialog)
             }
@@ -221,8 +221,7 @@ impl Exchange {
         name: &str,
         controls: &mut Controls,
     ) -> Result<String, ReadError> {
-        let (stream, device) = controls.curves.chosen(&controls.values);
-        let (stream, device) = (stream.to_owned(), device.to_owned());
+        let (stream, device) = controls.chosen();
         let (import, is_whole) = match content {
             Content::Table(import) => (import.playable()?, true),
             Content::Fragment(import) => (import.playable()?, false),

@@ -29,8 +29,12 @@ pub(super) struct CurvesView {
 }
 
 impl CurvesView {
-    pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
+    /// Call on each frame, whatever the view: a preset changes the curves too.
+    pub fn watch(&mut self, ui: &Ui, controls: &Controls) {
         self.history.watch(&controls.curves, ui.input(|input| input.pointer.primary_down()));
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
         let (top, rest) = theme::above_and_below(ui.max_rect(), 84.0);
         let (left, right) = theme::beside(rest, 200.0);
         let bar = &mut theme::card(ui, top);
@@ -40,8 +44,7 @@ impl CurvesView {
         });
         bar.horizontal(|ui| widgets::curve_picker(ui, controls));
 
-        let (stream, device) = controls.curves.chosen(&controls.values);
-        let (stream, device) = (stream.to_owned(), device.to_owned());
+        let (stream, device) = controls.chosen();
         let edited = controls.curves.table.resolve(&stream, &device);
         let steps = controls.values.steps(edited.steps);
         let findings = complaints(&edited.curve, steps);
@@ -101,10 +104,8 @@ impl CurvesView {
         }
         let menu = ui.menu_button("Reset", |ui| {
             if ui.button("This curve to the original").clicked() {
-                let (stream, device) = controls.curves.chosen(&controls.values);
-                let (stream, device) = (stream.to_owned(), device.to_owned());
-                let original = controls.curves.original.resolve(&stream, &device).curve;
-                controls.change_curves(|curves| curves.edit(&stream, &device, original));
+                let (stream, device) = controls.chosen();
+                controls.change_curves(|curves| curves.revert(&stream, &device));
             }
             if ui.button("All curves to built-in").clicked() {
                 controls.change_curves(|curves| {

@@ -34,7 +34,7 @@ fn a_vendors_file_is_opened_edited_heard_and_saved() {
     fs::write(rig.folder.path().join("car.xml"), VENDOR_FILE).unwrap();
     rig.in_dialog("Open…", "car.xml");
     assert_eq!(rig.gains(), [0.1; 2]);
-    assert!(rig.host.edits.lock().contains(&Edit::State));
+    assert!(rig.host.edits.lock().contains(&Edit::Curves));
 
     rig.enter("Level of point 2", "-40 dB");
     for (button, gain) in [("A Original", 0.1), ("B Edited", 0.01), ("Undo", 0.1), ("Redo", 0.01)] {
@@ -75,6 +75,23 @@ fn points_are_dragged_added_and_removed_and_a_drag_is_one_undo() {
     assert_eq!(rig.points()[3], (80, -850));
     rig.click("Remove");
     assert_eq!(rig.points(), stock);
+}
+
+#[test]
+fn a_preset_loaded_in_another_view_can_be_undone_and_a_reset_adds_no_curve() {
+    let mut rig = Rig::new(Layout::Stereo, "Balance");
+    for label in ["Presets", "Save as…", "Save"] {
+        rig.click(label);
+    }
+    let mut edited = Curves::default();
+    edited.edit("backcar", "bus", edited.playing(&rig.host.values()).curve);
+    rig.host.shared.set_curves(edited.clone());
+    for label in ["Presets", "My preset 1", "Curves", "Undo"] {
+        rig.click(label);
+    }
+    assert_eq!(rig.host.shared.curves(), edited);
+    edited.revert("backcar", "bus");
+    assert_eq!(edited, Curves::default());
 }
 
 #[test]

@@ -21,7 +21,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Decoded {
     Decoded { text: with_plain_line_ends(&text), guessed: marked.is_none() || malformed }
 }
 
-pub(super) fn with_plain_line_ends(text: &str) -> String {
+pub(crate) fn with_plain_line_ends(text: &str) -> String {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
