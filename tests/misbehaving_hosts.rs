@@ -41,6 +41,20 @@ fn lv2_runs_with_ports_left_unconnected() {
 }
 
 #[test]
+fn lv2_follows_a_control_that_is_moved_to_another_place() {
+    let (mut plugin, mut mute) = (Lv2::new(uri(2), RATE), 0.0f32);
+    let (mute, input) = (&raw mut mute, ones(2, 2048));
+    plugin.run(&input);
+    // SAFETY: the value outlives the plugin's last run.
+    unsafe {
+        plugin.connect(plugin.info.index("mute"), mute.cast());
+        assert_eq!(plugin.run(&input), input);
+        *mute = 1.0;
+    }
+    assert_eq!(plugin.run(&input)[0][2047], 0.0);
+}
+
+#[test]
 fn running_without_activate_does_no_harm() {
     for format in Format::ALL {
         let mut plugin = format.inactive(2, RATE);

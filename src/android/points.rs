@@ -25,16 +25,18 @@ struct Row {
 
 pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve, ReadError> {
     let at = |line, cause: String| ReadError::at(&Place { file: file.into(), line }, cause);
-    let (mut rows, mut heading) = (Vec::new(), None);
+    let (mut rows, mut heading, mut columns) = (Vec::new(), None, None);
     for (line, written) in (1..).zip(text.lines()) {
         let content = written.split('#').next().unwrap_or_default();
         let starts_as_number = content.chars().find(|c| c.is_alphanumeric()).map(char::is_numeric);
-        match (starts_as_number, rows_of(line, content)) {
+        let picked = columns.and_then(|columns: Columns| columns.pick(content));
+        match (starts_as_number, rows_of(line, picked.as_deref().unwrap_or(content))) {
             (Some(_), Some(found)) => rows.extend(found),
             (None | Some(false), _) if rows.is_empty() => {
                 // A line with figures in it is a remark, and names no column.
                 let is_heading = !written.contains(char::is_numeric);
                 heading = unit_named(written).filter(|_| is_heading).or(heading);
+                columns = Columns::named_in(content).or(columns);
             }
             (None, _) => {}
             _ => return Err(at(line, format!("{} is not an index and a level", quoted(written)))),
@@ -65,6 +67,39 @@ pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve
     };
     let points: Result<Vec<_>, _> = rows.iter().map(point).collect();
     Curve::new(points?).map_err(|error| ReadError::in_file(file, error))
+}
+
+/// Where a table's heading puts the index and the level, if not simply in that order.
+#[derive(Clone, Copy)]
+struct Columns {
+    separator: char,
+    places: [usize; 2],
+}
+
+impl Columns {
+    fn named_in(heading: &str) -> Option<Self> {
+        let separator =
+            ['\t', ';', ','].into_iter().find(|&separator| heading.contains(separator))?;
+        let names: Vec<String> =
+            heading.split(separator).take(100).map(str::to_lowercase).collect();
+        let index = names.iter().position(|name| name.contains("index"))?;
+        let level =
+            names.iter().position(|name| name.contains("level") || unit_named(name).is_some())?;
+        (index != level && (index, names.len()) != (0, 2))
+            .then_some(Self { separator, places: [index, level] })
+    }
+
+    fn pick(self, row: &str) -> Option<String> {
+        let cell = |place| {
+            let mut is_quoted = false;
+            let mut cells = row.split(|letter| {
+                is_quoted ^= letter == '"';
+                letter == self.separator && !is_quoted
+            });
+            cells.nth(place)
+        };
+        Some(format!("{}\t{}", cell(self.places[0])?, cell(self.places[1])?))
+    }
 }
 
 fn unit_named(heading: &str) -> Option<Unit> {
@@ -129,6 +164,8 @@ mod tests {
             "1, -58.5 dB\n100, 0",
             "My curve\nIndex;Level (dB)\n1;-58,5\n100;0",
             "index,level_db\n1,\"-58,5\"\n100,0",
+            "millibel,index\n-5850,1\n0,100",
+            "note,index,dB,gain,step\n\"low, very\",1,-58.5,0.001,1\ntop,100,0,1,15",
             "1 -58,50dB\n100 0dB",
         ] {
             assert_eq!(read("t", text, None).as_ref(), Ok(&expected), "{text}");

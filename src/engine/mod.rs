@@ -64,13 +64,16 @@ impl Engine {
         self.bank.updated() || self.tap.wanted() == Source::Input
     }
 
-    /// Gives the analyser, if it is listening, the output of a block that took only gains.
     #[cfg(target_os = "linux")]
     #[inline(always)]
-    pub fn overhear<'a, const N: usize>(&mut self, outputs: impl FnOnce() -> [&'a [f32]; N]) {
-        if self.tap.wanted() == Source::Output {
-            self.tap.copy(Source::Output, &outputs());
-        }
+    pub fn is_overheard(&self) -> bool {
+        self.tap.wanted() == Source::Output
+    }
+
+    /// Gives the analyser the output of a block that took only gains.
+    #[cfg(target_os = "linux")]
+    pub fn overhear(&mut self, outputs: &[&[f32]]) {
+        self.tap.copy(Source::Output, outputs);
     }
 
     #[cfg(target_os = "linux")]

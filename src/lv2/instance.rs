@@ -8,12 +8,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use atomic_float::AtomicF32;
 use lv2_sys::LV2_Handle;
-use multiversion::multiversion;
 
 use super::audio::AudioPorts;
 use super::features::Features;
 use super::notify::Notifier;
 use super::ports;
+use super::run::Run;
 use super::state::StateKeys;
 use crate::dsp::Layout;
 use crate::engine::{Engine, Shared};
@@ -31,10 +31,13 @@ pub(super) struct Instance {
 }
 
 pub(super) struct AudioSide {
+    pub run: Run,
     engine: Engine,
     values: Arc<[AtomicF32; COUNT]>,
     /// Never null: an unconnected port points to its default.
     controls: [*const f32; COUNT],
+    /// The host has put them side by side, so they can be compared at one go.
+    controls_in_a_row: bool,
     /// The bits that the controls held in the last run.
     seen: [u32; COUNT],
     /// The `step` and `step_db` ports, and what they show.
@@ -50,16 +53,18 @@ fn unconnected(id: Id) -> &'static f32 {
 }
 
 impl Instance {
-    pub fn new(layout: Layout, sample_rate: f64, features: &Features) -> Self {
+    pub fn new(layout: Layout, sample_rate: f64, features: &Features, run: Run) -> Self {
         let shared = Arc::new(Shared::default());
         let edited = Arc::new(AtomicBool::new(false));
         let engine = Engine::new(&shared, layout, sample_rate);
         let values = Arc::new(PARAMS.each_ref().map(|param| AtomicF32::new(param.default)));
         let audio = AudioSide {
+            run,
             values: values.clone(),
             readings: readings(engine.level()),
             engine,
             controls: PARAMS.each_ref().map(|param| ptr::from_ref(unconnected(param.id))),
+            controls_in_a_row: false,
             seen: PARAMS.each_ref().map(|param| unconnected(param.id).to_bits()),
             meters: [ptr::null_mut(); 2],
             notifier: Notifier::new(features, edited.clone()),
@@ -111,6 +116,8 @@ impl AudioSide {
                 let id = PARAMS[control as usize].id;
                 self.controls[id as usize] =
                     if data.is_null() { unconnected(id) } else { data.cast() };
+                self.controls_in_a_row =
+                    self.controls.windows(2).all(|pair| pair[0].wrapping_add(1) == pair[1]);
             }
         }
     }
@@ -120,19 +127,34 @@ impl AudioSide {
         self.audio.wake();
     }
 
+    /// Gives whether nothing has changed, in which case the block is done. It cannot panic.
+    ///
     /// # Safety
     ///
-    /// Every connected port points to a buffer of its type, and audio ports to `frames` samples.
+    /// As for [`Run`].
     #[inline(always)]
-    pub unsafe fn run<const CHANNELS: usize>(&mut self, frames: usize) {
-        // SAFETY: as the caller promises. Inputs are read before any output is written, since
-        // a host may give them the same memory.
+    pub unsafe fn run_unchanged<const CHANNELS: usize>(&mut self, frames: usize) -> bool {
+        // SAFETY: as the caller promises.
         unsafe {
-            if ran_unchanged::<CHANNELS>(self, frames) {
-                self.engine.overhear(|| self.audio.outputs::<CHANNELS>(frames));
+            let as_seen = |(port, seen): (&*const f32, &u32)| (**port).to_bits() == *seen;
+            let unchanged = if self.controls_in_a_row {
+                *self.controls[0].cast::<[u32; COUNT]>() == self.seen
             } else {
-                self.run_engine::<CHANNELS>(frames);
-            }
+                self.controls.iter().zip(&self.seen).all(as_seen)
+            };
+            unchanged
+                && !self.engine.needs_attention()
+                && self.audio.repeat_gains::<CHANNELS>(frames)
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Run`].
+    #[inline(always)]
+    pub unsafe fn write_reports(&mut self) {
+        // SAFETY: as the caller promises.
+        unsafe {
             for (port, reading) in self.meters.into_iter().zip(self.readings) {
                 if !port.is_null() {
                     *port = reading;
@@ -142,11 +164,24 @@ impl AudioSide {
         }
     }
 
+    #[inline(always)]
+    pub fn is_overheard(&self) -> bool {
+        self.engine.is_overheard()
+    }
+
     /// # Safety
     ///
-    /// As [`Self::run`].
-    #[inline(never)]
-    unsafe fn run_engine<const CHANNELS: usize>(&mut self, frames: usize) {
+    /// [`Self::run_unchanged`] has just done these frames.
+    pub unsafe fn overhear<const CHANNELS: usize>(&mut self, frames: usize) {
+        // SAFETY: as the caller promises.
+        self.engine.overhear(&unsafe { self.audio.outputs::<CHANNELS>(frames) });
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Run`].
+    #[inline(always)]
+    pub unsafe fn run_engine<const CHANNELS: usize>(&mut self, frames: usize) {
         // SAFETY: every control port points to a float.
         let mut raw = self.controls.map(|port| unsafe { *port });
         self.seen = raw.map(f32::to_bits);
@@ -158,23 +193,6 @@ impl AudioSide {
         self.readings = readings(self.engine.level());
         // SAFETY: as the caller promises.
         unsafe { self.audio.process::<CHANNELS>(&mut self.engine, frames) };
-    }
-}
-
-/// Most blocks change nothing. Those are done right here, with one choice of instruction set and
-/// no further call, which is what brings their cost down to that of a copy.
-///
-/// # Safety
-///
-/// As [`AudioSide::run`].
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
-unsafe fn ran_unchanged<const CHANNELS: usize>(side: &mut AudioSide, frames: usize) -> bool {
-    // SAFETY: as the caller promises.
-    unsafe {
-        let as_seen = |(port, seen): (&*const f32, &u32)| (**port).to_bits() == *seen;
-        side.controls.iter().zip(&side.seen).all(as_seen)
-            && !side.engine.needs_attention()
-            && side.audio.repeat_gains::<CHANNELS>(frames)
     }
 }
 

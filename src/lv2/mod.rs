@@ -5,6 +5,7 @@ mod features;
 mod instance;
 mod notify;
 pub(crate) mod ports;
+mod run;
 mod state;
 #[cfg(feature = "app")]
 pub(crate) mod turtle;
@@ -49,7 +50,7 @@ const fn descriptor<const CHANNELS: usize>(layout: Layout) -> LV2_Descriptor {
         instantiate: Some(instantiate::<CHANNELS>),
         connect_port: Some(connect_port),
         activate: Some(activate),
-        run: Some(run::<CHANNELS>),
+        run: Some(run),
         deactivate: None,
         cleanup: Some(cleanup),
         extension_data: Some(extension_data),
@@ -72,7 +73,13 @@ unsafe extern "C" fn instantiate<const CHANNELS: usize>(
         Some(layout) if sample_rate.is_finite() && sample_rate > 0.0 => {
             // SAFETY: the host passes a list of features that ends in null.
             let features = unsafe { Features::new(features) };
-            Box::into_raw(Box::new(Instance::new(layout, sample_rate, &features))).cast()
+            Box::into_raw(Box::new(Instance::new(
+                layout,
+                sample_rate,
+                &features,
+                run::fastest::<CHANNELS>(),
+            )))
+            .cast()
         }
         _ => ptr::null_mut(),
     })
@@ -88,9 +95,12 @@ unsafe extern "C" fn activate(handle: LV2_Handle) {
     unsafe { Instance::audio(handle) }.activate();
 }
 
-unsafe extern "C" fn run<const CHANNELS: usize>(handle: LV2_Handle, frames: u32) {
+unsafe extern "C" fn run(handle: LV2_Handle, frames: u32) {
     // SAFETY: this is an audio-class call on a live instance, whose ports hold `frames` frames.
-    guarded((), || unsafe { Instance::audio(handle).run::<CHANNELS>(frames as usize) });
+    unsafe {
+        let side = Instance::audio(handle);
+        (side.run)(side, frames as usize);
+    }
 }
 
 unsafe extern "C" fn cleanup(handle: LV2_Handle) {

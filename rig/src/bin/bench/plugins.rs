@@ -6,7 +6,7 @@ use rig::lv2::Lv2;
 use rig::{Plugin, RATE};
 
 use crate::goal;
-use crate::subjects::{Subject, Which, clap, lv2, memcpy, time};
+use crate::subjects::{Subject, Which, clap, lv2, lv2_with_controls_apart, memcpy, time};
 
 const OURS: Which = ("urn:evenkeel:stereo", "balance");
 const OURS_71: Which = ("urn:evenkeel:surround71", "balance");
@@ -47,6 +47,7 @@ fn speed() -> HashMap<(&'static str, usize), f64> {
         ("LV2 moving", lv2(OURS, true, 1.0, &[])),
         ("LV2 steady, turned down", lv2(OURS, false, 1.0, &[("volume_index", 50.0)])),
         ("LV2 steady, mono on", lv2(OURS, false, 1.0, &[("mono", 1.0)])),
+        ("LV2 steady, controls apart", lv2_with_controls_apart()),
         ("LV2 denormal", lv2(OURS, false, 1e-39, &[])),
         ("LV2 7.1 steady", lv2(OURS_71, false, 1.0, &[])),
         ("LV2 7.1 moving", lv2(OURS_71, true, 1.0, &[])),

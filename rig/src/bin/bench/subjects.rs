@@ -59,10 +59,23 @@ pub type Which = (&'static str, &'static str);
 
 pub fn lv2((uri, symbol): Which, moving: bool, scale: f32, values: &[(&str, f32)]) -> Subject {
     let mut plugin = Lv2::new(uri, RATE);
-    plugin.activate();
     for &(symbol, value) in values {
         plugin.controls[plugin.info.index(symbol)] = value;
     }
+    looped(plugin, symbol, moving, scale)
+}
+
+/// As in a host that keeps each control in a place of its own.
+pub fn lv2_with_controls_apart() -> Subject {
+    static MUTE: f32 = 0.0;
+    let mut plugin = Lv2::new(rig::lv2::uri(2), RATE);
+    // SAFETY: the port is an input, and the value is static.
+    unsafe { plugin.connect(plugin.info.index("mute"), (&raw const MUTE).cast_mut().cast()) };
+    looped(plugin, "balance", false, 1.0)
+}
+
+fn looped(mut plugin: Lv2, symbol: &str, moving: bool, scale: f32) -> Subject {
+    plugin.activate();
     let (buffers, port) = (Buffers::new(plugin.channels(), scale), plugin.info.index(symbol));
     let positions: [f32; 256] = std::array::from_fn(|block| balance(moving, block));
     let mut played = 0;
@@ -71,7 +84,9 @@ pub fn lv2((uri, symbol): Which, moving: bool, scale: f32, values: &[(&str, f32)
         let buffers = &buffers;
         plugin.connect_audio([&buffers.inputs, &buffers.outputs], 0);
         for block in played..played + blocks {
-            plugin.controls[port] = positions[block % 256];
+            if moving || block == 0 {
+                plugin.controls[port] = positions[block % 256];
+            }
             plugin.run_connected(frames);
         }
         played += blocks;
