@@ -56,7 +56,8 @@ fn lv2_hosts_list_the_presets_and_one_gives_the_sound_that_render_does() {
 fn an_lv2_preset_leaves_the_users_curves_alone() {
     let _desk = desk();
     let turtle = std::fs::read_to_string(rig::built::lv2_bundle().join("presets.ttl")).unwrap();
-    let quoted = turtle.split("<urn:evenkeel:state> ").nth(1).unwrap().split(" ]").next().unwrap();
+    let quoted =
+        turtle.split("[ <urn:evenkeel:state> ").nth(1).unwrap().split(" ]").next().unwrap();
     let mut plugin = Lv2::new(uri(2), RATE);
     plugin.load_document(&music_curve(&[[0, -2000]], [0, 15]));
     assert!(plugin.load(serde_json::from_str::<String>(quoted).unwrap().as_bytes()));

@@ -49,7 +49,7 @@ pub(crate) fn files() -> Vec<(&'static str, String)> {
     vec![
         ("manifest.ttl", file(manifest)),
         (PLUGINS, file(described.collect())),
-        (PRESETS, file(BUILT_IN.iter().map(preset).collect())),
+        (PRESETS, file(BUILT_IN.iter().map(preset).chain([state_property()]).collect())),
     ]
 }
 
@@ -63,6 +63,13 @@ fn editor() -> String {
         "opts:supportedOption ui:scaleFactor".into(),
         "lv2:extensionData ui:idleInterface".into(),
     ])
+}
+
+fn state_property() -> String {
+    subject(
+        &ports::STATE_KEY.to_string_lossy(),
+        &["a rdf:Property".into(), "rdfs:label \"Evenkeel's state\"".into()],
+    )
 }
 
 fn preset_uri(preset: &BuiltIn) -> String {
