@@ -75,7 +75,7 @@ impl Processor {
             let target = mix_for(*speaker);
             if self.fresh {
                 *ramp = Ramp::at(target);
-            } else if target != ramp.target || (new_length && ramp.moving_frames() > 0) {
+            } else if target != ramp.target || (new_length && !ramp.has_landed()) {
                 ramp.head_for(target, frames);
             }
         }

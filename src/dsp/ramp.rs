@@ -63,6 +63,11 @@ impl Ramp {
     }
 
     #[inline]
+    pub fn has_landed(&self) -> bool {
+        self.remaining == 0
+    }
+
+    #[inline]
     pub fn blends(&self) -> bool {
         self.target.blends()
             || (self.remaining > 1 && (self.slope[1] != 0.0 || self.slope[2] != 0.0))
@@ -72,7 +77,7 @@ impl Ramp {
     #[cfg(all(feature = "plugin", target_os = "linux"))]
     #[inline]
     pub fn is_at_rest(&self) -> bool {
-        self.remaining == 0 && !self.target.blends()
+        self.has_landed() && !self.target.blends()
     }
 
     /// A function from a coming frame, below [`Self::moving_frames`], to its gains.

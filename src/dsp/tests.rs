@@ -79,6 +79,19 @@ fn turning_the_ramp_off_ends_one_under_way() {
     assert_eq!(frame, [0.0, 1.0]);
 }
 
+#[test]
+fn a_longer_ramp_time_holds_even_for_a_ramps_last_frame() {
+    let mut processor = Processor::new(Layout::Stereo, 1000.0);
+    processor.process_interleaved(&mut [1.0; 2]);
+    let lefts = [2.0, 10.0].map(|ramp_ms| {
+        let mut frame = [1.0; 2];
+        processor.set(&Settings { balance: 1.0, ramp_ms, ..linear() });
+        processor.process_interleaved(&mut frame);
+        (frame[0] * 100.0).round()
+    });
+    assert_eq!(lefts, [50.0, 45.0]);
+}
+
 fn any_settings() -> impl Strategy<Value = Settings> {
     let share = || prop_oneof![Just(0.0f32), Just(1.0), 0.0f32..1.0];
     (share(), share(), share(), share(), any::<bool>(), prop::bool::weighted(0.2), 0.0f32..10.0)

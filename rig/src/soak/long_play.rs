@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::command::heap_in_use;
 use crate::params::PARAMS;
 use crate::reference::music_curve;
-use crate::signal::ones;
+use crate::signal::{ones, steepest};
 use crate::{Audio, Format, MAX_BLOCK, Plugin, RATE};
 
 const RATES: [f64; 7] = [8000.0, 22_050.0, 44_100.0, 48_000.0, 96_000.0, 192_000.0, 384_000.0];
@@ -127,7 +127,14 @@ impl Player {
                 .iter()
                 .zip(&samples[1..])
                 .fold(within(before, samples[0]), |all, (&a, &b)| all & within(a, b));
-            assert!(is_smooth, "{:?} jumps or is not finite, {} s in", self.format, self.seconds);
+            assert!(
+                is_smooth,
+                "{:?} moves by {} where {limit} is allowed, at {} Hz with {:?}",
+                self.format,
+                steepest(&[&[before], samples].concat()),
+                self.rate,
+                self.sound.values
+            );
             last[channel] = samples[frames - 1];
         }
         self.last = Some(last);
