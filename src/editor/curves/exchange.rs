@@ -31,6 +31,8 @@ enum Dialog {
 pub(super) struct Exchange {
     dialog: Option<Dialog>,
     folder: Option<PathBuf>,
+    /// Typed text that was refused, kept to be mended.
+    draft: String,
     /// The name of the last import, and what `check` found in its text.
     remarks: (String, Vec<Finding>),
 }
@@ -51,7 +53,7 @@ impl Exchange {
             .on_hover_text("Takes Android XML, or points for this curve")
             .clicked()
         {
-            self.dialog = Some(Dialog::Paste(String::new()));
+            self.dialog = Some(Dialog::Paste(std::mem::take(&mut self.draft)));
         }
         if ui
             .button("Save XML…")
@@ -155,7 +157,13 @@ impl Exchange {
                 );
                 match answer {
                     None => Some(dialog),
-                    Some(0) => self.import(Input::Text(std::mem::take(text)), None, controls),
+                    Some(0) => {
+                        let next = self.import(Input::Text(text.clone()), None, controls);
+                        if matches!(next, Some(Dialog::Message(..))) {
+                            self.draft = std::mem::take(text);
+                        }
+                        next
+                    }
                     Some(1) => match ClipboardContext::new()
                         .and_then(|mut clipboard| clipboard.get_contents())
                     {

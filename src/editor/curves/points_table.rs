@@ -52,7 +52,11 @@ pub(super) fn show(
                         let name = format!("{name} of point {}", at + 1);
                         let (field, text) =
                             text_field(ui, egui::Id::unique(&name), &name, &cells[column], COLUMN);
-                        if field.gained_focus() {
+                        let help = [
+                            "Where the point is along the curve, usually 0 to 100",
+                            "The level there, in dB",
+                        ];
+                        if field.on_hover_text(help[column]).gained_focus() {
                             *selected = Some(at);
                         }
                         typed = text.map(|text| (at, column, text)).or(typed.take());

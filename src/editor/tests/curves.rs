@@ -109,7 +109,11 @@ fn bad_input_is_explained_and_changes_nothing() {
     let mut rig = Rig::new(Layout::Stereo, "Curves");
     rig.paste("<volumes>\n<volume></volumes>");
     assert!(rig.shows("pasted text:2: ill-formed XML"));
-    rig.click("Close");
+    for label in ["Close", "Paste…"] {
+        rig.click(label);
+    }
+    assert!(rig.ui.get_by_label("Pasted text").value().unwrap().starts_with("<volumes>"));
+    rig.click("Cancel");
     for (field, text, said) in
         [("Level of point 1", "30", "outside the limits"), ("Index of point 1", "20", "already")]
     {

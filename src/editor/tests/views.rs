@@ -18,7 +18,9 @@ impl Rig {
     }
 
     fn run_match(&mut self, block: &[Vec<f32>; 2]) {
-        self.click("Match");
+        // With no rest, in which Match could take the host for stopped.
+        self.ui.get_by_label("Match").click();
+        self.ui.run_steps(2);
         self.play_until(block, |rig| !rig.shows("Listening"));
         self.rest();
     }
