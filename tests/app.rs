@@ -16,14 +16,15 @@ fn start(home: &Home, jack: &Jack, display: Option<&Display>, flags: &str) -> Ru
     let mut app = jack.client(rig::built::command());
     app.envs(display.map(|display| ("DISPLAY", &display.name))).args(flags.split_whitespace());
     let running = app.stderr(File::create(home.join("log")).unwrap()).start();
-    wait_for_starts(home, 1);
+    // `jack_rec` dies on a port that is not running, and takes the server with it.
+    let has_started = || home.read("log").contains("JACK at 48000 Hz");
+    assert!(eventually(has_started), "the app did not start: {}", home.read("log"));
     running
 }
 
-/// `jack_rec` dies on a port that is not running, and takes the server with it.
-fn wait_for_starts(home: &Home, count: usize) {
-    let has_started = || home.read("log").matches("JACK at 48000 Hz").count() == count;
-    assert!(eventually(has_started), "the app did not start: {}", home.read("log"));
+#[track_caller]
+fn stop(app: &mut Running, signal: &str, home: &Home) {
+    assert_eq!(app.stop(signal), Some(0), "{}", home.read("log"));
 }
 
 fn start_tone(jack: &Jack) -> Running {
@@ -68,14 +69,14 @@ fn a_tone_follows_set_and_a_restart_keeps_the_gains() {
     home.write("own.txt", "0,-2000\n100,-2000");
     home.evenkeel("set curves own.txt").succeeds();
     wait_for_gains(&jack, [0.029_167, 0.1]);
-    assert_eq!(app.stop("TERM"), Some(0));
+    stop(&mut app, "TERM", &home);
     assert!(home.evenkeel("dump").succeeds().contains("not running"));
 
     // With no display the window fails to open, and the sound goes on.
     std::fs::remove_file(home.join("own.txt")).unwrap();
     let mut app = start(&home, &jack, None, &format!("--input {TONE}"));
     wait_for_gains(&jack, [0.029_167, 0.1]);
-    assert_eq!(app.stop("INT"), Some(0));
+    stop(&mut app, "INT", &home);
 }
 
 #[test]
@@ -84,11 +85,32 @@ fn a_period_larger_than_the_announced_one_is_handled() {
     let jack = Jack::start(&home, 256);
     let _tone = start_tone(&jack);
     let _app = start(&home, &jack, None, &format!("--no-window --balance 0.5 --input {TONE}"));
-    for (period, starts) in [("256", 1), ("2048", 1), ("4096", 2)] {
+    for period in ["256", "2048", "8192"] {
         jack.client("jack_bufsize").arg(period).succeeds();
-        wait_for_starts(&home, starts);
         wait_for_gains(&jack, [0.291_667, 1.0]);
     }
+}
+
+/// A short period leaves a client no time to go before the server's next cycle.
+#[test]
+fn ending_the_app_never_leaves_the_server_waiting() {
+    let home = Home::default();
+    let jack = Jack::start(&home, 16);
+    for signal in ["INT", "TERM"].repeat(6) {
+        stop(&mut start(&home, &jack, None, "--no-window"), signal, &home);
+    }
+    assert_eq!(jack.cycles_missed_by_clients(), 0);
+    assert!(!jack.client("jack_lsp").succeeds().contains("evenkeel"));
+}
+
+#[test]
+fn the_app_says_when_the_server_has_gone_and_still_ends_well() {
+    let home = Home::default();
+    let jack = Jack::start(&home, 1024);
+    let mut app = start(&home, &jack, None, "--no-window");
+    drop(jack);
+    wait_until("the app says so", || home.evenkeel("dump").succeeds().contains("has stopped"));
+    stop(&mut app, "INT", &home);
 }
 
 #[test]
@@ -102,7 +124,7 @@ fn the_window_plays_noise_at_a_safe_level_and_its_edits_are_kept() {
     display.drag(window, CENTRE, HALF_RIGHT);
     display.xdotool("mouseup 1");
     wait_until("the drag is stored", || home.evenkeel("get balance").succeeds() == "0.5\n");
-    assert_eq!(app.stop("INT"), Some(0));
+    stop(&mut app, "INT", &home);
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! A private JACK server on the dummy driver.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::command::{Run, Running, at_home, quiet, wait_until};
+
+const LOG: &str = "jackd.log";
 
 pub struct Jack {
     name: String,
@@ -21,6 +24,7 @@ impl Jack {
         let name = format!("evenkeel-test-{}", std::process::id());
         // In synchronous mode a busy machine makes the server wait, where it would drop audio.
         let server = quiet(&mut at_home("jackd", home))
+            .stderr(File::create(home.join(LOG)).unwrap())
             .args(["--no-realtime", "--sync", "--timeout", "2000", "--name", &name])
             .args(["-d", "dummy", "-r", "48000", "-p", &period.to_string()])
             .start();
@@ -45,6 +49,11 @@ impl Jack {
     pub fn connect(&self, from: &str, to: &str) {
         let connected = || self.client("jack_connect").args([from, to]).outcome().code == Some(0);
         wait_until(&format!("{from} is connected to {to}"), connected);
+    }
+
+    /// How often the server gave up waiting for a client.
+    pub fn cycles_missed_by_clients(&self) -> usize {
+        std::fs::read_to_string(self.home.join(LOG)).unwrap().matches("SuspendRefNum error").count()
     }
 
     /// One second of these ports.

@@ -1,15 +1,19 @@
 //! Finds the audio output. nice-plug would fall back to silence with only a log line, and tells
 //! its plugin nothing of what it chose.
 
-use anyhow::{Context, Result, bail, ensure};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
 use cpal::traits::{DeviceTrait, HostTrait};
+
+use super::jack_client;
+use super::live::Live;
+use super::playback::Playback;
 
 /// The period that is asked of the system's own backend.
 const PERIOD: u32 = 512;
-/// nice-plug's JACK client gives up if the period grows past this, and past what it began with.
-const JACK_ROOM: u32 = 2048;
-const JACK_PORTS: [[&str; 2]; 2] =
-    [["evenkeel:input_1", "evenkeel:input_2"], ["evenkeel:output_1", "evenkeel:output_2"]];
+/// That of the wrapper's dummy backend while JACK plays: long, so that it seldom wakes.
+const IDLE_PERIOD: u32 = 4096;
 
 /// Its name, and nice-plug's word for it.
 const SYSTEM: (&str, &str) = if cfg!(target_os = "macos") {
@@ -49,13 +53,9 @@ pub(crate) struct Route {
 }
 
 enum Kind {
-    /// A second client, which never runs audio, and the ports still to connect.
-    Jack(jack::Client, [Option<String>; 2]),
-    System {
-        input: Option<String>,
-        output: String,
-        is_default: bool,
-    },
+    JackFound(jack_client::Server),
+    JackPlaying(jack_client::Playing),
+    System { input: Option<String>, output: String, is_default: bool },
     None,
 }
 
@@ -68,11 +68,18 @@ pub(super) struct Output {
 impl Route {
     pub(super) fn probe(&self) -> Result<Output> {
         let system = || self.system().with_context(|| format!("{} cannot be used", SYSTEM.0));
-        match (
-            self.backend,
-            matches!(self.backend, Backend::Auto | Backend::Jack).then(jack_client).flatten(),
-        ) {
-            (_, Some(client)) => self.jack(client),
+        let server = match self.backend {
+            Backend::Auto | Backend::Jack => {
+                jack_client::Server::find(self.input.as_deref(), self.output.as_deref())?
+            }
+            Backend::System | Backend::None => None,
+        };
+        match (self.backend, server) {
+            (_, Some(server)) => Ok(Output {
+                sample_rate: server.sample_rate(),
+                kind: Kind::JackFound(server),
+                period: IDLE_PERIOD,
+            }),
             (Backend::Jack, None) => bail!("no JACK server is running"),
             (Backend::Auto, None) if self.input.is_none() && self.output.is_none() => {
                 Ok(system().unwrap_or_else(|_| Output::none()))
@@ -80,29 +87,6 @@ impl Route {
             (Backend::None, None) => Ok(Output::none()),
             _ => system(),
         }
-    }
-
-    fn jack(&self, client: jack::Client) -> Result<Output> {
-        for (asked, flags) in
-            [(&self.input, jack::PortFlags::IS_OUTPUT), (&self.output, jack::PortFlags::IS_INPUT)]
-        {
-            let known = client.ports(None, Some("audio"), flags);
-            for port in
-                asked.iter().flat_map(|ports| ports.split(',')).filter(|port| !port.is_empty())
-            {
-                ensure!(
-                    known.iter().any(|known| known == port),
-                    "JACK has no port \"{port}\" for that: it has {}",
-                    known.join(", ")
-                );
-            }
-        }
-        let (sample_rate, period) = (client.sample_rate(), client.buffer_size());
-        Ok(Output {
-            kind: Kind::Jack(client, [self.input.clone(), self.output.clone()]),
-            sample_rate,
-            period,
-        })
     }
 
     fn system(&self) -> Result<Output> {
@@ -137,21 +121,6 @@ impl Route {
     }
 }
 
-fn jack_client() -> Option<jack::Client> {
-    jack::jack_sys::library().ok()?;
-    jack::set_logger(jack::LoggerType::None);
-    jack::Client::new("evenkeel-ports", jack::ClientOptions::NO_START_SERVER)
-        .ok()
-        .map(|(client, _)| client)
-}
-
-/// What each of these ports is connected to.
-fn connections(client: &jack::Client, ports: [&str; 2]) -> [Vec<String>; 2] {
-    ports.map(|port| {
-        client.port_by_name(port).map(|port| port.get_connections()).unwrap_or_default()
-    })
-}
-
 impl Output {
     pub fn none() -> Self {
         Self { kind: Kind::None, sample_rate: 48_000, period: PERIOD }
@@ -161,6 +130,19 @@ impl Output {
         !matches!(self.kind, Kind::None)
     }
 
+    /// Whether nice-plug's wrapper plays the sound, as well as showing the window.
+    pub fn is_the_wrappers(&self) -> bool {
+        matches!(self.kind, Kind::System { .. } | Kind::None)
+    }
+
+    /// Starts the sound, unless that is left to the wrapper.
+    pub fn start(self, live: &Arc<Live>) -> Result<Self> {
+        let Kind::JackFound(server) = self.kind else { return Ok(self) };
+        let playback = Playback::new(live, self.sample_rate.into());
+        let playing = server.play(playback).context("JACK cannot be used")?;
+        Ok(Self { kind: Kind::JackPlaying(playing), ..self })
+    }
+
     /// For nice-plug's standalone wrapper.
     pub fn arguments(&self) -> Vec<String> {
         let mut arguments = vec![
@@ -168,57 +150,21 @@ impl Output {
             format!("--period-size={}", self.period),
         ];
         let backend = match &self.kind {
-            Kind::Jack(..) => "jack",
             Kind::System { input, output, is_default } => {
                 arguments.extend(input.iter().map(|name| format!("--input-device={name}")));
                 arguments.extend((!is_default).then(|| format!("--output-device={output}")));
                 SYSTEM.1
             }
-            Kind::None => "dummy",
+            Kind::JackFound(_) | Kind::JackPlaying(_) | Kind::None => "dummy",
         };
         arguments.push(format!("--backend={backend}"));
         arguments
     }
 
-    /// Connects the JACK ports that were asked for. Call it once the wrapper is running.
-    pub fn connect(&mut self) {
-        let Kind::Jack(client, asked) = &mut self.kind else { return };
-        for (is_output, asked) in [false, true].into_iter().zip(asked) {
-            let Some(asked) = asked.take() else { continue };
-            for (ours, theirs) in
-                JACK_PORTS[usize::from(is_output)].into_iter().zip(asked.split(',').cycle())
-            {
-                if let (true, Some(port)) = (is_output, client.port_by_name(ours)) {
-                    let _ = client.disconnect(&port);
-                }
-                let (from, to) = if is_output { (ours, theirs) } else { (theirs, ours) };
-                let _ = client.connect_ports_by_name(from, to);
-            }
-        }
-    }
-
-    /// The flags that bring the present JACK connections back.
-    pub fn jack_flags(&self) -> Option<[String; 3]> {
-        let Kind::Jack(client, _) = &self.kind else { return None };
-        let first = |ports| {
-            connections(client, ports).map(|all| all.first().cloned().unwrap_or_default()).join(",")
-        };
-        Some([
-            "--backend=jack".into(),
-            format!("--input={}", first(JACK_PORTS[0])),
-            format!("--output={}", first(JACK_PORTS[1])),
-        ])
-    }
-
-    pub fn is_outgrown(&self) -> bool {
-        matches!(&self.kind, Kind::Jack(client, _) if client.buffer_size() > self.period.max(JACK_ROOM))
-    }
-
     pub fn describe(&self) -> String {
         let (name, [input, output]) = match &self.kind {
-            Kind::Jack(client, _) => {
-                ("JACK", JACK_PORTS.map(|ports| connections(client, ports).concat().join(", ")))
-            }
+            Kind::JackFound(_) => ("JACK", Default::default()),
+            Kind::JackPlaying(playing) => ("JACK", playing.connections()),
             Kind::System { input, output, .. } => {
                 (SYSTEM.0, [input.clone().unwrap_or_default(), output.clone()])
             }

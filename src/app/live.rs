@@ -1,8 +1,8 @@
 //! What the app's threads share.
 
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -25,6 +25,7 @@ pub(super) struct Live {
     pub output: Mutex<Output>,
     pub status: Mutex<Status>,
     pub has_window: bool,
+    pub wrapper_has_started: AtomicBool,
     /// Set once the window has drawn.
     pub window: OnceLock<egui::Context>,
 }
@@ -48,6 +49,7 @@ impl Live {
             output: Mutex::new(Output::none()),
             status: Mutex::default(),
             has_window,
+            wrapper_has_started: AtomicBool::new(false),
             window: OnceLock::new(),
         }
     }

@@ -1,20 +1,21 @@
 //! The standalone app, its stored settings, and the PipeWire sink that follows them.
 
-mod audio;
 mod backend;
 mod footer;
+mod jack_client;
 mod keeper;
 mod live;
 #[cfg(target_os = "linux")]
 pub(crate) mod pipewire;
+mod playback;
 pub(crate) mod presence;
 pub(crate) mod settings;
 mod shutdown;
 mod sync;
 mod test_sound;
 mod watchdog;
+mod wrapper;
 
-use std::process::Command;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
@@ -26,7 +27,6 @@ use self::live::Live;
 use self::sync::SettingsSync;
 pub(crate) use self::test_sound::TestSound;
 use crate::state::Document;
-use crate::text::log;
 
 /// Runs until the window is closed or a signal comes. `change` is what the command line asks of
 /// the stored settings.
@@ -47,23 +47,22 @@ pub(crate) fn run(
     let ticket = live.deck.lock().ticket();
     live.play(ticket, sound, output.sample_rate)?;
     let keeper = Keeper::start(live.clone(), SettingsSync::start(&live, change)?, presence);
-    let has_run = |output: Output| {
-        let arguments = output.arguments();
+    let run_on = |output: Output| {
+        let (arguments, output) = (output.arguments(), output.start(&live)?);
         *live.output.lock() = output;
-        audio::run(&live, arguments) || live.timing.callbacks() > 0
+        let has_run = wrapper::run(&live, arguments) || live.timing.callbacks() > 0;
+        ensure!(has_run, "the audio device cannot be opened");
+        Ok(())
     };
     // A device that lists a format may still refuse to open.
     let may_fall_back = has_window && route.backend == Backend::Auto;
-    let has_run = has_run(output) || (may_fall_back && has_run(Output::none()));
-    let restart = keeper.finish();
-    *live.output.lock() = Output::none();
-    ensure!(has_run, "the audio device cannot be opened");
-    let Some(flags) = restart else { return Ok(()) };
-    log("JACK's period has outgrown the buffers, so the app starts again");
-    let mut again = Command::new(std::env::current_exe()?);
-    again.args(flags).args((!has_window).then_some("--no-window"));
-    #[cfg(unix)]
-    return Err(std::os::unix::process::CommandExt::exec(&mut again).into());
-    #[cfg(not(unix))]
-    Ok(again.spawn().map(drop)?)
+    let outcome = match run_on(output) {
+        Err(_) if may_fall_back => run_on(Output::none()),
+        outcome => outcome,
+    };
+    // It closes unlocked and while the keeper runs, so that a signal still ends a close that hangs.
+    let output = std::mem::replace(&mut *live.output.lock(), Output::none());
+    drop(output);
+    keeper.finish();
+    outcome
 }

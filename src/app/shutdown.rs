@@ -1,4 +1,4 @@
-//! Ends nice-plug's wrapper in good order, on a signal or for a restart.
+//! Ends nice-plug's wrapper in good order on a signal.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,26 +11,28 @@ use crate::text::{FAILED, log};
 
 const PATIENCE: Duration = Duration::from_secs(5);
 
-#[derive(Default)]
 pub(super) struct Shutdown {
-    signalled: Option<Arc<AtomicBool>>,
+    signalled: Arc<AtomicBool>,
+    catches_interrupt: bool,
     since: Option<Instant>,
 }
 
 impl Shutdown {
-    /// Call only once the wrapper has put its own handler in, which would replace ours.
-    pub fn catch_signals(&mut self) {
-        if self.signalled.is_none() {
-            let flag = self.signalled.insert(Arc::default());
-            for &signal in TERM_SIGNALS {
-                let _ = signal_hook::flag::register(signal, flag.clone());
-            }
+    /// Catches all but SIGINT, for which the wrapper's handler would replace ours.
+    pub fn on_signals() -> Self {
+        let signalled = Arc::<AtomicBool>::default();
+        for &signal in TERM_SIGNALS.iter().filter(|&&signal| signal != SIGINT) {
+            let _ = signal_hook::flag::register(signal, signalled.clone());
         }
+        Self { signalled, catches_interrupt: false, since: None }
     }
 
-    /// Does nothing unless the end `is_wanted`, or a signal has come.
-    pub fn press_on(&mut self, live: &Live, is_wanted: bool) {
-        if !is_wanted && !self.signalled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+    /// Call only once the wrapper has started. It does nothing until a signal has come.
+    pub fn press_on(&mut self, live: &Live) {
+        if !std::mem::replace(&mut self.catches_interrupt, true) {
+            let _ = signal_hook::flag::register(SIGINT, self.signalled.clone());
+        }
+        if !self.signalled.load(Ordering::Relaxed) {
             return;
         }
         // With no window the wrapper ends on SIGINT, and with one only as that closes.

@@ -7,43 +7,31 @@ use crate::text::log;
 
 const STALLED: Duration = Duration::from_millis(1500);
 
-/// The flags that bring the JACK connections back.
-pub(super) type JackFlags = [String; 3];
-
 pub(super) struct Watchdog {
     callbacks: u64,
     last_callback: Instant,
-    connections: Option<JackFlags>,
-    /// Set once JACK's period has outgrown nice-plug's client, which then quits for good.
-    pub restart: Option<JackFlags>,
 }
 
 impl Default for Watchdog {
     fn default() -> Self {
-        Self { callbacks: 0, last_callback: Instant::now(), connections: None, restart: None }
+        Self { callbacks: 0, last_callback: Instant::now() }
     }
 }
 
 impl Watchdog {
-    pub fn wrapper_has_started(&self, live: &Live) -> bool {
-        live.timing.callbacks() > 0 || self.last_callback.elapsed() > STALLED
+    pub fn has_stalled(&self) -> bool {
+        self.last_callback.elapsed() > STALLED
     }
 
     pub fn look(&mut self, live: &Live) {
-        let (callbacks, mut output) = (live.timing.callbacks(), live.output.lock());
-        if self.restart.is_some() || output.is_outgrown() {
-            self.restart.clone_from(&self.connections);
-            return;
-        }
+        let (callbacks, output) = (live.timing.callbacks(), live.output.lock());
         if callbacks != self.callbacks {
-            output.connect();
             if self.callbacks == 0 {
                 log(output.describe());
             }
-            (self.callbacks, self.last_callback, self.connections) =
-                (callbacks, Instant::now(), output.jack_flags());
+            (self.callbacks, self.last_callback) = (callbacks, Instant::now());
         }
-        let has_stopped = self.last_callback.elapsed() > STALLED;
+        let has_stopped = self.has_stalled();
         let audio = if has_stopped {
             "The audio device has stopped. Close the app and open it again.".to_owned()
         } else {

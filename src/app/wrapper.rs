@@ -1,16 +1,15 @@
 //! The app as nice-plug's standalone wrapper runs it. Its values are its own and not the
 //! wrapper's, which can only be set from an open window.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
 
 use nice_plug::prelude::*;
 
 use super::footer;
 use super::live::Live;
-use super::test_sound::Player;
+use super::playback::Playback;
 use crate::dsp::Layout;
-use crate::engine::Engine;
 use crate::plugin::editor::Opener;
 use crate::plugin::io_layout;
 use crate::text::{NAME, log};
@@ -31,17 +30,13 @@ struct NoParams {}
 
 struct Standalone {
     live: Arc<Live>,
-    running: Option<(Engine, Player, f64)>,
-    next_due: Option<Instant>,
+    /// `None` while JACK plays.
+    playback: Option<Playback>,
 }
 
 impl Default for Standalone {
     fn default() -> Self {
-        Self {
-            live: LIVE.get().expect("`run` sets it first").clone(),
-            running: None,
-            next_due: None,
-        }
+        Self { live: LIVE.get().expect("`run` sets it first").clone(), playback: None }
     }
 }
 
@@ -99,12 +94,8 @@ impl Plugin for Standalone {
         config: &BufferConfig,
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let rate = config.sample_rate.into();
-        self.running = Some((
-            Engine::new(&self.live.shared, Layout::Stereo, rate),
-            self.live.deck.lock().player(rate),
-            rate,
-        ));
+        let plays = self.live.output.lock().is_the_wrappers();
+        self.playback = plays.then(|| Playback::new(&self.live, config.sample_rate.into()));
         true
     }
 
@@ -114,15 +105,9 @@ impl Plugin for Standalone {
         _: &mut AuxiliaryBuffers,
         _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let start = Instant::now();
-        if let (Some((engine, player, rate)), [left, right]) =
-            (&mut self.running, buffer.as_slice())
-        {
-            player.add_to(left, right);
-            engine.follow(self.live.raw());
-            engine.process_in_place(&mut [left, right]);
-            let played = Duration::from_secs_f64(left.len() as f64 / *rate);
-            self.live.timing.count(start, self.next_due.replace(start + played), played);
+        self.live.wrapper_has_started.store(true, Relaxed);
+        if let (Some(playback), [left, right]) = (&mut self.playback, buffer.as_slice()) {
+            playback.process(left, right);
         }
         ProcessStatus::Normal
     }

@@ -1,0 +1,40 @@
+//! The app's work on the audio thread, under any audio system.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::live::Live;
+use super::test_sound::Player;
+use crate::dsp::Layout;
+use crate::engine::Engine;
+
+pub(super) struct Playback {
+    live: Arc<Live>,
+    engine: Engine,
+    player: Player,
+    sample_rate: f64,
+    next_due: Option<Instant>,
+}
+
+impl Playback {
+    /// Takes the place of any earlier one.
+    pub fn new(live: &Arc<Live>, sample_rate: f64) -> Self {
+        Self {
+            live: live.clone(),
+            engine: Engine::new(&live.shared, Layout::Stereo, sample_rate),
+            player: live.deck.lock().player(sample_rate),
+            sample_rate,
+            next_due: None,
+        }
+    }
+
+    /// Turns a block of input, of any length, into output.
+    pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let start = Instant::now();
+        self.player.add_to(left, right);
+        self.engine.follow(self.live.raw());
+        self.engine.process_in_place(&mut [left, right]);
+        let played = Duration::from_secs_f64(left.len() as f64 / self.sample_rate);
+        self.live.timing.count(start, self.next_due.replace(start + played), played);
+    }
+}
