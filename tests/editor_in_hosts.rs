@@ -101,7 +101,8 @@ fn two_clap_editors_open_and_close_50_times_during_playback() {
                 main.close_editor();
                 wait_until("the window is gone", || !desk.display.is_drawn(parent));
             }
-            [heap_in_use() / 1024, own_status("Threads")]
+            let open_files = std::fs::read_dir("/proc/self/fd").unwrap().count();
+            [heap_in_use() / 1024, own_status("RssAnon"), own_status("Threads"), open_files]
         };
         let rounds = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             (0..50).map(round).collect::<Vec<_>>()
@@ -109,11 +110,14 @@ fn two_clap_editors_open_and_close_50_times_during_playback() {
         is_over.store(true, Ordering::Relaxed);
         rounds.unwrap()
     });
-    // An editor holds megabytes. What stays is not ours: baseview 0.4.2 keeps a 53 KiB keymap for
-    // each window, and Mesa a little for each connection.
-    let ([heap_before, threads_before], [heap, threads]) = (rounds[9], rounds[49]);
-    let kib_an_opening = heap.saturating_sub(heap_before) / 80;
-    assert!(kib_an_opening < 100 && threads <= threads_before + 1, "KiB and threads: {rounds:?}");
+    // The least of ten rounds leaves out a thread that is still ending. The allowances, for 60
+    // openings, are the allocator's own drift: a keymap alone is 53 KiB, and a window 20 MB.
+    let allowed = [("heap KiB", 120), ("resident KiB", 2048), ("threads", 0), ("open files", 0)];
+    for (figure, (name, allowance)) in allowed.into_iter().enumerate() {
+        let all: Vec<usize> = rounds.iter().map(|round| round[figure]).collect();
+        let [early, late] = [10, 40].map(|from| *all[from..from + 10].iter().min().unwrap());
+        assert!(late <= early + allowance, "{name} grew: {all:?}");
+    }
 }
 
 #[test]
@@ -135,6 +139,8 @@ fn the_window_keeps_its_size_in_the_state() {
 #[test]
 fn in_clap_an_edited_table_marks_the_project_and_outlives_its_file() {
     let desk = desk();
+    // The path and the level are then typed on other keys than in the fallback layout.
+    desk.display.use_keyboard("de");
     let (mut first, mut second, parent) = (Clap::stereo(), Clap::stereo(), desk.display.window(0));
     first.main.open_editor(parent).unwrap();
     desk.open_edit_and_delete_a_file(desk.drawn_in(parent));

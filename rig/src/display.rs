@@ -85,6 +85,13 @@ impl Display {
         Command::new("xdotool").env("DISPLAY", &self.name).args(words.split(' ')).outcome().stdout
     }
 
+    /// Call before an editor opens, with a layout such as "de".
+    pub fn use_keyboard(&self, layout: &str) {
+        // A first key makes xdotool's keyboard the server's current one.
+        self.xdotool("key shift");
+        Command::new("setxkbmap").env("DISPLAY", &self.name).arg(layout).succeeds();
+    }
+
     /// Moves the pointer to a place in a window, and gives the window time to notice.
     pub fn point(&self, window: u32, [x, y]: [u32; 2]) {
         self.xdotool(&format!("mousemove --window {window} {x} {y} sleep 0.15"));

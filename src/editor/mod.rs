@@ -5,6 +5,8 @@ mod balance_view;
 mod controls;
 mod curves;
 mod file_dialog;
+#[cfg(target_os = "linux")]
+mod footprint;
 mod header;
 mod matching;
 mod presets_menu;

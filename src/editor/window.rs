@@ -42,6 +42,33 @@ struct Content {
     alive: Sender<Option<u32>>,
 }
 
+/// Dropped as the window's thread ends.
+#[cfg(target_os = "linux")]
+struct ThreadEnd {
+    _alive: Sender<Option<u32>>,
+}
+
+#[cfg(target_os = "linux")]
+impl Drop for ThreadEnd {
+    fn drop(&mut self) {
+        #[cfg(target_env = "gnu")]
+        super::footprint::return_freed_memory();
+    }
+}
+
+/// egui makes its font atlas as wide as the driver allows, which is megabytes of empty pixels.
+struct NarrowFontAtlas;
+
+impl egui::Plugin for NarrowFontAtlas {
+    fn debug_name(&self) -> &'static str {
+        "narrow font atlas"
+    }
+
+    fn input_hook(&mut self, _: &egui::Context, input: &mut egui::RawInput) {
+        input.max_texture_side = input.max_texture_side.map(|side| side.min(2048));
+    }
+}
+
 impl Window {
     /// `settings` says where the window goes. A failure is logged too.
     pub fn open(
@@ -61,6 +88,8 @@ impl Window {
             EguiWindow::create_with_host(settings, content, host)
         })) {
             Ok(Ok(native)) => {
+                #[cfg(target_os = "linux")]
+                super::footprint::keep_driver_loaded();
                 let x11_id = editor_alive.try_recv().ok().flatten();
                 return Ok(Self { native: Some(native), repaint, editor_alive, x11_id });
             }
@@ -111,9 +140,10 @@ impl App for Content {
         // On X11 this thread is the window's own, and still uses the display once the editor is gone.
         #[cfg(target_os = "linux")]
         {
-            thread_local!(static UNTIL_THE_THREAD_ENDS: std::cell::Cell<Option<Sender<Option<u32>>>> = None.into());
-            UNTIL_THE_THREAD_ENDS.set(Some(self.alive.clone()));
+            thread_local!(static END: std::cell::Cell<Option<ThreadEnd>> = None.into());
+            END.set(Some(ThreadEnd { _alive: self.alive.clone() }));
         }
+        context.add_plugin(NarrowFontAtlas);
         // The scale is the host's to give.
         context.options_mut(|options| options.zoom_with_keyboard = false);
         let _ = self.alive.send(
