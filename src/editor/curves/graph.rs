@@ -127,6 +127,12 @@ impl Graph {
             theme::QUIET,
         );
         response.widget_info(|| WidgetInfo::labeled(Role::Slider, true, "Curve points"));
+        if hovered.is_none() {
+            response.on_hover_text(
+                "The level at each volume index. Arrow keys move the selected point, finely with \
+                 Shift, and Delete removes it",
+            );
+        }
     }
 }
 
