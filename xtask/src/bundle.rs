@@ -20,6 +20,7 @@ pub fn bundle(project: &Project) -> Result<()> {
         "windows" => fs::rename(bundled.join("Evenkeel.exe"), project.command())?,
         _ => fs::rename(bundled.join("Evenkeel"), project.command())?,
     }
+    eprintln!("The app and command is now at '{}'", project.command().display());
     if cfg!(target_os = "linux") {
         let lv2 = bundled.join("evenkeel.lv2");
         fs::create_dir(&lv2)?;
