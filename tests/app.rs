@@ -79,6 +79,36 @@ fn a_tone_follows_set_and_a_restart_keeps_the_gains() {
     stop(&mut app, "INT", &home);
 }
 
+/// A microphone that nobody asked for would feed back through the speakers.
+#[test]
+fn only_the_ports_that_were_named_are_connected() {
+    let home = Home::default();
+    let jack = Jack::start(&home, 1024);
+    let (second, none) = (Some("system:capture_2"), None);
+    let speakers = [Some("system:playback_1"), Some("system:playback_2")];
+    for (flags, inputs, outputs) in [
+        ("", [none, none], speakers),
+        ("--input= --output=", [none, none], [none, none]),
+        ("--input system:capture_2", [second, second], speakers),
+        ("--input ,system:capture_2", [none, second], speakers),
+        ("--output system:playback_2,", [none, none], [speakers[1], none]),
+    ] {
+        let mut app = start(&home, &jack, None, &format!("--no-window {flags}"));
+        for (kind, expected) in [("input", inputs), ("output", outputs)] {
+            for (side, expected) in (1..).zip(expected) {
+                let port = format!("evenkeel:{kind}_{side}");
+                let listed = jack.client("jack_lsp").args(["-c", &port]).succeeds();
+                let connected: Vec<&str> = listed.lines().skip(1).map(str::trim).collect();
+                assert_eq!(connected, expected.as_slice(), "{port} with \"{flags}\"");
+            }
+        }
+        stop(&mut app, "INT", &home);
+    }
+    let three = ["--no-window", "--input", "system:capture_1,system:capture_2,system:capture_1"];
+    let refusal = jack.client(rig::built::command()).args(three).fails(2);
+    assert!(refusal.contains("one port, or two as LEFT,RIGHT"), "{refusal}");
+}
+
 #[test]
 fn a_period_larger_than_the_announced_one_is_handled() {
     let home = Home::default();

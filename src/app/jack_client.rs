@@ -3,7 +3,7 @@
 //! nice-plug's own ends by failing its audio callback, which leaves the server waiting for a
 //! thread that has gone. This one answers every cycle until the server has let it go.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use jack::{
     AsyncClient, AudioIn, AudioOut, Client, ClientOptions, Control, Port, PortFlags,
     ProcessHandler, ProcessScope,
@@ -16,9 +16,22 @@ const SPEAKERS: &str = "system:playback_1,system:playback_2";
 /// A running server that has the ports which were asked for.
 pub(super) struct Server {
     client: Client,
-    /// Each is one port or LEFT,RIGHT.
-    input: String,
-    output: String,
+    sources: Sides,
+    sinks: Sides,
+}
+
+/// The port that the left, and the right, is to be connected to.
+type Sides = [Option<String>; 2];
+
+/// Reads one port for both sides, or LEFT,RIGHT. An empty name stands for no port and must never
+/// reach JACK, which takes it for the first port that it has: as a rule, a microphone.
+fn sides(asked: &str) -> Result<Sides> {
+    let names = match asked.split(',').collect::<Vec<_>>()[..] {
+        [both] => [both, both],
+        [left, right] => [left, right],
+        _ => bail!("\"{asked}\" is too many for JACK: name one port, or two as LEFT,RIGHT"),
+    };
+    Ok(names.map(|name| (!name.is_empty()).then(|| name.to_owned())))
 }
 
 /// It leaves the server when it is dropped.
@@ -44,18 +57,21 @@ impl Server {
         let Ok((client, _)) = Client::new("evenkeel", ClientOptions::NO_START_SERVER) else {
             return Ok(None);
         };
-        for (asked, flags) in [(input, PortFlags::IS_OUTPUT), (output, PortFlags::IS_INPUT)] {
+        let sources = sides(input.unwrap_or_default())?;
+        let sinks = sides(output.unwrap_or(SPEAKERS))?;
+        // A server may well have no ports with the default names.
+        let named_sinks = output.map(|_| (&sinks, PortFlags::IS_INPUT));
+        for (asked, flags) in [(&sources, PortFlags::IS_OUTPUT)].into_iter().chain(named_sinks) {
             let known = client.ports(None, Some("audio"), flags);
-            for port in asked.unwrap_or_default().split(',').filter(|port| !port.is_empty()) {
+            for port in asked.iter().flatten() {
                 ensure!(
-                    known.iter().any(|known| known == port),
+                    known.contains(port),
                     "JACK has no port \"{port}\" for that: it has {}",
                     known.join(", ")
                 );
             }
         }
-        let (input, output) = (input.unwrap_or_default().into(), output.unwrap_or(SPEAKERS).into());
-        Ok(Some(Self { client, input, output }))
+        Ok(Some(Self { client, sources, sinks }))
     }
 
     pub fn sample_rate(&self) -> u32 {
@@ -73,8 +89,10 @@ impl Server {
         let inputs = [process.inputs[0].name()?, process.inputs[1].name()?];
         let outputs = [process.outputs[0].name()?, process.outputs[1].name()?];
         let client = self.client.activate_async((), process).context("it refuses the app")?;
-        let sources = self.input.split(',').cycle().zip(inputs.iter().map(String::as_str));
-        let sinks = outputs.iter().map(String::as_str).zip(self.output.split(',').cycle());
+        let sources =
+            self.sources.iter().zip(&inputs).filter_map(|(from, to)| Some((from.as_ref()?, to)));
+        let sinks =
+            outputs.iter().zip(&self.sinks).filter_map(|(from, to)| Some((from, to.as_ref()?)));
         for (from, to) in sources.chain(sinks) {
             // The window and the log show what is left unconnected.
             let _ = client.as_client().connect_ports_by_name(from, to);
