@@ -14,6 +14,7 @@ for_each() {
         "$1" evenkeel.lv2 "$HOME/.lv2"
         "$1" Evenkeel.clap "$HOME/.clap"
         "$1" Evenkeel.vst3 "$HOME/.vst3"
+        "$1" evenkeel-desktop "$bin"
         "$1" evenkeel.desktop "$data/applications"
         "$1" evenkeel.svg "$data/icons/hicolor/scalable/apps"
     fi
@@ -56,6 +57,7 @@ case $* in
     esac
     ;;
 --uninstall)
+    [ ! -e "$bin/evenkeel-desktop" ] || [ ! -x "$bin/evenkeel" ] || "$bin/evenkeel" desktop off
     for_each uninstall
     echo "Your settings and presets are kept."
     sink=${XDG_CONFIG_HOME:-$HOME/.config}/pipewire/pipewire.conf.d/evenkeel.conf

@@ -25,6 +25,29 @@ pub(crate) fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
+/// The file that a path leads to through any links, whether or not that file exists.
+pub(crate) fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..40 {
+        match fs::read_link(&path) {
+            Ok(target) => path = folder_of(&path).join(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its links go round in a circle"))
+}
+
+/// Gives a file another's owner and mode, as far as the user's rights and the file system allow.
+pub(crate) fn pass_on_rights(from: &fs::Metadata, to: &File) {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(to, None, Some(from.gid()));
+        let _ = fchown(to, Some(from.uid()), None);
+    }
+    let _ = to.set_permissions(from.permissions());
+}
+
 /// A file that takes its name only once it is whole, and is removed if it is dropped before.
 pub(crate) struct Draft {
     file: NamedTempFile,
@@ -33,10 +56,9 @@ pub(crate) struct Draft {
 
 impl Draft {
     pub fn new(path: &Path) -> io::Result<Self> {
-        // Through a link, as any other way of saving would go.
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let target = behind_links(path)?;
         let mut builder = tempfile::Builder::new();
-        let old = fs::metadata(&target).ok();
+        let old = fs::metadata(path).ok();
         match &old {
             Some(old) if !old.is_file() => {
                 return Err(io::Error::other("it is not an ordinary file"));
@@ -52,8 +74,7 @@ impl Draft {
         // The error would name the temporary file, which means nothing to the user.
         let file = builder.prefix(".evenkeel-").tempfile_in(folder_of(&target));
         let file = file.map_err(|error| error.kind())?;
-        // Not every file system has permissions to keep.
-        let _ = old.map(|old| file.as_file().set_permissions(old.permissions()));
+        old.inspect(|old| pass_on_rights(old, file.as_file()));
         Ok(Self { file, target })
     }
 
@@ -72,6 +93,12 @@ pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
     draft.file().write_all(text.as_bytes())?;
     draft.file().sync_all()?;
     draft.finish()
+}
+
+/// As [`write`], making the file's folder if need be.
+pub(crate) fn write_in_folder(path: &Path, text: &str) -> io::Result<()> {
+    fs::create_dir_all(folder_of(&behind_links(path)?))?;
+    write(path, text)
 }
 
 #[cfg(all(test, unix))]

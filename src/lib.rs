@@ -32,12 +32,16 @@ mod app;
 mod cli;
 #[cfg(feature = "plugin")]
 mod decode;
+#[cfg(feature = "app")]
+mod desktop;
 #[cfg(feature = "plugin")]
 mod editor;
 #[cfg(feature = "plugin")]
 mod engine;
 #[cfg(feature = "plugin")]
 mod files;
+#[cfg(feature = "app")]
+mod lock;
 #[cfg(all(feature = "plugin", target_os = "linux"))]
 mod lv2;
 #[cfg(feature = "app")]
@@ -48,6 +52,8 @@ mod mix;
 mod params;
 #[cfg(feature = "plugin")]
 mod plugin;
+#[cfg(feature = "app")]
+mod settings;
 #[cfg(feature = "plugin")]
 mod state;
 #[cfg(feature = "plugin")]
@@ -57,3 +63,7 @@ mod text;
 #[cfg(feature = "app")]
 #[doc(hidden)]
 pub use cli::main as __command_main;
+/// For `src/desktop/service` alone: not part of the library's interface.
+#[cfg(all(feature = "app", target_os = "linux"))]
+#[doc(hidden)]
+pub use desktop::for_service as __for_service;

@@ -4,6 +4,8 @@
 
 #[cfg(all(test, feature = "app"))]
 mod reference;
+#[cfg(feature = "app")]
+pub(crate) mod relative;
 mod text;
 mod values;
 

@@ -35,6 +35,16 @@ pub(crate) fn label(id: &str) -> String {
     }
 }
 
+/// A message with a capital. Errors start in lower case, to follow "evenkeel:" on the command line.
+pub(crate) fn sentence(mut text: String) -> String {
+    // A file's name or an id stays as it is.
+    if text.split(' ').next().is_some_and(|word| word.bytes().all(|byte| byte.is_ascii_lowercase()))
+    {
+        text.get_mut(..1).map(str::make_ascii_uppercase);
+    }
+    text
+}
+
 /// "1 curve", "2 curves".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -1,4 +1,4 @@
-//! The standalone app on a JACK server, and its settings.
+//! The standalone app on a JACK server.
 #![cfg(target_os = "linux")]
 
 use std::fs::File;
@@ -9,7 +9,6 @@ use rig::display::Display;
 use rig::jack::Jack;
 use rig::signal::{decibels, rms};
 
-const SETTINGS: &str = "config/evenkeel/settings.json";
 const TONE: &str = "jack_simple_client:output1";
 
 fn start(home: &Home, jack: &Jack, display: Option<&Display>, flags: &str) -> Running {
@@ -155,63 +154,4 @@ fn the_window_plays_noise_at_a_safe_level_and_its_edits_are_kept() {
     display.xdotool("mouseup 1");
     wait_until("the drag is stored", || home.evenkeel("get balance").succeeds() == "0.5\n");
     stop(&mut app, "INT", &home);
-}
-
-#[test]
-fn get_gives_what_set_was_given_and_a_wrong_value_changes_nothing() {
-    let home = Home::default();
-    for (id, typed, stored) in [
-        ("balance", "L20", "-0.2"),
-        ("mono", "yes", "on"),
-        ("stream", "Alarm", "alarm"),
-        ("step", "3", "3"),
-        ("ramp-ms", "5ms", "5"),
-    ] {
-        home.evenkeel(&format!("set {id} {typed}")).succeeds();
-        assert_eq!(home.evenkeel(&format!("get {id}")).succeeds().trim(), stored);
-    }
-    let before = home.read(SETTINGS);
-    for (words, hint) in [
-        ("set balance 1.5", "-1 to 1"),
-        ("set step 8", "0 to 7"),
-        ("set ballance 0", "balance, "),
-        ("get x", "balance, "),
-    ] {
-        assert!(home.evenkeel(words).fails(2).contains(hint), "{words}");
-    }
-    assert_eq!(
-        (home.read(SETTINGS), home.evenkeel("get").succeeds().lines().count()),
-        (before, 16)
-    );
-}
-
-#[test]
-fn sets_at_the_same_time_lose_nothing() {
-    let home = Home::default();
-    let ids = ["balance", "fade", "master_volume", "track_left", "track_right", "ramp_ms"];
-    for mut running in ids.map(|id| home.evenkeel(&format!("set {id} 0.5")).start()) {
-        assert!(running.0.wait().unwrap().success());
-    }
-    assert_eq!(home.evenkeel("get").succeeds().matches(" 0.5\n").count(), ids.len());
-}
-
-#[test]
-fn a_damaged_file_is_set_aside_each_time() {
-    let home = Home::default();
-    for (number, damage) in [(1, "{\"format\": 1, \"par"), (2, "")] {
-        home.write(SETTINGS, damage);
-        let said = home.evenkeel("set mono on").outcome();
-        let aside = format!("config/evenkeel/settings.damaged-{number}.json");
-        assert!(said.code == Some(0) && said.stderr.contains(&aside), "{said:?}");
-        assert_eq!(
-            (home.read(&aside).as_str(), home.evenkeel("get mono").succeeds().as_str()),
-            (damage, "on\n")
-        );
-    }
-}
-
-#[test]
-fn completions_know_the_flags_and_their_choices() {
-    let script = Home::default().evenkeel("completions bash").succeeds();
-    assert!(script.contains("--volume-index") && script.contains("hearing_aid"));
 }

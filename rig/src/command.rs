@@ -19,8 +19,16 @@ pub fn at_home(program: impl AsRef<OsStr>, home: &Path) -> Command {
         .env("LV2_PATH", crate::built::lv2_path())
         .env("JACK_DEFAULT_SERVER", "evenkeel-test-none")
         .env("JACK_NO_START_SERVER", "1")
-        .env("DBUS_SESSION_BUS_ADDRESS", "disabled:");
-    let inherited = ["DISPLAY", "WAYLAND_DISPLAY", "PIPEWIRE_REMOTE", "PIPEWIRE_RUNTIME_DIR"];
+        .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
+        .env("DBUS_SYSTEM_BUS_ADDRESS", "disabled:");
+    let inherited = [
+        "DISPLAY",
+        "WAYLAND_DISPLAY",
+        "PIPEWIRE_REMOTE",
+        "PIPEWIRE_RUNTIME_DIR",
+        "PULSE_SERVER",
+        "PULSE_RUNTIME_PATH",
+    ];
     for name in inherited.into_iter().chain(["XDG_DATA_HOME", "XDG_STATE_HOME", "XDG_CACHE_HOME"]) {
         command.env_remove(name);
     }
@@ -183,7 +191,12 @@ pub fn wait_until(what: &str, done: impl FnMut() -> bool) {
 
 /// A figure of this process from the kernel, such as `VmRSS` (in KiB) or `Threads`.
 pub fn own_status(field: &str) -> usize {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    status("self", field)
+}
+
+/// As [`own_status`], of what has this folder in `/proc`.
+pub fn status(process: impl std::fmt::Display, field: &str) -> usize {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
     let line = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
     line.unwrap().split_whitespace().next().unwrap().parse().unwrap()
 }

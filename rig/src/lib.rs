@@ -13,6 +13,7 @@ pub mod hostile;
 pub mod jack;
 pub mod lv2;
 pub mod params;
+pub mod pipewire;
 mod plugin;
 pub mod reference;
 pub mod signal;

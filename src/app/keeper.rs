@@ -1,44 +1,143 @@
-//! The app's housekeeping thread.
+//! The app's housekeeping: it owns the device and the settings file, and does what the window asks.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
-use std::thread::JoinHandle;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
 
+use anyhow::Result;
+
+use super::audio::{Audio, Backend, Route};
+use super::desktop_link::DesktopLink;
 use super::live::Live;
 use super::presence::Presence;
-use super::shutdown::Shutdown;
+use super::status::{Board, Request};
 use super::sync::SettingsSync;
-use super::watchdog::Watchdog;
+use super::test_sound::Deck;
+use crate::settings::{OutputId, Stored};
+use crate::text::log;
 
 const TICK: Duration = Duration::from_millis(200);
+const STALLED: Duration = Duration::from_millis(1500);
 
-pub(super) struct Keeper(Sender<()>, JoinHandle<()>);
+pub(super) struct Keeper {
+    pub live: Arc<Live>,
+    pub board: Arc<Board>,
+    pub settings: SettingsSync,
+    pub desktop: DesktopLink,
+    pub presence: Presence,
+    pub route: Route,
+    pub audio: Audio,
+}
 
 impl Keeper {
-    pub fn start(live: Arc<Live>, mut settings: SettingsSync, presence: Presence) -> Self {
-        let (alive, stop) = channel();
-        let (mut watchdog, mut shutdown) = (Watchdog::default(), Shutdown::on_signals());
-        let keep = move || {
-            while stop.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                settings.agree(&live);
-                if live.wrapper_has_started.load(Relaxed) || watchdog.has_stalled() {
-                    shutdown.press_on(&live);
+    /// Runs until it is told to quit or `is_signalled`, then saves and closes the device.
+    pub fn run(mut self, requests: &Receiver<Request>, is_signalled: &AtomicBool) -> Result<()> {
+        let (mut callbacks, mut last_callback) = (0, Instant::now());
+        while !is_signalled.load(Relaxed) {
+            let now = self.live.timing.callbacks();
+            if now != callbacks {
+                if callbacks == 0 {
+                    log(self.audio.describe());
                 }
-                watchdog.look(&live);
-                presence.answer_if_asked(|| {
-                    format!("{}\n{}", live.status.lock().audio, live.timing.report())
-                });
+                (callbacks, last_callback) = (now, Instant::now());
             }
-            settings.agree(&live);
-        };
-        Self(alive, std::thread::spawn(keep))
+            self.tick(last_callback.elapsed() > STALLED);
+            match requests.recv_timeout(TICK) {
+                Ok(Request::Quit) => break,
+                Ok(request) => {
+                    let outcome = self.serve(request);
+                    self.board.report(outcome);
+                }
+                Err(_) => {}
+            }
+        }
+        self.tick(true);
+        self.audio.close()
     }
 
-    /// Saves what is not saved yet.
-    pub fn finish(self) {
-        drop(self.0);
-        let _ = self.1.join();
+    fn in_use(&mut self) -> Option<OutputId> {
+        Some(self.desktop.look()?.in_use?.id)
+    }
+
+    fn tick(&mut self, has_stopped: bool) {
+        let mut desktop = self.desktop.look();
+        let in_use = desktop.as_ref().and_then(|desktop| Some(desktop.in_use.as_ref()?.id.clone()));
+        self.board.report(self.settings.agree(&self.live, in_use.as_ref()));
+        if let Some(desktop) = &mut desktop {
+            desktop.has_own_settings =
+                in_use.is_some_and(|output| self.settings.agreed.has_own(&output));
+            desktop.has_volume = self.settings.agreed.desktop_has_volume();
+        }
+        let audio = match has_stopped {
+            true => {
+                "The audio device has stopped. Choose an output, or open the app again.".to_owned()
+            }
+            false => self.audio.describe(),
+        };
+        self.presence.answer_if_asked(|| format!("{audio}\n{}", self.live.timing.report()));
+        self.board.change(|status| {
+            (status.audio, status.is_sounding) = (audio, self.audio.is_real() && !has_stopped);
+            (status.device, status.desktop) = (self.route.output.clone(), desktop);
+            status.problem = self.settings.file.message.take().or(status.problem.take());
+        });
+    }
+
+    fn serve(&mut self, request: Request) -> Result<()> {
+        match request {
+            Request::ListDevices => {
+                let devices = self.audio.outputs();
+                self.board.change(|status| status.devices = devices);
+            }
+            Request::PlayOn(output) => self.play_on(output)?,
+            Request::AllSound(is_on) => {
+                let note = self.desktop.turn(is_on)?;
+                self.board.change(|status| status.problem = note);
+            }
+            Request::OwnSettings(output, true) => {
+                self.try_to_store(|stored| stored.give_own(&output))?
+            }
+            Request::OwnSettings(output, false) => {
+                self.store(|stored| stored.forget(&output.id))?
+            }
+            Request::DesktopVolume(is_on) => {
+                self.store(|stored| stored.set_desktop_volume(is_on))?
+            }
+            Request::Quit => {}
+        }
+        Ok(())
+    }
+
+    fn try_to_store(&mut self, change: impl FnOnce(&mut Stored) -> Result<()>) -> Result<()> {
+        let in_use = self.in_use();
+        self.settings.change(&self.live, in_use.as_ref(), change)
+    }
+
+    fn store(&mut self, change: impl FnOnce(&mut Stored)) -> Result<()> {
+        self.try_to_store(|stored| {
+            change(stored);
+            Ok(())
+        })
+    }
+
+    /// If the new output does not open, the old one plays on.
+    fn play_on(&mut self, output: Option<String>) -> Result<()> {
+        // One device may not open twice.
+        self.board.report(std::mem::replace(&mut self.audio, Audio::silent(&self.live)).close());
+        let backend =
+            if self.route.backend == Backend::None { Backend::System } else { self.route.backend };
+        let route = Route { backend, output: output.clone(), ..self.route.clone() };
+        let outcome =
+            Audio::open(&route, &self.live).map(|audio| (self.audio, self.route) = (audio, route));
+        if outcome.is_err() {
+            self.audio =
+                Audio::open(&self.route, &self.live).unwrap_or_else(|_| Audio::silent(&self.live));
+        }
+        let mut deck = self.live.deck.lock();
+        let (ticket, sound) = (deck.ticket(), deck.playing.clone());
+        drop(deck);
+        self.board.report(Deck::play(&self.live.deck, ticket, sound));
+        outcome?;
+        self.store(|stored| stored.set_app_output(output.as_deref()))
     }
 }

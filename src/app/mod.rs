@@ -1,68 +1,115 @@
-//! The standalone app, its stored settings, and the PipeWire sink that follows them.
+//! The standalone app: a window, a device, and the sounds that it plays.
 
-mod backend;
+pub(crate) mod audio;
+mod desktop_link;
 mod footer;
-mod jack_client;
 mod keeper;
 mod live;
-#[cfg(target_os = "linux")]
-pub(crate) mod pipewire;
-mod playback;
 pub(crate) mod presence;
-pub(crate) mod settings;
-mod shutdown;
+mod status;
 mod sync;
 mod test_sound;
-mod watchdog;
-mod wrapper;
+mod timing;
+mod window;
 
 use std::sync::Arc;
+use std::sync::mpsc::channel;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 
-use self::backend::Output;
-pub(crate) use self::backend::{Backend, Route};
+use self::audio::{Audio, Backend, Route};
+use self::desktop_link::DesktopLink;
 use self::keeper::Keeper;
 use self::live::Live;
+use self::status::{Board, Request};
 use self::sync::SettingsSync;
+use self::test_sound::Deck;
 pub(crate) use self::test_sound::TestSound;
 use crate::state::Document;
+use crate::text::log;
 
 /// Runs until the window is closed or a signal comes. `change` is what the command line asks of
 /// the stored settings.
 pub(crate) fn run(
-    route: &Route,
+    mut route: Route,
     has_window: bool,
     sound: TestSound,
     change: impl FnOnce(&mut Document) -> Result<()>,
 ) -> Result<()> {
     let presence = presence::claim()?;
-    let output = route.probe()?;
-    ensure!(
-        has_window || output.is_real() || route.backend == Backend::None,
-        "{}",
-        output.describe()
-    );
-    let live = Arc::new(Live::new(has_window));
+    // SAFETY: the command has started no thread.
+    let mut desktop = unsafe { DesktopLink::start() };
+    let is_signalled = Arc::default();
+    for &signal in signal_hook::consts::TERM_SIGNALS {
+        // A second one ends an app that is stuck.
+        signal_hook::flag::register_conditional_default(signal, Arc::clone(&is_signalled))?;
+        signal_hook::flag::register(signal, Arc::clone(&is_signalled))?;
+    }
+    let (live, board) = (Arc::new(Live::default()), Arc::new(Board::default()));
+    let in_use = desktop.look().and_then(|desktop| Some(desktop.in_use?.id));
+    let settings = SettingsSync::start(&live, in_use, change)?;
+    let audio = open_audio(&mut route, settings.agreed.app_output(), has_window, &live, &board)?;
     let ticket = live.deck.lock().ticket();
-    live.play(ticket, sound, output.sample_rate)?;
-    let keeper = Keeper::start(live.clone(), SettingsSync::start(&live, change)?, presence);
-    let run_on = |output: Output| {
-        let (arguments, output) = (output.arguments(), output.start(&live)?);
-        *live.output.lock() = output;
-        let has_run = wrapper::run(&live, arguments) || live.timing.callbacks() > 0;
-        ensure!(has_run, "the audio device cannot be opened");
-        Ok(())
+    Deck::play(&live.deck, ticket, sound)?;
+
+    let (is_sounding, (to_keeper, requests)) = (audio.is_real(), channel());
+    let keeper = Keeper {
+        live: live.clone(),
+        board: board.clone(),
+        settings,
+        desktop,
+        presence,
+        route,
+        audio,
     };
-    // A device that lists a format may still refuse to open.
-    let may_fall_back = has_window && route.backend == Backend::Auto;
-    let outcome = match run_on(output) {
-        Err(_) if may_fall_back => run_on(Output::none()),
-        outcome => outcome,
+    let keep = {
+        let board = board.clone();
+        move || {
+            let outcome = keeper.run(&requests, &is_signalled);
+            board.change(|status| status.is_ending = true);
+            outcome
+        }
     };
-    // It closes unlocked and while the keeper runs, so that a signal still ends a close that hangs.
-    let output = std::mem::replace(&mut *live.output.lock(), Output::none());
-    drop(output);
-    keeper.finish();
-    outcome
+    let keeper = std::thread::spawn(keep);
+    let has_shown = has_window && window::show(&live, &board, to_keeper.clone()).is_ok();
+    let is_useless = has_window && !has_shown && !is_sounding;
+    if has_shown || is_useless {
+        let _ = to_keeper.send(Request::Quit);
+    } else if has_window {
+        log("sound goes on without a window: use `evenkeel set`, and Ctrl-C to end");
+    }
+    keeper.join().map_err(|_| anyhow!("the app failed"))??;
+    ensure!(
+        !is_useless,
+        "there is neither a window nor an audio device; `evenkeel --help` lists what works without them"
+    );
+    Ok(())
+}
+
+/// What was named must open. With nothing named, a window opens even without a device.
+fn open_audio(
+    route: &mut Route,
+    last_output: Option<&str>,
+    has_window: bool,
+    live: &Arc<Live>,
+    board: &Board,
+) -> Result<Audio> {
+    if let (Some(output), None) = (last_output, &route.output) {
+        let as_last_time = Route { output: Some(output.to_owned()), ..route.clone() };
+        match Audio::open(&as_last_time, live) {
+            Ok(audio) => {
+                *route = as_last_time;
+                return Ok(audio);
+            }
+            Err(_) => board.report(Err(anyhow!(
+                "\"{output}\" cannot be opened, so the app plays on the default output"
+            ))),
+        }
+    }
+    let may_be_silent = has_window
+        && route.backend == Backend::Auto
+        && route.input.is_none()
+        && route.output.is_none();
+    Audio::open(route, live)
+        .or_else(|error| if may_be_silent { Ok(Audio::silent(live)) } else { Err(error) })
 }

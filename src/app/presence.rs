@@ -1,14 +1,14 @@
 //! Whether the app is running, and asking it for a report. Both go through files beside the
 //! settings, which works on every system and opens no socket.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::path::PathBuf;
 use std::thread::sleep;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
-use crate::files;
+use crate::{files, lock};
 
 const LOCK: &str = "app.lock";
 const QUESTION: &str = "app.question";
@@ -23,16 +23,9 @@ pub(super) struct Presence {
 
 pub(super) fn claim() -> Result<Presence> {
     let folder = files::config_folder()?;
-    let lock = fs::create_dir_all(&folder).and_then(|()| File::create(folder.join(LOCK)));
-    let lock = lock.with_context(|| format!("{} cannot be written", folder.display()))?;
-    // `report` holds the lock for a moment.
-    for _ in 0..8 {
-        match lock.try_lock() {
-            Err(TryLockError::WouldBlock) => sleep(PAUSE),
-            _ => return Ok(Presence { folder, _lock: lock }),
-        }
-    }
-    bail!("the app is already running: use its window, or `evenkeel set`")
+    let lock = lock::claim(&folder.join(LOCK))?;
+    let lock = lock.context("the app is already running: use its window, or `evenkeel set`")?;
+    Ok(Presence { folder, _lock: lock })
 }
 
 impl Presence {
@@ -46,8 +39,7 @@ impl Presence {
 /// What the running app says of itself, or `None` if there is none.
 pub(crate) fn report() -> Result<Option<String>> {
     let folder = files::config_folder()?;
-    let is_held = |lock: File| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock));
-    if !File::open(folder.join(LOCK)).is_ok_and(is_held) {
+    if !lock::is_claimed(&folder.join(LOCK)) {
         return Ok(None);
     }
     let _ = fs::remove_file(folder.join(ANSWER));

@@ -5,83 +5,92 @@ use std::sync::atomic::Ordering::Relaxed;
 use anyhow::Result;
 
 use super::live::Live;
-use super::settings::SettingsFile;
 use crate::editor::Host;
 use crate::params::{PARAMS, Values};
+use crate::settings::{OutputId, SettingsFile, Stored};
 use crate::state::Document;
-use crate::text::log;
 
 pub(super) struct SettingsSync {
-    file: SettingsFile,
+    pub file: SettingsFile,
     /// The settings as the app and the file last agreed on them.
-    agreed: Document,
+    pub agreed: Stored,
+    /// The output whose settings the app has.
+    output: Option<OutputId>,
 }
 
 impl SettingsSync {
-    /// Makes a change to the stored settings, and gives them to the app.
-    pub fn start(live: &Live, change: impl FnOnce(&mut Document) -> Result<()>) -> Result<Self> {
+    /// Makes a change to the settings in force on an output, and gives them to the app.
+    pub fn start(
+        live: &Live,
+        output: Option<OutputId>,
+        change: impl FnOnce(&mut Document) -> Result<()>,
+    ) -> Result<Self> {
         let mut file = SettingsFile::of_user()?;
-        let agreed = file.update(change, tell_the_sink)?;
-        let values = agreed.over(Values::default());
+        let agreed =
+            file.update(|stored| change(stored.in_force_mut(output.as_ref())), tell_the_sink)?;
+        let sound = agreed.in_force(output.as_ref());
+        let values = sound.over(Values::default());
         for (param, value) in PARAMS.iter().zip(&live.values) {
             value.store(values[param.id], Relaxed);
         }
-        live.shared.load(agreed.clone());
-        live.change_status(|status| status.problem = file.message.take());
-        Ok(Self { file, agreed })
+        live.shared.load(sound.clone());
+        agreed.common.window().inspect(|&size| live.shared.set_window(size));
+        Ok(Self { file, agreed, output })
     }
 
-    /// What was changed in the app goes to the file, and all else comes from it.
-    pub fn agree(&mut self, live: &Live) {
-        let (values, curves, window) = (live.values(), live.shared.curves(), live.shared.window());
-        let (agreed_values, curves_changed) =
-            (self.agreed.over(Values::default()), curves != self.agreed.curves());
-        if values == agreed_values
-            && !curves_changed
-            && window == self.agreed.window()
-            && !self.file.has_changed()
-        {
-            return;
-        }
-        let change = |document: &mut Document| {
+    /// Does nothing unless the app, the file or the output in use has changed.
+    pub fn agree(&mut self, live: &Live, output: Option<&OutputId>) -> Result<()> {
+        let sound = self.agreed.in_force(self.output.as_ref());
+        let is_unchanged = live.values() == sound.over(Values::default())
+            && live.shared.curves() == sound.curves()
+            && live.shared.window().is_none_or(|size| Some(size) == self.agreed.common.window())
+            && output == self.output.as_ref()
+            && !self.file.has_changed();
+        if is_unchanged { Ok(()) } else { self.change(live, output, |_| Ok(())) }
+    }
+
+    /// What was changed in the app goes to the file, then `more`, and all else comes from it.
+    pub fn change(
+        &mut self,
+        live: &Live,
+        output: Option<&OutputId>,
+        more: impl FnOnce(&mut Stored) -> Result<()>,
+    ) -> Result<()> {
+        let (values, curves) = (live.values(), live.shared.curves());
+        let before = self.agreed.in_force(self.output.as_ref());
+        let agreed_values = before.over(Values::default());
+        let change = |stored: &mut Stored| {
+            // The edits belong to the output whose settings were on show.
+            let sound = stored.in_force_mut(self.output.as_ref());
             for param in PARAMS.iter().filter(|param| values[param.id] != agreed_values[param.id]) {
-                document.set_value(param.id, values[param.id]);
+                sound.set_value(param.id, values[param.id]);
             }
-            if curves_changed {
-                document.set_curves(curves.clone());
+            if curves != before.curves() {
+                sound.set_curves(curves.clone());
             }
-            window.into_iter().for_each(|size| document.set_window(size));
-            Ok(())
+            live.shared.window().inspect(|&size| stored.common.set_window(size));
+            more(stored)
         };
-        self.agreed = match self.file.update(change, tell_the_sink) {
-            Ok(merged) => merged,
-            Err(error) => {
-                let problem = format!("{error:#}");
-                return live.change_status(|status| {
-                    if status.problem.replace(problem.clone()).as_ref() != Some(&problem) {
-                        log(&problem);
-                    }
-                });
-            }
-        };
-        if let Some(message) = self.file.message.take() {
-            live.change_status(|status| status.problem = Some(message));
-        }
+        self.agreed = self.file.update(change, tell_the_sink)?;
+        self.output = output.cloned();
+
         // An edit that was made in the meantime stays, for the next round.
-        let merged = self.agreed.over(Values::default());
+        let sound = self.agreed.in_force(output);
+        let merged = sound.over(Values::default());
         for (param, value) in PARAMS.iter().zip(&live.values) {
             let _ = value.compare_exchange(values[param.id], merged[param.id], Relaxed, Relaxed);
         }
-        if self.agreed.curves() != curves && live.shared.curves() == curves {
-            live.shared.set_curves(self.agreed.curves());
+        if sound.curves() != curves && live.shared.curves() == curves {
+            live.shared.set_curves(sound.curves());
         }
+        Ok(())
     }
 }
 
-fn tell_the_sink(_settings: &Document) -> Result<()> {
+fn tell_the_sink(_settings: &Stored) -> Result<()> {
     #[cfg(target_os = "linux")]
-    if super::pipewire::is_installed() {
-        super::pipewire::follow(_settings)?;
+    if crate::desktop::static_sink::is_installed() {
+        crate::desktop::static_sink::follow(&_settings.common)?;
     }
     Ok(())
 }

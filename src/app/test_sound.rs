@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
+use parking_lot::Mutex;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex;
 
@@ -27,7 +28,7 @@ pub(crate) enum TestSound {
 }
 
 impl TestSound {
-    pub(super) fn frames(&self, sample_rate: u32) -> Result<Frames> {
+    fn frames(&self, sample_rate: u32) -> Result<Frames> {
         let second = sample_rate as usize;
         let edge = |at: usize, length: usize| {
             (at.min(length - 1 - at) as f32 / (FADE_SECONDS * second as f32)).min(1.0)
@@ -91,18 +92,28 @@ fn pink_noise(length: usize, sample_rate: u32) -> Vec<f32> {
 pub(super) struct Deck {
     pub playing: TestSound,
     frames: Frames,
+    /// That of the device, for which the frames are made.
+    sample_rate: u32,
     last_ticket: u64,
     to_player: Option<triple_buffer::Input<Frames>>,
 }
 
 impl Deck {
+    /// Makes a sound and plays it. The deck is not locked meanwhile, as a long file takes a while.
+    pub fn play(deck: &Mutex<Self>, ticket: u64, sound: TestSound) -> Result<()> {
+        let sample_rate = deck.lock().sample_rate;
+        let frames = sound.frames(sample_rate)?;
+        deck.lock().put(ticket, sound, frames);
+        Ok(())
+    }
+
     /// Taken as a sound is asked for, so that one which is slow to load cannot replace a later one.
     pub fn ticket(&mut self) -> u64 {
         self.last_ticket += 1;
         self.last_ticket
     }
 
-    pub fn put(&mut self, ticket: u64, sound: TestSound, frames: Frames) {
+    fn put(&mut self, ticket: u64, sound: TestSound, frames: Frames) {
         if ticket != self.last_ticket {
             return;
         }
@@ -112,7 +123,12 @@ impl Deck {
         (self.playing, self.frames) = (sound, frames);
     }
 
-    pub fn player(&mut self, sample_rate: f64) -> Player {
+    /// At a new sample rate it is silent until a sound is played again.
+    pub fn player(&mut self, sample_rate: u32) -> Player {
+        if std::mem::replace(&mut self.sample_rate, sample_rate) != sample_rate {
+            self.ticket();
+            self.frames = Frames::default();
+        }
         let (to_player, frames) = triple_buffer::triple_buffer(&self.frames);
         self.to_player = Some(to_player);
         Player { frames, at: 0, gain: 0.0, fade_step: 1.0 / (FADE_SECONDS * sample_rate as f32) }
@@ -150,7 +166,7 @@ mod tests {
     #[test]
     fn a_change_of_sound_fades_in_blocks_of_any_size() {
         let mut deck = Deck::default();
-        let mut player = deck.player(48_000.0);
+        let mut player = deck.player(48_000);
         let mut heard = Vec::new();
         for (level, frames) in [(1.0, 10_000), (-1.0, 3), (-1.0, 5000), (-1.0, 5000)] {
             if heard.is_empty() || frames == 3 {

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::sound_flags::SoundFlags;
-use crate::app::{self, Route, TestSound};
+use crate::app::audio::Route;
+use crate::app::{self, TestSound};
 
 #[derive(clap::Args)]
 #[group(id = "app")]
@@ -29,6 +30,6 @@ impl Args {
             Some("left-right") => TestSound::LeftRight,
             _ => TestSound::File(sound),
         });
-        app::run(&self.route, !self.no_window, sound, |settings| self.sound.apply(settings))
+        app::run(self.route, !self.no_window, sound, |settings| self.sound.apply(settings))
     }
 }

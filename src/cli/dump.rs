@@ -3,14 +3,18 @@
 use anyhow::Result;
 
 use crate::app::presence;
-use crate::app::settings::SettingsFile;
 use crate::dsp::Layout;
 use crate::params::{Id, Values};
+use crate::settings::SettingsFile;
 use crate::volume::Gain;
 
 pub(super) fn run() -> Result<()> {
     let mut file = SettingsFile::of_user()?;
-    let settings = file.read()?;
+    let stored = file.read()?;
+    let own =
+        super::which_output::chosen(&stored, None)?.filter(|output| stored.has_own(&output.id));
+    let settings = stored.in_force(own.as_ref().map(|output| &output.id));
+    let whose = own.as_ref().map(|output| format!(" of {}", output.label())).unwrap_or_default();
     let (values, curves) = (settings.over(Values::default()), settings.curves());
     let (level, (stream, device)) = (curves.level(&values), curves.chosen(&values));
     let chain = curves.processor(&values, Layout::Stereo, 1.0);
@@ -35,8 +39,8 @@ pub(super) fn run() -> Result<()> {
             if curves.table == curves.original { "" } else { ", edited" }
         ),
         presence::report()?.unwrap_or_else(|| "the app is not running".to_owned()),
-        format!("\nsettings, from {}:", file.path.display()),
-        super::get_set::listed(&settings),
+        format!("\nsettings{whose}, from {}:", file.path.display()),
+        super::get_set::listed(settings),
     ];
     super::output::print(&lines.join("\n"))
 }

@@ -1,18 +1,24 @@
 //! `evenkeel get` and `evenkeel set`.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 
 use super::output::print;
 use super::sound_flags::SoundFlags;
-use crate::app::settings::SettingsFile;
-use crate::params::{Id, OTHER, PARAMS, Param, Values};
+use super::which_output;
+use crate::params::{Id, OTHER, PARAMS, Param, Values, relative};
+use crate::settings::{SettingsFile, Stored};
 use crate::state::Document;
+use crate::text::log;
+use crate::volume::Step;
 
 const EXAMPLES: &str = "\
 Examples:
   evenkeel set balance -0.2
   evenkeel set mono on
   evenkeel set step 7
+  evenkeel set step 1+
+  evenkeel set mute toggle
+  evenkeel set --output current balance 0.05-
   evenkeel set preset 'Left ear only'
   evenkeel set curves audio_policy_volumes.xml";
 
@@ -22,17 +28,21 @@ Examples:
 pub(super) struct Get {
     /// A parameter, or step
     id: Option<String>,
+    #[arg(long, value_name = "NAME", help = which_output::HELP)]
+    output: Option<String>,
 }
 
-/// Change a stored setting. A running app and the PipeWire sink follow
+/// Change a stored setting. The desktop and a running app follow
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Set {
     /// A parameter, or step, preset or curves
     id: String,
-    /// What the flag of that name takes
+    /// What the flag of that name takes, or a change: 1+, 0.05-, 3dB-, toggle
     #[arg(allow_hyphen_values = true)]
     value: String,
+    #[arg(long, value_name = "NAME", help = which_output::HELP)]
+    output: Option<String>,
     #[arg(long, help = super::curve_file::UNIT_HELP)]
     unit: Option<crate::android::Unit>,
 }
@@ -60,30 +70,71 @@ pub(super) fn listed(settings: &Document) -> String {
 
 impl Get {
     pub fn run(self) -> Result<()> {
-        let settings = SettingsFile::of_user()?.read()?;
+        let stored = SettingsFile::of_user()?.read()?;
+        let output = which_output::chosen(&stored, self.output.as_deref())?;
+        let settings = stored.in_force(output.as_ref().map(|output| &output.id));
         print(&match self.id.as_deref() {
-            None => listed(&settings),
+            None => listed(settings),
             Some("step") => {
                 format!("{}\n", settings.curves().level(&settings.over(Values::default())).step)
             }
-            Some(id) => spelt(&settings, param(id, "and step")?) + "\n",
+            Some(id) => spelt(settings, param(id, "and step")?) + "\n",
         })
     }
 }
 
 impl Set {
     pub fn run(self) -> Result<()> {
-        let mut flags: SoundFlags = SoundFlags { unit: self.unit, ..SoundFlags::default() };
-        match self.id.as_str() {
-            "step" => flags.step = Some(self.value),
-            "preset" => flags.preset = Some(self.value),
-            "curves" => flags.curves = Some(self.value.into()),
-            id => flags.params.push((param(id, "step, preset and curves")?.id, self.value)),
-        }
+        let mut file = SettingsFile::of_user()?;
+        let output = which_output::chosen(&file.read()?, self.output.as_deref())?;
+        let change = |stored: &mut Stored| {
+            if let (Some(output), Some(_)) = (&output, &self.output) {
+                stored.give_own(output)?;
+            }
+            self.apply(stored.in_force_mut(output.as_ref().map(|output| &output.id)))
+        };
         #[cfg(target_os = "linux")]
-        let afterwards = super::pipewire::follow;
+        let afterwards = |stored: &Stored| super::pipewire::follow(&stored.common);
         #[cfg(not(target_os = "linux"))]
-        let afterwards = |_: &Document| Ok(());
-        SettingsFile::of_user()?.update(|settings| flags.apply(settings), afterwards).map(drop)
+        let afterwards = |_: &Stored| Ok(());
+        file.update(change, afterwards).map(drop)
     }
+
+    fn apply(&self, settings: &mut Document) -> Result<()> {
+        let mut flags: SoundFlags = SoundFlags { unit: self.unit, ..SoundFlags::default() };
+        let (text, values) = (self.value.clone(), settings.over(Values::default()));
+        match (self.id.as_str(), relative::split(&text)) {
+            ("step", Some((amount, sign))) => return move_step(settings, amount, sign),
+            ("step", None) => {
+                if let Some(step) = text.strip_prefix('+').and_then(|step| step.parse::<u16>().ok())
+                {
+                    log(format_args!(
+                        "note: {text} means step {step}; to go up by {step}, write {step}+"
+                    ));
+                }
+                flags.step = Some(text);
+            }
+            ("preset", _) => flags.preset = Some(text),
+            ("curves", _) => flags.curves = Some(text.into()),
+            (id, _) => {
+                let param = param(id, "step, preset and curves")?;
+                let moved = param
+                    .moved(values[param.id], &text)
+                    .transpose()
+                    .map_err(|cause| anyhow!(cause))?;
+                flags.params.push((param.id, moved.map_or(text, |value| param.spell(value))));
+            }
+        }
+        flags.apply(settings)
+    }
+}
+
+/// Among the steps that are set, so that the level never jumps.
+fn move_step(settings: &mut Document, amount: &str, sign: f32) -> Result<()> {
+    let amount: u32 =
+        amount.trim().parse().ok().context("a step changes by a whole number, as in 1+ or 1-")?;
+    let level = settings.curves().level(&settings.over(Values::default()));
+    let step = Step((f32::from(level.step.0) + sign * amount as f32) as u16);
+    settings.set_value(Id::VolumeIndex, level.steps.index_of(step));
+    Ok(())
 }

@@ -4,6 +4,9 @@ mod analyse;
 mod app;
 mod curve_file;
 mod curves;
+#[cfg(target_os = "linux")]
+mod desktop;
+mod devices;
 mod dump;
 mod get_set;
 mod job;
@@ -13,6 +16,7 @@ mod output;
 mod pipewire;
 mod render;
 mod sound_flags;
+mod which_output;
 
 use std::process::ExitCode;
 
@@ -25,6 +29,7 @@ const EXAMPLES: &str = "\
 Examples:
   evenkeel                                  open the app
   evenkeel --play noise                     the same, with something to hear
+  evenkeel desktop on                       balance all that the computer plays
   evenkeel set balance L20                  make the left ear louder
   evenkeel render in.flac -o out.wav --step 3
                                             hear a phone's step 3 of 15
@@ -47,6 +52,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Balance all that the computer plays, on whichever output is in use
+    #[cfg(target_os = "linux")]
+    #[command(subcommand, after_help = desktop::EXAMPLES)]
+    Desktop(desktop::Command),
     Render(render::Args),
     Analyse(analyse::Args),
     Mix(mix::Args),
@@ -55,6 +64,7 @@ enum Command {
     Curves(curves::Command),
     Get(get_set::Get),
     Set(get_set::Set),
+    Devices(devices::Args),
     /// Print the state, for a bug report
     Dump,
     #[cfg(target_os = "linux")]
@@ -94,6 +104,9 @@ fn run(cli: Cli) -> Result<ExitCode> {
         Some(Command::Curves(command)) => return command.run(),
         Some(Command::Get(args)) => args.run(),
         Some(Command::Set(args)) => args.run(),
+        #[cfg(target_os = "linux")]
+        Some(Command::Desktop(command)) => command.run(),
+        Some(Command::Devices(args)) => args.run(),
         Some(Command::Dump) => dump::run(),
         #[cfg(target_os = "linux")]
         Some(Command::Pipewire(args)) => args.run(),

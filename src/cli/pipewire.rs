@@ -3,14 +3,14 @@
 use anyhow::Result;
 
 use super::output::print;
-use crate::app::pipewire;
-use crate::app::settings::SettingsFile;
+use crate::desktop::static_sink as pipewire;
+use crate::settings::SettingsFile;
 use crate::state::Document;
 use crate::text::log;
 
 const RESTART: &str = "systemctl --user restart pipewire pipewire-pulse wireplumber";
 
-/// Print a PipeWire sink that applies the stored settings to all that the desktop plays
+/// Print a fixed PipeWire sink, for machines that cannot run `evenkeel desktop`
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  evenkeel set balance L20\n  evenkeel pipewire --install")]
 pub(super) struct Args {
@@ -33,7 +33,7 @@ impl Args {
                 None => "The sink is not installed.\n".to_owned(),
             });
         }
-        let settings = SettingsFile::of_user()?.read()?;
+        let settings = SettingsFile::of_user()?.read()?.common;
         pipewire::curve_warning(&settings).into_iter().for_each(log);
         if !pipewire::finds_plugin() {
             log(

@@ -216,8 +216,13 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             let step = text.trim().parse().map_or(Step(u16::MAX), Step);
             ensure!(
                 step <= steps.max(),
-                "the step of {stream} must be 0 to {}, not \"{text}\"",
-                steps.max()
+                "the step of {stream} must be 0 to {}, not \"{text}\"{}",
+                steps.max(),
+                if text.starts_with('-') {
+                    "; `evenkeel set step 1-` goes down by one"
+                } else {
+                    ""
+                }
             );
             document.set_value(Id::VolumeIndex, steps.index_of(step));
         }

@@ -89,6 +89,13 @@ impl Processor {
         }
     }
 
+    /// A reset at another sample rate, which the next [`Self::set`] applies.
+    #[cfg(all(feature = "app", target_os = "linux"))]
+    pub(crate) fn retune(&mut self, sample_rate: f64) {
+        self.frames_per_ms = sample_rate / 1000.0;
+        self.reset();
+    }
+
     /// The gain that each channel is at or heading for, on a sound that is the same in all inputs.
     pub fn gains(&self) -> impl Iterator<Item = Gain> {
         let per_side = self.channels.iter().filter(|channel| channel.speaker.joins_mono()).count()

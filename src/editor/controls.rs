@@ -13,12 +13,12 @@ use crate::state::Curves;
 /// How long a value that was sent is shown while the host has yet to send it back.
 const ECHO_SECONDS: f64 = 0.4;
 
-pub(super) struct Notice {
+pub(crate) struct Notice {
     pub text: String,
     pub is_problem: bool,
 }
 
-pub(super) struct Controls {
+pub(crate) struct Controls {
     pub host: Arc<dyn Host>,
     pub values: Values,
     pub curves: Curves,
@@ -124,15 +124,7 @@ impl Controls {
 
     pub fn tell(&mut self, outcome: Result<String, String>) {
         let is_problem = outcome.is_err();
-        let mut text = outcome.unwrap_or_else(|problem| problem);
-        // Errors start in lower case, to follow "evenkeel:" on the command line.
-        if text
-            .split(' ')
-            .next()
-            .is_some_and(|word| word.bytes().all(|byte| byte.is_ascii_lowercase()))
-        {
-            text.get_mut(..1).map(str::make_ascii_uppercase);
-        }
+        let text = crate::text::sentence(outcome.unwrap_or_else(|problem| problem));
         (self.notice, self.stale) = (Some(Notice { text, is_problem }), true);
     }
 

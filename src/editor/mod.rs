@@ -15,7 +15,7 @@ mod tests;
 pub(crate) mod theme;
 mod volume_view;
 mod watcher;
-mod widgets;
+pub(crate) mod widgets;
 mod window;
 
 use std::sync::Arc;
@@ -56,8 +56,13 @@ pub(crate) trait Host: Send + Sync + 'static {
     fn send(&self, edit: Edit);
 }
 
-/// A strip under the views, for the standalone app's own controls.
-pub(crate) type Footer = Box<dyn FnMut(&mut Ui) + Send>;
+/// Rows under the views, for the standalone app's own controls.
+pub(crate) trait Footer: Send {
+    fn rows(&self) -> usize;
+    fn show_row(&mut self, row: usize, ui: &mut Ui);
+}
+
+const FOOTER_ROW: f32 = 34.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum View {
@@ -73,13 +78,13 @@ pub(crate) struct Editor {
     curves: CurvesView,
     presets: PresetsMenu,
     readings: Arc<Readings>,
-    footer: Option<Footer>,
+    footer: Option<Box<dyn Footer>>,
     /// It starts with the first frame.
     watcher: Option<Watcher>,
 }
 
 impl Editor {
-    pub fn new(host: Arc<dyn Host>, footer: Option<Footer>) -> Self {
+    pub fn new(host: Arc<dyn Host>, footer: Option<Box<dyn Footer>>) -> Self {
         Self {
             controls: Controls::new(host),
             view: View::Balance,
@@ -89,6 +94,10 @@ impl Editor {
             footer,
             watcher: None,
         }
+    }
+
+    fn footer_height(&self) -> f32 {
+        self.footer.as_ref().map_or(0.0, |footer| 4.0 + FOOTER_ROW * footer.rows() as f32)
     }
 
     fn ui(&mut self, ui: &mut Ui) {
@@ -112,7 +121,7 @@ impl Editor {
             if from_top { above } else { below }
         };
         let (top, status) = (strip(48.0, true), strip(26.0, false));
-        let footer = self.footer.as_mut().map(|footer| (footer, strip(38.0, false)));
+        let footer_place = strip(self.footer_height(), false);
 
         header::show(&mut row(ui, top), &mut self.controls, &mut self.view, &mut self.presets);
         let mut view = ui.new_child(UiBuilder::new().id_salt(self.view as u8).max_rect(body));
@@ -122,8 +131,14 @@ impl Editor {
             View::Analyser => analyser_view::show(&mut view, &mut self.controls, &self.readings),
             View::Curves => self.curves.show(&mut view, &mut self.controls),
         }
-        if let Some((footer, place)) = footer {
-            footer(&mut row(ui, place.with_min_y(place.top() + 8.0)));
+        if let Some(footer) = &mut self.footer {
+            for number in 0..footer.rows() {
+                let top = footer_place.top() + 8.0 + FOOTER_ROW * number as f32;
+                footer.show_row(
+                    number,
+                    &mut row(ui, footer_place.with_min_y(top).with_max_y(top + FOOTER_ROW - 4.0)),
+                );
+            }
         }
         header::status_line(&mut row(ui, status), &self.controls);
 

@@ -77,10 +77,12 @@ impl Window {
         host: Option<baseview::host::Host>,
     ) -> Result<Self, String> {
         let repaint = RepaintNotifier::new();
+        let smallest = LogicalSize::new(SMALLEST.width, SMALLEST.height + editor.footer_height());
+        let size = stored_size(editor.controls.host.shared());
         let settings = settings
             .with_title(crate::text::NAME)
-            .with_size(stored_size(editor.controls.host.shared()))
-            .with_min_size(Some(SMALLEST))
+            .with_size(LogicalSize::new(size.width, size.height.max(smallest.height)))
+            .with_min_size(Some(smallest))
             .with_repaint_notifier(repaint.clone());
         let (alive, editor_alive) = channel();
         let content = Content { editor, frames: 0, alive };

@@ -1,4 +1,4 @@
-//! The editor as nice-plug opens it, in CLAP, VST3 and the standalone app.
+//! The editor as nice-plug opens it, in CLAP and VST3.
 
 use std::error::Error;
 use std::sync::Arc;
@@ -20,23 +20,16 @@ use crate::engine::Shared;
 const RESIZING: ResizeHint = ResizeHint::resizable().with_min_logical_size(SMALLEST);
 
 /// Makes a fresh editor each time, so that a closed one holds no memory and no thread.
-pub(crate) struct Opener {
+pub(super) struct Opener {
     shared: Arc<Shared>,
     make: Box<dyn Fn(GuiContext) -> Editor + Send>,
     /// That of the last window.
     scale: Arc<AtomicF64>,
-    /// Whether a window could be opened, for the standalone app to know.
-    pub on_failure: fn(),
 }
 
 impl Opener {
     pub fn new(shared: Arc<Shared>, make: impl Fn(GuiContext) -> Editor + Send + 'static) -> Self {
-        Self {
-            shared,
-            make: Box::new(make),
-            scale: Arc::new(AtomicF64::new(1.0)),
-            on_failure: || (),
-        }
+        Self { shared, make: Box::new(make), scale: Arc::new(AtomicF64::new(1.0)) }
     }
 }
 
@@ -60,8 +53,7 @@ impl nice::Editor for Opener {
                 .with_callbacks(Callbacks(host.callbacks))
                 .with_main_thread(Caller(host.main_thread_caller))
         });
-        let window = Window::open((self.make)(context), settings, host)
-            .inspect_err(|_| (self.on_failure)())?;
+        let window = Window::open((self.make)(context), settings, host)?;
         self.scale.store(window.size().scale_factor, Relaxed);
         Ok(SpawnedEditor { handle: Handle(self.scale.clone()), window })
     }
@@ -75,7 +67,7 @@ impl nice::Editor for Opener {
     }
 }
 
-pub(crate) struct Handle(Arc<AtomicF64>);
+pub(super) struct Handle(Arc<AtomicF64>);
 
 impl EditorHandle for Handle {
     type Window = Window;

@@ -1,7 +1,7 @@
 //! CLAP and VST3, on nice-plug.
 
 mod clap;
-pub(crate) mod editor;
+mod editor;
 mod editor_host;
 mod host_params;
 mod vst3;
@@ -36,7 +36,7 @@ trait Format: Send + 'static {
     }
 }
 
-pub(crate) const fn io_layout(layout: Layout) -> AudioIOLayout {
+const fn io_layout(layout: Layout) -> AudioIOLayout {
     let channels = NonZeroU32::new(layout.speakers().len() as u32);
 
     AudioIOLayout {

@@ -52,10 +52,11 @@ impl Document {
     }
 
     pub fn parse(text: &str) -> Result<Self, DocumentError> {
-        let Value::Object(mut json) = serde_json::from_str(text.trim_start_matches('\u{feff}'))?
-        else {
-            return Err(DocumentError::Foreign);
-        };
+        Self::from_json(serde_json::from_str(text.trim_start_matches('\u{feff}'))?)
+    }
+
+    pub fn from_json(json: Value) -> Result<Self, DocumentError> {
+        let Value::Object(mut json) = json else { return Err(DocumentError::Foreign) };
         let format = json.get("format").and_then(Value::as_u64).ok_or(DocumentError::Foreign)?;
         let newer = format > FORMAT;
         let curves = match json.get("curves").map(read_curves).transpose() {
@@ -150,6 +151,32 @@ impl Document {
 
     pub fn set_window(&mut self, size: [u16; 2]) {
         self.json.insert("window".to_owned(), json!(size));
+    }
+}
+
+/// What the settings file needs, which holds more than one sound.
+#[cfg(feature = "app")]
+impl Document {
+    pub fn is_from_newer_release(&self) -> bool {
+        self.json.get("format").and_then(Value::as_u64) > Some(FORMAT)
+    }
+
+    pub fn section(&self, key: &str) -> Option<&Value> {
+        self.json.get(key)
+    }
+
+    pub fn set_section(&mut self, key: &str, value: Option<Value>) {
+        match value {
+            Some(value) => self.json.insert(key.to_owned(), value),
+            None => self.json.remove(key),
+        };
+    }
+
+    /// A copy of the values and the curves alone.
+    pub fn sound(&self) -> Self {
+        let mut copy = self.clone();
+        copy.json.retain(|key, _| ["format", "params", "curves"].contains(&key.as_str()));
+        copy
     }
 }
 

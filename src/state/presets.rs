@@ -99,8 +99,7 @@ impl Presets {
         }
         document.set_curves(curves);
         let path = self.path(name)?;
-        std::fs::create_dir_all(files::folder_of(&path))
-            .and_then(|()| files::write(&path, &document.to_file_text()))
+        files::write_in_folder(&path, &document.to_file_text())
             .map_err(|error| format!("{} cannot be written: {error}", path.display()))
     }
 

@@ -22,6 +22,10 @@ pub fn bundle(project: &Project) -> Result<()> {
     }
     eprintln!("The app and command is now at '{}'", project.command().display());
     if cfg!(target_os = "linux") {
+        fs::copy(
+            project.target.join("release/evenkeel-desktop"),
+            bundled.join("evenkeel-desktop"),
+        )?;
         let lv2 = bundled.join("evenkeel.lv2");
         fs::create_dir(&lv2)?;
         fs::copy(project.target.join("release/libevenkeel.so"), lv2.join("evenkeel.so"))?;

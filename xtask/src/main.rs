@@ -2,6 +2,7 @@
 
 mod bundle;
 mod checks;
+mod debian_13;
 mod licences;
 mod packages;
 mod project;
@@ -18,8 +19,9 @@ Usage: cargo xtask COMMAND
   bundle     Builds the plugins and the command into target/bundled
   demo       Plays a sweep through the built plugin, then opens the app if there is a display
   test       Runs every check
+             (--debian-13: the desktop's and Ardour's tests, in a Debian 13 that it makes)
   bench      Measures speed, beside memcpy and other plugins and tools
-             (or one part: plugins, editor, render or import)
+             (or one part: plugins, editor, desktop, render or import)
   soak       Plays ten hours (or soak HOURS) of random automation, and looks for leaks
   install    Puts the plugins, the command and a desktop entry in your own folders
   uninstall  Takes exactly those away
@@ -34,6 +36,7 @@ fn main() -> Result<()> {
         ["bundle"] => bundled(&[]).map(drop),
         ["demo"] => demo(),
         ["test"] => checks::all(),
+        ["test", "--debian-13"] => debian_13::test(&bundled(&[Need::Debian13])?),
         ["bench", ref options @ ..] => {
             bundled(&[Need::Window, Need::Hosts, Need::Peers])?;
             rig("bench", options)

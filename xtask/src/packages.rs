@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Result, bail};
 
-use self::Sign::{Library, PkgConfig, Program, SystemFile};
+use self::Sign::{Libclang, Library, PkgConfig, Program, SystemFile};
 use crate::project::run;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -18,6 +18,8 @@ pub enum Need {
     Hosts,
     /// What the benchmark compares with.
     Peers,
+    /// Making a Debian 13 in a folder.
+    Debian13,
 }
 
 /// What shows that a package is there, on any distribution.
@@ -27,12 +29,16 @@ enum Sign {
     /// A path under a library folder.
     Library(&'static str),
     SystemFile(&'static str),
+    /// The library with which PipeWire's bindings are made, and its own headers.
+    Libclang,
 }
 
 const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Build, "pkg-config", Program("pkg-config")),
     (Need::Build, "libasound2-dev", PkgConfig("alsa")),
     (Need::Build, "libjack-jackd2-dev", PkgConfig("jack")),
+    (Need::Build, "libpipewire-0.3-dev", PkgConfig("libpipewire-0.3")),
+    (Need::Build, "libclang-dev", Libclang),
     (Need::Lilv, "lilv-utils", Program("lv2info")),
     (Need::Window, "libegl1", Library("libEGL.so.1")),
     (Need::Window, "libgl1", Library("libGL.so.1")),
@@ -53,11 +59,17 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Hosts, "openbox", Program("openbox")),
     (Need::Hosts, "xdotool", Program("xdotool")),
     (Need::Hosts, "pipewire-bin", Program("pw-cli")),
+    (Need::Hosts, "pipewire-alsa", Library("alsa-lib/libasound_module_pcm_pipewire.so")),
+    (Need::Hosts, "libasound2-plugins", Library("alsa-lib/libasound_module_pcm_pulse.so")),
+    (Need::Hosts, "pipewire-jack", Program("pw-jack")),
+    (Need::Hosts, "pipewire-pulse", Program("pipewire-pulse")),
+    (Need::Hosts, "pulseaudio-utils", Program("pactl")),
     (Need::Hosts, "wireplumber", Program("wireplumber")),
     (Need::Hosts, "dbus-daemon", Program("dbus-daemon")),
     (Need::Hosts, "valgrind", Program("valgrind")),
     (Need::Peers, "x42-plugins", Library("lv2/balance.lv2")),
     (Need::Peers, "calf-plugins", Library("lv2/calf.lv2")),
+    (Need::Debian13, "debootstrap", SystemFile("/usr/sbin/debootstrap")),
     (Need::Hosts, "time", SystemFile("/usr/bin/time")),
 ];
 
@@ -78,9 +90,29 @@ impl Sign {
                 let holds = |folder: &&str| Path::new("/usr").join(folder).join(path).exists();
                 ["lib", "lib64", &debian].iter().any(holds)
             }
+            Libclang => {
+                let in_usr_lib = Path::new("/usr/lib").read_dir().into_iter().flatten().flatten();
+                Library("libclang.so").is_there()
+                    || in_usr_lib
+                        .into_iter()
+                        .any(|llvm| llvm.path().join("lib/libclang.so").exists())
+            }
             SystemFile(path) => Path::new(path).exists(),
         }
     }
+}
+
+pub fn names(needs: &[Need]) -> impl Iterator<Item = &'static str> {
+    PACKAGES.iter().filter(|(need, ..)| needs.contains(need)).map(|row| row.1)
+}
+
+fn is_root() -> bool {
+    Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0")
+}
+
+/// A command that takes NAME=VALUE words and then a program, and runs that as root.
+pub fn as_root() -> Command {
+    Command::new(if is_root() { "env" } else { "sudo" })
 }
 
 /// Installs what is missing for building and for these needs.
@@ -99,7 +131,7 @@ pub fn ensure(needs: &[Need]) -> Result<()> {
     if !has_program("apt-get") {
         bail!("install these system packages (Debian's names are given), then try again: {list}");
     }
-    let is_root = Command::new("id").arg("-u").output()?.stdout.trim_ascii() == b"0";
+    let is_root = is_root();
     if !is_root && !has_program("sudo") {
         bail!("there is no sudo, so run this as root, then try again: apt-get install {list}");
     }
@@ -108,7 +140,7 @@ pub fn ensure(needs: &[Need]) -> Result<()> {
         if is_root { "" } else { " with sudo" }
     );
     let apt_get = || {
-        let mut command = Command::new(if is_root { "env" } else { "sudo" });
+        let mut command = as_root();
         command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]);
         command
     };

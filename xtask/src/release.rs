@@ -106,14 +106,26 @@ mod tests {
             shell(r#"cat "$HOME"/.local/share/applications/*"#)
                 .contains(r#"/a \\$home/.local/bin/evenkeel""#)
         );
-        assert_eq!(shell(r#"find "$HOME" -type f"#).lines().count(), 9);
+        assert_eq!(shell(r#"find "$HOME" -type f"#).lines().count(), 10);
         let licences = shell("cat THIRD-PARTY-LICENCES.txt");
         for part in ["nice-plug 0.4", "Mozilla Public License Version 2.0", "UBUNTU FONT LICENCE"] {
             assert!(licences.contains(part), "{part}");
         }
         assert!(!licences.contains("egui_kittest"));
 
-        shell("./install.sh --uninstall");
+        assert!(
+            shell(r#""$HOME/.local/bin/evenkeel" desktop status"#)
+                .contains("PipeWire is not running")
+        );
+        let at_login = home.join(".config/autostart/evenkeel-desktop.desktop");
+        fs::create_dir_all(at_login.parent().unwrap()).unwrap();
+        fs::write(
+            at_login,
+            "# Written by `evenkeel desktop on`, and removed by `evenkeel desktop off`.",
+        )
+        .unwrap();
+
+        assert!(shell("./install.sh --uninstall").starts_with("Off"));
         assert_eq!(shell(r#"find "$HOME" -type f -o -iname '*evenkeel*'"#), "");
         assert!(home.join(".lv2/theirs.lv2").is_dir());
     }

@@ -15,6 +15,8 @@ pub use self::fade_pad::fade_pad;
 pub use self::field::{FIELD, Field, param_field, text_field};
 pub use self::input::{Drag, arrows};
 pub use self::slider::{Scale, Slider};
+#[cfg(feature = "app")]
+pub use self::switch::plain_switch;
 pub use self::switch::switch;
 use super::theme;
 use crate::dsp::Speaker;

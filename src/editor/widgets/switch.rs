@@ -1,6 +1,8 @@
 //! An on-off control with its name.
 
-use egui::{Rect, Role, Sense, Stroke, StrokeKind, TextStyle, Ui, WidgetInfo, pos2, vec2};
+use egui::{
+    Rect, Response, Role, Sense, Stroke, StrokeKind, TextStyle, Ui, WidgetInfo, pos2, vec2,
+};
 
 use super::input::nudges;
 use crate::editor::controls::Controls;
@@ -8,22 +10,24 @@ use crate::editor::theme;
 use crate::params::Id;
 
 pub fn switch(ui: &mut Ui, controls: &mut Controls, id: Id) {
-    let (param, pill) = (id.param(), vec2(36.0, 20.0));
-    let name = ui.painter().layout_no_wrap(
-        param.name.into(),
-        TextStyle::Body.resolve(ui.style()),
-        theme::TEXT,
-    );
-    let (place, response) =
-        ui.allocate_exact_size(vec2(pill.x + 8.0 + name.size().x, theme::ROW), Sense::click());
+    let response = plain_switch(ui, id.param().name, controls.values.is_on(id));
     controls.set(id, controls.values[id] + nudges(ui, &response));
     if response.double_clicked() {
         controls.reset(id);
     } else if response.clicked() {
         controls.set(id, 1.0 - controls.values[id]);
     }
+    response.on_hover_text(id.param().help);
+}
 
-    let (painter, is_on) = (ui.painter(), controls.values.is_on(id));
+/// One that stands for no parameter.
+pub fn plain_switch(ui: &mut Ui, label: &str, is_on: bool) -> Response {
+    let pill = vec2(36.0, 20.0);
+    let name =
+        ui.painter().layout_no_wrap(label.into(), TextStyle::Body.resolve(ui.style()), theme::TEXT);
+    let (place, response) =
+        ui.allocate_exact_size(vec2(pill.x + 8.0 + name.size().x, theme::ROW), Sense::click());
+    let painter = ui.painter();
     let pill = Rect::from_center_size(place.left_center() + vec2(pill.x / 2.0, 0.0), pill);
     let (fill, knob, x) =
         if is_on { (theme::ACCENT, theme::WELL, 8.0) } else { (theme::RAIL, theme::TEXT, -8.0) };
@@ -42,6 +46,6 @@ pub fn switch(ui: &mut Ui, controls: &mut Controls, id: Id) {
             StrokeKind::Outside,
         );
     }
-    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_on, param.name));
-    response.on_hover_text(param.help);
+    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_on, label));
+    response
 }

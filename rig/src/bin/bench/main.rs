@@ -1,5 +1,6 @@
-//! `cargo xtask bench [plugins|editor|render|import]`. `docs/performance.md` explains the figures.
+//! `cargo xtask bench [PART]`. `docs/performance.md` explains the figures.
 
+mod desktop;
 mod editor;
 mod files;
 mod plugins;
@@ -7,8 +8,9 @@ mod subjects;
 
 fn main() {
     let only = std::env::args().nth(1);
-    let parts: [(&str, fn()); 4] = [
-        ("editor", editor::report),
+    let parts = [
+        ("editor", editor::report as fn()),
+        ("desktop", desktop::report),
         ("plugins", plugins::report),
         ("render", files::render),
         ("import", files::import),

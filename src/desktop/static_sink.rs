@@ -1,4 +1,4 @@
-//! A PipeWire sink that plays through the LV2 plugin.
+//! `evenkeel pipewire`'s sink: a file of PipeWire's own, which plays through the LV2 plugin.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,10 @@ use crate::lv2::ports;
 use crate::params::{PARAMS, Values};
 use crate::state::{Curves, Document};
 
-pub(crate) const SINK: &str = "evenkeel_sink";
+/// The name of its node.
+pub const SINK: &str = "evenkeel_sink";
+/// The name of the node through which it plays.
+pub const PLAYBACK: &str = "evenkeel_output";
 const HEADING: &str =
     "# Written by `evenkeel pipewire`. `evenkeel set` writes it again, so edits here do not last.";
 
@@ -75,7 +78,7 @@ context.modules = [
       audio.channels = 2
       audio.position = [ FL FR ]
       capture.props = {{ node.name = "{SINK}" media.class = "Audio/Sink" }}
-      playback.props = {{ node.name = "evenkeel_output" node.passive = true }}
+      playback.props = {{ node.name = "{PLAYBACK}" node.passive = true }}
     }}
   }}
 ]
@@ -96,9 +99,8 @@ fn own_path() -> Result<PathBuf> {
 
 pub(crate) fn install(settings: &Document) -> Result<PathBuf> {
     let path = own_path()?;
-    let written = fs::create_dir_all(files::folder_of(&path))
-        .and_then(|()| files::write(&path, &config(settings)));
-    written.with_context(|| format!("{} cannot be written", path.display()))?;
+    files::write_in_folder(&path, &config(settings))
+        .with_context(|| format!("{} cannot be written", path.display()))?;
     Ok(path)
 }
 

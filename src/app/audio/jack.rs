@@ -1,16 +1,15 @@
-//! The app's JACK client.
-//!
-//! nice-plug's own ends by failing its audio callback, which leaves the server waiting for a
-//! thread that has gone. This one answers every cycle until the server has let it go.
+//! The app's JACK client. It answers every cycle until the server has let it go.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use jack::{
     AsyncClient, AudioIn, AudioOut, Client, ClientOptions, Control, Port, PortFlags,
     ProcessHandler, ProcessScope,
 };
 
+use super::device::{Device, Playing};
 use super::playback::Playback;
 
+pub(super) const NAME: &str = "JACK";
 const SPEAKERS: &str = "system:playback_1,system:playback_2";
 
 /// A running server that has the ports which were asked for.
@@ -35,7 +34,7 @@ fn sides(asked: &str) -> Result<Sides> {
 }
 
 /// It leaves the server when it is dropped.
-pub(super) struct Playing {
+pub(super) struct Active {
     client: AsyncClient<(), Process>,
     inputs: [String; 2],
     outputs: [String; 2],
@@ -47,30 +46,59 @@ struct Process {
     playback: Playback,
 }
 
+/// `None` if JACK is not installed or not running.
+fn connect() -> Option<Client> {
+    jack::jack_sys::library().ok()?;
+    jack::set_logger(jack::LoggerType::None);
+    Some(Client::new("evenkeel", ClientOptions::NO_START_SERVER).ok()?.0)
+}
+
+/// Each other client's ports, in pairs.
+fn devices_of(client: &Client) -> Vec<Device> {
+    let owner = |port: &str| port.split(':').next().unwrap_or_default().to_owned();
+    let mut devices = Vec::new();
+    for (flags, input) in [(PortFlags::IS_OUTPUT, true), (PortFlags::IS_INPUT, false)] {
+        let mut ports = client.ports(None, Some("audio"), flags);
+        ports.retain(|port| owner(port) != client.name());
+        let pairs = ports.chunk_by(|a, b| owner(a) == owner(b)).flat_map(|ports| ports.chunks(2));
+        devices.extend(pairs.map(|pair| Device {
+            system: NAME,
+            name: pair.join(","),
+            description: owner(&pair[0]),
+            input,
+            output: !input,
+        }));
+    }
+    devices
+}
+
+pub(super) fn devices() -> Vec<Device> {
+    connect().map(|client| devices_of(&client)).unwrap_or_default()
+}
+
+/// A port's own name. Under PipeWire the `system:` names are aliases, which no list has.
+fn look_up(client: &Client, name: &str, flags: PortFlags) -> Result<String> {
+    let fits = |port: &Port<_>| {
+        port.flags().contains(flags) && port.port_type().is_ok_and(|kind| kind.contains("audio"))
+    };
+    client.port_by_name(name).filter(fits).and_then(|port| port.name().ok()).with_context(|| {
+        let known = client.ports(None, Some("audio"), flags);
+        format!("JACK has no port \"{name}\" for that: it has {}", known.join(", "))
+    })
+}
+
 impl Server {
     /// Gives `None` if JACK is not installed or not running.
     pub fn find(input: Option<&str>, output: Option<&str>) -> Result<Option<Self>> {
-        if jack::jack_sys::library().is_err() {
-            return Ok(None);
-        }
-        jack::set_logger(jack::LoggerType::None);
-        let Ok((client, _)) = Client::new("evenkeel", ClientOptions::NO_START_SERVER) else {
-            return Ok(None);
+        let Some(client) = connect() else { return Ok(None) };
+        let ports = |asked: &str, flags| -> Result<Sides> {
+            let [left, right] = sides(asked)?
+                .map(|name| name.map(|name| look_up(&client, &name, flags)).transpose());
+            Ok([left?, right?])
         };
-        let sources = sides(input.unwrap_or_default())?;
-        let sinks = sides(output.unwrap_or(SPEAKERS))?;
+        let sources = ports(input.unwrap_or_default(), PortFlags::IS_OUTPUT)?;
         // A server may well have no ports with the default names.
-        let named_sinks = output.map(|_| (&sinks, PortFlags::IS_INPUT));
-        for (asked, flags) in [(&sources, PortFlags::IS_OUTPUT)].into_iter().chain(named_sinks) {
-            let known = client.ports(None, Some("audio"), flags);
-            for port in asked.iter().flatten() {
-                ensure!(
-                    known.contains(port),
-                    "JACK has no port \"{port}\" for that: it has {}",
-                    known.join(", ")
-                );
-            }
-        }
+        let sinks = output.map_or(sides(SPEAKERS), |asked| ports(asked, PortFlags::IS_INPUT))?;
         Ok(Some(Self { client, sources, sinks }))
     }
 
@@ -78,7 +106,7 @@ impl Server {
         self.client.sample_rate()
     }
 
-    pub fn play(self, playback: Playback) -> Result<Playing> {
+    pub fn play(self, playback: Playback) -> Result<Active> {
         let input = |name| self.client.register_port(name, AudioIn::default());
         let output = |name| self.client.register_port(name, AudioOut::default());
         let process = Process {
@@ -97,13 +125,16 @@ impl Server {
             // The window and the log show what is left unconnected.
             let _ = client.as_client().connect_ports_by_name(from, to);
         }
-        Ok(Playing { client, inputs, outputs })
+        Ok(Active { client, inputs, outputs })
     }
 }
 
-impl Playing {
-    /// What the inputs, and then the outputs, are connected to now.
-    pub fn connections(&self) -> [String; 2] {
+impl Playing for Active {
+    fn outputs(&self) -> Vec<Device> {
+        devices_of(self.client.as_client()).into_iter().filter(|device| device.output).collect()
+    }
+
+    fn connections(&self) -> [String; 2] {
         [&self.inputs, &self.outputs].map(|names| {
             let ports = names.iter().filter_map(|name| self.client.as_client().port_by_name(name));
             ports.flat_map(|port| port.get_connections()).collect::<Vec<_>>().join(", ")

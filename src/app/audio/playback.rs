@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::live::Live;
-use super::test_sound::Player;
+use crate::app::live::Live;
+use crate::app::test_sound::Player;
 use crate::dsp::Layout;
 use crate::engine::Engine;
 
@@ -18,12 +18,12 @@ pub(super) struct Playback {
 
 impl Playback {
     /// Takes the place of any earlier one.
-    pub fn new(live: &Arc<Live>, sample_rate: f64) -> Self {
+    pub fn new(live: &Arc<Live>, sample_rate: u32) -> Self {
         Self {
             live: live.clone(),
-            engine: Engine::new(&live.shared, Layout::Stereo, sample_rate),
+            engine: Engine::new(&live.shared, Layout::Stereo, sample_rate.into()),
             player: live.deck.lock().player(sample_rate),
-            sample_rate,
+            sample_rate: sample_rate.into(),
             next_due: None,
         }
     }

@@ -1,0 +1,20 @@
+//! What every audio system offers.
+
+/// Something that `--input` or `--output` can name.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub(crate) struct Device {
+    pub system: &'static str,
+    pub name: String,
+    pub description: String,
+    pub input: bool,
+    pub output: bool,
+}
+
+/// Sound that plays until this is dropped.
+pub(super) trait Playing: Send {
+    /// What the input, and then the output, is connected to now. Empty for nothing.
+    fn connections(&self) -> [String; 2];
+
+    /// What else could be the output.
+    fn outputs(&self) -> Vec<Device>;
+}

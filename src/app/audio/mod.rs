@@ -1,0 +1,127 @@
+//! The app's audio device.
+
+mod device;
+mod jack;
+mod playback;
+mod silent;
+mod system;
+
+use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+
+pub(crate) use self::device::Device;
+use self::device::Playing;
+use self::playback::Playback;
+use super::live::Live;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Backend {
+    /// JACK if it is running, else the system's own
+    Auto,
+    /// A running JACK server
+    Jack,
+    /// ALSA, CoreAudio or WASAPI
+    #[value(aliases = ["alsa", "core-audio", "wasapi"])]
+    System,
+    /// No sound, to edit settings and curves alone
+    #[value(alias = "dummy")]
+    None,
+}
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "App")]
+pub(crate) struct Route {
+    /// The audio system
+    #[arg(long, value_enum, default_value = "auto")]
+    pub backend: Backend,
+    /// Where sound comes from: a name from `evenkeel devices`, or JACK ports as LEFT,RIGHT [default: nowhere]
+    #[arg(long, value_name = "NAME")]
+    pub input: Option<String>,
+    /// Where sound goes: a name from `evenkeel devices`, or JACK ports as LEFT,RIGHT [default: the system's]
+    #[arg(long, value_name = "NAME")]
+    pub output: Option<String>,
+}
+
+pub(crate) fn devices() -> Vec<Device> {
+    [jack::devices(), system::devices()].concat()
+}
+
+/// An open device.
+pub(super) struct Audio {
+    playing: Box<dyn Playing>,
+    /// `None` where there is no device.
+    system: Option<&'static str>,
+    pub sample_rate: u32,
+}
+
+impl Audio {
+    pub fn open(route: &Route, live: &Arc<Live>) -> Result<Self> {
+        let (input, output) = (route.input.as_deref(), route.output.as_deref());
+        let on_system = || {
+            let streams = system::Streams::open(input, output, live)
+                .with_context(|| format!("{} cannot be used", system::NAME))?;
+            Ok(Self {
+                sample_rate: streams.sample_rate,
+                playing: Box::new(streams),
+                system: Some(system::NAME),
+            })
+        };
+        let server = match route.backend {
+            Backend::None => return Ok(Self::silent(live)),
+            Backend::System => return on_system(),
+            Backend::Auto | Backend::Jack => jack::Server::find(input, output),
+        };
+        match (server, route.backend) {
+            (Ok(Some(server)), _) => {
+                let sample_rate = server.sample_rate();
+                let playing =
+                    server.play(Playback::new(live, sample_rate)).context("JACK cannot be used")?;
+                Ok(Self { playing: Box::new(playing), system: Some(jack::NAME), sample_rate })
+            }
+            (Ok(None), Backend::Jack) => bail!("no JACK server is running"),
+            (Ok(None), _) => on_system(),
+            // A name that JACK lacks may be one of the system's.
+            (Err(error), Backend::Auto) => on_system().map_err(|_: anyhow::Error| error),
+            (Err(error), _) => Err(error),
+        }
+    }
+
+    pub fn silent(live: &Arc<Live>) -> Self {
+        let playing = Box::new(silent::Silent::start(Playback::new(live, silent::SAMPLE_RATE)));
+        Self { playing, system: None, sample_rate: silent::SAMPLE_RATE }
+    }
+
+    pub fn is_real(&self) -> bool {
+        self.system.is_some()
+    }
+
+    /// What else could be the output, on the same audio system.
+    pub fn outputs(&self) -> Vec<Device> {
+        self.playing.outputs()
+    }
+
+    pub fn describe(&self) -> String {
+        let Some(system) = self.system else {
+            return "There is no audio device, so nothing will be heard.".to_owned();
+        };
+        let [input, output] = self
+            .playing
+            .connections()
+            .map(|names| if names.is_empty() { "not connected".to_owned() } else { names });
+        format!("{system} at {} Hz. Output: {output}. Input: {input}.", self.sample_rate)
+    }
+
+    /// A device that hangs is left behind.
+    pub fn close(self) -> Result<()> {
+        let (alive, closed) = channel::<()>();
+        std::thread::spawn(move || drop((self, alive)));
+        ensure!(
+            closed.recv_timeout(Duration::from_secs(5)) != Err(RecvTimeoutError::Timeout),
+            "the audio device did not close"
+        );
+        Ok(())
+    }
+}

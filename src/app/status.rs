@@ -1,0 +1,82 @@
+//! What passes between the app's window and its keeper.
+
+use std::sync::OnceLock;
+
+use parking_lot::Mutex;
+
+use super::audio::Device;
+use crate::settings::Output;
+
+/// What the window shows beside the sound's settings.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Status {
+    pub audio: String,
+    pub is_sounding: bool,
+    /// What the app could play on, and what was chosen. `None` is the system's default.
+    pub devices: Vec<Device>,
+    pub device: Option<String>,
+    /// `None` on a system that has no desktop service.
+    pub desktop: Option<Desktop>,
+    /// It stays until it is dismissed.
+    pub problem: Option<String>,
+    pub is_ending: bool,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Desktop {
+    pub is_on: bool,
+    /// Why it cannot be turned on.
+    pub missing: Option<String>,
+    pub in_use: Option<Output>,
+    pub has_own_settings: bool,
+    pub has_volume: bool,
+}
+
+/// What the window asks of the keeper.
+pub(super) enum Request {
+    ListDevices,
+    PlayOn(Option<String>),
+    AllSound(bool),
+    OwnSettings(Output, bool),
+    DesktopVolume(bool),
+    Quit,
+}
+
+#[derive(Default)]
+pub(super) struct Board {
+    status: Mutex<Status>,
+    /// Set once the window has drawn.
+    pub window: OnceLock<egui::Context>,
+}
+
+impl Board {
+    pub fn read(&self) -> Status {
+        self.status.lock().clone()
+    }
+
+    pub fn change(&self, change: impl FnOnce(&mut Status)) {
+        let mut status = self.status.lock();
+        let before = status.clone();
+        change(&mut status);
+        let has_changed = *status != before;
+        drop(status);
+        if has_changed {
+            self.repaint();
+        }
+    }
+
+    /// Shows a failure, and logs it unless it is on show already.
+    pub fn report(&self, outcome: anyhow::Result<()>) {
+        let Err(error) = outcome else { return };
+        let problem = format!("{error:#}");
+        self.change(|status| {
+            if status.problem.replace(problem.clone()).as_ref() != Some(&problem) {
+                crate::text::log(&problem);
+            }
+        });
+    }
+
+    pub fn repaint(&self) {
+        self.window.get().inspect(|window| window.request_repaint());
+    }
+}

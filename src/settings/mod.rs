@@ -1,0 +1,9 @@
+//! The user's stored settings: the common ones, and those of outputs that have their own.
+
+mod file;
+mod output;
+mod stored;
+
+pub(crate) use file::SettingsFile;
+pub use output::{Output, OutputId};
+pub(crate) use stored::Stored;

@@ -1,0 +1,52 @@
+//! What an output's settings are kept under.
+
+use serde::{Deserialize, Serialize};
+
+/// A PipeWire node and its active route: a laptop's speakers and its headphone jack are often one node.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct OutputId {
+    /// The node's name.
+    pub node: String,
+    /// The route's name, where the node has routes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub route: Option<String>,
+}
+
+/// An output, and what people call it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Output {
+    /// What tells it from others.
+    #[serde(flatten)]
+    pub id: OutputId,
+    /// The node's description.
+    #[serde(default)]
+    pub description: String,
+    /// The route's description.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub route_description: Option<String>,
+}
+
+impl Output {
+    /// The node's name, with the route's after a slash.
+    pub(crate) fn full_name(&self) -> String {
+        let OutputId { node, route } = &self.id;
+        route.as_ref().map_or(node.clone(), |route| format!("{node}/{route}"))
+    }
+
+    /// Such as "Headphones – Built-in Audio".
+    pub(crate) fn label(&self) -> String {
+        let node = if self.description.is_empty() { &self.id.node } else { &self.description };
+        let route = self.route_description.as_ref().or(self.id.route.as_ref());
+        crate::text::printable(&route.map_or(node.clone(), |route| format!("{route} – {node}")))
+    }
+
+    pub(crate) fn is_called(&self, typed: &str) -> bool {
+        let loose = |name: &str| name.trim().to_lowercase().replace('–', "-");
+        let names =
+            [self.id.node.clone(), self.full_name(), self.description.clone(), self.label()];
+        names
+            .iter()
+            .chain(&self.route_description)
+            .any(|name| !name.is_empty() && loose(name) == loose(typed))
+    }
+}

@@ -1,0 +1,191 @@
+//! All that the settings file holds. `docs/architecture.md` describes the format.
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::output::{Output, OutputId};
+use crate::dsp::Settings;
+use crate::params::{Id, Values};
+use crate::state::{Document, DocumentError};
+
+const OUTPUTS: &str = "outputs";
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Stored {
+    /// The sound of every output that has none of its own, and all else but those.
+    pub common: Document,
+    own: Vec<Own>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Own {
+    output: Output,
+    sound: Document,
+    /// What a newer release keeps beside them.
+    unknown: Map<String, Value>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct OwnJson {
+    output: Output,
+    sound: Value,
+    #[serde(flatten)]
+    unknown: Map<String, Value>,
+}
+
+fn read_outputs(stored: &Value) -> Result<Vec<Own>, DocumentError> {
+    let read = |OwnJson { output, sound, unknown }| {
+        Ok(Own { output, sound: Document::from_json(sound)?, unknown })
+    };
+    Vec::deserialize(stored)?.into_iter().map(read).collect()
+}
+
+impl TryFrom<Document> for Stored {
+    type Error = DocumentError;
+
+    fn try_from(mut common: Document) -> Result<Self, DocumentError> {
+        let own = match common.section(OUTPUTS).map(read_outputs).transpose() {
+            Ok(own) => own.unwrap_or_default(),
+            Err(_) if common.is_from_newer_release() => {
+                return Ok(Self { common, own: Vec::new() });
+            }
+            Err(cause) => return Err(DocumentError::Part(OUTPUTS, cause.to_string())),
+        };
+        common.set_section(OUTPUTS, None);
+        Ok(Self { common, own })
+    }
+}
+
+impl Stored {
+    pub(super) fn to_file_text(&self) -> String {
+        let mut whole = self.common.clone();
+        if !self.own.is_empty() {
+            let json = |Own { output, sound, unknown }| OwnJson {
+                output,
+                sound: sound.to_json(),
+                unknown,
+            };
+            whole.set_section(
+                OUTPUTS,
+                Some(json!(self.own.iter().cloned().map(json).collect::<Vec<_>>())),
+            );
+        }
+        whole.to_file_text()
+    }
+
+    fn place(&self, output: Option<&OutputId>) -> Option<usize> {
+        self.own.iter().position(|own| Some(&own.output.id) == output)
+    }
+
+    /// The outputs that have their own settings, plugged in or not.
+    pub fn outputs(&self) -> impl Iterator<Item = &Output> {
+        self.own.iter().map(|own| &own.output)
+    }
+
+    pub fn has_own(&self, output: &OutputId) -> bool {
+        self.place(Some(output)).is_some()
+    }
+
+    pub fn in_force(&self, output: Option<&OutputId>) -> &Document {
+        self.place(output).map_or(&self.common, |place| &self.own[place].sound)
+    }
+
+    pub fn in_force_mut(&mut self, output: Option<&OutputId>) -> &mut Document {
+        self.place(output).map_or(&mut self.common, |place| &mut self.own[place].sound)
+    }
+
+    /// An output that has none gets a copy of the common settings.
+    pub fn give_own(&mut self, output: &Output) -> Result<()> {
+        ensure!(
+            self.common.section(OUTPUTS).is_none(),
+            "the outputs' settings were stored by a newer release, and are left as they are"
+        );
+        if !self.has_own(&output.id) {
+            self.own.push(Own {
+                output: output.clone(),
+                sound: self.common.sound(),
+                unknown: Map::new(),
+            });
+        }
+        Ok(())
+    }
+
+    pub fn forget(&mut self, output: &OutputId) {
+        self.own.retain(|own| own.output.id != *output);
+    }
+
+    /// Whether the desktop plays the stream volume too.
+    pub fn desktop_has_volume(&self) -> bool {
+        self.common.section("desktop").is_some_and(|desktop| desktop["volume"] == true)
+    }
+
+    pub fn set_desktop_volume(&mut self, is_on: bool) {
+        self.common.keep("desktop", "volume", is_on.into());
+    }
+
+    /// What the desktop plays on an output.
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
+    pub fn on_desktop(&self, output: &OutputId) -> Settings {
+        let sound = self.in_force(Some(output));
+        let mut values = sound.over(Values::default());
+        if !self.desktop_has_volume() {
+            values.set(Id::FixedVolume, 1.0);
+        }
+        values.settings(sound.curves().level(&values).decibels.gain())
+    }
+
+    /// The device that was last chosen in the app's window.
+    pub fn app_output(&self) -> Option<&str> {
+        self.common.section("app")?["output"].as_str()
+    }
+
+    pub fn set_app_output(&mut self, name: Option<&str>) {
+        self.common.keep("app", "output", name.into());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(json: &Value) -> Result<Stored, DocumentError> {
+        Document::from_json(json.clone())?.try_into()
+    }
+
+    fn laptop(route: &str) -> Output {
+        let id = OutputId { node: "laptop".into(), route: Some(route.into()) };
+        Output { id, description: "Built-in Audio".into(), route_description: None }
+    }
+
+    #[test]
+    fn two_routes_of_one_node_have_settings_of_their_own() {
+        let (mut stored, [jack, speakers]) = (Stored::default(), ["jack", "speakers"].map(laptop));
+        stored.common.set_value(Id::Mono, 1.0);
+        stored.give_own(&jack).unwrap();
+        stored.in_force_mut(Some(&jack.id)).set_value(Id::Balance, 0.5);
+        stored.in_force_mut(Some(&speakers.id)).set_value(Id::Mono, 0.0);
+        let mut stored: Stored =
+            Document::parse(&stored.to_file_text()).unwrap().try_into().unwrap();
+        let played = |stored: &Stored, output: &Output| {
+            let settings = stored.on_desktop(&output.id);
+            (settings.balance, settings.mono)
+        };
+        assert_eq!(
+            [played(&stored, &jack), played(&stored, &speakers)],
+            [(0.5, true), (0.0, false)]
+        );
+        stored.forget(&jack.id);
+        assert_eq!(played(&stored, &jack), (0.0, false));
+    }
+
+    #[test]
+    fn outputs_that_cannot_be_read_are_damage_unless_a_newer_release_stored_them() {
+        let mut json = json!({ "format": 1, "outputs": [{ "output": 3 }] });
+        assert!(read(&json).unwrap_err().to_string().contains("outputs"));
+        json["format"] = json!(2);
+        let mut stored = read(&json).unwrap();
+        assert!(stored.give_own(&laptop("jack")).is_err());
+        assert_eq!(serde_json::from_str::<Value>(&stored.to_file_text()).unwrap(), json);
+    }
+}
