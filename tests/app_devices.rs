@@ -46,6 +46,9 @@ fn a_device_that_does_not_open_is_an_error() {
 fn pipewires_aliases_name_jack_ports() {
     let server = server();
     let _voice = server.play("microphone", STEREO, Signal::Level(0.5), "media.class=Audio/Source");
+    server.run(
+        r#"pw-metadata 0 default.configured.audio.source {"name":"microphone"} Spa:String:JSON"#,
+    );
     wait_until("it is the default source", || {
         server.run("pw-metadata 0 default.audio.source").contains("microphone")
     });

@@ -20,6 +20,13 @@ fn tool(name: &str, home: &Path) -> Command {
     at_home(found.expect("Ardour 7 or later is not installed"), home)
 }
 
+/// Ardour 8 can abort as it quits, so a script says for itself that it has done its work.
+fn lua(home: &Path, script: &str, arguments: &[&str]) {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ardour").join(script);
+    let said = tool("lua", home).arg(script).arg(home.join("test")).args(arguments).outcome();
+    assert!(said.stdout.contains("Saved"), "{said:?}");
+}
+
 fn edit(path: &Path, change: impl FnOnce(String) -> String) {
     let old = fs::read_to_string(path).unwrap();
     let new = change(old.clone());
@@ -38,8 +45,7 @@ fn project_with_speech(home: &Path) -> Vec<f32> {
     let speech = wav::read(home.join("speech.wav")).remove(0);
     assert_eq!(speech.len(), 4 * SECOND);
 
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ardour/create.lua");
-    tool("lua", home).arg(script).arg(home.join("test")).succeeds();
+    lua(home, "create.lua", &[]);
     fs::copy(home.join("speech.wav"), home.join("test/interchange/test/audiofiles/speech.wav"))
         .unwrap();
     edit(&home.join("test/test.ardour"), |text| {
@@ -59,9 +65,8 @@ fn project_with_speech(home: &Path) -> Vec<f32> {
 
 /// Opens the project in a new process and saves it, then exports it in another.
 fn save_reopen_and_export(home: &Path) -> Audio {
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ardour/save.lua");
-    tool("lua", home).arg(script).arg(home.join("test")).succeeds();
-    tool("export", home).args(["-b", "float", "-o", "export.wav", "test", "test"]).succeeds();
+    lua(home, "save.lua", &[]);
+    tool("export", home).args(["-b", "float", "-o", "export.wav", "test", "test"]).outcome();
     wav::read(home.join("export.wav"))
 }
 

@@ -99,25 +99,29 @@ fn each_output_is_processed_by_its_own_positions() {
     server.hear("cinema", &[0.5, 0.0, 0.5, 0.5, 0.5, 0.0]);
 
     server.run("evenkeel set master_volume 0.5");
-    server.plug_in("odd", "FR,AUX0,FL");
-    let _session = server.play("session", "FR,AUX0,FL", Signal::Level(0.5), "target.object=odd");
-    let ports = ["FL", "FR", "AUX0"].map(|position| format!("odd:monitor_{position}"));
+    server.plug_in("odd", "FR,TC,FL");
+    let _session = server.play("session", "FR,TC,FL", Signal::Level(0.5), "target.object=odd");
+    let ports = ["FL", "FR", "TC"].map(|position| format!("odd:monitor_{position}"));
     server.hear_on(&server.record_ports(&ports), &[0.25, 0.0, 0.5]);
+
+    server.plug_in("studio", "AUX0,AUX1");
+    let _take = server.play("take", "AUX0,AUX1", Signal::Level(0.5), "target.object=studio");
+    server.hear("studio", &[0.5, 0.5]);
 }
 
 #[test]
 fn undecoded_sound_is_left_alone() {
     let (server, _service) = desktop();
-    let receiver = server.plug_in_receiver("hdmi");
-    server.choose("hdmi");
-    for _ in 0..2 {
-        let decoded = music(&server);
-        server.hear_on(&receiver, &[DOWN, 1.0]);
-        drop(decoded);
-        wait_until("the output is free", || !server.run("pw-link -l").contains("hdmi:"));
-        let _film = server.play("film", STEREO, Signal::Undecoded(0.75), "");
-        server.hear_on(&receiver, &[0.75]);
-    }
+    // Even with no service, a stand-in for a receiver cannot go from one kind to the other.
+    let [hdmi, optical] = ["hdmi", "optical"].map(|name| server.plug_in_receiver(name));
+    server.wait_for_filters(5);
+    let _film = server.play("film", STEREO, Signal::Undecoded(0.75), "target.object=hdmi");
+    server.hear_on(&hdmi, &[0.75]);
+    server.choose("optical");
+    let decoded = music(&server);
+    server.hear_on(&optical, &[DOWN, 1.0]);
+    drop(decoded);
+    wait_until("the output is free", || !server.run("pw-link -l").contains("optical:"));
 }
 
 #[test]

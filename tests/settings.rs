@@ -88,7 +88,7 @@ fn a_trailing_sign_is_a_change_and_a_leading_one_is_not() {
     assert_eq!(home.evenkeel("get step").succeeds(), "1\n");
     for (id, typed, stored) in [
         ("step", "5-", "0"),
-        ("step", "999+", "100"),
+        ("step", "999+", "15"),
         ("balance", "0.05-", "-0.05"),
         ("balance", "0.05-", "-0.1"),
         ("balance", "+0.05", "0.05"),

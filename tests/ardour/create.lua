@@ -21,4 +21,6 @@ automate(0, { 0, 0.5, -1, 0 })
 automate(5, { 100, 100, 60, 20 })
 
 assert(Session:save_state("", false, false, false, false, false) == 0)
+print("Saved")
+io.stdout:flush()
 close_session()

@@ -43,6 +43,7 @@ fn pcm(positions: &str) -> Vec<Property> {
         "LFE" => SPA_AUDIO_CHANNEL_LFE,
         "RL" => SPA_AUDIO_CHANNEL_RL,
         "RR" => SPA_AUDIO_CHANNEL_RR,
+        "TC" => SPA_AUDIO_CHANNEL_TC,
         aux => SPA_AUDIO_CHANNEL_AUX0 + aux[3..].parse::<u32>().unwrap(),
     };
     let positions: Vec<u32> = positions.split(',').map(position).collect();

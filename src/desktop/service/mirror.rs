@@ -29,6 +29,10 @@ const NO_ANSWER: Duration = Duration::from_secs(3);
 /// How long to leave a PipeWire that is away before trying it again.
 pub const RETRY: Duration = Duration::from_millis(500);
 
+/// While PipeWire tells a new client the metadata, it tells no other of a change. So the metadata is
+/// read again this long after a client has come.
+const NEWCOMER: Duration = Duration::from_millis(250);
+
 /// This thread's loop, and what connections are made from.
 pub struct Client {
     context: ContextRc,
@@ -52,6 +56,18 @@ impl Client {
         self.main_loop.loop_().iterate(at_most.map_or(Timeout::Infinite, Timeout::Finite));
     }
 
+    /// The same, for as long as the mirror has nothing to do.
+    pub fn follow(&self, mirror: &Mirror) {
+        let due = mirror.state.newcomers.get().map(|[first, _]| first + NEWCOMER);
+        self.wait(due.map(|due| due.saturating_duration_since(Instant::now())));
+        if let Some([first, last]) =
+            mirror.state.newcomers.get().filter(|[first, _]| first.elapsed() >= NEWCOMER)
+        {
+            mirror.state.newcomers.set((last > first).then_some([last; 2]));
+            mirror.state.read_metadata_again();
+        }
+    }
+
     /// Returns once the graph is known.
     pub fn connect(&self) -> Result<Mirror> {
         let core = self.context.connect_rc(None).ok().context("PipeWire is not running")?;
@@ -64,6 +80,8 @@ impl Client {
             is_lost: Cell::new(false),
             bound: RefCell::default(),
             metadata: RefCell::default(),
+            newcomers: Cell::new(None),
+            default_metadata: RefCell::default(),
             registry,
             core,
         });
@@ -100,6 +118,9 @@ struct State {
     bound: RefCell<BTreeMap<GlobalId, Box<dyn Any>>>,
     /// With their names.
     metadata: RefCell<BTreeMap<GlobalId, (String, Rc<Metadata>)>>,
+    /// When the first and the last client came that the metadata has not been read after.
+    newcomers: Cell<Option<[Instant; 2]>>,
+    default_metadata: RefCell<Option<GlobalObject<PropertiesBox>>>,
     registry: RegistryRc,
     core: CoreRc,
 }
@@ -169,7 +190,7 @@ impl State {
         let registry = self
             .registry
             .add_listener_local()
-            .global(relay!(self, |state, global| _ = state.add(global)))
+            .global(relay!(self, |state, global| state.greet(global)))
             .global_remove(relay!(self, |state, id| state.remove(id)));
         Box::new((core.register(), registry.register()))
     }
@@ -196,8 +217,26 @@ impl State {
         }
     }
 
-    fn add(&self, global: &GlobalObject<&DictRef>) -> Option<()> {
-        let (id, props) = (global.id, global.props?);
+    fn greet(&self, global: &GlobalObject<&DictRef>) {
+        if global.type_ == ObjectType::Client {
+            let now = Instant::now();
+            self.newcomers.set(Some([self.newcomers.get().map_or(now, |[first, _]| first), now]));
+        } else if global.props.and_then(|props| props.get("metadata.name")) == Some("default") {
+            self.default_metadata.replace(Some(global.to_owned()));
+        }
+        self.add(global);
+    }
+
+    fn read_metadata_again(&self) {
+        if let Some(global) = self.default_metadata.take() {
+            self.remove(global.id);
+            self.add(&global);
+            self.default_metadata.replace(Some(global));
+        }
+    }
+
+    fn add(&self, global: &GlobalObject<impl AsRef<DictRef>>) -> Option<()> {
+        let (id, props) = (global.id, global.props.as_ref()?.as_ref());
         let kept: Box<dyn Any> =
             match (&global.type_, props.get("media.class").or(props.get("metadata.name"))?) {
                 (ObjectType::Node, "Audio/Sink" | "Audio/Duplex" | "Stream/Output/Audio") => {
@@ -246,6 +285,7 @@ impl State {
         if self.bound.borrow_mut().remove(&id).is_none() {
             return;
         }
+        self.default_metadata.borrow_mut().take_if(|global| global.id == id);
         let mut graph = self.change();
         graph.nodes.remove(&id);
         graph.routes.retain(|(device, _), _| *device != id);

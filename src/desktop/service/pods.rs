@@ -60,7 +60,10 @@ impl Position {
 }
 
 fn field(pod: &Pod, key: u32) -> Option<&Pod> {
-    Some(pod.as_object().ok()?.find_prop(Id(key))?.value())
+    let value = pod.as_object().ok()?.find_prop(Id(key))?.value();
+    // PipeWire may wrap a plain value as a choice of one.
+    // SAFETY: it gives the pod itself, or the first value inside it.
+    Some(unsafe { Pod::from_raw(spa_pod_get_values(value.as_raw_ptr(), &mut 0, &mut 0)) })
 }
 
 /// Whether a format is PCM, if it can be read.

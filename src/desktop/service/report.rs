@@ -48,7 +48,7 @@ pub fn at_each_change() -> Result<()> {
                     if mirror.has_news() {
                         tell(Ok(listing(&mirror.graph())))?;
                     }
-                    client.wait(None);
+                    client.follow(&mirror);
                 }
             }
             Err(error) => tell(Err(error.to_string()))?,

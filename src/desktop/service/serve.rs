@@ -47,7 +47,7 @@ pub fn run() -> Result<()> {
                     if settings.has_news() | session.mirror.has_news() {
                         session.reconcile(&settings.sounds);
                     }
-                    client.wait(None);
+                    client.follow(&session.mirror);
                 }
                 session.end(&client);
             }
