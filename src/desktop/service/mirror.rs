@@ -68,9 +68,13 @@ impl Client {
         }
     }
 
+    pub fn connection(&self) -> Result<CoreRc> {
+        self.context.connect_rc(None).ok().context("PipeWire is not running")
+    }
+
     /// Returns once the graph is known.
     pub fn connect(&self) -> Result<Mirror> {
-        let core = self.context.connect_rc(None).ok().context("PipeWire is not running")?;
+        let core = self.connection()?;
         let registry = core.get_registry_rc()?;
         let state = Rc::new_cyclic(|this| State {
             this: this.clone(),
@@ -126,10 +130,6 @@ struct State {
 }
 
 impl Mirror {
-    pub fn core(&self) -> &CoreRc {
-        &self.state.core
-    }
-
     pub fn is_lost(&self) -> bool {
         self.state.is_lost.get()
     }

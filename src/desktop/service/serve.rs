@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use evenkeel::__for_service::{Sounds, claim, log};
+use pipewire::core::CoreRc;
 use pipewire::loop_::Signal;
 use pipewire::properties::{PropertiesBox, properties};
 use pipewire::spa::support::system::IoFlags;
@@ -38,11 +39,11 @@ pub fn run() -> Result<()> {
 
     let (mut give_up_at, mut is_waiting) = (Some(Instant::now() + FIRST_WAIT), false);
     while !is_ending.get() {
-        match client.connect() {
-            Ok(mirror) => {
+        match client.connect().and_then(|mirror| Ok((mirror, client.connection()?))) {
+            Ok((mirror, core)) => {
                 (give_up_at, is_waiting) = (None, false);
                 log("the desktop service is running");
-                let mut session = Session { filters: BTreeMap::new(), heir: None, mirror };
+                let mut session = Session { filters: BTreeMap::new(), heir: None, core, mirror };
                 while !is_ending.get() && !session.mirror.is_lost() {
                     if settings.has_news() | session.mirror.has_news() {
                         session.reconcile(&settings.sounds);
@@ -83,6 +84,9 @@ struct Session {
     filters: BTreeMap<Serial, Filter>,
     /// There is one from the first steering on.
     heir: Option<Heir>,
+    /// The filters' own connection. The mirror's stands still while it asks the session manager for
+    /// the metadata, and that may be waiting for a filter.
+    core: CoreRc,
     mirror: Mirror,
 }
 
@@ -133,9 +137,7 @@ impl Session {
     fn provide(&mut self, wanted: &WantedFilter, settings: evenkeel::dsp::Settings) -> Result<()> {
         let filter = match self.filters.entry(wanted.output.serial()) {
             Entry::Occupied(filter) => filter.into_mut(),
-            Entry::Vacant(place) => {
-                place.insert(Filter::new(self.mirror.core(), wanted, &settings)?)
-            }
+            Entry::Vacant(place) => place.insert(Filter::new(&self.core, wanted, &settings)?),
         };
         filter.play(settings);
         filter.set_playing(wanted.is_playing)
