@@ -37,9 +37,12 @@ mod desktop;
 #[cfg(feature = "plugin")]
 mod editor;
 #[cfg(feature = "plugin")]
+#[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only LV2 needs all of it"))]
 mod engine;
 #[cfg(feature = "plugin")]
 mod files;
+#[cfg(feature = "plugin")]
+mod hearing;
 #[cfg(feature = "app")]
 mod lock;
 #[cfg(all(feature = "plugin", target_os = "linux"))]

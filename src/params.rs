@@ -13,7 +13,7 @@ pub(crate) use values::{Level, Values};
 
 use crate::volume::streams::{DEVICES, STREAMS};
 
-/// A parameter. Its number is its place in the table, and its LV2 port index.
+/// A parameter. Its number is its place in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Id {
     Balance,
@@ -32,9 +32,25 @@ pub(crate) enum Id {
     TrackRight,
     RampMs,
     Bypass,
+    Swap,
+    InvertLeft,
+    InvertRight,
+    DelayMs,
+    RampShape,
+    Bands,
+    Band250,
+    Band500,
+    Band1k,
+    Band2k,
+    Band4k,
+    Band8k,
 }
 
-pub(crate) const COUNT: usize = 16;
+pub(crate) const COUNT: usize = 28;
+
+/// The bands' levels, lowest first.
+pub(crate) const BANDS: [Id; 6] =
+    [Id::Band250, Id::Band500, Id::Band1k, Id::Band2k, Id::Band4k, Id::Band8k];
 
 /// What a parameter's number means, which decides how it is shown and typed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +72,8 @@ pub(crate) enum Page {
     Balance,
     Volume,
     Trim,
+    Sides,
+    Hearing,
 }
 
 #[derive(Debug)]
@@ -83,6 +101,22 @@ const fn then_other<const N: usize>(names: &[&'static str]) -> [&'static str; N]
     let mut choices = [OTHER; N];
     choices.split_at_mut(N - 1).0.copy_from_slice(names);
     choices
+}
+
+macro_rules! band {
+    ($id:ident, $key:literal, $frequency:literal) => {
+        Param {
+            id: Id::$id,
+            key: $key,
+            name: concat!("Band ", $frequency),
+            page: Page::Hearing,
+            kind: Kind::Number("dB"),
+            min: -20.0,
+            max: 20.0,
+            default: 0.0,
+            help: concat!("How much louder the right is than the left at ", $frequency),
+        }
+    };
 }
 
 #[rustfmt::skip]
@@ -135,6 +169,30 @@ pub(crate) static PARAMS: [Param; COUNT] = [
     Param { id: Id::Bypass, key: "bypass", name: "Bypass", page: Page::Trim,
         kind: Kind::Switch, min: 0.0, max: 1.0, default: 0.0,
         help: "Passes the sound through untouched" },
+    Param { id: Id::Swap, key: "swap", name: "Swap", page: Page::Sides,
+        kind: Kind::Switch, min: 0.0, max: 1.0, default: 0.0,
+        help: "Left and right trade places" },
+    Param { id: Id::InvertLeft, key: "invert_left", name: "Invert left", page: Page::Sides,
+        kind: Kind::Switch, min: 0.0, max: 1.0, default: 0.0,
+        help: "Reverses the polarity of the left inputs" },
+    Param { id: Id::InvertRight, key: "invert_right", name: "Invert right", page: Page::Sides,
+        kind: Kind::Switch, min: 0.0, max: 1.0, default: 0.0,
+        help: "Reverses the polarity of the right inputs" },
+    Param { id: Id::DelayMs, key: "delay_ms", name: "Delay", page: Page::Sides,
+        kind: Kind::Number("ms"), min: -20.0, max: 20.0, default: 0.0,
+        help: "Positive delays the right outputs and negative the left, as for the nearer speaker" },
+    Param { id: Id::RampShape, key: "ramp_shape", name: "Ramp shape", page: Page::Trim,
+        kind: Kind::Choice(&["straight", "smooth"]), min: 0.0, max: 1.0, default: 0.0,
+        help: "A smooth ramp takes as long as a straight one, and has no corners" },
+    Param { id: Id::Bands, key: "bands", name: "Bands", page: Page::Hearing,
+        kind: Kind::Switch, min: 0.0, max: 1.0, default: 0.0,
+        help: "Balances low and high sounds apart, by the six band levels" },
+    band!(Band250, "band_250", "250 Hz"),
+    band!(Band500, "band_500", "500 Hz"),
+    band!(Band1k, "band_1k", "1 kHz"),
+    band!(Band2k, "band_2k", "2 kHz"),
+    band!(Band4k, "band_4k", "4 kHz"),
+    band!(Band8k, "band_8k", "8 kHz"),
 ];
 
 impl Id {
@@ -144,13 +202,16 @@ impl Id {
 }
 
 impl Page {
-    pub const ALL: [Self; 3] = [Self::Balance, Self::Volume, Self::Trim];
+    pub const ALL: [Self; 5] =
+        [Self::Balance, Self::Volume, Self::Trim, Self::Sides, Self::Hearing];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Balance => "Balance",
             Self::Volume => "Volume",
             Self::Trim => "Trim",
+            Self::Sides => "Sides",
+            Self::Hearing => "Hearing",
         }
     }
 

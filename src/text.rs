@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 
-use crate::volume::Origin;
+use crate::volume::{Decibels, Origin};
 
 pub(crate) const NAME: &str = "Evenkeel";
 
@@ -43,6 +43,35 @@ pub(crate) fn sentence(mut text: String) -> String {
         text.get_mut(..1).map(str::make_ascii_uppercase);
     }
     text
+}
+
+/// Such as "250 Hz" or "4 kHz".
+pub(crate) fn pitch(hertz: f64) -> String {
+    if hertz < 1000.0 { format!("{hertz} Hz") } else { format!("{} kHz", hertz / 1000.0) }
+}
+
+/// A level of the right over the left, such as "R 4.5 dB".
+pub(crate) fn louder_ear(level: Decibels) -> String {
+    match trimmed(level.0.abs(), 2) {
+        amount if amount == "0" => "0 dB".to_owned(),
+        amount => format!("{} {amount} dB", if level.0 > 0.0 { "R" } else { "L" }),
+    }
+}
+
+/// How far the right ear is above the left. A bare number goes `towards` a side, unless it is signed.
+pub(crate) fn read_louder_ear(text: &str, towards: f32) -> Option<Decibels> {
+    let text = text.to_lowercase().replace("db", "");
+    let amount = text.trim_matches(|letter: char| letter.is_alphabetic() || letter == ' ');
+    let level = number(amount)? as f32;
+    Some(Decibels(match text.replace(amount, "").trim() {
+        "l" | "left" => -level,
+        "r" | "right" => level,
+        "" if amount.starts_with(|first: char| first.is_ascii_digit() || first == '.') => {
+            level * towards
+        }
+        "" => level,
+        _ => return None,
+    }))
 }
 
 /// "1 curve", "2 curves".

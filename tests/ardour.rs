@@ -8,7 +8,7 @@ use std::process::Command;
 use rig::command::{Run, at_home};
 use rig::desk::Desk;
 use rig::lv2::{Editor, Lv2, uri};
-use rig::signal::{assert_close, rms};
+use rig::signal::{assert_close, digest, noise, rms};
 use rig::{Audio, Format, Plugin, Process, RATE, wav};
 
 const SECOND: usize = 48_000;
@@ -37,7 +37,7 @@ fn edit(path: &Path, change: impl FnOnce(String) -> String) {
 /// Makes the project "test" with four seconds of speech on its track, and gives that speech.
 ///
 /// Ardour's own import needs its GUI, so the recording is put where that would put it.
-fn project_with_speech(home: &Path) -> Vec<f32> {
+fn project_with_speech(home: &Path, script: &str, arguments: &[&str]) -> Vec<f32> {
     let words = "Keep an even keel, on the left and on the right, at every step of the volume.";
     at_home("espeak-ng", home).args(["-w", "said.wav", words]).succeeds();
     let convert = "said.wav -e float -b 32 speech.wav gain -6 rate 48000 trim 0 4";
@@ -45,7 +45,7 @@ fn project_with_speech(home: &Path) -> Vec<f32> {
     let speech = wav::read(home.join("speech.wav")).remove(0);
     assert_eq!(speech.len(), 4 * SECOND);
 
-    lua(home, "create.lua", &[]);
+    lua(home, script, arguments);
     fs::copy(home.join("speech.wav"), home.join("test/interchange/test/audiofiles/speech.wav"))
         .unwrap();
     edit(&home.join("test/test.ardour"), |text| {
@@ -95,7 +95,7 @@ fn desk() -> Desk {
 #[test]
 fn an_export_follows_the_automation() {
     let home = &desk().home;
-    let speech = project_with_speech(home);
+    let speech = project_with_speech(home, "create.lua", &[]);
     let export = save_reopen_and_export(home);
     assert_follows_automation(&export, &speech, &serde_json::json!({ "format": 1 }));
 }
@@ -113,10 +113,35 @@ fn an_edited_table_outlives_its_file() {
     assert!(plugin.announced_a_change());
 
     let (home, document) = (&*desk.home, plugin.document());
-    let speech = project_with_speech(home);
+    let speech = project_with_speech(home, "create.lua", &[]);
     let instance = home.join("test/plugins").read_dir().unwrap().next().unwrap().unwrap().path();
     edit(&instance.join("state1/state.ttl"), |text| {
         text.replace(r#"{"format":1}"#, &document.to_string())
     });
     assert_follows_automation(&save_reopen_and_export(home), &speech, &document);
+}
+
+/// With strict I/O Ardour gives a mono track one output, whatever the plugin has.
+#[test]
+fn on_a_mono_track_balance_moves_the_sound_once_strict_io_is_off() {
+    for (io, gains) in [("flexible", [0.291_667, 1.0]), ("strict", [0.206_484; 2])] {
+        let home = &desk().home;
+        let speech = project_with_speech(home, "mono.lua", &["urn:evenkeel:mono_to_stereo", io]);
+        let export = save_reopen_and_export(home);
+        assert_close(&[0, 1].map(|side| rms(&export[side]) / rms(&speech)), &gains, 1e-3);
+    }
+}
+
+/// The figure is what the bundle of the first release gives.
+#[test]
+fn a_project_of_version_1_exports_the_same_bits() {
+    let home = &desk().home;
+    at_home("cp", home)
+        .args(["-r", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/v1-ardour"), "test"])
+        .succeeds();
+    fs::create_dir_all(home.join("test/interchange/test/audiofiles")).unwrap();
+    wav::write(home.join("test/interchange/test/audiofiles/speech.wav"), &noise(1, 4 * SECOND));
+    let export = save_reopen_and_export(home);
+    assert!(rms(&export[0]) > 0.1);
+    assert_eq!(digest(&export), 0x140ff0fe5c88b1df);
 }

@@ -70,11 +70,11 @@ fn the_remote_control_pages_hold_every_parameter() {
     let pages: PluginRemoteControls = plugin.main.extension();
     let handle = &mut plugin.main.0.plugin_handle();
     let mut controls = 0;
-    for (index, name) in (0..).zip(["Balance", "Volume", "Trim"]) {
+    for (index, name) in (0..).zip(["Balance", "Volume", "Trim", "Sides", "Hearing"]) {
         let mut buffer = RemoteControlsPageBuffer::new();
         let page = pages.get(handle, index, &mut buffer).unwrap();
         assert_eq!(page.page_name, name.as_bytes());
         controls += page.param_ids.iter().flatten().count();
     }
-    assert_eq!(controls, 16);
+    assert_eq!(controls, rig::params::PARAMS.len());
 }

@@ -23,7 +23,7 @@ fn the_turtle_requires_nothing_and_describes_its_ports() {
         let info = Info::of(uri(channels));
         assert!(!info.text.contains("Required Features"), "{}", info.text);
         assert!(info.text.contains("hardRTCapable"));
-        for port in &info.ports[19..] {
+        for port in &info.ports[19..19 + 2 * channels] {
             assert!(port.text.contains("Designation:") && port.text.contains("Group:"));
         }
         assert!(info.ports[info.index("enabled")].text.contains("lv2core#enabled"));

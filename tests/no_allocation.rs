@@ -23,8 +23,13 @@ fn the_count_sees_into_a_loaded_plugin() {
 fn automation_and_new_tables_allocate_nothing_in_any_format_or_layout() {
     let mut random = fastrand::Rng::with_seed(4);
     for format in Format::ALL {
-        for &channels in format.widths() {
-            let mut plugin = format.open(channels, RATE);
+        for mut plugin in format
+            .widths()
+            .iter()
+            .map(|&channels| format.open(channels, RATE))
+            .chain([format.mono_to_stereo()])
+        {
+            let channels = plugin.ports()[1];
             let (input, mut output) = (noise(channels, 8192), noise(channels, 8192));
             for round in 0..60 {
                 if round % 3 == 1 {

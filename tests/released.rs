@@ -5,30 +5,34 @@ use rig::clap::Clap;
 use rig::clap::clack_host::prelude::ClapId;
 use rig::clap::extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use rig::lv2::{Info, uri};
-use rig::params::PARAMS;
+use rig::params::{FIRST, PARAMS};
 use rig::vst3::Vst3;
 use rig::{Format, RATE};
 
 #[test]
 fn lv2_ports_keep_their_places() {
-    for (&channels, speakers) in Format::Lv2.widths().iter().zip([
-        "c",
-        "fl fr",
-        "fl fr bl br",
-        "fl fr c lfe bl br",
-        "fl fr c lfe bl br sl sr",
-    ]) {
-        let info = Info::of(uri(channels));
+    let layouts = ["c", "fl fr", "fl fr bl br", "fl fr c lfe bl br", "fl fr c lfe bl br sl sr"];
+    let even = Format::Lv2
+        .widths()
+        .iter()
+        .zip(layouts)
+        .map(|(&channels, speakers)| (uri(channels), [speakers; 2]));
+    for (uri, speakers) in even.chain([("urn:evenkeel:mono_to_stereo", ["c", "fl fr"])]) {
+        let info = Info::of(uri);
         let controls = PARAMS[..15]
             .iter()
             .map(|param| param.id)
             .chain(["enabled", "step", "step_db", "notify"]);
-        let audio = ["in", "out"]
-            .into_iter()
-            .flat_map(|way| speakers.split(' ').map(move |speaker| format!("{way}_{speaker}")));
-        let expected: Vec<String> = controls.map(str::to_owned).chain(audio).collect();
+        let audio = ["in", "out"].into_iter().zip(speakers).flat_map(|(way, speakers)| {
+            speakers.split(' ').map(move |speaker| format!("{way}_{speaker}"))
+        });
+        let later =
+            PARAMS[FIRST..].iter().map(|param| param.id).chain(["editor"]).map(str::to_owned);
+        let expected: Vec<String> = controls.map(str::to_owned).chain(audio).chain(later).collect();
         assert_eq!(info.ports.iter().map(|port| port.symbol.clone()).collect::<Vec<_>>(), expected);
-        for (port, param) in info.ports.iter().zip(&PARAMS) {
+        for param in &PARAMS {
+            let port =
+                &info.ports[info.index(if param.id == "bypass" { "enabled" } else { param.id })];
             let default = if param.id == "bypass" { 1.0 } else { param.default };
             assert_eq!(port.range, [param.min, param.max, default], "{}", param.id);
             for (number, choice) in param.choices.iter().enumerate() {

@@ -32,7 +32,7 @@ fn get_gives_what_set_was_given_and_a_wrong_value_changes_nothing() {
     }
     assert_eq!(
         (home.read(SETTINGS), home.evenkeel("get").succeeds().lines().count()),
-        (before, 16)
+        (before, rig::params::PARAMS.len())
     );
 }
 

@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 
 use rig::command::{Home, Run};
-use rig::signal::assert_close;
+use rig::signal::{assert_close, digest, noise};
 use rig::{Format, wav};
 use serde_json::{Value, json};
 
@@ -50,6 +50,60 @@ fn plugin_state_of_version_1_opens_whole() {
             (&document["curves"], &document["window"]),
             (&json_in("preset.json")["curves"], &json!([900, 660]))
         );
+    }
+}
+
+/// The figures are what the bundles of the first release give.
+#[test]
+fn state_of_version_1_sounds_the_same_to_the_bit_under_automation() {
+    let (mut random, mut frame) = (fastrand::Rng::with_seed(7), 0);
+    let moved = [
+        "balance",
+        "balance_curve",
+        "fade",
+        "mono",
+        "volume_index",
+        "master_volume",
+        "track_left",
+        "ramp_ms",
+        "bypass",
+    ];
+    let change = |_| {
+        frame += random.usize(1..3000);
+        let param = rig::params::named(moved[random.usize(..moved.len())]);
+        (
+            frame,
+            param.id,
+            if param.id == "ramp_ms" { random.u8(..40).into() } else { param.random(&mut random) },
+        )
+    };
+    let changes: Vec<_> = (0..200).map(change).collect();
+    for (format, name) in Format::ALL.into_iter().zip(["lv2.state", "clap.state", "vst3.state"]) {
+        let digests = [1, 2, 6].map(|channels| {
+            let mut plugin = format.open(channels, rig::RATE);
+            assert!(plugin.load(&std::fs::read(sample(name)).unwrap()));
+            if format == Format::Lv2 {
+                plugin.set(&VALUES);
+            }
+            digest(&plugin.render(&noise(channels, frame), 441, &changes))
+        });
+        assert_eq!(
+            digests,
+            [0x9705e2825ca6be50, 0x4138c8db98b0da83, 0x9723cb0a654ba7a1],
+            "{format:?}"
+        );
+    }
+}
+
+#[test]
+fn state_of_version_1_turns_off_what_it_did_not_have() {
+    for (format, name) in [(Format::Clap, "clap.state"), (Format::Vst3, "vst3.state")] {
+        let mut plugin = format.stereo();
+        plugin.set(&[("invert_left", 1.0), ("delay_ms", 5.0)]);
+        plugin.gains();
+        assert!(plugin.load(&std::fs::read(sample(name)).unwrap()));
+        plugin.activate();
+        assert_close(&plugin.run(&INPUT.map(|sample| vec![sample])).concat(), &OUTPUT, 1e-8);
     }
 }
 

@@ -9,6 +9,7 @@ pub mod clap;
 pub mod command;
 pub mod desk;
 pub mod display;
+mod format;
 pub mod hostile;
 pub mod jack;
 pub mod lv2;
@@ -21,7 +22,8 @@ pub mod soak;
 pub mod vst3;
 pub mod wav;
 
-pub use plugin::{Change, Format, MAX_BLOCK, Plugin, Process};
+pub use format::Format;
+pub use plugin::{Change, MAX_BLOCK, Plugin, Process};
 
 /// Samples, channel by channel.
 pub type Audio = Vec<Vec<f32>>;

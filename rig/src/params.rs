@@ -22,8 +22,11 @@ const fn choice(id: &'static str, default: f32, choices: &'static [&'static str]
     Param { choices, ..whole(id, choices.len() as f32 - 1.0, default) }
 }
 
+/// How many the first release had.
+pub const FIRST: usize = 16;
+
 #[rustfmt::skip]
-pub static PARAMS: [Param; 16] = [
+pub static PARAMS: [Param; 28] = [
     real("balance", -1.0, 1.0, 0.0),
     choice("balance_curve", 0.0, &["Android", "Linear", "Exponential", "Sine", "Power"]),
     real("curve_exponent", 0.25, 4.0, 3.0),
@@ -43,6 +46,18 @@ pub static PARAMS: [Param; 16] = [
     real("track_right", 0.0, 1.0, 1.0),
     real("ramp_ms", 0.0, 500.0, 20.0),
     whole("bypass", 1.0, 0.0),
+    whole("swap", 1.0, 0.0),
+    whole("invert_left", 1.0, 0.0),
+    whole("invert_right", 1.0, 0.0),
+    real("delay_ms", -20.0, 20.0, 0.0),
+    choice("ramp_shape", 0.0, &["Straight", "Smooth"]),
+    whole("bands", 1.0, 0.0),
+    real("band_250", -20.0, 20.0, 0.0),
+    real("band_500", -20.0, 20.0, 0.0),
+    real("band_1k", -20.0, 20.0, 0.0),
+    real("band_2k", -20.0, 20.0, 0.0),
+    real("band_4k", -20.0, 20.0, 0.0),
+    real("band_8k", -20.0, 20.0, 0.0),
 ];
 
 pub fn named(id: &str) -> &'static Param {

@@ -4,10 +4,7 @@ use std::ops::Range;
 
 use serde_json::Value;
 
-use crate::clap::Clap;
-use crate::lv2::Lv2;
-use crate::vst3::Vst3;
-use crate::{Audio, RATE};
+use crate::Audio;
 
 /// The longest block that the hosts announce.
 pub const MAX_BLOCK: usize = 8192;
@@ -15,44 +12,14 @@ pub const MAX_BLOCK: usize = 8192;
 /// At this frame, this parameter takes this value.
 pub type Change<'a> = (usize, &'a str, f32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Lv2,
-    Clap,
-    Vst3,
-}
-
-impl Format {
-    pub const ALL: [Self; 3] = [Self::Lv2, Self::Clap, Self::Vst3];
-
-    /// The channel counts of its layouts.
-    pub fn widths(self) -> &'static [usize] {
-        if self == Self::Vst3 { &[1, 2, 6] } else { &[1, 2, 4, 6, 8] }
-    }
-
-    /// An instance that is ready to run.
-    pub fn open(self, channels: usize, rate: f64) -> Box<dyn Plugin> {
-        let mut plugin = self.inactive(channels, rate);
-        plugin.activate();
-        plugin
-    }
-
-    pub fn stereo(self) -> Box<dyn Plugin> {
-        self.open(2, RATE)
-    }
-
-    pub fn inactive(self, channels: usize, rate: f64) -> Box<dyn Plugin> {
-        match self {
-            Self::Lv2 => Box::new(Lv2::new(crate::lv2::uri(channels), rate)),
-            Self::Clap => Box::new(Clap::new(channels, rate)),
-            Self::Vst3 => Box::new(Vst3::new(channels, rate)),
-        }
-    }
-}
-
 /// What a host's audio thread does. Only the methods that return samples allocate.
 pub trait Process {
-    fn channels(&self) -> usize;
+    /// Its inputs, and its outputs.
+    fn ports(&self) -> [usize; 2];
+
+    fn channels(&self) -> usize {
+        self.ports()[0]
+    }
 
     /// Queues a change for this frame of the next block. Frames must come in order.
     fn set_at(&mut self, frame: usize, id: &str, value: f32);
@@ -69,20 +36,28 @@ pub trait Process {
     }
 
     fn run_into(&mut self, input: &[Vec<f32>], output: &mut [Vec<f32>], span: Range<usize>) {
-        let channels = self.channels();
+        let [ins, outs] = self.ports();
         let (mut inputs, mut outputs) = ([std::ptr::null_mut(); 8], [std::ptr::null_mut(); 8]);
-        for channel in 0..channels {
-            inputs[channel] = input[channel][span.clone()].as_ptr().cast_mut();
-            outputs[channel] = output[channel][span.clone()].as_mut_ptr();
-        }
+        (0..ins).for_each(|n| inputs[n] = input[n][span.clone()].as_ptr().cast_mut());
+        (0..outs).for_each(|n| outputs[n] = output[n][span.clone()].as_mut_ptr());
         // SAFETY: the pointers are to slices of that length.
-        unsafe { self.run_raw(&inputs[..channels], &outputs[..channels], span.len()) };
+        unsafe { self.run_raw(&inputs[..ins], &outputs[..outs], span.len()) };
+    }
+
+    /// One block, with each input in its own channel's output.
+    fn run_in_place(&mut self, input: &[Vec<f32>]) -> Audio {
+        let (mut audio, frames) = (input.to_vec(), input[0].len());
+        audio.resize(self.ports()[1], vec![f32::NAN; frames]);
+        let buffers: Vec<_> = audio.iter_mut().map(Vec::as_mut_ptr).collect();
+        // SAFETY: the pointers are to that many samples.
+        unsafe { self.run_raw(&buffers[..input.len()], &buffers, frames) };
+        audio
     }
 
     /// Plays `input` in blocks of `block` frames, with changes in order of frame.
     fn render(&mut self, input: &[Vec<f32>], block: usize, changes: &[Change]) -> Audio {
         let frames = input[0].len();
-        let mut output = vec![vec![f32::NAN; frames]; input.len()];
+        let mut output = vec![vec![f32::NAN; frames]; self.ports()[1]];
         let mut changes = changes.iter().peekable();
         for start in (0..frames).step_by(block) {
             let end = frames.min(start + block);

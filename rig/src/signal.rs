@@ -40,6 +40,13 @@ pub fn steepest(samples: &[f32]) -> f32 {
     peak(&samples.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>())
 }
 
+/// A figure that stands for every bit of a sound.
+pub fn digest(audio: &[Vec<f32>]) -> u64 {
+    audio.iter().flatten().fold(1, |digest: u64, x| {
+        (digest ^ u64::from(x.to_bits())).wrapping_mul(0x100_0000_01b3).rotate_left(29)
+    })
+}
+
 #[track_caller]
 pub fn assert_same_bits(actual: &[Vec<f32>], expected: &[Vec<f32>], what: &str) {
     assert_eq!(actual.len(), expected.len(), "{what}: channels");
@@ -62,11 +69,20 @@ pub fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32) {
 /// The energy above 1.2 kHz against the tone's, in dB, in the left channel when the balance jumps
 /// from hard right to centre under a 200 Hz tone at its crest. `id` names the balance control.
 pub fn splatter(plugin: &mut dyn Process, id: &str, block: usize) -> f32 {
+    splatter_of(plugin, (id, 1.0, 0.0), block)
+}
+
+/// The same for any jump of a parameter. The right input is silent, so that a swap shows.
+pub fn splatter_of(
+    plugin: &mut dyn Process,
+    (id, from, to): (&str, f32, f32),
+    block: usize,
+) -> f32 {
     const WINDOW: usize = 9600;
     // Long after the start, on a crest, and between two blocks.
     let jump = 240 * block * (48_000 / (240 * block) + 1);
-    let input = vec![tone(200.0, 0.5, jump + WINDOW); plugin.channels()];
-    let output = plugin.render(&input, block, &[(0, id, 1.0), (jump, id, 0.0)]);
+    let input = [0.5, 0.0].map(|peak| tone(200.0, peak, jump + WINDOW));
+    let output = plugin.render(&input, block, &[(0, id, from), (jump, id, to)]);
     let blackman = |n: usize| {
         let phase = TAU * n as f64 / (WINDOW - 1) as f64;
         0.42 - 0.5 * phase.cos() + 0.08 * (2.0 * phase).cos()

@@ -7,9 +7,12 @@ use std::time::{Duration, Instant};
 use atomic_float::AtomicF32;
 use parking_lot::Mutex;
 
-use super::meter::Meter;
+use super::meter::{Correlation, Meter};
 use super::spectrum::Spectrum;
-use super::{FLOOR_DB, Listener, Loudness, Sides, Source, Spectra, Unmatchable, measurable};
+use super::{
+    Alignment, Correlator, FLOOR_DB, Listener, Loudness, Sides, Source, Spectra, Unmatchable,
+    measurable,
+};
 use crate::dsp::Layout;
 
 const MATCH_SECONDS: f64 = 3.0;
@@ -24,7 +27,7 @@ pub(crate) enum Listening {
     No,
     /// From 0 to 1.
     Progress(f32),
-    Done(Result<Sides, Unmatchable>),
+    Done(Result<(Sides, Alignment), Unmatchable>),
 }
 
 /// What the editor and the analyser share.
@@ -33,6 +36,7 @@ pub(crate) struct Readings {
     pub wanted: AtomicBool,
     pub listening: Mutex<Listening>,
     pub spectra: Mutex<Spectra>,
+    pub correlation: Mutex<Option<f32>>,
     levels: [[AtomicF32; 2]; 8],
 }
 
@@ -42,6 +46,7 @@ impl Default for Readings {
             wanted: AtomicBool::default(),
             listening: Mutex::default(),
             spectra: Mutex::default(),
+            correlation: Mutex::default(),
             levels: std::array::from_fn(|_| [FLOOR_DB; 2].map(AtomicF32::new)),
         }
     }
@@ -54,8 +59,9 @@ impl Readings {
     }
 
     /// Gives whether anything has changed.
-    fn show(&self, meters: &[Meter], spectra: Spectra) -> bool {
-        let mut changed = false;
+    fn show(&self, meters: &[Meter], spectra: Spectra, correlation: Option<f32>) -> bool {
+        let mut changed =
+            std::mem::replace(&mut *self.correlation.lock(), correlation) != correlation;
         for (shown, meter) in self.levels.iter().zip(meters) {
             for (shown, level) in shown.iter().zip(meter.read()) {
                 changed |= shown.swap(level, Relaxed) != level;
@@ -72,6 +78,7 @@ struct Watching {
     format: (Layout, f64),
     meters: [Meter; 8],
     spectrum: Spectrum,
+    correlation: Correlation,
     unread_seconds: f32,
 }
 
@@ -80,7 +87,7 @@ pub(crate) struct Analyser {
     channels: Vec<Vec<f32>>,
     watching: Option<Watching>,
     /// With the format that it was made for.
-    loudness: Option<(Loudness, (Layout, f64))>,
+    loudness: Option<((Loudness, Correlator), (Layout, f64))>,
     source: Source,
     last_sound: Instant,
 }
@@ -117,7 +124,7 @@ impl Analyser {
         let has_stopped = self.last_sound.elapsed() > STOPPED;
         let cleared = (is_new_source || has_stopped)
             && self.watching.take().is_some()
-            && self.readings.show(&<[Meter; 8]>::default(), Spectra::default());
+            && self.readings.show(&<[Meter; 8]>::default(), Spectra::default(), None);
         cleared
             | match source {
                 Source::Input => self.weigh(format, has_stopped),
@@ -139,6 +146,7 @@ impl Analyser {
             format,
             meters: Default::default(),
             spectrum: Spectrum::new(format.1),
+            correlation: Correlation::default(),
             unread_seconds: 0.0,
         });
         let seconds = self.channels[0].len() as f32 / format.1 as f32;
@@ -149,27 +157,30 @@ impl Analyser {
         watching
             .spectrum
             .hear([&self.channels[0], self.channels.get(1).unwrap_or(&self.channels[0])]);
+        if let [left, right, ..] = &self.channels[..] {
+            watching.correlation.hear([left, right], seconds);
+        }
         watching.unread_seconds += seconds;
         if watching.unread_seconds < READING_SECONDS {
             return false;
         }
         let spectra = watching.spectrum.read(std::mem::take(&mut watching.unread_seconds));
-        self.readings.show(&watching.meters, spectra)
+        self.readings.show(&watching.meters, spectra, watching.correlation.read())
     }
 
     fn weigh(&mut self, format: (Layout, f64), has_stopped: bool) -> bool {
         let (layout, rate) = format;
         let earlier = self.loudness.take().filter(|(_, made_for)| *made_for == format);
-        let now = match earlier
-            .map_or_else(|| Loudness::new(layout.speakers(), rate as u32), |(it, _)| Ok(it))
-        {
-            Ok(mut loudness) => {
+        let start = || Ok((Loudness::new(layout.speakers(), rate as u32)?, Correlator::new(rate)));
+        let now = match earlier.map_or_else(start, |(it, _)| Ok(it)) {
+            Ok((mut loudness, mut correlator)) => {
                 loudness.hear(&self.channels);
+                correlator.hear([&self.channels[0], &self.channels[1]]);
                 let progress = loudness.frames() as f64 / rate / MATCH_SECONDS;
                 if progress >= 1.0 || has_stopped {
-                    Listening::Done(Ok(loudness.sides()))
+                    Listening::Done(Ok((loudness.sides(), correlator.finish())))
                 } else {
-                    self.loudness = Some((loudness, format));
+                    self.loudness = Some(((loudness, correlator), format));
                     Listening::Progress((progress * 20.0).floor() as f32 / 20.0)
                 }
             }

@@ -35,12 +35,17 @@ impl Sides {
     pub fn balance(self, values: &Values) -> Result<f32, Unmatchable> {
         let track = |id| Gain(values[id]).decibels().0;
         let (left, right) = (self.0[0] + track(Id::TrackLeft), self.0[1] + track(Id::TrackRight));
+        let [left, right] = if values.is_on(Id::Swap) { [right, left] } else { [left, right] };
         if values.is_on(Id::Mono) {
             Err(Unmatchable::Mono)
         } else if left.max(right) == f32::NEG_INFINITY {
             Err(Unmatchable::Silence)
         } else if (left - right).abs() > DEAD {
-            Err(Unmatchable::Dead(if left < right { "left" } else { "right" }))
+            Err(Unmatchable::Dead(if (left < right) != values.is_on(Id::Swap) {
+                "left"
+            } else {
+                "right"
+            }))
         } else {
             let balance =
                 Id::Balance.param().accept(values.law().balance_for(Decibels(left - right)));

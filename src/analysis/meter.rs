@@ -1,4 +1,4 @@
-//! One channel's peak and RMS level.
+//! One channel's peak and RMS level, and how alike two channels are.
 
 use super::shown_db;
 
@@ -32,5 +32,33 @@ impl Meter {
     /// Peak and RMS, in dBFS.
     pub fn read(&self) -> [f32; 2] {
         [self.peak * self.peak, self.mean_square].map(shown_db)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Correlation {
+    /// The means of left², right² and left × right.
+    means: [f32; 3],
+}
+
+impl Correlation {
+    pub fn hear(&mut self, [left, right]: [&[f32]; 2], seconds: f32) {
+        let share = 1.0 - (-seconds / RMS_SECONDS).exp();
+        let pairs = [(left, left), (right, right), (left, right)];
+        let sums = pairs.map(|(a, b)| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>());
+        for (mean, sum) in self.means.iter_mut().zip(sums) {
+            *mean = if sums == [0.0; 3] {
+                0.0
+            } else {
+                *mean + (sum / left.len() as f32 - *mean) * share
+            };
+        }
+    }
+
+    /// From −1 to 1 in hundredths, while both sides sound.
+    pub fn read(&self) -> Option<f32> {
+        let [left, right, both] = self.means;
+        (left.min(right) > 1e-10)
+            .then(|| (100.0 * both / (left * right).sqrt()).round() / 100.0 + 0.0)
     }
 }

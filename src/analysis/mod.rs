@@ -1,11 +1,13 @@
 //! Meters, spectrum and left-right match.
 
+mod alignment;
 mod analyser;
 mod loudness;
 mod meter;
 mod spectrum;
 mod tap;
 
+pub(crate) use alignment::{Alignment, Correlator};
 pub(crate) use analyser::{Analyser, Listening, Readings};
 pub(crate) use loudness::{Loudness, Sides, Unmatchable};
 pub(crate) use spectrum::{Spectra, band_hertz};

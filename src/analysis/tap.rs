@@ -65,7 +65,8 @@ impl Tap {
         }
     }
 
-    /// Drops what does not fit, and as much from every channel, so that they stay in step.
+    /// Drops what does not fit, and as much from every channel, so that they stay in step. A single
+    /// input goes to every ring.
     #[inline(never)]
     pub fn copy(&mut self, source: Source, channels: &[impl AsRef<[f32]>]) {
         if std::mem::replace(&mut self.copying, source) != source {
@@ -77,7 +78,7 @@ impl Tap {
                 frames = frames.min(ring.slots());
             }
         }
-        for (ring, channel) in self.rings.iter_mut().zip(channels) {
+        for (ring, channel) in self.rings.iter_mut().zip(channels.iter().cycle()) {
             let _ = ring.push_partial_slice(&channel.as_ref()[..frames]);
         }
     }

@@ -9,7 +9,7 @@ use egui::{Button, Checkbox, Label, RichText, ScrollArea, Ui};
 use super::live::Live;
 use super::status::{Board, Desktop, Request, Status};
 use super::test_sound::{Deck, TestSound};
-use crate::editor::{Choice, FileDialog, Footer, theme, widgets};
+use crate::editor::{Choice, FileDialog, theme, widgets};
 use crate::text::{printable, sentence};
 
 pub(super) struct AppFooter {
@@ -19,17 +19,13 @@ pub(super) struct AppFooter {
     dialog: Option<FileDialog>,
 }
 
-impl Footer for AppFooter {
-    fn rows(&self) -> usize {
+impl AppFooter {
+    pub fn rows(&self) -> usize {
         1 + usize::from(cfg!(target_os = "linux"))
     }
 
-    fn show_row(&mut self, row: usize, ui: &mut Ui) {
-        self.board.window.get_or_init(|| ui.ctx().clone());
+    pub fn show_row(&mut self, row: usize, ui: &mut Ui) {
         let status = self.board.read();
-        if status.is_ending {
-            ui.ctx().send_viewport_cmd(egui::ViewportCommand::Close);
-        }
         ui.add_space(4.0);
         if row + 1 == self.rows() {
             self.sounds(ui);
@@ -39,9 +35,7 @@ impl Footer for AppFooter {
             self.desktop(ui, desktop);
         }
     }
-}
 
-impl AppFooter {
     pub fn new(live: Arc<Live>, board: Arc<Board>, to_keeper: Sender<Request>) -> Self {
         Self { live, board, to_keeper, dialog: None }
     }

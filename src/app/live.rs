@@ -16,6 +16,8 @@ pub(super) struct Live {
     pub values: [AtomicF32; COUNT],
     pub timing: Timing,
     pub deck: Mutex<Deck>,
+    /// Its sound goes past the settings.
+    pub trials: Mutex<Deck>,
 }
 
 impl Default for Live {
@@ -25,6 +27,7 @@ impl Default for Live {
             values: PARAMS.each_ref().map(|param| AtomicF32::new(param.default)),
             timing: Timing::default(),
             deck: Mutex::default(),
+            trials: Mutex::default(),
         }
     }
 }

@@ -2,9 +2,12 @@
 
 pub(crate) mod audio;
 mod desktop_link;
+mod earphones;
 mod footer;
 mod keeper;
+mod listening;
 mod live;
+mod noise;
 pub(crate) mod presence;
 mod status;
 mod sync;
@@ -19,6 +22,7 @@ use anyhow::{Result, anyhow, ensure};
 
 use self::audio::{Audio, Backend, Route};
 use self::desktop_link::DesktopLink;
+pub(crate) use self::earphones::Earphones;
 use self::keeper::Keeper;
 use self::live::Live;
 use self::status::{Board, Request};
@@ -49,8 +53,7 @@ pub(crate) fn run(
     let in_use = desktop.look().and_then(|desktop| Some(desktop.in_use?.id));
     let settings = SettingsSync::start(&live, in_use, change)?;
     let audio = open_audio(&mut route, settings.agreed.app_output(), has_window, &live, &board)?;
-    let ticket = live.deck.lock().ticket();
-    Deck::play(&live.deck, ticket, sound)?;
+    Deck::play_now(&live.deck, sound)?;
 
     let (is_sounding, (to_keeper, requests)) = (audio.is_real(), channel());
     let keeper = Keeper {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use parking_lot::Mutex;
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex;
 
+use super::noise;
+use crate::hearing::procedure::Stimulus;
 use crate::media::Stereo;
 
 type Frames = Arc<[[f32; 2]]>;
@@ -25,6 +25,7 @@ pub(crate) enum TestSound {
     /// One burst on the left, then two on the right.
     LeftRight,
     File(PathBuf),
+    Trial(Stimulus),
 }
 
 impl TestSound {
@@ -33,10 +34,12 @@ impl TestSound {
         let edge = |at: usize, length: usize| {
             (at.min(length - 1 - at) as f32 / (FADE_SECONDS * second as f32)).min(1.0)
         };
+        let pink_noise = |length| noise::pink(length, sample_rate, noise::AUDIBLE_HZ, NOISE_RMS);
         Ok(match self {
+            Self::Trial(stimulus) => noise::of_test(*stimulus, sample_rate).into(),
             Self::Off => Frames::default(),
             Self::PinkNoise => {
-                pink_noise(8 * second, sample_rate).into_iter().map(|sample| [sample; 2]).collect()
+                pink_noise(8 * second).into_iter().map(|sample| [sample; 2]).collect()
             }
             Self::LeftRight => {
                 const BEATS: [[f32; 2]; 8] = [
@@ -50,7 +53,7 @@ impl TestSound {
                     [0., 0.],
                 ];
                 let beat = second * 3 / 10;
-                let noise = pink_noise(BEATS.len() * beat, sample_rate).into_iter().enumerate();
+                let noise = pink_noise(BEATS.len() * beat).into_iter().enumerate();
                 noise
                     .map(|(at, sample)| {
                         BEATS[at / beat].map(|side| side * sample * edge(at % beat, beat).powi(2))
@@ -71,22 +74,6 @@ impl TestSound {
     }
 }
 
-/// Made from its spectrum, so that it loops with no seam.
-fn pink_noise(length: usize, sample_rate: u32) -> Vec<f32> {
-    let (transform, mut random) =
-        (RealFftPlanner::new().plan_fft_inverse(length), fastrand::Rng::with_seed(1));
-    let (mut bins, mut noise) = (transform.make_input_vec(), transform.make_output_vec());
-    for (place, bin) in bins.iter_mut().enumerate().take(length / 2) {
-        let hertz = place as f32 * sample_rate as f32 / length as f32;
-        if (30.0..16_000.0).contains(&hertz) {
-            *bin = Complex::from_polar(hertz.sqrt().recip(), random.f32() * std::f32::consts::TAU);
-        }
-    }
-    let _ = transform.process(&mut bins, &mut noise);
-    let rms = (noise.iter().map(|&x| f64::from(x * x)).sum::<f64>() / length as f64).sqrt() as f32;
-    noise.into_iter().map(|sample| sample * NOISE_RMS / rms).collect()
-}
-
 /// The end from which sounds are changed, and where old ones are freed.
 #[derive(Default)]
 pub(super) struct Deck {
@@ -105,6 +92,12 @@ impl Deck {
         let frames = sound.frames(sample_rate)?;
         deck.lock().put(ticket, sound, frames);
         Ok(())
+    }
+
+    /// For a sound that is quick to make.
+    pub fn play_now(deck: &Mutex<Self>, sound: TestSound) -> Result<()> {
+        let ticket = deck.lock().ticket();
+        Self::play(deck, ticket, sound)
     }
 
     /// Taken as a sound is asked for, so that one which is slow to load cannot replace a later one.

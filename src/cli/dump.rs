@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::app::presence;
 use crate::dsp::Layout;
-use crate::params::{Id, Values};
+use crate::params::{BANDS, Id, Values};
 use crate::settings::SettingsFile;
 use crate::volume::Gain;
 
@@ -40,7 +40,8 @@ pub(super) fn run() -> Result<()> {
         ),
         presence::report()?.unwrap_or_else(|| "the app is not running".to_owned()),
         format!("\nsettings{whose}, from {}:", file.path.display()),
-        super::get_set::listed(settings),
+        // These tell of a person's hearing, and a dump is for others to read.
+        super::get_set::listed(settings, &BANDS),
     ];
     super::output::print(&lines.join("\n"))
 }

@@ -2,10 +2,12 @@
 
 use anyhow::{Context, Result, anyhow};
 
+use super::job::Job;
 use super::output::print;
 use super::sound_flags::SoundFlags;
 use super::which_output;
-use crate::params::{Id, OTHER, PARAMS, Param, Values, relative};
+use crate::hearing::{self, Fitting};
+use crate::params::{BANDS, Id, OTHER, PARAMS, Param, Values, relative};
 use crate::settings::{SettingsFile, Stored};
 use crate::state::Document;
 use crate::text::log;
@@ -20,7 +22,8 @@ Examples:
   evenkeel set mute toggle
   evenkeel set --output current balance 0.05-
   evenkeel set preset 'Left ear only'
-  evenkeel set curves audio_policy_volumes.xml";
+  evenkeel set curves audio_policy_volumes.xml
+  evenkeel set audiogram export.zip";
 
 /// Print the stored settings, or one of them
 #[derive(clap::Args)]
@@ -36,7 +39,7 @@ pub(super) struct Get {
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Set {
-    /// A parameter, or step, preset or curves
+    /// A parameter, or step, preset, curves or audiogram
     id: String,
     /// What the flag of that name takes, or a change: 1+, 0.05-, 3dB-, toggle
     #[arg(allow_hyphen_values = true)]
@@ -63,9 +66,13 @@ fn spelt(settings: &Document, param: &Param) -> String {
     }
 }
 
-/// A line for each parameter.
-pub(super) fn listed(settings: &Document) -> String {
-    PARAMS.iter().map(|param| format!("{} {}\n", param.key, spelt(settings, param))).collect()
+/// A line for each parameter but those `left_out`.
+pub(super) fn listed(settings: &Document, left_out: &[Id]) -> String {
+    PARAMS
+        .iter()
+        .filter(|param| !left_out.contains(&param.id))
+        .map(|param| format!("{} {}\n", param.key, spelt(settings, param)))
+        .collect()
 }
 
 impl Get {
@@ -74,7 +81,7 @@ impl Get {
         let output = which_output::chosen(&stored, self.output.as_deref())?;
         let settings = stored.in_force(output.as_ref().map(|output| &output.id));
         print(&match self.id.as_deref() {
-            None => listed(settings),
+            None => listed(settings, &[]),
             Some("step") => {
                 format!("{}\n", settings.curves().level(&settings.over(Values::default())).step)
             }
@@ -83,21 +90,61 @@ impl Get {
     }
 }
 
+/// Changes the settings of the output that is named, or else those in force.
+pub(super) fn change(
+    name: Option<&str>,
+    change: impl FnOnce(&mut Document) -> Result<()>,
+) -> Result<()> {
+    let mut file = SettingsFile::of_user()?;
+    let output = which_output::chosen(&file.read()?, name)?;
+    let change = |stored: &mut Stored| {
+        if let (Some(output), Some(_)) = (&output, name) {
+            stored.give_own(output)?;
+        }
+        change(stored.in_force_mut(output.as_ref().map(|output| &output.id)))
+    };
+    #[cfg(target_os = "linux")]
+    let afterwards = |stored: &Stored| super::pipewire::follow(&stored.common);
+    #[cfg(not(target_os = "linux"))]
+    let afterwards = |_: &Stored| Ok(());
+    file.update(change, afterwards).map(drop)
+}
+
 impl Set {
     pub fn run(self) -> Result<()> {
-        let mut file = SettingsFile::of_user()?;
-        let output = which_output::chosen(&file.read()?, self.output.as_deref())?;
-        let change = |stored: &mut Stored| {
-            if let (Some(output), Some(_)) = (&output, &self.output) {
-                stored.give_own(output)?;
-            }
-            self.apply(stored.in_force_mut(output.as_ref().map(|output| &output.id)))
-        };
-        #[cfg(target_os = "linux")]
-        let afterwards = |stored: &Stored| super::pipewire::follow(&stored.common);
-        #[cfg(not(target_os = "linux"))]
-        let afterwards = |_: &Stored| Ok(());
-        file.update(change, afterwards).map(drop)
+        match self.id.as_str() {
+            "audiogram" => self.audiogram(),
+            _ => change(self.output.as_deref(), |settings| self.apply(settings)),
+        }
+    }
+
+    fn audiogram(&self) -> Result<()> {
+        const PARTS: f32 = 1000.0;
+        let (mut job, mut done, mut outcome) =
+            (Job::start("Reading", Some(PARTS as u64))?, 0, Ok(true));
+        let fitting = hearing::read(self.value.as_ref(), |share| {
+            let now = (share * PARTS) as usize;
+            outcome = job.advance(now.saturating_sub(std::mem::replace(&mut done, now)));
+            outcome.is_ok()
+        });
+        drop(job);
+        outcome?;
+        let Fitting { levels, warnings } = fitting.map_err(|cause| anyhow!(cause))?;
+        warnings.iter().for_each(|warning| log(format_args!("warning: {warning}")));
+        change(self.output.as_deref(), |settings| {
+            BANDS.into_iter().zip(levels).for_each(|(id, level)| settings.set_value(id, level.0));
+            settings.set_value(Id::Bands, 1.0);
+            Ok(())
+        })?;
+        let lines = BANDS
+            .into_iter()
+            .zip(levels)
+            .map(|(id, level)| format!("{} {:.2}\n", id.param().key, level.0));
+        print(&format!(
+            "The bands are on. Each is how many dB louder the right is than the left:\n{}{}\n",
+            lines.collect::<String>(),
+            hearing::CAUTION
+        ))
     }
 
     fn apply(&self, settings: &mut Document) -> Result<()> {
@@ -117,7 +164,7 @@ impl Set {
             ("preset", _) => flags.preset = Some(text),
             ("curves", _) => flags.curves = Some(text.into()),
             (id, _) => {
-                let param = param(id, "step, preset and curves")?;
+                let param = param(id, "step, preset, curves and audiogram")?;
                 let moved = param
                     .moved(values[param.id], &text)
                     .transpose()

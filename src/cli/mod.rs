@@ -8,7 +8,9 @@ mod curves;
 mod desktop;
 mod devices;
 mod dump;
+mod export;
 mod get_set;
+mod hearing;
 mod job;
 mod mix;
 mod output;
@@ -64,6 +66,10 @@ enum Command {
     Curves(curves::Command),
     Get(get_set::Get),
     Set(get_set::Set),
+    /// Find a balance for each pitch, by ear
+    #[command(subcommand)]
+    Hearing(hearing::Command),
+    Export(export::Args),
     Devices(devices::Args),
     /// Print the state, for a bug report
     Dump,
@@ -107,6 +113,8 @@ fn run(cli: Cli) -> Result<ExitCode> {
         #[cfg(target_os = "linux")]
         Some(Command::Desktop(command)) => command.run(),
         Some(Command::Devices(args)) => args.run(),
+        Some(Command::Hearing(command)) => command.run(),
+        Some(Command::Export(args)) => args.run(),
         Some(Command::Dump) => dump::run(),
         #[cfg(target_os = "linux")]
         Some(Command::Pipewire(args)) => args.run(),

@@ -32,6 +32,9 @@ pub(super) struct Args {
     /// Set the balance that makes both sides equally loud
     #[arg(long = "match", conflicts_with = "balance")]
     matching: bool,
+    /// Make stereo of a mono file, so that balance can move it
+    #[arg(long)]
+    stereo: bool,
     #[command(flatten)]
     sound: SoundFlags,
 }
@@ -43,7 +46,7 @@ impl Args {
         refuse_to_overwrite(&self.input, &self.output)?;
         if self.matching {
             let balance =
-                super::analyse::sides(&self.input)?.and_then(|sides| sides.balance(&values));
+                super::analyse::sides(&self.input)?.and_then(|(sides, _)| sides.balance(&values));
             values.set(
                 Id::Balance,
                 balance.with_context(|| format!("{} cannot be matched", self.input.display()))?,
@@ -56,12 +59,21 @@ impl Args {
         let mut reader = Reader::open(&self.input)?;
         let source = reader.format;
         let encoding = self.bits.unwrap_or(source.encoding);
-        let mut processor = curves.processor(&values, source.speakers(), source.sample_rate.into());
+        let mut format = Format { encoding, ..source };
+        if source.channels == 1 && self.stereo {
+            (format.channels, format.mask) = (2, None);
+        } else if source.channels == 1 && values.needs_sides() {
+            log(format_args!(
+                "warning: {} is mono, so it has no left and right to work on; --stereo gives it both",
+                self.input.display()
+            ));
+        }
+        let mut processor = curves.processor(&values, format.speakers(), source.sample_rate.into());
 
         let mut job = Job::start("Rendering", source.frames)?;
-        let mut writer = WavWriter::create(&self.output, Format { encoding, ..source })?;
+        let mut writer = WavWriter::create(&self.output, format)?;
         let (mut encoder, mut output) =
-            (Encoder::new(encoding, source.encoding), vec![Vec::new(); source.channels]);
+            (Encoder::new(encoding, source.encoding), vec![Vec::new(); format.channels]);
         while job.advance(reader.advance()?)? {
             output.iter_mut().for_each(|channel| channel.resize(reader.channels[0].len(), 0.0));
             processor.process(&reader.channels, &mut output);

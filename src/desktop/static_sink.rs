@@ -119,6 +119,13 @@ pub(crate) fn follow(settings: &Document) -> Result<bool> {
     let controls: Vec<_> = controls(settings)
         .map(|(symbol, value)| format!("\"evenkeel:{symbol}\" {value:?}"))
         .collect();
+    // pw-cli has room for no more at a time.
+    controls
+        .chunks(16)
+        .try_fold(true, |is_running, controls| Ok(is_running && tell_sink(controls)?))
+}
+
+fn tell_sink(controls: &[String]) -> Result<bool> {
     let mut command = Command::new("pw-cli");
     command.args([
         "set-param",

@@ -43,6 +43,12 @@ impl Speaker {
         }
     }
 
+    pub(super) fn opposite(self) -> Option<Self> {
+        use Speaker::*;
+        let pairs = [[FrontLeft, FrontRight], [BackLeft, BackRight], [SideLeft, SideRight]];
+        Some(pairs.iter().find(|pair| pair.contains(&self))?[1 - self.side()? as usize])
+    }
+
     pub(crate) fn is_front(self) -> bool {
         matches!(self, Self::FrontLeft | Self::FrontRight | Self::Centre)
     }
@@ -93,18 +99,26 @@ pub enum Layout {
     Surround51,
     /// FL FR C LFE BL BR SL SR.
     Surround71,
+    /// FL FR, both fed by one input.
+    MonoToStereo,
 }
 
 impl Layout {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Mono, Self::Stereo, Self::Quad, Self::Surround51, Self::Surround71];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Mono,
+        Self::Stereo,
+        Self::Quad,
+        Self::Surround51,
+        Self::Surround71,
+        Self::MonoToStereo,
+    ];
 
-    /// The speakers, in channel order.
+    /// The speakers of the outputs, in channel order.
     pub const fn speakers(self) -> &'static [Speaker] {
         use Speaker::*;
         match self {
             Self::Mono => &[Centre],
-            Self::Stereo => &[FrontLeft, FrontRight],
+            Self::Stereo | Self::MonoToStereo => &[FrontLeft, FrontRight],
             Self::Quad => &[FrontLeft, FrontRight, BackLeft, BackRight],
             Self::Surround51 => &[FrontLeft, FrontRight, Centre, Lfe, BackLeft, BackRight],
             Self::Surround71 => {
@@ -114,11 +128,16 @@ impl Layout {
     }
 
     #[cfg(feature = "plugin")]
-    pub(crate) const fn name(self) -> &'static str {
-        ["Mono", "Stereo", "Quad", "5.1", "7.1"][self as usize]
+    pub(crate) const fn inputs(self) -> &'static [Speaker] {
+        if let Self::MonoToStereo = self { Self::Mono.speakers() } else { self.speakers() }
     }
 
-    /// The layout with this many channels, if there is one.
+    #[cfg(feature = "plugin")]
+    pub(crate) const fn name(self) -> &'static str {
+        ["Mono", "Stereo", "Quad", "5.1", "7.1", "Mono to Stereo"][self as usize]
+    }
+
+    /// The layout with this many inputs and outputs, if there is one.
     pub fn with_channels(channels: usize) -> Option<Self> {
         Self::ALL.into_iter().find(|layout| layout.speakers().len() == channels)
     }

@@ -1,4 +1,4 @@
-//! Balance, fade, mono and gain, ramped so that no change clicks.
+//! Balance, fade, mono, gain, swap, polarity, delay and bands, ramped so that no change clicks.
 //!
 //! ```
 //! use evenkeel::dsp::{Layout, Processor, Settings};
@@ -14,12 +14,18 @@
 //! assert_eq!(frame[1], 1.0);
 //! ```
 
-#[cfg(all(feature = "plugin", target_os = "linux"))]
-pub(crate) mod at_rest;
+// The loops are compiled once for each vector instruction set, and chosen at run time. None fuses
+// a multiply with an add, so every CPU gives the same bits.
+pub(crate) mod bands;
 mod buffers;
-mod kernel;
+mod cross_fade;
+mod delay;
+mod easing;
+mod gain;
 mod law;
 mod layout;
+mod mix;
+mod polarity;
 mod processor;
 mod ramp;
 mod settings;
@@ -29,6 +35,7 @@ mod tests;
 pub use law::{BalanceLaw, LawError};
 pub use layout::{Layout, Speaker};
 pub use processor::Processor;
+pub use ramp::RampShape;
 pub use settings::Settings;
 
 #[cfg(feature = "plugin")]

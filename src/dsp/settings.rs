@@ -1,8 +1,8 @@
 //! What the processor is asked for, and the gains that come of it.
 
-use super::ramp::Mix;
-use super::{BalanceLaw, Speaker};
-use crate::volume::Gain;
+use super::mix::{Channel, Weights};
+use super::{BalanceLaw, RampShape, Speaker, bands, delay};
+use crate::volume::{Decibels, Gain};
 
 /// Everything that decides the sound. The default passes samples through untouched.
 ///
@@ -29,6 +29,17 @@ pub struct Settings {
     pub ramp_ms: f32,
     /// Passes the input through, whatever the rest says.
     pub bypass: bool,
+    /// Left and right trade places, in every pair of speakers.
+    pub swap: bool,
+    /// Reverses the polarity of the left and of the right inputs.
+    pub invert: [bool; 2],
+    /// From −20 to 20 ms, in whole frames. Positive delays the right outputs, and negative the left.
+    pub delay_ms: f32,
+    /// The way that each change takes.
+    pub ramp_shape: RampShape,
+    /// Balance by frequency: how much louder the right is than the left at 250 Hz and at each octave
+    /// up to 8 kHz, from −20 to 20 dB.
+    pub bands: Option<[Decibels; 6]>,
 }
 
 impl Default for Settings {
@@ -43,6 +54,11 @@ impl Default for Settings {
             track: [Gain::UNITY; 2],
             ramp_ms: 20.0,
             bypass: false,
+            swap: false,
+            invert: [false; 2],
+            delay_ms: 0.0,
+            ramp_shape: RampShape::Straight,
+            bands: None,
         }
     }
 }
@@ -64,22 +80,33 @@ impl Settings {
         accept(&mut self.track[0].0, new.track[0].0, 0.0, 1.0);
         accept(&mut self.track[1].0, new.track[1].0, 0.0, 1.0);
         accept(&mut self.ramp_ms, new.ramp_ms, 0.0, 500.0);
-        self.mono = new.mono;
-        self.bypass = new.bypass;
+        accept(&mut self.delay_ms, new.delay_ms, -delay::LONGEST_MS, delay::LONGEST_MS);
+        self.bands = new.bands.map(|new| {
+            let mut held = self.bands.unwrap_or([Decibels(0.0); 6]);
+            held.iter_mut().zip(new).for_each(|(held, new)| {
+                accept(&mut held.0, new.0, -bands::MOST_DB, bands::MOST_DB)
+            });
+            held
+        });
+        (self.mono, self.bypass, self.swap, self.invert, self.ramp_shape) =
+            (new.mono, new.bypass, new.swap, new.invert, new.ramp_shape);
     }
 
-    /// A function from a speaker to its place in the mix, for a room with these traits.
-    #[inline]
-    pub(super) fn mixes(&self, law: &BalanceLaw, room: Room) -> impl Fn(Speaker) -> Mix {
+    /// A function from a channel to its weights, for a room with these traits.
+    #[inline(always)]
+    pub(super) fn weights(&self, law: &BalanceLaw, room: Room) -> impl Fn(&Channel) -> Weights {
         let sides = law.gains(self.balance);
-        let [rear, front] = law.gains(if room.has_rear { self.fade } else { 0.0 });
+        let [rear, front] = if room.has_rear { law.gains(self.fade) } else { [Gain::UNITY; 2] };
         let [left, right] = self.track.map(|gain| gain.0);
-        move |speaker| {
+        move |&Channel { speaker, partner, .. }| {
             if self.bypass {
-                return Mix::direct(1.0);
+                return [1.0, 0.0, 0.0, 0.0];
             }
+            let swaps = self.swap && partner.is_some();
             let (track, balance) = match speaker.side() {
-                Some(side) => (self.track[side as usize].0, sides[side as usize].0),
+                Some(side) => {
+                    (self.track[side as usize ^ usize::from(swaps)].0, sides[side as usize].0)
+                }
                 None => ((left + right) / 2.0, 1.0),
             };
             let fade = match speaker {
@@ -90,17 +117,26 @@ impl Settings {
             let after_blend = self.master.0 * self.stream.0 * balance * fade;
             if self.mono && room.mono_channels > 1 && speaker.joins_mono() {
                 let share = after_blend / room.mono_channels as f32;
-                Mix::blend(left * share, right * share)
+                [0.0, 0.0, audible(left * share), audible(right * share)]
+            } else if swaps {
+                [0.0, audible(track * after_blend), 0.0, 0.0]
             } else {
-                Mix::direct(track * after_blend)
+                [audible(track * after_blend), 0.0, 0.0, 0.0]
             }
         }
     }
 }
 
+/// Gains under −400 dB become zero: they would only make subnormal samples.
+#[inline]
+fn audible(gain: f32) -> f32 {
+    if gain < 1e-20 { 0.0 } else { gain }
+}
+
 /// What the gains need to know of the whole set of speakers.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Room {
+    pub has_sides: bool,
     has_rear: bool,
     mono_channels: usize,
 }
@@ -108,6 +144,7 @@ pub(super) struct Room {
 impl Room {
     pub(super) fn of(speakers: &[Speaker]) -> Self {
         Self {
+            has_sides: speakers.iter().any(|speaker| speaker.side().is_some()),
             has_rear: speakers.iter().any(|speaker| speaker.is_rear()),
             mono_channels: speakers.iter().filter(|speaker| speaker.joins_mono()).count(),
         }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::volume::Gain;
+use crate::volume::{Decibels, Gain};
 
 fn first_frame<const N: usize>(settings: &Settings, mut frame: [f32; N]) -> [f32; N] {
     let mut processor = Processor::new(Layout::with_channels(N).unwrap(), 48_000.0);
@@ -92,19 +92,88 @@ fn a_longer_ramp_time_holds_even_for_a_ramps_last_frame() {
     assert_eq!(lefts, [50.0, 45.0]);
 }
 
-fn any_settings() -> impl Strategy<Value = Settings> {
-    let share = || prop_oneof![Just(0.0f32), Just(1.0), 0.0f32..1.0];
-    (share(), share(), share(), share(), any::<bool>(), prop::bool::weighted(0.2), 0.0f32..10.0)
-        .prop_map(|(balance, fade, master, left, mono, bypass, ramp_ms)| Settings {
-            balance: balance * 2.0 - 1.0,
-            fade: fade * 2.0 - 1.0,
-            master: Gain(master),
-            track: [Gain(left), Gain::UNITY],
-            mono,
-            bypass,
-            ramp_ms,
-            ..Settings::default()
-        })
+fn any_settings(random: &mut fastrand::Rng) -> Settings {
+    let [balance, fade, master, left, delay] =
+        [(); 5].map(|()| [0.0, 0.5, 1.0, random.f32()][random.usize(..4)]);
+    let [mono, swap, invert_left, invert_right, smooth, bands] =
+        [(); 6].map(|()| random.u8(..3) == 0);
+    Settings {
+        balance: balance * 2.0 - 1.0,
+        fade: fade * 2.0 - 1.0,
+        master: Gain(master),
+        track: [Gain(left), Gain::UNITY],
+        mono,
+        bypass: random.u8(..8) == 0,
+        ramp_ms: [0.0, 5.0, 5.0, 10.0 * random.f32()][random.usize(..4)],
+        swap,
+        invert: [invert_left, invert_right],
+        delay_ms: delay * 8.0 - 4.0,
+        ramp_shape: if smooth { RampShape::Smooth } else { RampShape::Straight },
+        bands: bands.then(|| [(); 6].map(|()| Decibels(random.i8(-20..=20).into()))),
+        ..Settings::default()
+    }
+}
+
+/// The same figure on every processor shows that they all give the same bits.
+#[test]
+fn random_changes_give_the_same_bits_on_every_machine() {
+    let (mut random, mut digest) = (fastrand::Rng::with_seed(3), 0u64);
+    for layout in Layout::ALL {
+        let mut processor = Processor::new(layout, 48_000.0);
+        for _ in 0..40 {
+            processor.set(&any_settings(&mut random));
+            let frames = random.u32(1..1500);
+            let mut audio: Vec<Vec<f32>> = layout
+                .speakers()
+                .iter()
+                .map(|_| (0..frames).map(|_| random.f32() - 0.5).collect())
+                .collect();
+            processor.process_in_place(&mut audio);
+            digest = audio.concat().iter().fold(digest, |digest, x| {
+                digest.wrapping_mul(0x100_0000_01b3) ^ u64::from(x.to_bits())
+            });
+        }
+    }
+    assert_eq!(digest, 0x56bb296583b77b7d);
+}
+
+#[test]
+fn a_smooth_ramp_stays_within_its_targets_and_has_no_corner_however_often_it_restarts() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for longest_hold in [1, 30, 1000, 1500] {
+        let (mut processor, mut gains) = (Processor::new(Layout::Mono, 48_000.0), Vec::new());
+        while gains.len() < 40_000 {
+            let master = Gain([0.25, 0.75, 0.25 + 0.5 * random.f32()][random.usize(..3)]);
+            processor.set(&Settings { master, ramp_shape: RampShape::Smooth, ..linear() });
+            let mut block = vec![1.0; random.usize(1..=longest_hold)];
+            processor.process_interleaved(&mut block);
+            gains.append(&mut block);
+        }
+        assert!(gains.iter().all(|gain| (0.25..=0.75).contains(gain)));
+        // A straight ramp's corner would be 5e-4.
+        let sharpest =
+            gains.windows(3).map(|at| (at[0] - 2.0 * at[1] + at[2]).abs()).fold(0.0, f32::max);
+        assert!(sharpest < 1e-5, "{sharpest} with holds of up to {longest_hold}");
+    }
+}
+
+#[test]
+fn one_input_feeds_both_sides() {
+    let (mut processor, mut output) = (Processor::new(Layout::MonoToStereo, 48_000.0), [[0.0]; 2]);
+    processor.set(&Settings { balance: 0.5, invert: [false, true], ..linear() });
+    processor.process(&[[1.0]], &mut output);
+    assert_eq!(output, [[0.5], [-1.0]]);
+}
+
+#[test]
+fn a_speaker_with_no_partner_is_not_swapped() {
+    use Speaker::*;
+    let mut processor =
+        Processor::new([FrontRight, BackLeft, FrontLeft, FrontLeft, FrontRight], 48_000.0);
+    processor.set(&Settings { swap: true, ..linear() });
+    let mut frame = [1.0, 2.0, 3.0, 4.0, 5.0];
+    processor.process_interleaved(&mut frame);
+    assert_eq!(frame, [3.0, 2.0, 1.0, 5.0, 4.0]);
 }
 
 proptest! {
@@ -113,12 +182,13 @@ proptest! {
     #[test]
     fn planar_blocks_and_single_interleaved_frames_give_the_same_bits(
         layout in prop::sample::select(&Layout::ALL[..]),
-        changes in prop::collection::vec((any_settings(), 1usize..400), 1..6),
+        changes in prop::collection::vec((any::<u64>(), 1usize..900), 1..8),
     ) {
         let width = layout.speakers().len();
         let mut planar = Processor::new(layout, 48_000.0);
         let mut interleaved = planar.clone();
-        for (settings, frames) in changes {
+        for (seed, frames) in changes {
+ let settings = any_settings(&mut fastrand::Rng::with_seed(seed));
             let wave = |channel: usize| (0..frames).map(|n| ((n * (channel + 1)) as f32).sin()).collect();
             let inputs: Vec<Vec<f32>> = (0..width).map(wave).collect();
             let mut outputs = inputs.clone();

@@ -15,7 +15,13 @@ pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
     let (left, right) =
         theme::beside(ui.max_rect(), 76.0 + (34.0 * speakers.len() as f32).max(100.0));
     spectra(&mut theme::card(ui, left), readings, speakers.len() > 2);
-    meters(&mut theme::card(ui, right), readings, speakers);
+    let mut levels = right;
+    if speakers.len() > 1 {
+        let (above, below) = theme::above_and_below(right, right.height() - 96.0);
+        correlation(&mut theme::card(ui, below), *readings.correlation.lock());
+        levels = above;
+    }
+    meters(&mut theme::card(ui, levels), readings, speakers);
 }
 
 fn spectra(ui: &mut Ui, readings: &Readings, is_surround: bool) {
@@ -37,7 +43,7 @@ fn spectra(ui: &mut Ui, readings: &Readings, is_surround: bool) {
         plot.caption(Align2::CENTER_CENTER, "No sound is coming out", theme::QUIET);
     }
     ui.allocate_rect(upper, Sense::hover())
-        .on_hover_text("A tone reads at its peak level, in dBFS");
+        .on_hover_text_at_pointer("A tone reads at its peak level, in dBFS");
 
     let plot = Plot::new(
         ui,
@@ -54,7 +60,34 @@ fn spectra(ui: &mut Ui, readings: &Readings, is_surround: bool) {
     plot.caption(Align2::LEFT_TOP, "Right louder", theme::SIDES[1]);
     plot.caption(Align2::LEFT_BOTTOM, "Left louder", theme::SIDES[0]);
     ui.allocate_rect(lower, Sense::hover())
-        .on_hover_text("Right minus left, in thirds of an octave");
+        .on_hover_text_at_pointer("Right minus left, in thirds of an octave");
+}
+
+fn correlation(ui: &mut Ui, reading: Option<f32>) {
+    ui.horizontal(|ui| {
+        ui.label(theme::quiet("Correlation"));
+        ui.label(reading.map_or("–".to_owned(), |reading| format!("{reading:+.2}")));
+    });
+    let (place, response) = ui.allocate_exact_size(ui.available_size(), Sense::hover());
+    let (bar, painter) = (place.with_max_y(place.top() + 10.0), ui.painter());
+    painter.rect_filled(bar, 3.0, theme::WELL);
+    if let Some(reading) = reading {
+        let ends = [0.0, reading].map(|at| egui::remap_clamp(at, -1.0..=1.0, bar.x_range()));
+        let colour = if reading < 0.0 { theme::WARNING } else { theme::ACCENT };
+        painter.rect_filled(
+            Rect::from_two_pos(pos2(ends[0], bar.top()), pos2(ends[1], bar.bottom())),
+            3.0,
+            colour,
+        );
+    }
+    for (anchor, text) in
+        [(Align2::LEFT_BOTTOM, "−1"), (Align2::CENTER_BOTTOM, "0"), (Align2::RIGHT_BOTTOM, "+1")]
+    {
+        painter.text(anchor.pos_in_rect(&place), anchor, text, theme::small(), theme::QUIET);
+    }
+    response.on_hover_text_at_pointer(
+        "+1 is one sound on both sides, 0 two unlike ones, and −1 one side inverted",
+    );
 }
 
 fn meters(ui: &mut Ui, readings: &Readings, speakers: &[Speaker]) {
@@ -110,5 +143,5 @@ fn meters(ui: &mut Ui, readings: &Readings, speakers: &[Speaker]) {
         }
     }
     ui.allocate_rect(area, Sense::hover())
-        .on_hover_text("The output in dBFS: the bar is RMS, and the line is the peak");
+        .on_hover_text_at_pointer("The output in dBFS: the bar is RMS, and the line is the peak");
 }

@@ -3,19 +3,21 @@
 use egui::{Align2, FontId, Rect, Sense, Ui, vec2};
 
 use super::controls::Controls;
-use super::matching;
 use super::theme::{self, SIDES};
 use super::widgets::plot::{Axis, Plot};
 use super::widgets::{self, Scale, Slider};
+use super::{matching, sides_row};
 use crate::analysis::Readings;
 use crate::dsp::Layout;
 use crate::params::Id;
-use crate::text::{number, trimmed};
+use crate::text::{number, read_louder_ear, trimmed};
 use crate::volume::{Decibels, Gain};
 
 pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
-    let (top, mut rest) = theme::above_and_below(ui.max_rect(), 204.0);
+    let (top, rest) = theme::above_and_below(ui.max_rect(), 204.0);
     balance(&mut theme::card(ui, top), controls, readings);
+    let (row, mut rest) = theme::above_and_below(rest, theme::ROW);
+    sides_row::show(&mut theme::row(ui, row.shrink2(vec2(theme::GAP + 4.0, 0.0))), controls);
     let mut fade_card = None;
     if controls.layout.speakers().iter().any(|speaker| speaker.is_rear()) {
         let (left, right) = theme::beside(rest, rest.height().clamp(250.0, 330.0));
@@ -40,7 +42,7 @@ fn balance(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
     let heading = ui.horizontal(|ui| {
         ui.set_height(32.0);
         ui.label(theme::quiet(match controls.layout {
-            Layout::Mono => "One channel has no left and right to balance.",
+            Layout::Mono => "To move one channel, use Mono to Stereo.",
             _ => "Drag towards the ear that should be louder.",
         }));
     });
@@ -132,27 +134,11 @@ fn difference_field(ui: &mut Ui, controls: &mut Controls, [left, right]: [Gain; 
     let help = "Type how much louder one ear should be, such as L 3 or R 4.5 dB. A bare number keeps the ear that is louder now";
     let read = |text: &str, controls: &Controls| {
         let towards = if controls.values[Id::Balance] < 0.0 { -1.0 } else { 1.0 };
-        Some(controls.values.law().balance_for(read_difference(text, towards)?))
+        Some(controls.values.law().balance_for(read_louder_ear(text, towards)?))
     };
     let expected = "an ear and a level, such as L 3 or R 4.5 dB";
     widgets::Field { id: Id::Balance, name: "Louder ear", help, expected, scale: Scale::PAN }
         .labelled(ui, controls, &shown, read);
-}
-
-/// How far the right ear is above the left. A bare number goes `towards` a side, unless it is signed.
-fn read_difference(text: &str, towards: f32) -> Option<Decibels> {
-    let text = text.to_lowercase().replace("db", "");
-    let amount = text.trim_matches(|letter: char| letter.is_alphabetic() || letter == ' ');
-    let level = number(amount)? as f32;
-    Some(Decibels(match text.replace(amount, "").trim() {
-        "l" | "left" => -level,
-        "r" | "right" => level,
-        "" if amount.starts_with(|first: char| first.is_ascii_digit() || first == '.') => {
-            level * towards
-        }
-        "" => level,
-        _ => return None,
-    }))
 }
 
 fn law(ui: &mut Ui, controls: &mut Controls) {
@@ -164,25 +150,26 @@ fn law(ui: &mut Ui, controls: &mut Controls) {
             let room = ui.available_width() - widgets::FIELD - ui.spacing().item_spacing.x;
             Slider::of(Id::CurveExponent).show(ui, controls, vec2(room.min(180.0), theme::ROW));
             widgets::param_field(ui, controls, Id::CurveExponent);
+        } else {
+            ui.add(egui::Label::new(theme::quiet("Each side's gain along the slider")).truncate());
         }
     });
     let place: Rect = ui.available_rect_before_wrap();
-    let plot = Plot::new(ui, place, Axis::new(0.0, 200.0, 50.0), Axis::decibels(-40.0, 0.0, place));
+    const FLOOR: f32 = -40.0;
+    let plot = Plot::new(ui, place, Axis::new(0.0, 200.0, 50.0), Axis::decibels(FLOOR, 0.0, place));
     let law = controls.values.law();
     let level =
         |position: f32, side: usize| law.gains(Scale::PAN.value(position))[side].decibels().0;
     let now = Scale::PAN.position(controls.values[Id::Balance]);
     plot.cursor(now);
-    for side in 0..2 {
-        plot.side_line(
-            side,
-            (0..=200).map(|position| (position as f32, level(position as f32, side))),
-        );
+    // A line leaves the plot where its gain does, on the way to silence.
+    let exit = Scale::PAN.position(law.balance_for(Decibels(-FLOOR)));
+    for (side, from) in [0.0, 200.0 - exit].into_iter().enumerate() {
+        let positions = (0..=200).map(|n| from + exit * n as f32 / 200.0);
+        plot.side_line(side, positions.map(|position| (position, level(position, side))));
     }
-    for side in [1, 0] {
+    for side in [1, 0].into_iter().filter(|&side| level(now, side) >= FLOOR) {
         widgets::side_mark(ui.painter(), plot.at(now, level(now, side)), side, 4.5 + side as f32);
     }
     plot.side_legend(|inner| inner.center_bottom() + vec2(-70.0, -14.0));
-    ui.allocate_rect(place, Sense::hover())
-        .on_hover_text("Each side's gain at every position of the slider");
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use egui::Context;
 
-use super::{Edit, Host};
+use super::host::{Edit, Host};
 use crate::dsp::Layout;
 use crate::params::{COUNT, Id, PARAMS, Values};
 use crate::state::Curves;
@@ -16,6 +16,8 @@ const ECHO_SECONDS: f64 = 0.4;
 pub(crate) struct Notice {
     pub text: String,
     pub is_problem: bool,
+    /// Changes that are made only if the user asks for them.
+    pub offer: Vec<(Id, f32)>,
 }
 
 pub(crate) struct Controls {
@@ -125,7 +127,7 @@ impl Controls {
     pub fn tell(&mut self, outcome: Result<String, String>) {
         let is_problem = outcome.is_err();
         let text = crate::text::sentence(outcome.unwrap_or_else(|problem| problem));
-        (self.notice, self.stale) = (Some(Notice { text, is_problem }), true);
+        (self.notice, self.stale) = (Some(Notice { text, is_problem, offer: Vec::new() }), true);
     }
 
     fn release(&mut self) {

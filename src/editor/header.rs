@@ -21,6 +21,11 @@ pub(super) fn show(
         (View::Volume, "Volume", "A phone's volume steps"),
         (View::Analyser, "Analyser", "Meters and spectra of the output"),
         (View::Curves, "Curves", "Open, edit and export Android's volume curves"),
+        (
+            View::Hearing,
+            "Hearing",
+            "A balance for each pitch, for ears that differ more in some than in others",
+        ),
     ] {
         if ui.add(Button::selectable(*view == tab, name)).on_hover_text(help).clicked() {
             *view = tab;
@@ -33,7 +38,22 @@ pub(super) fn show(
 }
 
 /// The outcome of the last action, or else what else is changing the sound.
-pub(super) fn status_line(ui: &mut Ui, controls: &Controls) {
+pub(super) fn status_line(ui: &mut Ui, controls: &mut Controls) {
+    if let Some(offer) = controls
+        .notice
+        .as_ref()
+        .map(|notice| notice.offer.clone())
+        .filter(|offer| !offer.is_empty())
+    {
+        let changes: Vec<String> = offer
+            .iter()
+            .map(|&(id, value)| format!("{}: {}", id.param().name, id.param().show(value)))
+            .collect();
+        if ui.add(Button::new("Mend it").small()).on_hover_text(changes.join("\n")).clicked() {
+            offer.into_iter().for_each(|(id, value)| controls.set(id, value));
+            controls.tell(Ok(format!("Mended. {}.", changes.join(", "))));
+        }
+    }
     let level = controls.curves.level(&controls.values);
     let (text, colour) = match &controls.notice {
         Some(notice) if notice.is_problem => (notice.text.clone(), theme::PROBLEM),

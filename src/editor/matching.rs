@@ -18,7 +18,7 @@ pub(super) fn button(ui: &mut Ui, readings: &Readings) {
     };
     let button =
         Button::new(text).selected(on_click == Listening::No).min_size(vec2(WIDTH, theme::ROW));
-    let help = "Listens to three seconds of the input, and sets the balance that makes both sides equally loud";
+    let help = "Listens to three seconds of the input, and sets the balance that makes both sides equally loud. It also tells if one side is inverted or early";
     if ui.add(button).on_hover_text(help).clicked() {
         *listening = on_click;
     }
@@ -26,9 +26,9 @@ pub(super) fn button(ui: &mut Ui, readings: &Readings) {
 
 pub(super) fn finish(controls: &mut Controls, readings: &Readings) {
     let mut listening = readings.listening.lock();
-    let Listening::Done(sides) = *listening else { return };
+    let Listening::Done(heard) = *listening else { return };
     *listening = Listening::No;
-    let outcome = sides.and_then(|sides| Ok((sides.0, sides.balance(&controls.values)?)));
+    let outcome = heard.and_then(|(sides, _)| Ok((sides.0, sides.balance(&controls.values)?)));
     let outcome = outcome.map(|([left, right], balance)| {
         controls.set(Id::Balance, balance);
         let (side, shown) =
@@ -39,4 +39,12 @@ pub(super) fn finish(controls: &mut Controls, readings: &Readings) {
         )
     });
     controls.tell(outcome.map_err(|cause| format!("Match changed nothing: {cause}.")));
+    if let (Ok((_, alignment)), Some(notice)) = (heard, &mut controls.notice) {
+        notice.offer = alignment.mends(&controls.values);
+        if !notice.offer.is_empty() {
+            let fault =
+                alignment.fault().unwrap_or("Invert puts the sides out of phase".to_owned());
+            notice.text = format!("{}. {}", crate::text::sentence(fault), notice.text);
+        }
+    }
 }

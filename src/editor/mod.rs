@@ -8,8 +8,11 @@ mod file_dialog;
 #[cfg(target_os = "linux")]
 mod footprint;
 mod header;
+mod hearing;
+mod host;
 mod matching;
 mod presets_menu;
+mod sides_row;
 #[cfg(test)]
 mod tests;
 pub(crate) mod theme;
@@ -21,45 +24,31 @@ mod window;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
+use egui::{Ui, UiBuilder, vec2};
 
-use self::controls::Controls;
+pub(crate) use self::controls::Controls;
 use self::curves::CurvesView;
+use self::hearing::HearingView;
+pub(crate) use self::host::{Edit, Host};
 use self::presets_menu::PresetsMenu;
-use self::theme::GAP;
+use self::theme::{GAP, row};
 use self::watcher::Watcher;
 use crate::analysis::Readings;
-use crate::engine::Shared;
-use crate::params::{Id, Values};
 use crate::state::presets::Presets;
 
 #[cfg(feature = "app")]
 pub(crate) use file_dialog::{Choice, FileDialog};
 pub(crate) use window::{SMALLEST, Window, stored_size};
 
-/// What the editor tells a host. Each `Set` comes between a `Begin` and an `End`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Edit {
-    Begin(Id),
-    Set(Id, f32),
-    End(Id),
-    /// The stored curves have changed.
-    Curves,
-    /// So has the stored size of the window.
-    WindowSize,
-}
-
-/// It is called from the window's thread, which is not the host's on X11.
-pub(crate) trait Host: Send + Sync + 'static {
-    fn shared(&self) -> &Shared;
-    fn values(&self) -> Values;
-    fn send(&self, edit: Edit);
-}
-
-/// Rows under the views, for the standalone app's own controls.
-pub(crate) trait Footer: Send {
+/// What only the standalone app has.
+pub(crate) trait Standalone: Send {
+    fn start_frame(&mut self, context: &egui::Context);
+    /// How many rows of its own controls go under the views.
     fn rows(&self) -> usize;
     fn show_row(&mut self, row: usize, ui: &mut Ui);
+    fn start_listening_test(&mut self, controls: &Controls);
+    /// Gives whether one is under way, and has taken the window.
+    fn show_listening_test(&mut self, ui: &mut Ui, controls: &mut Controls) -> bool;
 }
 
 const FOOTER_ROW: f32 = 34.0;
@@ -70,34 +59,37 @@ enum View {
     Volume,
     Analyser,
     Curves,
+    Hearing,
 }
 
 pub(crate) struct Editor {
     controls: Controls,
     view: View,
     curves: CurvesView,
+    hearing: HearingView,
     presets: PresetsMenu,
     readings: Arc<Readings>,
-    footer: Option<Box<dyn Footer>>,
+    app: Option<Box<dyn Standalone>>,
     /// It starts with the first frame.
     watcher: Option<Watcher>,
 }
 
 impl Editor {
-    pub fn new(host: Arc<dyn Host>, footer: Option<Box<dyn Footer>>) -> Self {
+    pub fn new(host: Arc<dyn Host>, app: Option<Box<dyn Standalone>>) -> Self {
         Self {
             controls: Controls::new(host),
             view: View::Balance,
             curves: CurvesView::default(),
+            hearing: HearingView::default(),
             presets: PresetsMenu::new(Presets::of_user()),
             readings: Arc::default(),
-            footer,
+            app,
             watcher: None,
         }
     }
 
     fn footer_height(&self) -> f32 {
-        self.footer.as_ref().map_or(0.0, |footer| 4.0 + FOOTER_ROW * footer.rows() as f32)
+        self.app.as_ref().map_or(0.0, |app| 4.0 + FOOTER_ROW * app.rows() as f32)
     }
 
     fn ui(&mut self, ui: &mut Ui) {
@@ -108,12 +100,18 @@ impl Editor {
             self.watcher = Some(Watcher::start(host, self.readings.clone(), ui.ctx().clone()));
         }
         self.controls.start_frame(ui.ctx());
+        self.app.iter_mut().for_each(|app| app.start_frame(ui.ctx()));
         self.curves.watch(ui, &self.controls);
         matching::finish(&mut self.controls, &self.readings);
 
         let window = ui.ctx().content_rect();
         ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
         let mut body = window.shrink2(vec2(GAP, 4.0));
+        let whole =
+            &mut ui.new_child(UiBuilder::new().id_salt("test").max_rect(window.shrink(GAP)));
+        if self.app.as_mut().is_some_and(|app| app.show_listening_test(whole, &mut self.controls)) {
+            return self.controls.end_frame(ui.ctx());
+        }
         let mut strip = |height: f32, from_top: bool| {
             let at = if from_top { body.top() + height } else { body.bottom() - height };
             let (above, below) = body.split_top_bottom_at_y(at);
@@ -130,24 +128,27 @@ impl Editor {
             View::Volume => volume_view::show(&mut view, &mut self.controls),
             View::Analyser => analyser_view::show(&mut view, &mut self.controls, &self.readings),
             View::Curves => self.curves.show(&mut view, &mut self.controls),
+            View::Hearing => {
+                let wants_test =
+                    self.hearing.show(&mut view, &mut self.controls, self.app.is_some());
+                if let Some(app) = self.app.as_mut().filter(|_| wants_test) {
+                    app.start_listening_test(&self.controls);
+                    ui.ctx().request_repaint();
+                }
+            }
         }
-        if let Some(footer) = &mut self.footer {
-            for number in 0..footer.rows() {
+        if let Some(app) = &mut self.app {
+            for number in 0..app.rows() {
                 let top = footer_place.top() + 8.0 + FOOTER_ROW * number as f32;
-                footer.show_row(
+                app.show_row(
                     number,
                     &mut row(ui, footer_place.with_min_y(top).with_max_y(top + FOOTER_ROW - 4.0)),
                 );
             }
         }
-        header::status_line(&mut row(ui, status), &self.controls);
+        header::status_line(&mut row(ui, status), &mut self.controls);
 
         self.readings.wanted.store(self.view == View::Analyser, Ordering::Relaxed);
         self.controls.end_frame(ui.ctx());
     }
-}
-
-/// A line of widgets in a given place.
-fn row(ui: &mut Ui, place: Rect) -> Ui {
-    ui.new_child(UiBuilder::new().max_rect(place).layout(Layout::left_to_right(Align::Center)))
 }

@@ -2,6 +2,7 @@
 
 mod balance;
 mod curves;
+mod hearing;
 mod views;
 
 use std::sync::Arc;
@@ -13,8 +14,8 @@ use parking_lot::Mutex;
 
 use super::*;
 use crate::dsp::Layout;
-use crate::engine::Engine;
-use crate::params::PARAMS;
+use crate::engine::{Engine, Shared};
+use crate::params::{Id, PARAMS, Values};
 
 #[derive(Default)]
 struct RecordingHost {
@@ -159,7 +160,8 @@ impl Rig {
 
     /// Plays a block through the engine, with the host's present values.
     fn play(&mut self, mut sides: [Vec<f32>; 2]) -> [Vec<f32>; 2] {
-        self.engine.follow(PARAMS.each_ref().map(|param| self.value(param.id)));
+        let values = self.host.values();
+        self.engine.follow(|place| values[PARAMS[place].id], |_, value| value);
         self.engine.process_in_place(&mut sides.each_mut().map(Vec::as_mut_slice));
         sides
     }

@@ -91,6 +91,13 @@ pub fn card(ui: &mut Ui, place: Rect) -> Ui {
     ui.new_child(UiBuilder::new().max_rect(place.shrink2(vec2(GAP + 4.0, GAP))))
 }
 
+/// A line of widgets in a given place.
+pub fn row(ui: &mut Ui, place: Rect) -> Ui {
+    ui.new_child(
+        UiBuilder::new().max_rect(place).layout(egui::Layout::left_to_right(egui::Align::Center)),
+    )
+}
+
 /// The part of `area` that is `height` tall, and the rest below it.
 pub fn above_and_below(area: Rect, height: f32) -> (Rect, Rect) {
     (area.with_max_y(area.top() + height), area.with_min_y(area.top() + height + GAP))

@@ -88,7 +88,7 @@ fn curve(ui: &mut Ui, controls: &Controls) {
         plot.step(step.0.into(), level, radius, step == current);
     }
     ui.allocate_rect(place, Sense::hover())
-        .on_hover_text("Each dot is a step, and a cross is silence");
+        .on_hover_text_at_pointer("Each dot is a step, and a cross is silence");
 }
 
 fn trim(ui: &mut Ui, controls: &mut Controls) {

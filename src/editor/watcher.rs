@@ -5,7 +5,7 @@ use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use super::Host;
+use super::host::Host;
 use crate::analysis::{Analyser, Readings};
 
 /// Shorter than the tap takes to fill, even in 7.1 at 192 kHz.

@@ -42,20 +42,6 @@ struct Content {
     alive: Sender<Option<u32>>,
 }
 
-/// Dropped as the window's thread ends.
-#[cfg(target_os = "linux")]
-struct ThreadEnd {
-    _alive: Sender<Option<u32>>,
-}
-
-#[cfg(target_os = "linux")]
-impl Drop for ThreadEnd {
-    fn drop(&mut self) {
-        #[cfg(target_env = "gnu")]
-        super::footprint::return_freed_memory();
-    }
-}
-
 /// egui makes its font atlas as wide as the driver allows, which is megabytes of empty pixels.
 struct NarrowFontAtlas;
 
@@ -79,9 +65,11 @@ impl Window {
         let repaint = RepaintNotifier::new();
         let smallest = LogicalSize::new(SMALLEST.width, SMALLEST.height + editor.footer_height());
         let size = stored_size(editor.controls.host.shared());
+        let size = LogicalSize::new(size.width, size.height.max(smallest.height));
+        let has_fallback_scale = settings.fallback_scale_factor.is_some();
         let settings = settings
             .with_title(crate::text::NAME)
-            .with_size(LogicalSize::new(size.width, size.height.max(smallest.height)))
+            .with_size(size)
             .with_min_size(Some(smallest))
             .with_repaint_notifier(repaint.clone());
         let (alive, editor_alive) = channel();
@@ -92,6 +80,10 @@ impl Window {
             Ok(Ok(native)) => {
                 #[cfg(target_os = "linux")]
                 super::footprint::keep_driver_loaded();
+                // On X11, baseview draws at a fallback scale but leaves it out of the first size.
+                if has_fallback_scale {
+                    let _ = native.resize(size);
+                }
                 let x11_id = editor_alive.try_recv().ok().flatten();
                 return Ok(Self { native: Some(native), repaint, editor_alive, x11_id });
             }
@@ -142,8 +134,8 @@ impl App for Content {
         // On X11 this thread is the window's own, and still uses the display once the editor is gone.
         #[cfg(target_os = "linux")]
         {
-            thread_local!(static END: std::cell::Cell<Option<ThreadEnd>> = None.into());
-            END.set(Some(ThreadEnd { _alive: self.alive.clone() }));
+            thread_local!(static END: std::cell::Cell<Option<Sender<Option<u32>>>> = None.into());
+            END.set(Some(self.alive.clone()));
         }
         context.add_plugin(NarrowFontAtlas);
         // The scale is the host's to give.

@@ -22,7 +22,8 @@ pub(crate) struct Shared {
 struct Inner {
     document: Document,
     bank: Option<triple_buffer::Input<Arc<Bank>>>,
-    layout: Option<Layout>,
+    /// With the sample rate.
+    layout: Option<(Layout, f64)>,
     /// Counts changes of the curves and the layout, so that an open editor can notice them.
     revision: u64,
 }
@@ -48,7 +49,7 @@ impl Shared {
         let (input, output) =
             triple_buffer::triple_buffer(&Arc::new(Bank::new(&inner.document.curves())));
         inner.bank = Some(input);
-        inner.layout = Some(layout);
+        inner.layout = Some((layout, sample_rate));
         inner.revision += 1;
         (output, tap)
     }
@@ -82,7 +83,11 @@ impl Shared {
     }
 
     pub fn layout(&self) -> Layout {
-        self.inner.lock().layout.unwrap_or(Layout::Stereo)
+        self.inner.lock().layout.map_or(Layout::Stereo, |(layout, _)| layout)
+    }
+
+    pub fn sample_rate(&self) -> f64 {
+        self.inner.lock().layout.map_or(48_000.0, |(_, rate)| rate)
     }
 
     pub fn revision(&self) -> u64 {

@@ -2,7 +2,7 @@
 
 use std::{array, ptr, slice};
 
-use crate::dsp::at_rest::{self, Run};
+use crate::dsp::Layout;
 use crate::engine::Engine;
 
 const MAX_CHANNELS: usize = 8;
@@ -10,40 +10,37 @@ const MAX_CHANNELS: usize = 8;
 const CHUNK: usize = 64;
 
 pub(super) struct AudioPorts {
-    channels: usize,
+    layout: Layout,
     /// The inputs, then the outputs.
     ports: [*mut f32; 2 * MAX_CHANNELS],
     /// Worked out in the first run after a port moves.
     plan: Option<Plan>,
-    /// What the last run left: each channel's gain, if the engine has come to rest.
-    resting: Option<[f32; MAX_CHANNELS]>,
 }
 
 #[derive(Clone, Copy)]
 struct Plan {
-    /// Every output is its own channel's input.
+    /// Every input is its own channel's output.
     in_place: bool,
     /// In blocks up to this long, no output overlaps anything else.
     clear_frames: usize,
 }
 
 impl AudioPorts {
-    pub fn new(channels: usize) -> Self {
-        Self { channels, ports: [ptr::null_mut(); 2 * MAX_CHANNELS], plan: None, resting: None }
+    pub fn new(layout: Layout) -> Self {
+        Self { layout, ports: [ptr::null_mut(); 2 * MAX_CHANNELS], plan: None }
     }
 
     pub fn connect(&mut self, port: usize, data: *mut f32) {
-        if port < 2 * self.channels && self.ports[port] != data {
-            self.ports[port] = data;
+        if std::mem::replace(&mut self.ports[port], data) != data {
             self.plan = None;
         }
     }
 
     #[cold]
     fn make_plan(&mut self) -> Plan {
-        let connected = &self.ports[..2 * self.channels];
-        let (inputs, outputs) = connected.split_at(self.channels);
-        let in_place = inputs == outputs;
+        let connected = &self.ports[..self.layout.inputs().len() + self.layout.speakers().len()];
+        let (inputs, outputs) = connected.split_at(self.layout.inputs().len());
+        let in_place = outputs.starts_with(inputs);
         let mut clear_bytes = if connected.contains(&ptr::null_mut()) { 0 } else { usize::MAX };
         for (channel, output) in outputs.iter().enumerate() {
             for other in outputs[..channel].iter().chain(if in_place { &[] } else { inputs }) {
@@ -53,74 +50,28 @@ impl AudioPorts {
         *self.plan.insert(Plan { in_place, clear_frames: clear_bytes / size_of::<f32>() })
     }
 
-    /// Makes the next run go through the engine.
-    pub fn wake(&mut self) {
-        self.resting = None;
-    }
-
-    /// The short cut for a block in which nothing changes. Gives whether it could be taken.
-    ///
     /// # Safety
     ///
-    /// As [`Self::process`].
+    /// Every port is null or points to `frames` samples, and the layout has these inputs and outputs.
     #[inline(always)]
-    pub unsafe fn repeat_gains<const N: usize>(&mut self, frames: usize) -> bool {
-        let (Some(plan), Some(gains)) = (self.plan, &self.resting) else { return false };
-        const RUN: usize = size_of::<Run>() / size_of::<f32>();
-        if !(1..=plan.clear_frames).contains(&frames) || !frames.is_multiple_of(RUN) {
-            return false;
-        }
-        let runs = frames / RUN;
-        for (n, &gain) in gains[..N].iter().enumerate() {
-            let (input, output) = (self.ports[n].cast(), self.ports[N + n].cast());
-            // SAFETY: within `clear_frames` no port is null, and the two slices do not overlap.
-            unsafe {
-                let input = (!plan.in_place).then(|| slice::from_raw_parts(input, runs));
-                at_rest::scale(input, slice::from_raw_parts_mut(output, runs), gain);
-            }
-        }
-        true
-    }
-
-    /// # Safety
-    ///
-    /// [`Self::repeat_gains`] has just written these frames.
-    #[inline(always)]
-    pub unsafe fn outputs<const N: usize>(&self, frames: usize) -> [&[f32]; N] {
-        // SAFETY: as the caller promises.
-        array::from_fn(|n| unsafe { slice::from_raw_parts(self.ports[N + n], frames) })
-    }
-
-    /// # Safety
-    ///
-    /// Every port is null or points to `frames` samples, and the layout has `N` channels.
-    #[inline(always)]
-    pub unsafe fn process<const N: usize>(&mut self, engine: &mut Engine, frames: usize) {
-        if frames > 0 {
-            // SAFETY: as the caller promises.
-            unsafe { self.process_by_plan::<N>(engine, frames) };
-        }
-        self.resting = engine.resting_gains::<N>().map(|gains| array::from_fn(|n| gains[n % N]));
-    }
-
-    /// # Safety
-    ///
-    /// As [`Self::process`].
-    #[inline(always)]
-    unsafe fn process_by_plan<const N: usize>(&mut self, engine: &mut Engine, frames: usize) {
+    pub unsafe fn process<const INPUTS: usize, const OUTPUTS: usize>(
+        &mut self,
+        engine: &mut Engine,
+        frames: usize,
+    ) {
         let plan = self.plan.unwrap_or_else(|| self.make_plan());
         // SAFETY: within `clear_frames` no port is null, and no output overlaps another slice
         // that is made here.
         unsafe {
-            if frames > plan.clear_frames {
-                return self.process_tangled::<N>(engine, frames);
+            if !(1..=plan.clear_frames).contains(&frames) {
+                return self.process_tangled::<INPUTS, OUTPUTS>(engine, frames);
             }
-            let mut outputs: [&mut [f32]; N] =
-                array::from_fn(|n| slice::from_raw_parts_mut(self.ports[N + n], frames));
+            let mut outputs: [&mut [f32]; OUTPUTS] =
+                array::from_fn(|n| slice::from_raw_parts_mut(self.ports[INPUTS + n], frames));
             if plan.in_place {
                 engine.process_in_place(&mut outputs);
             } else {
-                let inputs: [&[f32]; N] =
+                let inputs: [&[f32]; INPUTS] =
                     array::from_fn(|n| slice::from_raw_parts(self.ports[n], frames));
                 engine.process(&inputs, &mut outputs);
             }
@@ -134,21 +85,23 @@ impl AudioPorts {
     ///
     /// As [`Self::process`].
     #[inline(never)]
-    unsafe fn process_tangled<const N: usize>(&mut self, engine: &mut Engine, frames: usize) {
+    unsafe fn process_tangled<const INPUTS: usize, const OUTPUTS: usize>(
+        &mut self,
+        engine: &mut Engine,
+        frames: usize,
+    ) {
+        let (inputs, outputs) = self.ports.split_at(INPUTS);
         for start in (0..frames).step_by(CHUNK) {
             let length = CHUNK.min(frames - start);
-            let mut scratch = [[0.0; CHUNK]; N];
+            let mut scratch = [[0.0; CHUNK]; OUTPUTS];
             let mut pieces = scratch.each_mut().map(|piece| &mut piece[..length]);
-            for (piece, input) in
-                pieces.iter_mut().zip(self.ports).filter(|(_, port)| !port.is_null())
+            for (piece, input) in pieces.iter_mut().zip(inputs).filter(|(_, port)| !port.is_null())
             {
                 // SAFETY: the port holds `frames` samples, and the piece is our own.
                 unsafe { piece.as_mut_ptr().copy_from_nonoverlapping(input.add(start), length) };
             }
             engine.process_in_place(&mut pieces);
-            for (piece, output) in
-                pieces.iter().zip(&self.ports[N..]).filter(|(_, port)| !port.is_null())
-            {
+            for (piece, output) in pieces.iter().zip(outputs).filter(|(_, port)| !port.is_null()) {
                 // SAFETY: as above.
                 unsafe { piece.as_ptr().copy_to_nonoverlapping(output.add(start), length) };
             }

@@ -7,7 +7,7 @@ use lv2_sys::{
     LV2_URID__map, LV2_URID_Map,
 };
 
-use super::c_uri;
+use super::c_api::c_uri;
 
 /// # Safety
 ///

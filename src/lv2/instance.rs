@@ -2,19 +2,20 @@
 
 use std::cell::UnsafeCell;
 use std::ffi::c_void;
-use std::ptr;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::{ptr, slice};
 
 use atomic_float::AtomicF32;
-use lv2_sys::LV2_Handle;
+use lv2_sys::{LV2_ATOM__String, LV2_Handle, LV2_URID};
 
 use super::audio::AudioPorts;
+use super::c_api::c_uri;
+use super::copies::Inbox;
 use super::features::Features;
 use super::notify::Notifier;
-use super::ports;
-use super::run::Run;
-use super::state::StateKeys;
+use super::ports::{self, FIRST_CONTROLS, Port};
 use crate::dsp::Layout;
 use crate::engine::{Engine, Shared};
 use crate::params::{COUNT, Id, Level, PARAMS, Values};
@@ -30,20 +31,25 @@ pub(super) struct Instance {
     audio: UnsafeCell<AudioSide>,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct StateKeys {
+    pub state: LV2_URID,
+    pub string: LV2_URID,
+}
+
 pub(super) struct AudioSide {
-    pub run: Run,
+    layout: Layout,
     engine: Engine,
     values: Arc<[AtomicF32; COUNT]>,
     /// Never null: an unconnected port points to its default.
     controls: [*const f32; COUNT],
-    /// The host has put them side by side, so they can be compared at one go.
-    controls_in_a_row: bool,
-    /// The bits that the controls held in the last run.
-    seen: [u32; COUNT],
+    /// The host keeps them in order of port, as Ardour does, so they can be compared as vectors.
+    are_in_rows: bool,
     /// The `step` and `step_db` ports, and what they show.
     meters: [*mut f32; 2],
     readings: [f32; 2],
     notifier: Notifier,
+    inbox: Inbox,
     audio: AudioPorts,
 }
 
@@ -53,26 +59,30 @@ fn unconnected(id: Id) -> &'static f32 {
 }
 
 impl Instance {
-    pub fn new(layout: Layout, sample_rate: f64, features: &Features, run: Run) -> Self {
+    pub fn new(layout: Layout, sample_rate: f64, features: &Features) -> Self {
         let shared = Arc::new(Shared::default());
         let edited = Arc::new(AtomicBool::new(false));
         let engine = Engine::new(&shared, layout, sample_rate);
         let values = Arc::new(PARAMS.each_ref().map(|param| AtomicF32::new(param.default)));
-        let audio = AudioSide {
-            run,
+        let mut audio = AudioSide {
+            layout,
             values: values.clone(),
             readings: readings(engine.level()),
             engine,
             controls: PARAMS.each_ref().map(|param| ptr::from_ref(unconnected(param.id))),
-            controls_in_a_row: false,
-            seen: PARAMS.each_ref().map(|param| unconnected(param.id).to_bits()),
+            are_in_rows: false,
             meters: [ptr::null_mut(); 2],
             notifier: Notifier::new(features, edited.clone()),
-            audio: AudioPorts::new(layout.speakers().len()),
+            inbox: Inbox::new(features, &shared),
+            audio: AudioPorts::new(layout),
         };
+        audio.activate();
         Self {
             shared,
-            state_keys: StateKeys::new(features),
+            state_keys: features
+                .urid(ports::STATE_KEY)
+                .zip(features.urid(c_uri(LV2_ATOM__String)))
+                .map(|(state, string)| StateKeys { state, string }),
             edited,
             values,
             audio: UnsafeCell::new(audio),
@@ -105,56 +115,54 @@ impl Instance {
 
 impl AudioSide {
     pub fn connect(&mut self, port: u32, data: *mut c_void) {
-        match port {
-            ports::STEP => self.meters[0] = data.cast(),
-            ports::STEP_DB => self.meters[1] = data.cast(),
-            ports::NOTIFY => self.notifier.connect(data),
-            ports::FIRST_AUDIO.. => {
-                self.audio.connect((port - ports::FIRST_AUDIO) as usize, data.cast())
-            }
-            control => {
-                let id = PARAMS[control as usize].id;
-                self.controls[id as usize] =
-                    if data.is_null() { unconnected(id) } else { data.cast() };
-                self.controls_in_a_row =
-                    self.controls.windows(2).all(|pair| pair[0].wrapping_add(1) == pair[1]);
-            }
+        match Port::at(self.layout, port) {
+            Some(Port::Control(id)) => self.connect_control(id, data.cast()),
+            Some(Port::Step) => self.meters[0] = data.cast(),
+            Some(Port::StepDb) => self.meters[1] = data.cast(),
+            Some(Port::Notify) => self.notifier.connect(data),
+            Some(Port::Audio(number)) => self.audio.connect(number, data.cast()),
+            Some(Port::Editor) => self.inbox.connect(data),
+            None => {}
         }
     }
 
+    fn connect_control(&mut self, id: Id, data: *const f32) {
+        self.controls[id as usize] = if data.is_null() { unconnected(id) } else { data };
+        let follows = |place: usize| {
+            place == FIRST_CONTROLS
+                || self.controls[place - 1].wrapping_add(1) == self.controls[place]
+        };
+        self.are_in_rows = (1..COUNT).all(follows);
+    }
+
+    /// It also forgets the last good values.
     pub fn activate(&mut self) {
-        self.engine.start_over();
-        self.audio.wake();
+        self.engine.follow(|place| *unconnected(PARAMS[place].id), meaning(&self.values));
+        self.readings = readings(self.engine.level());
+        self.engine.reset();
     }
 
-    /// Gives whether nothing has changed, in which case the block is done. It cannot panic.
+    /// Inputs are read before any output is written, since a host may give them the same memory.
     ///
     /// # Safety
     ///
-    /// As for [`Run`].
+    /// Every connected port points to a buffer of its type, and audio ports to `frames` samples.
     #[inline(always)]
-    pub unsafe fn run_unchanged<const CHANNELS: usize>(&mut self, frames: usize) -> bool {
+    pub unsafe fn run<const INPUTS: usize, const OUTPUTS: usize>(&mut self, frames: usize) {
         // SAFETY: as the caller promises.
         unsafe {
-            let as_seen = |(port, seen): (&*const f32, &u32)| (**port).to_bits() == *seen;
-            let unchanged = if self.controls_in_a_row {
-                *self.controls[0].cast::<[u32; COUNT]>() == self.seen
-            } else {
-                self.controls.iter().zip(&self.seen).all(as_seen)
+            let row = |places: Range<usize>| {
+                slice::from_raw_parts(self.controls[places.start].cast(), places.len())
             };
-            unchanged
-                && !self.engine.needs_attention()
-                && self.audio.repeat_gains::<CHANNELS>(frames)
-        }
-    }
-
-    /// # Safety
-    ///
-    /// As for [`Run`].
-    #[inline(always)]
-    pub unsafe fn write_reports(&mut self) {
-        // SAFETY: as the caller promises.
-        unsafe {
+            let is_current = self.are_in_rows
+                && self.engine.has_followed([row(0..FIRST_CONTROLS), row(FIRST_CONTROLS..COUNT)]);
+            if !is_current
+                && self.engine.follow(|place| *self.controls[place], meaning(&self.values))
+            {
+                self.readings = readings(self.engine.level());
+            }
+            self.inbox.read();
+            self.audio.process::<INPUTS, OUTPUTS>(&mut self.engine, frames);
             for (port, reading) in self.meters.into_iter().zip(self.readings) {
                 if !port.is_null() {
                     *port = reading;
@@ -163,36 +171,15 @@ impl AudioSide {
             self.notifier.write();
         }
     }
+}
 
-    #[inline(always)]
-    pub fn is_overheard(&self) -> bool {
-        self.engine.is_overheard()
-    }
-
-    /// # Safety
-    ///
-    /// [`Self::run_unchanged`] has just done these frames.
-    pub unsafe fn overhear<const CHANNELS: usize>(&mut self, frames: usize) {
-        // SAFETY: as the caller promises.
-        self.engine.overhear(&unsafe { self.audio.outputs::<CHANNELS>(frames) });
-    }
-
-    /// # Safety
-    ///
-    /// As for [`Run`].
-    #[inline(always)]
-    pub unsafe fn run_engine<const CHANNELS: usize>(&mut self, frames: usize) {
-        // SAFETY: every control port points to a float.
-        let mut raw = self.controls.map(|port| unsafe { *port });
-        self.seen = raw.map(f32::to_bits);
-        raw[Id::Bypass as usize] = ports::translate(Id::Bypass, raw[Id::Bypass as usize]);
-        self.engine.follow(raw);
-        for (param, value) in PARAMS.iter().zip(&*self.values) {
-            value.store(self.engine.values()[param.id], Ordering::Relaxed);
-        }
-        self.readings = readings(self.engine.level());
-        // SAFETY: as the caller promises.
-        unsafe { self.audio.process::<CHANNELS>(&mut self.engine, frames) };
+/// From a port's value to the parameter's, which it also keeps for an editor.
+#[inline(always)]
+fn meaning(values: &[AtomicF32; COUNT]) -> impl Fn(Id, f32) -> f32 {
+    |id, raw| {
+        let value = ports::translate(id, raw);
+        values[id as usize].store(value, Ordering::Relaxed);
+        value
     }
 }
 

@@ -1,40 +1,35 @@
 //! The LV2 wrapper: the C interface, state, the editor's glue, and the Turtle that describes them.
 
 mod audio;
+mod c_api;
+mod copies;
 mod features;
 mod instance;
 mod notify;
 pub(crate) mod ports;
-mod run;
 mod state;
 #[cfg(feature = "app")]
 pub(crate) mod turtle;
 mod ui;
 mod ui_host;
 
-use std::ffi::{CStr, c_char, c_void};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ffi::{c_char, c_void};
 use std::ptr;
 
 use lv2_sys::{LV2_Descriptor, LV2_Feature, LV2_Handle, LV2_STATE__interface};
 
+use self::c_api::{Static, guarded};
 use self::features::{Features, is_uri};
 use self::instance::Instance;
 use crate::dsp::Layout;
 
-/// A table that C reads through a pointer.
-#[repr(transparent)]
-struct Static<T>(T);
-
-// SAFETY: the tables are never written, and point only to constants and functions.
-unsafe impl<T> Sync for Static<T> {}
-
-static DESCRIPTORS: Static<[LV2_Descriptor; 5]> = Static([
-    descriptor::<1>(Layout::Mono),
-    descriptor::<2>(Layout::Stereo),
-    descriptor::<4>(Layout::Quad),
-    descriptor::<6>(Layout::Surround51),
-    descriptor::<8>(Layout::Surround71),
+static DESCRIPTORS: Static<[LV2_Descriptor; 6]> = Static([
+    descriptor::<1, 1>(Layout::Mono),
+    descriptor::<2, 2>(Layout::Stereo),
+    descriptor::<4, 4>(Layout::Quad),
+    descriptor::<6, 6>(Layout::Surround51),
+    descriptor::<8, 8>(Layout::Surround71),
+    descriptor::<1, 2>(Layout::MonoToStereo),
 ]);
 
 /// The entry point that hosts look for.
@@ -43,43 +38,33 @@ extern "C" fn lv2_descriptor(index: u32) -> *const LV2_Descriptor {
     DESCRIPTORS.0.get(index as usize).map_or(ptr::null(), ptr::from_ref)
 }
 
-const fn descriptor<const CHANNELS: usize>(layout: Layout) -> LV2_Descriptor {
-    assert!(layout.speakers().len() == CHANNELS);
+const fn descriptor<const INPUTS: usize, const OUTPUTS: usize>(layout: Layout) -> LV2_Descriptor {
+    assert!(layout.inputs().len() == INPUTS && layout.speakers().len() == OUTPUTS);
     LV2_Descriptor {
         URI: ports::uri(layout).as_ptr(),
-        instantiate: Some(instantiate::<CHANNELS>),
+        instantiate: Some(instantiate::<INPUTS, OUTPUTS>),
         connect_port: Some(connect_port),
         activate: Some(activate),
-        run: Some(run),
+        run: Some(run::<INPUTS, OUTPUTS>),
         deactivate: None,
         cleanup: Some(cleanup),
         extension_data: Some(extension_data),
     }
 }
 
-/// Keeps a panic from unwinding into the host.
-#[inline(always)]
-fn guarded<T>(on_panic: T, body: impl FnOnce() -> T) -> T {
-    catch_unwind(AssertUnwindSafe(body)).unwrap_or(on_panic)
-}
-
-unsafe extern "C" fn instantiate<const CHANNELS: usize>(
+unsafe extern "C" fn instantiate<const INPUTS: usize, const OUTPUTS: usize>(
     _descriptor: *const LV2_Descriptor,
     sample_rate: f64,
     _bundle_path: *const c_char,
     features: *const *const LV2_Feature,
 ) -> LV2_Handle {
-    guarded(ptr::null_mut(), || match Layout::with_channels(CHANNELS) {
+    let fits =
+        |layout: &Layout| (layout.inputs().len(), layout.speakers().len()) == (INPUTS, OUTPUTS);
+    guarded(ptr::null_mut(), || match Layout::ALL.into_iter().find(fits) {
         Some(layout) if sample_rate.is_finite() && sample_rate > 0.0 => {
             // SAFETY: the host passes a list of features that ends in null.
             let features = unsafe { Features::new(features) };
-            Box::into_raw(Box::new(Instance::new(
-                layout,
-                sample_rate,
-                &features,
-                run::fastest::<CHANNELS>(),
-            )))
-            .cast()
+            Box::into_raw(Box::new(Instance::new(layout, sample_rate, &features))).cast()
         }
         _ => ptr::null_mut(),
     })
@@ -95,17 +80,18 @@ unsafe extern "C" fn activate(handle: LV2_Handle) {
     unsafe { Instance::audio(handle) }.activate();
 }
 
-unsafe extern "C" fn run(handle: LV2_Handle, frames: u32) {
+unsafe extern "C" fn run<const INPUTS: usize, const OUTPUTS: usize>(
+    handle: LV2_Handle,
+    frames: u32,
+) {
     // SAFETY: this is an audio-class call on a live instance, whose ports hold `frames` frames.
-    unsafe {
-        let side = Instance::audio(handle);
-        (side.run)(side, frames as usize);
-    }
+    guarded((), || unsafe { Instance::audio(handle).run::<INPUTS, OUTPUTS>(frames as usize) });
 }
 
 unsafe extern "C" fn cleanup(handle: LV2_Handle) {
     // SAFETY: the handle came from `instantiate`, and the host does not use it again.
     guarded((), || drop(unsafe { Box::from_raw(handle.cast::<Instance>()) }));
+    copies::forget_the_dead();
 }
 
 unsafe extern "C" fn extension_data(uri: *const c_char) -> *const c_void {
@@ -115,9 +101,4 @@ unsafe extern "C" fn extension_data(uri: *const c_char) -> *const c_void {
     } else {
         ptr::null()
     }
-}
-
-/// One of `lv2_sys`'s URIs, which are bytes with a final zero.
-fn c_uri(uri: &'static [u8]) -> &'static CStr {
-    CStr::from_bytes_with_nul(uri).unwrap_or_default()
 }

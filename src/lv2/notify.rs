@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use lv2_sys::{LV2_ATOM__Object, LV2_ATOM__Sequence, LV2_Atom, LV2_STATE__StateChanged, LV2_URID};
 
-use super::c_uri;
+use super::c_api::c_uri;
 use super::features::Features;
 
 /// The body of a sequence that holds one object with no properties.

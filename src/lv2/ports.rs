@@ -3,21 +3,56 @@
 use std::ffi::CStr;
 
 use crate::dsp::{Layout, Speaker};
-use crate::params::{COUNT, Id, Param};
+use crate::params::{COUNT, Id, PARAMS, Param};
 
-// The parameters come first, in table order. A later parameter goes after the audio outputs.
-const _: () = assert!(COUNT == 16, "the ports below must keep their numbers");
+/// So many parameters come first. The rest come after the audio outputs.
+pub(super) const FIRST_CONTROLS: usize = 16;
+const _: () = assert!(COUNT == 28, "a new parameter's port goes after `Port::Editor`");
 
-pub(super) const STEP: u32 = 16;
-pub(super) const STEP_DB: u32 = 17;
-pub(super) const NOTIFY: u32 = 18;
-/// Then come all audio inputs, and all audio outputs.
-pub(super) const FIRST_AUDIO: u32 = 19;
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Port {
+    Control(Id),
+    Step,
+    StepDb,
+    Notify,
+    /// The inputs are counted first, and then the outputs.
+    Audio(usize),
+    Editor,
+}
+
+impl Port {
+    pub fn at(layout: Layout, index: u32) -> Option<Self> {
+        const FIRST_AUDIO: usize = FIRST_CONTROLS + 3;
+        let (index, audio) = (index as usize, layout.inputs().len() + layout.speakers().len());
+        Some(match index {
+            ..FIRST_CONTROLS => Self::Control(PARAMS[index].id),
+            FIRST_CONTROLS..FIRST_AUDIO => {
+                [Self::Step, Self::StepDb, Self::Notify][index - FIRST_CONTROLS]
+            }
+            _ if index < FIRST_AUDIO + audio => Self::Audio(index - FIRST_AUDIO),
+            _ => match index - FIRST_AUDIO - audio + FIRST_CONTROLS {
+                COUNT => Self::Editor,
+                place => Self::Control(PARAMS.get(place)?.id),
+            },
+        })
+    }
+
+    /// In order of index.
+    pub fn all(layout: Layout) -> impl Iterator<Item = Self> {
+        (0..).map_while(move |index| Self::at(layout, index))
+    }
+
+    pub fn index(self, layout: Layout) -> u32 {
+        Self::all(layout).take_while(|port| *port != self).count() as u32
+    }
+}
 
 /// What the `step_db` port reads in silence, since a port has to be finite.
 pub(super) const SILENCE_DB: f32 = -200.0;
 
 pub(super) const UI_URI: &CStr = c"urn:evenkeel:editor";
+/// The type of the one message that the editor sends.
+pub(super) const GREETING: &CStr = c"urn:evenkeel:greeting";
 pub(super) const STATE_KEY: &CStr = c"urn:evenkeel:state";
 
 pub(crate) const fn uri(layout: Layout) -> &'static CStr {
@@ -27,6 +62,7 @@ pub(crate) const fn uri(layout: Layout) -> &'static CStr {
         Layout::Quad => c"urn:evenkeel:quad",
         Layout::Surround51 => c"urn:evenkeel:surround51",
         Layout::Surround71 => c"urn:evenkeel:surround71",
+        Layout::MonoToStereo => c"urn:evenkeel:mono_to_stereo",
     }
 }
 

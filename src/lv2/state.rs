@@ -3,37 +3,21 @@
 use std::slice;
 
 use lv2_sys::{
-    LV2_ATOM__String, LV2_Feature, LV2_Handle, LV2_State_Flags, LV2_State_Handle,
-    LV2_State_Interface, LV2_State_Retrieve_Function, LV2_State_Status,
+    LV2_Feature, LV2_Handle, LV2_State_Flags, LV2_State_Handle, LV2_State_Interface,
+    LV2_State_Retrieve_Function, LV2_State_Status,
     LV2_State_Status_LV2_STATE_ERR_BAD_TYPE as BAD_TYPE,
     LV2_State_Status_LV2_STATE_ERR_NO_FEATURE as NO_FEATURE,
     LV2_State_Status_LV2_STATE_ERR_UNKNOWN as FAILED,
-    LV2_State_Status_LV2_STATE_SUCCESS as SUCCESS, LV2_State_Store_Function, LV2_URID,
+    LV2_State_Status_LV2_STATE_SUCCESS as SUCCESS, LV2_State_Store_Function,
 };
 
-use super::features::Features;
+use super::c_api::guarded;
 use super::instance::Instance;
-use super::{c_uri, guarded, ports};
 use crate::state::Document;
 use crate::text::log;
 
 pub(super) static INTERFACE: LV2_State_Interface =
     LV2_State_Interface { save: Some(save), restore: Some(restore) };
-
-#[derive(Clone, Copy)]
-pub(super) struct StateKeys {
-    state: LV2_URID,
-    string: LV2_URID,
-}
-
-impl StateKeys {
-    pub fn new(features: &Features) -> Option<Self> {
-        Some(Self {
-            state: features.urid(ports::STATE_KEY)?,
-            string: features.urid(c_uri(LV2_ATOM__String))?,
-        })
-    }
-}
 
 unsafe extern "C" fn save(
     handle: LV2_Handle,

@@ -1,6 +1,6 @@
 //! The bundle's Turtle, made from the parameter table.
 
-use super::ports;
+use super::ports::{self, Port};
 use crate::dsp::{Layout, Speaker};
 use crate::params::{Id, Kind, PARAMS, Page, Param};
 use crate::state::presets::{BUILT_IN, BuiltIn};
@@ -8,6 +8,8 @@ use crate::state::presets::{BUILT_IN, BuiltIn};
 const BINARY: &str = "evenkeel.so";
 const PLUGINS: &str = "evenkeel.ttl";
 const PRESETS: &str = "presets.ttl";
+
+const SEQUENCE: &str = "atom:bufferType atom:Sequence";
 
 const PREFIXES: &str = "\
 @prefix atom: <http://lv2plug.in/ns/ext/atom#> .
@@ -132,39 +134,31 @@ fn page_group(page: Page) -> String {
     )
 }
 
-fn plugin(layout: Layout) -> String {
-    let group_class = match layout {
-        Layout::Mono => ", pg:MonoGroup",
-        Layout::Stereo => ", pg:StereoGroup",
+fn group_class(speakers: &[Speaker]) -> &'static str {
+    match speakers.len() {
+        1 => "pg:MonoGroup",
+        2 => "pg:StereoGroup",
+        6 => "pg:FivePointOneGroup",
+        8 => "pg:SevenPointOneGroup",
         // LV2's four-channel group has a centre and one rear speaker.
-        Layout::Quad => ", pg:DiscreteGroup",
-        Layout::Surround51 => ", pg:FivePointOneGroup",
-        Layout::Surround71 => ", pg:SevenPointOneGroup",
-    };
+        _ => "pg:DiscreteGroup",
+    }
+}
+
+fn plugin(layout: Layout) -> String {
     let uri = uri(layout);
-    let mut all_ports: Vec<String> = PARAMS.iter().map(control).chain(outputs()).collect();
+    let all_ports: Vec<String> = Port::all(layout).map(|port| describe(layout, port)).collect();
     let mut groups = String::new();
-    for (direction, class) in [("in", "Input"), ("out", "Output")] {
-        let group = format!("{uri}#{direction}");
-        for &speaker in layout.speakers() {
-            all_ports.push(port(
-                all_ports.len() as u32,
-                &format!("lv2:{class}Port, lv2:AudioPort"),
-                &ports::audio_symbol(direction, speaker),
-                &format!("{class} {}", speaker.label()),
-                [
-                    format!("pg:group <{group}>"),
-                    format!("lv2:designation pg:{}", designation(speaker)),
-                ],
-            ));
-        }
+    for (direction, class, speakers) in
+        [("in", "Input", layout.inputs()), ("out", "Output", layout.speakers())]
+    {
         let mut facts = vec![
-            format!("a pg:{class}Group{group_class}"),
+            format!("a pg:{class}Group, {}", group_class(speakers)),
             format!("lv2:symbol \"{direction}\""),
             format!("rdfs:label \"{class}\""),
         ];
         facts.extend((direction == "out").then(|| format!("pg:source <{uri}#in>")));
-        groups += &(subject(&group, &facts) + "\n");
+        groups += &(subject(&format!("{uri}#{direction}"), &facts) + "\n");
     }
     groups
         + &subject(&uri, &[
@@ -203,32 +197,83 @@ fn designation(speaker: Speaker) -> &'static str {
     }
 }
 
-fn port(
-    index: u32,
-    classes: &str,
-    symbol: &str,
-    name: &str,
-    more: impl IntoIterator<Item = String>,
-) -> String {
-    let mut facts = vec![
+fn describe(layout: Layout, port: Port) -> String {
+    let optional = "lv2:portProperty lv2:connectionOptional".to_owned();
+    let (classes, symbol, name, more): (_, String, String, Vec<String>) = match port {
+        Port::Control(id) => {
+            let name = if id == Id::Bypass { "Enabled" } else { id.param().name };
+            let mut facts = control(id.param());
+            // A program that was written for the first ports need not know of these.
+            facts.extend((id as usize > Id::Bypass as usize).then_some(optional));
+            (
+                "lv2:InputPort, lv2:ControlPort",
+                ports::control_symbol(id.param()).into(),
+                name.into(),
+                facts,
+            )
+        }
+        Port::Step => {
+            let facts = vec![range(0.0, Id::VolumeSteps.param().max), optional + ", lv2:integer"];
+            ("lv2:OutputPort, lv2:ControlPort", "step".into(), "Step".into(), facts)
+        }
+        Port::StepDb => {
+            let facts =
+                vec![range(ports::SILENCE_DB, 24.0), "units:unit units:db".into(), optional];
+            ("lv2:OutputPort, lv2:ControlPort", "step_db".into(), "Step level".into(), facts)
+        }
+        Port::Notify => {
+            let facts = vec![
+                SEQUENCE.into(),
+                "atom:supports state:StateChanged".into(),
+                "lv2:designation lv2:control".into(),
+                optional,
+            ];
+            ("lv2:OutputPort, atom:AtomPort", "notify".into(), "Notify".into(), facts)
+        }
+        Port::Editor => (
+            "lv2:InputPort, atom:AtomPort",
+            "editor".into(),
+            "Editor".into(),
+            vec![SEQUENCE.into(), optional],
+        ),
+        Port::Audio(number) => {
+            let (classes, direction, way, speaker) = match layout.inputs().get(number) {
+                Some(&speaker) => ("lv2:InputPort, lv2:AudioPort", "in", "Input", speaker),
+                None => (
+                    "lv2:OutputPort, lv2:AudioPort",
+                    "out",
+                    "Output",
+                    layout.speakers()[number - layout.inputs().len()],
+                ),
+            };
+            let facts = vec![
+                format!("pg:group <{}#{direction}>", uri(layout)),
+                format!("lv2:designation pg:{}", designation(speaker)),
+            ];
+            (
+                classes,
+                ports::audio_symbol(direction, speaker),
+                format!("{way} {}", speaker.label()),
+                facts,
+            )
+        }
+    };
+    let heading = vec![
         format!("a {classes}"),
-        format!("lv2:index {index}"),
+        format!("lv2:index {}", port.index(layout)),
         format!("lv2:symbol \"{symbol}\""),
-        format!("lv2:name {}", quoted(name)),
+        format!("lv2:name {}", quoted(&name)),
     ];
-    facts.extend(more);
-    blank(&facts)
+    blank(&[heading, more].concat())
 }
 
 fn range(min: f32, max: f32) -> String {
     format!("lv2:minimum {min:?} ; lv2:maximum {max:?}")
 }
 
-fn control(param: &Param) -> String {
-    let (name, help) = match param.id {
-        Id::Bypass => ("Enabled", "Off passes the sound through untouched"),
-        _ => (param.name, param.help),
-    };
+fn control(param: &Param) -> Vec<String> {
+    let help =
+        if param.id == Id::Bypass { "Off passes the sound through untouched" } else { param.help };
     let mut facts = vec![
         format!("rdfs:comment {}", quoted(help)),
         format!("pg:group <{}>", page_uri(param.page)),
@@ -238,6 +283,7 @@ fn control(param: &Param) -> String {
     let (traits, marked): (_, Vec<f32>) = match param.kind {
         Kind::Pan(_) => (None, vec![-1.0, 0.0, 1.0]),
         Kind::Number("ms") => (Some("units:unit units:ms"), vec![]),
+        Kind::Number("dB") => (Some("units:unit units:db"), vec![]),
         Kind::Number(_) => (None, vec![]),
         Kind::Gain => (Some("units:unit units:coef"), vec![]),
         Kind::StepCount => (Some("lv2:portProperty lv2:integer"), vec![0.0]),
@@ -255,50 +301,5 @@ fn control(param: &Param) -> String {
         )
     }));
     facts.extend((param.id == Id::Bypass).then(|| "lv2:designation lv2:enabled".to_owned()));
-    port(
-        param.id as u32,
-        "lv2:InputPort, lv2:ControlPort",
-        ports::control_symbol(param),
-        name,
-        facts,
-    )
-}
-
-fn outputs() -> [String; 3] {
-    let meter = "lv2:OutputPort, lv2:ControlPort";
-    [
-        port(
-            ports::STEP,
-            meter,
-            "step",
-            "Step",
-            [
-                range(0.0, Id::VolumeSteps.param().max),
-                "lv2:portProperty lv2:integer, lv2:connectionOptional".into(),
-            ],
-        ),
-        port(
-            ports::STEP_DB,
-            meter,
-            "step_db",
-            "Step level",
-            [
-                range(ports::SILENCE_DB, 24.0),
-                "units:unit units:db".into(),
-                "lv2:portProperty lv2:connectionOptional".into(),
-            ],
-        ),
-        port(
-            ports::NOTIFY,
-            "lv2:OutputPort, atom:AtomPort",
-            "notify",
-            "Notify",
-            [
-                "atom:bufferType atom:Sequence".into(),
-                "atom:supports state:StateChanged".into(),
-                "lv2:designation lv2:control".into(),
-                "lv2:portProperty lv2:connectionOptional".into(),
-            ],
-        ),
-    ]
+    facts
 }

@@ -14,12 +14,14 @@ use lv2_sys::{
 use nice_plug::editor::ParentWindowHandle;
 use nice_plug_egui::EguiWindowSettings;
 
+use super::c_api::{Static, guarded};
+use super::copies::{Greeting, Outbox};
 use super::features::{Features, is_uri};
 use super::instance::Instance;
+use super::ports::{self, Port};
 use super::ui_host::QueueingHost;
-use super::{Static, guarded, ports};
-use crate::editor::{Edit, Editor, Window};
-use crate::params::PARAMS;
+use crate::dsp::Layout;
+use crate::editor::{Edit, Editor, Host, Window};
 use crate::text::log;
 
 static DESCRIPTOR: Static<LV2UI_Descriptor> = Static(LV2UI_Descriptor {
@@ -45,6 +47,8 @@ struct Ui {
 
 struct Link {
     host: Arc<QueueingHost>,
+    layout: Layout,
+    copies: Option<Outbox>,
     write: LV2UI_Write_Function,
     controller: LV2UI_Controller,
     touch: Option<LV2UI_Touch>,
@@ -66,7 +70,7 @@ impl Link {
                         let value = ports::translate(id, value);
                         write(
                             self.controller,
-                            id as u32,
+                            Port::Control(id).index(self.layout),
                             size_of::<f32>() as u32,
                             0,
                             ptr::from_ref(&value).cast(),
@@ -77,11 +81,30 @@ impl Link {
                         _,
                         Some(LV2UI_Touch { handle, touch: Some(touch) }),
                     ) => {
-                        touch(handle, id as u32, matches!(edit, Edit::Begin(_)));
+                        touch(
+                            handle,
+                            Port::Control(id).index(self.layout),
+                            matches!(edit, Edit::Begin(_)),
+                        );
                     }
+                    (Edit::Curves, ..) => self.greet_copies(),
                     _ => {}
                 }
             }
+        }
+        self.copies.iter().for_each(|copies| copies.hand_on(self.host.shared()));
+    }
+
+    /// # Safety
+    ///
+    /// As [`Self::flush`].
+    unsafe fn greet_copies(&self) {
+        if let (Some(write), Some(Outbox { greeting, transfer })) = (self.write, &self.copies) {
+            let (port, size) = (Port::Editor.index(self.layout), size_of::<Greeting>() as u32);
+            // SAFETY: this is the host's function, with its own handle and a whole atom.
+            unsafe {
+                write(self.controller, port, size, *transfer, ptr::from_ref(greeting).cast())
+            };
         }
     }
 
@@ -127,7 +150,11 @@ unsafe extern "C" fn instantiate(
             return ptr::null_mut();
         };
         let (Some(id), Ok(())) = (window.x11_id, window.show()) else { return ptr::null_mut() };
+        // The copies are greeted in the first `idle`, by when the host is ready for writes.
+        host.send_later(Edit::Curves);
         let link = Link {
+            layout: host.shared().layout(),
+            copies: Outbox::new(&features),
             host,
             write,
             controller,
@@ -160,12 +187,14 @@ unsafe extern "C" fn port_event(
     format: u32,
     buffer: *const c_void,
 ) {
-    if let (Some(param), 0, 4, false) = (PARAMS.get(port as usize), format, size, buffer.is_null())
+    // SAFETY: the link is alive.
+    let link = unsafe { &(*handle.cast::<Ui>()).link };
+    if let (Some(Port::Control(id)), 0, 4, false) =
+        (Port::at(link.layout, port), format, size, buffer.is_null())
     {
-        // SAFETY: the link is alive, and format 0 is one float.
-        let (link, value) =
-            unsafe { (&(*handle.cast::<Ui>()).link, buffer.cast::<f32>().read_unaligned()) };
-        link.host.hear(param.id, ports::translate(param.id, value));
+        // SAFETY: format 0 is one float.
+        let value = unsafe { buffer.cast::<f32>().read_unaligned() };
+        link.host.hear(id, ports::translate(id, value));
     }
 }
 

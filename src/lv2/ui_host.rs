@@ -28,6 +28,10 @@ impl QueueingHost {
         self.values.lock().set(id, value);
     }
 
+    pub fn send_later(&self, edit: Edit) {
+        self.edits.lock().push(edit);
+    }
+
     pub fn take_edits(&self) -> Vec<Edit> {
         std::mem::take(&mut self.edits.lock())
     }
@@ -44,11 +48,11 @@ impl Host for QueueingHost {
 
     fn send(&self, edit: Edit) {
         match edit {
-            Edit::Curves | Edit::WindowSize => return self.edited.store(true, Ordering::Relaxed),
+            Edit::Curves | Edit::WindowSize => self.edited.store(true, Ordering::Relaxed),
             // A host need not send back what a UI wrote.
             Edit::Set(id, value) => self.hear(id, value),
             _ => {}
         }
-        self.edits.lock().push(edit);
+        self.send_later(edit);
     }
 }

@@ -106,13 +106,11 @@ impl Encoder {
             },
             _ => return &self.bytes,
         };
-        let olds = source.bytes.chunks_exact(source.format.encoding.bytes());
-        for (at, (new, old)) in
-            self.bytes.chunks_exact_mut(self.encoding.bytes()).zip(olds).enumerate()
-        {
+        let (size, width) = (source.format.encoding.bytes(), source.channels.len());
+        for (at, new) in self.bytes.chunks_exact_mut(self.encoding.bytes()).enumerate() {
             let (frame, place) = (at / channels.len(), at % channels.len());
-            if channels[place][frame].to_bits() == source.channels[place][frame].to_bits() {
-                keep(new, old);
+            if channels[place][frame].to_bits() == source.channels[place % width][frame].to_bits() {
+                keep(new, &source.bytes[(frame * width + place % width) * size..][..size]);
             }
         }
         &self.bytes

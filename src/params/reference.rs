@@ -21,7 +21,9 @@ fn table() -> String {
         table += &format!(
             "| `{}` | {} | {values} | {} | {}. |\n",
             param.key,
-            param.id as usize,
+            (param.id as usize)
+                .checked_sub(16)
+                .map_or((param.id as usize).to_string(), |n| format!("*n* + {n}")),
             param.spell(param.default),
             param.help
         );

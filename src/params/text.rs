@@ -21,7 +21,9 @@ impl Param {
                 amount => format!("{} {amount}", end_label(ends, usize::from(value > 0.0))),
             },
             Kind::Number("") => trimmed(value, 2),
-            Kind::Number(unit) => format!("{} {unit}", trimmed(value, 1)),
+            Kind::Number(unit) => {
+                format!("{} {unit}", trimmed(value, if self.max > 100.0 { 1 } else { 2 }))
+            }
             Kind::Gain => Gain(value).decibels().to_string(),
             Kind::StepCount if value == 0.0 => OWN_STEPS.to_owned(),
             Kind::StepCount => value.to_string(),
@@ -81,7 +83,7 @@ impl Param {
         let plain = |text: &str| number(text).map(|value| value as f32);
         plain(&text).or_else(|| match self.kind {
             Kind::Pan(ends) => read_pan(&text, ends),
-            Kind::Number(unit) => plain(text.strip_suffix(unit)?),
+            Kind::Number(unit) => plain(text.strip_suffix(&unit.to_lowercase())?),
             Kind::Gain => match text.strip_suffix("db").unwrap_or(&text).trim() {
                 "-inf" | "-∞" => Some(0.0),
                 level => Some(Decibels(plain(level)?).gain().0),

@@ -2,8 +2,8 @@
 
 use std::ops::Index;
 
-use super::{COUNT, Id, PARAMS};
-use crate::dsp::{BalanceLaw, Settings};
+use super::{BANDS, COUNT, Id, PARAMS};
+use crate::dsp::{BalanceLaw, RampShape, Settings};
 use crate::volume::{Decibels, Gain, Resolved, Step, StepRange};
 
 /// Plain values, each within its parameter's range.
@@ -78,6 +78,14 @@ impl Values {
         }
     }
 
+    /// Whether anything is set that one channel cannot show.
+    #[cfg(feature = "app")]
+    pub fn needs_sides(&self) -> bool {
+        [Id::Balance, Id::Swap, Id::InvertLeft, Id::InvertRight, Id::DelayMs, Id::Bands]
+            .iter()
+            .any(|&id| self[id] != 0.0)
+    }
+
     pub fn uses_exponent(&self) -> bool {
         self[Id::BalanceCurve] == Id::BalanceCurve.param().max
     }
@@ -126,6 +134,26 @@ impl Values {
             track: [Gain(self[Id::TrackLeft]), Gain(self[Id::TrackRight])],
             ramp_ms: self[Id::RampMs],
             bypass: self.is_on(Id::Bypass),
+            swap: self.is_on(Id::Swap),
+            invert: [self.is_on(Id::InvertLeft), self.is_on(Id::InvertRight)],
+            delay_ms: self[Id::DelayMs],
+            ramp_shape: if self.is_on(Id::RampShape) {
+                RampShape::Smooth
+            } else {
+                RampShape::Straight
+            },
+            bands: self.is_on(Id::Bands).then(|| self.bands()),
         }
+    }
+
+    /// All even while the bands are off.
+    #[cfg(feature = "app")]
+    pub fn bands_in_use(&self) -> [Decibels; 6] {
+        if self.is_on(Id::Bands) { self.bands() } else { [Decibels(0.0); 6] }
+    }
+
+    #[inline]
+    pub fn bands(&self) -> [Decibels; 6] {
+        BANDS.map(|id| Decibels(self[id]))
     }
 }

@@ -36,6 +36,7 @@ impl Format for Clap {
         io_layout(Layout::Quad),
         io_layout(Layout::Surround51),
         io_layout(Layout::Surround71),
+        io_layout(Layout::MonoToStereo),
     ];
 
     fn project_marker() -> Option<Marker> {

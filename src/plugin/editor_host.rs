@@ -4,19 +4,52 @@ use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::Param as _;
+use parking_lot::Mutex;
 
 use super::host_params::{HostParam, HostParams, with_param};
 use super::{Marker, Task};
 use crate::editor::{Edit, Host};
 use crate::engine::Shared;
-use crate::params::{Id, Values};
+use crate::params::{COUNT, Id, Values};
+
+/// A host that has processed this many frames without applying an edit has overruled it.
+const PATIENCE: u64 = 24_000;
+
+type OnMainThread = Arc<dyn Fn(Task) + Send + Sync>;
 
 pub(super) struct PluginHost {
-    pub params: Arc<HostParams>,
-    pub context: GuiContext,
+    params: Arc<HostParams>,
+    context: GuiContext,
     /// CLAP has one, and VST3 has none.
-    pub marker: Option<Marker>,
-    pub on_main_thread: Arc<dyn Fn(Task) + Send + Sync>,
+    marker: Option<Marker>,
+    on_main_thread: OnMainThread,
+    unapplied: Mutex<[Option<Unapplied>; COUNT]>,
+}
+
+/// An edit takes effect only as the host processes, which it may not do while it bypasses the plugin.
+#[derive(Clone, Copy)]
+struct Unapplied {
+    value: f32,
+    /// The applied value and the frame count as it was sent.
+    replaces: f32,
+    since: u64,
+}
+
+impl Unapplied {
+    fn is_awaited(&self, applied: f32, frames: u64) -> bool {
+        applied == self.replaces && frames < self.since + PATIENCE
+    }
+}
+
+impl PluginHost {
+    pub fn new(
+        params: Arc<HostParams>,
+        context: GuiContext,
+        marker: Option<Marker>,
+        on_main_thread: OnMainThread,
+    ) -> Self {
+        Self { params, context, marker, on_main_thread, unapplied: Mutex::new([None; COUNT]) }
+    }
 }
 
 impl Host for PluginHost {
@@ -25,10 +58,19 @@ impl Host for PluginHost {
     }
 
     fn values(&self) -> Values {
-        Values::from_raw(self.params.raw())
+        let (mut unapplied, frames) = (self.unapplied.lock(), self.params.frames());
+        Values::from_raw(std::array::from_fn(|place| {
+            let applied = self.params.raw(place);
+            unapplied[place].take_if(|edit| !edit.is_awaited(applied, frames));
+            unapplied[place].map_or(applied, |edit| edit.value)
+        }))
     }
 
     fn send(&self, edit: Edit) {
+        if let Edit::Set(id, value) = edit {
+            let (replaces, since) = (self.params.raw(id as usize), self.params.frames());
+            self.unapplied.lock()[id as usize] = Some(Unapplied { value, replaces, since });
+        }
         match (edit, self.marker.clone()) {
             (Edit::Curves | Edit::WindowSize, Some(mark)) => {
                 (self.on_main_thread)(Box::new(move || mark()))

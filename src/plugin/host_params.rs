@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{
@@ -77,11 +78,17 @@ pub(super) use with_param;
 pub(super) struct HostParams {
     params: [HostParam; COUNT],
     pub shared: Arc<Shared>,
+    /// How many the host has had processed.
+    frames: AtomicU64,
 }
 
 impl Default for HostParams {
     fn default() -> Self {
-        Self { params: PARAMS.each_ref().map(HostParam::new), shared: Arc::default() }
+        Self {
+            params: PARAMS.each_ref().map(HostParam::new),
+            shared: Arc::default(),
+            frames: AtomicU64::new(0),
+        }
     }
 }
 
@@ -91,8 +98,18 @@ impl HostParams {
     }
 
     #[inline]
-    pub fn raw(&self) -> [f32; COUNT] {
-        self.params.each_ref().map(HostParam::value)
+    pub fn raw(&self, place: usize) -> f32 {
+        self.params[place].value()
+    }
+
+    #[inline]
+    pub fn count_frames(&self, frames: usize) {
+        self.frames.store(self.frames() + frames as u64, Relaxed);
+    }
+
+    #[inline]
+    pub fn frames(&self) -> u64 {
+        self.frames.load(Relaxed)
     }
 }
 
@@ -121,6 +138,14 @@ unsafe impl Params for HostParams {
 /// Brings a state's values into range, which nice-plug does not do. What a newer release stored
 /// beside them moves into the document, since nice-plug would drop it.
 pub(super) fn tidy(state: &mut PluginState) {
+    // What an older release did not have must not keep the value that it had before the load.
+    for param in &PARAMS[Id::Swap as usize..] {
+        state.params.entry(param.key.to_owned()).or_insert(match param.kind {
+            Kind::Switch => ParamValue::Bool(param.default > 0.0),
+            _ if param.is_whole() => ParamValue::I32(param.default as i32),
+            _ => ParamValue::F32(param.default),
+        });
+    }
     let mut unknown = Vec::new();
     for (key, stored) in &mut state.params {
         match (Param::with_key(key), stored) {

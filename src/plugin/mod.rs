@@ -37,11 +37,9 @@ trait Format: Send + 'static {
 }
 
 const fn io_layout(layout: Layout) -> AudioIOLayout {
-    let channels = NonZeroU32::new(layout.speakers().len() as u32);
-
     AudioIOLayout {
-        main_input_channels: channels,
-        main_output_channels: channels,
+        main_input_channels: NonZeroU32::new(layout.inputs().len() as u32),
+        main_output_channels: NonZeroU32::new(layout.speakers().len() as u32),
         names: PortNames { layout: Some(layout.name()), ..PortNames::const_default() },
         ..AudioIOLayout::const_default()
     }
@@ -92,12 +90,8 @@ impl<F: Format> Plugin for Evenkeel<F> {
         let (params, marker) = (self.params.clone(), self.marker.clone());
         let on_main_thread = Arc::new(move |task| executor.execute_gui(task));
         Some(Opener::new(params.shared.clone(), move |context| {
-            let host = PluginHost {
-                params: params.clone(),
-                context,
-                marker: marker.clone(),
-                on_main_thread: on_main_thread.clone(),
-            };
+            let host =
+                PluginHost::new(params.clone(), context, marker.clone(), on_main_thread.clone());
             crate::editor::Editor::new(Arc::new(host), None)
         }))
     }
@@ -112,9 +106,7 @@ impl<F: Format> Plugin for Evenkeel<F> {
         config: &BufferConfig,
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let layout = io
-            .main_output_channels
-            .and_then(|channels| Layout::with_channels(channels.get() as usize));
+        let layout = Layout::ALL.into_iter().find(|&layout| io_layout(layout) == *io);
         self.engine = layout
             .map(|layout| Engine::new(&self.params.shared, layout, config.sample_rate.into()));
         self.engine.is_some()
@@ -133,7 +125,8 @@ impl<F: Format> Plugin for Evenkeel<F> {
         _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         if let Some(engine) = &mut self.engine {
-            engine.follow(self.params.raw());
+            engine.follow(|place| self.params.raw(place), |_, value| value);
+            self.params.count_frames(buffer.samples());
             engine.process_in_place(buffer.as_slice());
         }
         ProcessStatus::Normal

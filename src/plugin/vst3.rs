@@ -20,8 +20,12 @@ struct Vst3;
 
 impl Format for Vst3 {
     /// Not quad or 7.1, whose speakers nice-plug would name wrongly.
-    const LAYOUTS: &'static [AudioIOLayout] =
-        &[io_layout(Layout::Stereo), io_layout(Layout::Mono), io_layout(Layout::Surround51)];
+    const LAYOUTS: &'static [AudioIOLayout] = &[
+        io_layout(Layout::Stereo),
+        io_layout(Layout::Mono),
+        io_layout(Layout::Surround51),
+        io_layout(Layout::MonoToStereo),
+    ];
 }
 
 impl Vst3Plugin for Evenkeel<Vst3> {

@@ -15,7 +15,7 @@ pub struct ClapAudio {
     pub(super) processor: Option<StartedPluginAudioProcessor<Host>>,
     /// For calling `process` while inactive, which clack rightly rules out.
     plugin: *const clap_plugin,
-    channels: usize,
+    ports: [usize; 2],
     changes: EventBuffer,
     /// What the plugin sent during the last block.
     pub sent: EventBuffer,
@@ -25,9 +25,9 @@ pub struct ClapAudio {
 unsafe impl Send for ClapAudio {}
 
 impl ClapAudio {
-    pub(super) fn new(plugin: &clap_plugin, channels: usize) -> Self {
+    pub(super) fn new(plugin: &clap_plugin, ports: [usize; 2]) -> Self {
         let [changes, sent] = [4 * MAX_BLOCK, 256].map(EventBuffer::with_capacity);
-        Self { processor: None, plugin, channels, changes, sent }
+        Self { processor: None, plugin, ports, changes, sent }
     }
 
     pub(super) fn as_audio_thread<T>(call: impl FnOnce() -> T) -> T {
@@ -43,8 +43,8 @@ impl ClapAudio {
 }
 
 impl Process for ClapAudio {
-    fn channels(&self) -> usize {
-        self.channels
+    fn ports(&self) -> [usize; 2] {
+        self.ports
     }
 
     fn set_at(&mut self, frame: usize, id: &str, value: f32) {

@@ -18,8 +18,8 @@ use self::host::{Host, MainThread, ROLE, Role, Shared};
 use crate::plugin::{put_document, take_document};
 use crate::{MAX_BLOCK, Plugin, Process};
 
-/// The channel counts of the layouts, in the order in which projects number them.
-const LAYOUTS: [usize; 5] = [2, 1, 4, 6, 8];
+/// The inputs and outputs of the layouts, in the order in which projects number them.
+const LAYOUTS: [[usize; 2]; 6] = [[2; 2], [1; 2], [4; 2], [6; 2], [8; 2], [1, 2]];
 
 /// The halves may go to two threads.
 pub struct Clap {
@@ -32,6 +32,10 @@ pub struct ClapMain(pub PluginInstance<Host>);
 
 impl Clap {
     pub fn new(channels: usize, rate: f64) -> Self {
+        Self::with([channels; 2], rate)
+    }
+
+    pub fn with(ports: [usize; 2], rate: f64) -> Self {
         ROLE.set(Role::Main);
         // SAFETY: the file is a CLAP library.
         let entry = unsafe { PluginEntry::load(crate::built::clap()) }.unwrap();
@@ -40,10 +44,10 @@ impl Clap {
         let instance =
             PluginInstance::new(|_| Shared::default(), |all| MainThread(all), &entry, id, &host);
         let mut main = ClapMain(instance.unwrap());
-        let layout = LAYOUTS.iter().position(|&width| width == channels).unwrap();
+        let layout = LAYOUTS.iter().position(|&layout| layout == ports).unwrap();
         let layouts: PluginAudioPortsConfig = main.extension();
         layouts.select(&main.0.plugin_handle(), ClapId::new(layout as u32)).unwrap();
-        Self { audio: ClapAudio::new(main.0.raw_instance(), channels), main, rate }
+        Self { audio: ClapAudio::new(main.0.raw_instance(), ports), main, rate }
     }
 
     pub fn stereo() -> Self {
@@ -101,8 +105,8 @@ impl ClapMain {
 }
 
 impl Process for Clap {
-    fn channels(&self) -> usize {
-        self.audio.channels()
+    fn ports(&self) -> [usize; 2] {
+        self.audio.ports()
     }
 
     fn set_at(&mut self, frame: usize, id: &str, value: f32) {

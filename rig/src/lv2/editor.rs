@@ -6,8 +6,8 @@ use std::ptr;
 use std::thread::ThreadId;
 
 use lv2_sys::{
-    LV2_INSTANCE_ACCESS_URI, LV2_UI__idleInterface, LV2_UI__parent, LV2_UI__touch,
-    LV2UI_Descriptor, LV2UI_Idle_Interface, LV2UI_Touch,
+    LV2_INSTANCE_ACCESS_URI, LV2_OPTIONS__options, LV2_Options_Option, LV2_UI__idleInterface,
+    LV2_UI__parent, LV2_UI__touch, LV2UI_Descriptor, LV2UI_Idle_Interface, LV2UI_Touch,
 };
 
 use super::{Lv2, features};
@@ -22,6 +22,7 @@ pub enum Sent {
 struct Controller {
     thread: ThreadId,
     sent: RefCell<Vec<Sent>>,
+    atoms: RefCell<Vec<Vec<u8>>>,
 }
 
 /// # Safety
@@ -34,9 +35,23 @@ unsafe fn record(controller: *mut c_void, sent: Sent) {
     controller.sent.borrow_mut().push(sent);
 }
 
-unsafe extern "C" fn write(host: *mut c_void, port: u32, _: u32, _: u32, value: *const c_void) {
-    // SAFETY: the editor passes our controller and one float.
-    unsafe { record(host, Sent::Value(port, *value.cast())) };
+unsafe extern "C" fn write(
+    host: *mut c_void,
+    port: u32,
+    size: u32,
+    protocol: u32,
+    value: *const c_void,
+) {
+    // SAFETY: the editor passes our controller, and one float or else so many bytes.
+    unsafe {
+        match protocol {
+            0 => record(host, Sent::Value(port, *value.cast())),
+            _ => (*host.cast::<Controller>())
+                .atoms
+                .borrow_mut()
+                .push(std::slice::from_raw_parts(value.cast(), size as usize).to_vec()),
+        }
+    }
 }
 
 unsafe extern "C" fn touch(host: *mut c_void, port: u32, grabbed: bool) {
@@ -55,12 +70,31 @@ pub struct Editor {
 impl Editor {
     /// Opens the plugin's editor inside an X11 window. Drop it before the plugin.
     pub fn open(plugin: &Lv2, parent: u32) -> Option<Self> {
+        Self::scaled(plugin, parent, None)
+    }
+
+    /// With the option `ui:scaleFactor`.
+    pub fn scaled(plugin: &Lv2, parent: u32, scale: Option<f32>) -> Option<Self> {
         type Entry = unsafe extern "C" fn(u32) -> *const LV2UI_Descriptor;
         let thread = std::thread::current().id();
-        let controller = Box::new(Controller { thread, sent: RefCell::default() });
+        let controller =
+            Box::new(Controller { thread, sent: RefCell::default(), atoms: RefCell::default() });
         let host = ptr::from_ref(&*controller).cast_mut().cast();
         let mut touch = Box::new(LV2UI_Touch { handle: host, touch: Some(touch) });
-        let offered: [(&[u8], *mut c_void); 3] = [
+        let option = |key, value: *const f32| LV2_Options_Option {
+            context: 0,
+            subject: 0,
+            key,
+            size: 4,
+            type_: features::urid(c"http://lv2plug.in/ns/ext/atom#Float"),
+            value: value.cast(),
+        };
+        let key = features::urid(c"http://lv2plug.in/ns/extensions/ui#scaleFactor");
+        let mut options: Vec<_> =
+            scale.iter().map(|scale| option(key, scale)).chain([option(0, ptr::null())]).collect();
+        let offered: [(&[u8], *mut c_void); 5] = [
+            features::urid_map(),
+            (LV2_OPTIONS__options, options.as_mut_ptr().cast()),
             (LV2_UI__parent, parent as _),
             (LV2_UI__touch, ptr::from_mut(&mut *touch).cast()),
             (LV2_INSTANCE_ACCESS_URI, plugin.handle),
@@ -97,6 +131,11 @@ impl Editor {
             }
         }
         sent
+    }
+
+    /// What it has written to the atom input since this was last called.
+    pub fn atoms(&self) -> Vec<Vec<u8>> {
+        self.controller.atoms.take()
     }
 
     /// Tells the editor of a port's value, as a host does under automation.

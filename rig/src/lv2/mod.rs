@@ -150,6 +150,19 @@ impl Lv2 {
         unsafe { self.descriptor.run.unwrap()(self.handle, frames as u32) };
     }
 
+    /// Runs no frames, with an atom on the atom input.
+    pub fn deliver(&mut self, atom: &[u8]) {
+        let (sequence, header) = self.atoms.last_mut().unwrap();
+        let words = atom
+            .chunks(8)
+            .map(|bytes| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)));
+        sequence[3..].iter_mut().zip(words).for_each(|(place, word)| *place = word);
+        let empty = std::mem::replace(header, *header + 8 + atom.len().next_multiple_of(8) as u64);
+        // SAFETY: no frames need no buffers.
+        unsafe { self.run_connected(0) };
+        self.atoms.last_mut().unwrap().1 = empty;
+    }
+
     pub fn control(&self, symbol: &str) -> f32 {
         self.controls[self.info.index(symbol)]
     }
@@ -170,8 +183,8 @@ impl Lv2 {
 }
 
 impl Process for Lv2 {
-    fn channels(&self) -> usize {
-        self.audio_ports[0].len()
+    fn ports(&self) -> [usize; 2] {
+        self.audio_ports.each_ref().map(Vec::len)
     }
 
     fn set_at(&mut self, frame: usize, id: &str, value: f32) {

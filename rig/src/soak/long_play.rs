@@ -7,21 +7,27 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::command::heap_in_use;
-use crate::params::PARAMS;
+use crate::params::{FIRST, PARAMS};
 use crate::reference::music_curve;
-use crate::signal::{ones, steepest};
+use crate::signal::{assert_close, ones, steepest};
 use crate::{Audio, Format, MAX_BLOCK, Plugin, RATE};
 
 const RATES: [f64; 7] = [8000.0, 22_050.0, 44_100.0, 48_000.0, 96_000.0, 192_000.0, 384_000.0];
 const RAMP: usize = 14;
+const BANDS: usize = 21;
 
 #[derive(Clone)]
 struct Sound {
-    values: [f32; 16],
+    values: [f32; PARAMS.len()],
     document: Value,
 }
 
 impl Sound {
+    /// Whether it is gains on straight ramps and nothing else.
+    fn is_plain(&self) -> bool {
+        PARAMS.iter().zip(self.values).skip(FIRST).all(|(param, value)| value == param.default)
+    }
+
     fn set_values(&self, plugin: &mut dyn Plugin) {
         PARAMS.iter().zip(self.values).for_each(|(param, value)| plugin.set_at(0, param.id, value));
     }
@@ -36,6 +42,8 @@ struct Player {
     saved: (Vec<u8>, Sound),
     /// Each channel's last sample, unless the next one may jump.
     last: Option<[f32; 8]>,
+    /// Whether the sound has been plain since it last came to rest.
+    is_plain: bool,
     buffers: [Audio; 2],
     seconds: f64,
 }
@@ -49,7 +57,17 @@ impl Player {
         };
         let (saved, buffers) =
             ((plugin.save(), sound.clone()), [(); 2].map(|()| ones(channels, MAX_BLOCK)));
-        Self { format, plugin, rate: RATE, sound, saved, last: None, buffers, seconds: 0.0 }
+        Self {
+            format,
+            plugin,
+            rate: RATE,
+            sound,
+            saved,
+            last: None,
+            is_plain: true,
+            buffers,
+            seconds: 0.0,
+        }
     }
 
     fn ramp_frames(&self) -> usize {
@@ -65,12 +83,13 @@ impl Player {
             self.sound.set_values(&mut *self.plugin);
             self.block(1);
         }
+        let reach = if random.bool() { FIRST } else { PARAMS.len() };
         for _ in 0..random.usize(1..100) {
             let frames = block_size(random);
             self.meddle(random);
             let mut frame = 0;
             for _ in 0..random.usize(0..4) {
-                let place = random.usize(..PARAMS.len());
+                let place = random.usize(..reach);
                 // The ramp's length stays for a block, so that one limit holds for it.
                 if place != RAMP || frame == 0 {
                     frame = if place == RAMP { 0 } else { random.usize(frame..frames) };
@@ -80,15 +99,28 @@ impl Player {
             }
             self.block(frames);
         }
-        let mut quiet = self.ramp_frames() + 1 + random.usize(..self.rate as usize);
+        if random.bool() {
+            for (param, value) in PARAMS.iter().zip(&mut self.sound.values).skip(FIRST) {
+                *value = param.default;
+                self.plugin.set_at(0, param.id, param.default);
+            }
+        }
+        // A change of delay or bands may wait for the one before it, and then has to ring out.
+        let settling = (0.2 * self.rate) as usize;
+        let ramps =
+            if self.is_plain { self.ramp_frames() } else { 2 * self.ramp_frames() + settling };
+        let mut quiet = ramps + 1 + random.usize(..self.rate as usize);
         while quiet > 0 {
             quiet -= self.block(block_size(random).min(quiet));
         }
         let mut fresh = Format::Lv2.open(self.plugin.channels(), self.rate);
         fresh.load_document(&self.sound.document);
         self.sound.set_values(&mut *fresh);
-        let target = fresh.gains();
-        assert_eq!(self.last.unwrap()[..target.len()], target, "{:?} has drifted", self.format);
+        fresh.run(&ones(self.plugin.channels(), if self.is_plain { 1 } else { settling }));
+        let (target, last) = (fresh.gains(), self.last.unwrap());
+        // What a filter rounds off depends on its past.
+        assert_close(&last[..target.len()], &target, self.sound.values[BANDS] * 1e-3);
+        self.is_plain = self.sound.is_plain();
     }
 
     /// What a host's main thread does between two blocks.
@@ -115,7 +147,8 @@ impl Player {
 
     fn block(&mut self, frames: usize) -> usize {
         // No gain here is over 1, so none has further than that to go.
-        let limit = 1.0 / self.ramp_frames().max(1) as f32 + 1e-6;
+        self.is_plain &= self.sound.is_plain();
+        let limit = if self.is_plain { 1.0 / self.ramp_frames().max(1) as f32 + 1e-6 } else { 4.0 };
         let [input, output] = &mut self.buffers;
         self.plugin.run_into(input, output, 0..frames);
         let mut last = [0.0; 8];
@@ -187,7 +220,7 @@ pub fn long_play(seconds: f64) -> String {
         // The tables in use differ in size from moment to moment.
         assert!(late < early + 512, "the heap grew from {early} to {late} KiB");
         format!(
-            "{:.2} hours of audio in {:.0} s: every sample finite and within its ramp, {episodes} targets met exactly, heap {early} then {late} KiB",
+            "{:.2} hours of audio in {:.0} s: every sample finite, every straight ramp within its slope, {episodes} targets met, heap {early} then {late} KiB",
             played / 3600.0,
             start.elapsed().as_secs_f64(),
         )

@@ -25,7 +25,7 @@ pub struct Vst3 {
     component: ComPtr<IComponent>,
     processor: ComPtr<IAudioProcessor>,
     changes: ComWrapper<Changes>,
-    channels: usize,
+    ports: [usize; 2],
     rate: f64,
     _library: Library,
 }
@@ -35,6 +35,10 @@ unsafe impl Send for Vst3 {}
 
 impl Vst3 {
     pub fn new(channels: usize, rate: f64) -> Self {
+        Self::with([channels; 2], rate)
+    }
+
+    pub fn with(ports: [usize; 2], rate: f64) -> Self {
         type Entry = unsafe extern "C" fn(*mut c_void) -> bool;
         type Factory = unsafe extern "C" fn() -> *mut IPluginFactory;
         let queue = |param: &params::Param| {
@@ -55,10 +59,10 @@ impl Vst3 {
             let component = ComPtr::<IComponent>::from_raw(made.cast()).expect("no such class");
             assert_eq!(component.initialize(ptr::null_mut()), kResultOk);
             let processor = component.cast::<IAudioProcessor>().unwrap();
-            let mut speakers = if channels == 1 { kSpeakerM } else { (1 << channels) - 1 };
-            let speakers = &raw mut speakers;
-            assert_eq!(processor.setBusArrangements(speakers, 1, speakers, 1), kResultOk);
-            Self { component, processor, changes, channels, rate, _library: library }
+            let [mut inputs, mut outputs] =
+                ports.map(|count| if count == 1 { kSpeakerM } else { (1 << count) - 1 });
+            assert_eq!(processor.setBusArrangements(&mut inputs, 1, &mut outputs, 1), kResultOk);
+            Self { component, processor, changes, ports, rate, _library: library }
         }
     }
 
@@ -87,8 +91,8 @@ impl Vst3 {
 }
 
 impl Process for Vst3 {
-    fn channels(&self) -> usize {
-        self.channels
+    fn ports(&self) -> [usize; 2] {
+        self.ports
     }
 
     fn set_at(&mut self, frame: usize, id: &str, value: f32) {

@@ -1,6 +1,7 @@
 //! The app's work on the audio thread, under any audio system.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use crate::app::live::Live;
@@ -12,6 +13,7 @@ pub(super) struct Playback {
     live: Arc<Live>,
     engine: Engine,
     player: Player,
+    trials: Player,
     sample_rate: f64,
     next_due: Option<Instant>,
 }
@@ -23,6 +25,7 @@ impl Playback {
             live: live.clone(),
             engine: Engine::new(&live.shared, Layout::Stereo, sample_rate.into()),
             player: live.deck.lock().player(sample_rate),
+            trials: live.trials.lock().player(sample_rate),
             sample_rate: sample_rate.into(),
             next_due: None,
         }
@@ -32,8 +35,9 @@ impl Playback {
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let start = Instant::now();
         self.player.add_to(left, right);
-        self.engine.follow(self.live.raw());
+        self.engine.follow(|place| self.live.values[place].load(Relaxed), |_, value| value);
         self.engine.process_in_place(&mut [left, right]);
+        self.trials.add_to(left, right);
         let played = Duration::from_secs_f64(left.len() as f64 / self.sample_rate);
         self.live.timing.count(start, self.next_due.replace(start + played), played);
     }

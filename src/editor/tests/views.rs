@@ -61,6 +61,31 @@ fn match_leaves_the_sides_equal_under_every_curve() {
 }
 
 #[test]
+fn match_offers_to_mend_an_inverted_early_side_and_waits_to_be_asked() {
+    let left = noise(1, 1.0);
+    let mut right: Vec<f32> = left.iter().map(|x| -x).collect();
+    right.rotate_left(96);
+    let mut rig = Rig::new(Layout::Stereo, "Balance");
+    rig.run_match(&[left, right]);
+    assert!(rig.shows("One side is inverted, and the right is 2 ms early"));
+    assert_eq!([Id::InvertRight, Id::DelayMs].map(|id| rig.value(id)), [0.0; 2]);
+    rig.click("Mend it");
+    assert_eq!([Id::InvertRight, Id::DelayMs].map(|id| rig.value(id)), [1.0, 2.0]);
+}
+
+#[test]
+fn a_distance_is_a_delay_and_the_correlation_shows_an_inverted_side() {
+    let mut rig = Rig::new(Layout::Stereo, "Balance");
+    rig.enter("Distance value", "-68,6 cm");
+    assert_eq!(rig.value(Id::DelayMs), -2.0);
+    rig.enter("Delay value", "0");
+    rig.click("Invert left");
+    rig.click("Analyser");
+    let readings = rig.ui.state().readings.clone();
+    rig.play_until(&[noise(1, 1.0), noise(1, 0.5)], |_| *readings.correlation.lock() == Some(-1.0));
+}
+
+#[test]
 fn match_changes_nothing_on_silence_or_a_dead_side() {
     let mut rig = Rig::new(Layout::Stereo, "Analyser");
     for (left, said) in [(0.0, "only silence"), (1.0, "the right side is dead")] {
@@ -87,7 +112,7 @@ fn the_analyser_reads_a_tone_after_bad_samples() {
 
 #[test]
 fn no_view_repaints_while_nothing_changes() {
-    for view in ["Balance", "Volume", "Analyser", "Curves"] {
+    for view in ["Balance", "Volume", "Analyser", "Curves", "Hearing"] {
         let mut rig = Rig::new(Layout::Surround71, view);
         rig.ui.remove_cursor();
         rig.rest();

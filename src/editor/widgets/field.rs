@@ -75,7 +75,7 @@ impl Field<'_> {
         self.show(ui, controls, shown, read);
     }
 
-    fn show(
+    pub fn show(
         self,
         ui: &mut Ui,
         controls: &mut Controls,

@@ -13,11 +13,11 @@ use egui::{Color32, Painter, Pos2, Rect, Response, RichText, Ui, Vec2};
 pub use self::choice::{choice, curve_picker, stand_in_note};
 pub use self::fade_pad::fade_pad;
 pub use self::field::{FIELD, Field, param_field, text_field};
-pub use self::input::{Drag, arrows};
+pub use self::input::{Drag, arrows, nudges};
 pub use self::slider::{Scale, Slider};
 #[cfg(feature = "app")]
 pub use self::switch::plain_switch;
-pub use self::switch::switch;
+pub use self::switch::{named_switch, quiet_switch, switch};
 use super::theme;
 use crate::dsp::Speaker;
 use crate::volume::Gain;

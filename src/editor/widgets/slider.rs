@@ -42,6 +42,8 @@ impl Scale {
         match id.param().kind {
             Kind::Pan(_) => Self::PAN,
             Kind::Gain => Self { last: 120.0, shape: Shape::Gain },
+            _ if id == Id::DelayMs => Self { last: 800.0, shape: Shape::Even { min, max } },
+            Kind::Number("dB") => Self { last: 80.0, shape: Shape::Even { min, max } },
             _ => Self {
                 last: (max - min) * if max < 10.0 { 20.0 } else { 1.0 },
                 shape: Shape::Even { min, max },

@@ -10,7 +10,21 @@ use crate::editor::theme;
 use crate::params::Id;
 
 pub fn switch(ui: &mut Ui, controls: &mut Controls, id: Id) {
-    let response = plain_switch(ui, id.param().name, controls.values.is_on(id));
+    named_switch(ui, controls, id, id.param().name);
+}
+
+pub fn named_switch(ui: &mut Ui, controls: &mut Controls, id: Id, name: &str) {
+    let response = plain_switch(ui, name, controls.values.is_on(id));
+    operate(ui, controls, id, response);
+}
+
+/// A button that stays lit, for where a row of switches would be loud.
+pub fn quiet_switch(ui: &mut Ui, controls: &mut Controls, id: Id) {
+    let response = ui.add(egui::Button::new(id.param().name).selected(controls.values.is_on(id)));
+    operate(ui, controls, id, response);
+}
+
+fn operate(ui: &Ui, controls: &mut Controls, id: Id, response: Response) {
     controls.set(id, controls.values[id] + nudges(ui, &response));
     if response.double_clicked() {
         controls.reset(id);

@@ -48,6 +48,8 @@ pub fn report() {
     wait_until("the output is suspended", || {
         server.node("speakers").unwrap()["info"]["state"] == "suspended"
     });
+    // It still has to hear of the client that asked.
+    sleep(Duration::from_secs(1));
     goal("service, wakes in ten idle seconds", costs([service])[0][1], ..=0.0);
     let _music = server.play("music", STEREO, Signal::Level(1.0), "");
     time_to_hear(&server);

@@ -12,14 +12,31 @@ const OURS: Which = ("urn:evenkeel:stereo", "balance");
 const OURS_71: Which = ("urn:evenkeel:surround71", "balance");
 const X42: Which = ("http://gareus.org/oss/lv2/balance", "balance");
 const CALF: Which = ("http://calf.sourceforge.net/plugins/StereoTools", "balance_out");
-const BLOCKS: [usize; 4] = [32, 64, 512, 4096];
+const X42_EQ: Which = ("http://gareus.org/oss/lv2/fil4#stereo", "gain");
+const BLOCKS: [usize; 5] = [32, 64, 441, 512, 4096];
 
 pub fn report() {
     let ns = speed();
     let worst_splatter = splatter();
     let ratio = |a, b, frames| ns[&(a, frames)] / ns[&(b, frames)];
     println!();
-    goal("steady, times memcpy, 512 frames", ratio("LV2 steady", "memcpy", 512), ..=1.3);
+    for (row, frames, limit) in [
+        ("LV2 steady", 512, 1.3),
+        ("LV2 steady, turned down", 512, 1.5),
+        ("LV2 steady, turned down", 441, 1.75),
+        ("LV2 the same, mono on", 512, 2.0),
+        ("LV2 moving", 512, 3.0),
+        ("LV2 moving, smooth", 512, 6.0),
+        ("LV2 swap, invert, delay", 512, 4.0),
+    ] {
+        goal(
+            &format!("{row}, times memcpy, {frames} frames"),
+            ratio(row, "memcpy", frames),
+            ..=limit,
+        );
+    }
+    goal("bands, times x42-eq, 512 frames", ratio("LV2 bands", "x42-eq, six bands", 512), ..=0.5);
+    goal("bands, silence, times the usual", ratio("LV2 bands, silence", "LV2 bands", 512), ..=1.1);
     goal(
         "steady, times faster than x42, 512 frames",
         ratio("x42 steady", "LV2 steady", 512),
@@ -41,12 +58,42 @@ pub fn report() {
 }
 
 fn speed() -> HashMap<(&'static str, usize), f64> {
+    let bands = [
+        ("bands", 1.0),
+        ("band_250", -2.0),
+        ("band_500", 3.0),
+        ("band_1k", 5.0),
+        ("band_2k", 8.0),
+        ("band_4k", 12.0),
+        ("band_8k", 9.0),
+    ];
     let mut rows: Vec<(&str, Subject)> = vec![
         ("memcpy", memcpy()),
         ("LV2 steady", lv2(OURS, false, 1.0, &[])),
         ("LV2 moving", lv2(OURS, true, 1.0, &[])),
         ("LV2 steady, turned down", lv2(OURS, false, 1.0, &[("volume_index", 50.0)])),
-        ("LV2 steady, mono on", lv2(OURS, false, 1.0, &[("mono", 1.0)])),
+        ("LV2 the same, mono on", lv2(OURS, false, 1.0, &[("volume_index", 50.0), ("mono", 1.0)])),
+        ("LV2 moving, smooth", lv2(OURS, true, 1.0, &[("ramp_shape", 1.0)])),
+        (
+            "LV2 swap, invert, delay",
+            lv2(
+                OURS,
+                false,
+                1.0,
+                &[("swap", 1.0), ("invert_left", 1.0), ("invert_right", 1.0), ("delay_ms", 5.0)],
+            ),
+        ),
+        ("LV2 bands", lv2(OURS, false, 1.0, &bands)),
+        ("LV2 bands, silence", lv2(OURS, false, 0.0, &bands)),
+        (
+            "x42-eq, six bands",
+            lv2(
+                X42_EQ,
+                false,
+                1.0,
+                &["LSgain", "gain1", "gain2", "gain3", "gain4", "HSgain"].map(|gain| (gain, -3.0)),
+            ),
+        ),
         ("LV2 steady, controls apart", lv2_with_controls_apart()),
         ("LV2 denormal", lv2(OURS, false, 1e-39, &[])),
         ("LV2 7.1 steady", lv2(OURS_71, false, 1.0, &[])),

@@ -1,0 +1,195 @@
+//! Whether one side is the other inverted, or early.
+
+use std::sync::Arc;
+
+use realfft::num_complex::Complex;
+use realfft::{RealFftPlanner, RealToComplex};
+
+use super::measurable;
+use crate::params::{Id, Values};
+use crate::text::trimmed;
+
+/// Sides that are less alike than this, at their best, are two sounds.
+const ALIKE: f64 = 0.4;
+/// A steady tone fits at every period. Of fits this close, the one that changes least counts.
+const AS_GOOD: f64 = 0.98;
+
+/// How the inputs stand to each other.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Alignment {
+    pub is_inverted: bool,
+    /// Negative where the left is early.
+    pub right_early_ms: f32,
+}
+
+impl Alignment {
+    /// What must change for the outputs to agree.
+    pub fn mends(self, values: &Values) -> Vec<(Id, f32)> {
+        let mut mends = Vec::new();
+        match [Id::InvertLeft, Id::InvertRight].map(|id| values.is_on(id)) {
+            [left, right] if (left != right) == self.is_inverted => {}
+            [true, false] => mends.push((Id::InvertLeft, 0.0)),
+            [_, right] => mends.push((Id::InvertRight, f32::from(!right))),
+        }
+        // A delay names an output, and comes after the mono blend.
+        let delay = self.right_early_ms * if values.is_on(Id::Swap) { -1.0 } else { 1.0 };
+        if delay != 0.0 && !values.is_on(Id::Mono) && (delay - values[Id::DelayMs]).abs() > 0.002 {
+            mends.extend(Id::DelayMs.param().accept(delay).map(|delay| (Id::DelayMs, delay)));
+        }
+        mends
+    }
+
+    /// In words, unless all is well.
+    pub fn fault(self) -> Option<String> {
+        let side = if self.right_early_ms > 0.0 { "right" } else { "left" };
+        let early = format!("the {side} is {} ms early", trimmed(self.right_early_ms.abs(), 2));
+        match (self.is_inverted, self.right_early_ms != 0.0) {
+            (true, true) => Some(format!("one side is inverted, and {early}")),
+            (true, false) => Some("one side is inverted".to_owned()),
+            (false, is_early) => is_early.then_some(early),
+        }
+    }
+}
+
+/// Adds up the cross-correlation of two channels, for every lag that the delay can mend.
+pub(crate) struct Correlator {
+    transform: Arc<dyn RealToComplex<f32>>,
+    frames_per_ms: f64,
+    reach: usize,
+    /// The changes from sample to sample, since bass would hide a lag of a few frames.
+    waiting: [Vec<f32>; 2],
+    last: [f32; 2],
+    spectrum: Vec<Complex<f64>>,
+    energies: [f64; 2],
+}
+
+impl Correlator {
+    pub fn new(sample_rate: f64) -> Self {
+        let frames_per_ms = sample_rate / 1000.0;
+        let reach = ((f64::from(Id::DelayMs.param().max) * frames_per_ms).round() as usize)
+            .clamp(1, 1 << 15);
+        let length = (8 * reach).next_power_of_two();
+        Self {
+            transform: RealFftPlanner::new().plan_fft_forward(length),
+            frames_per_ms,
+            reach,
+            waiting: [vec![0.0; reach], vec![0.0; reach]],
+            last: [0.0; 2],
+            spectrum: vec![Complex::ZERO; length / 2 + 1],
+            energies: [0.0; 2],
+        }
+    }
+
+    pub fn hear(&mut self, sides: [&[f32]; 2]) {
+        for ((waiting, last), samples) in self.waiting.iter_mut().zip(&mut self.last).zip(sides) {
+            waiting.extend(
+                samples.iter().map(|&x| measurable(x)).map(|x| x - std::mem::replace(last, x)),
+            );
+        }
+        while self.waiting[0].len() >= self.transform.len() {
+            self.take_block();
+        }
+    }
+
+    /// The middle of the left against the whole of the right, so that every lag has as many frames.
+    fn take_block(&mut self) {
+        let (length, reach) = (self.transform.len(), self.reach);
+        let [left, right] = [0, 1].map(|side| {
+            let (mut block, mut bins) =
+                (self.waiting[side][..length].to_vec(), self.transform.make_output_vec());
+            self.waiting[side].drain(..length - 2 * reach);
+            self.energies[side] +=
+                block[reach..length - reach].iter().map(|&x| f64::from(x * x)).sum::<f64>();
+            if side == 0 {
+                block[..reach].fill(0.0);
+                block[length - reach..].fill(0.0);
+            }
+            let _ = self.transform.process(&mut block, &mut bins);
+            bins
+        });
+        for (sum, product) in self
+            .spectrum
+            .iter_mut()
+            .zip(left.iter().zip(right).map(|(left, right)| left * right.conj()))
+        {
+            *sum += Complex::new(f64::from(product.re), f64::from(product.im));
+        }
+    }
+
+    pub fn finish(mut self) -> Alignment {
+        let length = self.transform.len();
+        for _ in 0..2 {
+            self.waiting.iter_mut().for_each(|waiting| waiting.resize(length, 0.0));
+            self.take_block();
+        }
+        let mut sums = vec![0.0; length];
+        let _ =
+            RealFftPlanner::new().plan_fft_inverse(length).process(&mut self.spectrum, &mut sums);
+        let scale = length as f64 * (self.energies[0] * self.energies[1]).sqrt();
+        let fit = |lag: isize| sums[lag.rem_euclid(length as isize) as usize] / scale;
+        let lags = || (0..=self.reach as isize).flat_map(|lag| [lag, -lag]);
+        let best = lags().map(|lag| fit(lag).abs()).fold(0.0, f64::max);
+        let is_peak =
+            |lag: isize| [lag - 1, lag + 1].iter().all(|&next| fit(next).abs() <= fit(lag).abs());
+        let found =
+            lags().find(|&lag| fit(lag).abs() >= (AS_GOOD * best).max(ALIKE) && is_peak(lag));
+        found.map_or(Alignment::default(), |lag| Alignment {
+            is_inverted: fit(lag) < 0.0,
+            right_early_ms: (lag as f64 / self.frames_per_ms) as f32,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn heard(left: &[f32], right: &[f32]) -> (bool, f32) {
+        let mut correlator = Correlator::new(48_000.0);
+        left.chunks(999)
+            .zip(right.chunks(999))
+            .for_each(|(left, right)| correlator.hear([left, right]));
+        let Alignment { is_inverted, right_early_ms } = correlator.finish();
+        (is_inverted, (right_early_ms * 48.0).round())
+    }
+
+    #[test]
+    fn a_lag_is_found_to_the_frame_and_two_sounds_have_none() {
+        let (mut random, mut level) = (fastrand::Rng::with_seed(1), 0.0);
+        let rumble = std::iter::repeat_with(|| {
+            level = 0.99 * level + random.f32() - 0.5;
+            level
+        });
+        let sound: Vec<f32> = rumble.take(90_000).collect();
+        for (lag, gain) in [(0, 1.0), (0, -1.0), (1, 0.3), (-37, -1.0), (960, 1.0), (-960, 1.0)] {
+            let right: Vec<f32> =
+                sound[(1000 + lag) as usize..][..40_000].iter().map(|x| x * gain).collect();
+            assert_eq!(heard(&sound[1000..41_000], &right), (gain < 0.0, lag as f32));
+        }
+        assert_eq!(heard(&sound[..45_000], &sound[45_000..]), (false, 0.0));
+        assert_eq!(heard(&sound[..500], &[0.0; 500]), (false, 0.0));
+    }
+
+    #[test]
+    fn a_tone_is_not_taken_for_a_period_late() {
+        let tone = |gain: f32| -> Vec<f32> {
+            (0..48_000).map(|n| gain * (n as f32 * 0.0576).sin()).collect()
+        };
+        assert_eq!(
+            [1.0, -1.0].map(|gain| heard(&tone(1.0), &tone(gain))),
+            [(false, 0.0), (true, 0.0)]
+        );
+    }
+
+    #[test]
+    fn a_mend_allows_for_what_is_set() {
+        let (alignment, mut values) =
+            (Alignment { is_inverted: true, right_early_ms: 2.0 }, Values::default());
+        values.set(Id::Swap, 1.0);
+        assert_eq!(alignment.mends(&values), [(Id::InvertRight, 1.0), (Id::DelayMs, -2.0)]);
+        values.set(Id::InvertLeft, 1.0);
+        values.set(Id::DelayMs, -2.0);
+        assert_eq!(alignment.mends(&values), []);
+        assert_eq!(Alignment::default().mends(&values), [(Id::InvertLeft, 0.0)]);
+    }
+}

@@ -1,0 +1,89 @@
+//! `evenkeel hearing`.
+
+use anyhow::{Result, bail};
+
+use super::output::print;
+use super::which_output;
+use crate::app::Earphones;
+use crate::app::audio::{Backend, Route};
+use crate::hearing::procedure::{Answer, Procedure, Stage};
+use crate::hearing::{CAUTION, words};
+use crate::params::Values;
+use crate::settings::SettingsFile;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Find the six band levels by ear, in plain lines that a screen reader can follow
+    Test {
+        /// The audio system
+        #[arg(long, value_enum, default_value = "auto")]
+        backend: Backend,
+        /// Where the sound goes: a name from `evenkeel devices` [default: the app's]
+        #[arg(long, value_name = "NAME")]
+        output: Option<String>,
+    },
+}
+
+impl Command {
+    pub fn run(self) -> Result<()> {
+        let Self::Test { backend, output } = self;
+        let stored = SettingsFile::of_user()?.read()?;
+        let in_use = which_output::chosen(&stored, None)?.map(|output| output.id);
+        let around = stored.in_force(in_use.as_ref()).over(Values::default()).bands_in_use();
+        let output = output.or(stored.app_output().map(str::to_owned));
+        // SAFETY: the command has started no thread.
+        let earphones = unsafe { Earphones::open(&Route { backend, input: None, output }) }?;
+        print(&format!(
+            "{CAUTION}\n{}\nAnswer with a letter, then Enter. At any time, b goes back and q stops.\n",
+            earphones.describe()
+        ))?;
+        let mut test = Procedure::new(around, fastrand::u64(..));
+        let outcome = converse(&mut test, &earphones);
+        if test.stage() == Stage::Kept {
+            super::get_set::change(None, |settings| {
+                words::changes(&test).for_each(|(id, value)| settings.set_value(id, value));
+                Ok(())
+            })?;
+            print(&(words::prompt(&test).question + "\n"))?;
+        }
+        outcome.and(earphones.close())
+    }
+}
+
+fn converse(test: &mut Procedure, earphones: &Earphones) -> Result<()> {
+    let (mut lines, mut told) = (std::io::stdin().lines(), None);
+    while test.stage() != Stage::Kept {
+        earphones.play(test.stimulus())?;
+        let prompt = words::prompt(test);
+        // A screen reader would say it all again over each sound.
+        let (old_detail, old_choices) =
+            told.replace((prompt.detail.clone(), prompt.choices)).unzip();
+        let mut said =
+            if old_detail.as_ref() == Some(&prompt.detail) { Vec::new() } else { prompt.detail };
+        said.push(prompt.question);
+        if old_choices != Some(prompt.choices) {
+            let skip = if prompt.can_skip { "I hear nothing" } else { "" };
+            let named = "lmrs"
+                .chars()
+                .zip(prompt.choices.into_iter().chain([skip]))
+                .filter(|(_, name)| !name.is_empty());
+            said.push(
+                named.map(|(key, name)| format!("{key}: {name}.")).collect::<Vec<_>>().join(" "),
+            );
+        }
+        print(&(said.join("\n") + "\n"))?;
+        let Some(line) = lines.next().transpose()? else {
+            bail!("the answers ended before the test did, and nothing has changed")
+        };
+        match line.trim().to_lowercase().as_str() {
+            "l" | "left" => test.answer(Answer::Left),
+            "m" | "middle" => test.answer(Answer::Middle),
+            "r" | "right" => test.answer(Answer::Right),
+            "s" | "skip" => test.answer(Answer::Skip),
+            "b" | "back" => test.go_back(),
+            "q" | "stop" => return print("Stopped, and nothing has changed.\n"),
+            _ => told = None,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,86 @@
+//! Balance by frequency.
+
+mod audiogram;
+mod graph;
+
+use egui::{Label, Rect, Ui, vec2};
+
+use self::audiogram::AudiogramForm;
+use super::controls::Controls;
+use super::theme;
+use super::widgets::{self, Scale};
+use crate::dsp::bands::CENTRES_HZ;
+use crate::hearing::CAUTION;
+use crate::params::{BANDS, Id};
+use crate::text::{louder_ear, pitch, read_louder_ear};
+use crate::volume::Decibels;
+
+#[derive(Default)]
+pub(super) struct HearingView {
+    form: Option<AudiogramForm>,
+}
+
+impl HearingView {
+    /// Gives whether the listening test is asked for, which only the app has.
+    pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls, has_test: bool) -> bool {
+        let (card, foot) = theme::above_and_below(ui.max_rect(), ui.max_rect().height() - 44.0);
+        theme::row(ui, foot.shrink2(vec2(4.0, 0.0)))
+            .add(Label::new(theme::quiet(CAUTION).small()).wrap());
+        let ui = &mut theme::card(ui, card);
+        if let Some(form) = &mut self.form {
+            if !form.show(ui, controls) {
+                self.form = None;
+            }
+            return false;
+        }
+        let mut wants_test = false;
+        ui.horizontal(|ui| {
+            widgets::named_switch(ui, controls, Id::Bands, "Use the bands");
+            widgets::at_right(ui, 300.0, |ui| {
+                let help = "Finds the six levels by ear, in about three minutes";
+                wants_test = has_test && ui.button("Listening test…").on_hover_text(help).clicked();
+                if ui
+                    .button("Audiogram…")
+                    .on_hover_text("Starts from a hearing test that you have had")
+                    .clicked()
+                {
+                    self.form = Some(AudiogramForm::default());
+                }
+                if ui.button("Make even").clicked() {
+                    BANDS.into_iter().for_each(|id| controls.reset(id));
+                }
+            });
+        });
+        ui.label(theme::quiet(match controls.layout.speakers().len() {
+            1 => "One channel has no left and right: use Mono to Stereo.",
+            _ => "For each pitch, drag towards the ear that should be louder. Switch off and on to compare.",
+        }));
+        let area = ui.available_rect_before_wrap();
+        let (plot, fields) = theme::above_and_below(area, area.height() - theme::ROW - theme::GAP);
+        for ((id, hertz), x) in
+            BANDS.into_iter().zip(CENTRES_HZ).zip(graph::show(ui, plot, controls))
+        {
+            let place = Rect::from_center_size(
+                egui::pos2(x, fields.center().y),
+                vec2(widgets::FIELD, theme::ROW),
+            );
+            level_field(&mut theme::row(ui, place), controls, id, hertz);
+        }
+        wants_test
+    }
+}
+
+fn level_field(ui: &mut Ui, controls: &mut Controls, id: Id, hertz: f64) {
+    let (name, expected) = (&pitch(hertz), "an ear and a level, such as L 3 or R 4.5 dB");
+    let (before, field) = (
+        controls.values[id],
+        widgets::Field { id, name, help: id.param().help, expected, scale: Scale::of(id) },
+    );
+    let towards = if before < 0.0 { -1.0 } else { 1.0 };
+    field.show(ui, controls, &louder_ear(Decibels(before)), |text, _| {
+        Some(read_louder_ear(text, towards)?.0)
+    });
+    if controls.values[id] != before {
+        controls.set(Id::Bands, 1.0);
+    }
+}

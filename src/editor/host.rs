@@ -1,0 +1,23 @@
+//! What the editor knows of its host.
+
+use crate::engine::Shared;
+use crate::params::{Id, Values};
+
+/// What the editor tells a host. Each `Set` comes between a `Begin` and an `End`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Edit {
+    Begin(Id),
+    Set(Id, f32),
+    End(Id),
+    /// The stored curves have changed.
+    Curves,
+    /// So has the stored size of the window.
+    WindowSize,
+}
+
+/// It is called from the window's thread, which is not the host's on X11.
+pub(crate) trait Host: Send + Sync + 'static {
+    fn shared(&self) -> &Shared;
+    fn values(&self) -> Values;
+    fn send(&self, edit: Edit);
+}

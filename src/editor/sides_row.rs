@@ -1,0 +1,38 @@
+//! The quiet row under the balance: swap, polarity, delay and the ramp's shape.
+
+use egui::Ui;
+
+use super::controls::Controls;
+use super::theme;
+use super::widgets::{self, Scale};
+use crate::params::Id;
+use crate::text::{number, trimmed};
+
+/// Sound's speed in a room.
+const CM_PER_MS: f32 = 34.3;
+
+pub(super) fn show(ui: &mut Ui, controls: &mut Controls) {
+    ui.add_enabled_ui(controls.layout.speakers().len() > 1, |ui| {
+        for id in [Id::Swap, Id::InvertLeft, Id::InvertRight] {
+            widgets::quiet_switch(ui, controls, id);
+        }
+        ui.add_space(theme::GAP);
+        ui.label(theme::quiet("Delay"));
+        widgets::param_field(ui, controls, Id::DelayMs);
+        let field = widgets::Field {
+            id: Id::DelayMs,
+            name: "Distance",
+            help: "How much nearer the right speaker is than the left. Below 0, the left is nearer",
+            expected: "a number of cm, from -686 to 686",
+            scale: Scale::of(Id::DelayMs),
+        };
+        let shown = format!("{} cm", trimmed(controls.values[Id::DelayMs] * CM_PER_MS, 1));
+        field.show(ui, controls, &shown, |text, _| {
+            Some(number(text.trim().to_lowercase().trim_end_matches("cm"))? as f32 / CM_PER_MS)
+        });
+    });
+    widgets::at_right(ui, 140.0, |ui| {
+        ui.label(theme::quiet("Ramp"));
+        widgets::choice(ui, controls, Id::RampShape, 92.0);
+    });
+}

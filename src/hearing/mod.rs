@@ -1,0 +1,16 @@
+//! Finding the six band levels: by a listening test, or from an audiogram.
+
+mod audiogram;
+mod file;
+mod health;
+#[cfg(feature = "app")]
+pub(crate) mod procedure;
+mod table;
+#[cfg(feature = "app")]
+pub(crate) mod words;
+
+pub(crate) use self::audiogram::{Audiogram, Fitting, Threshold};
+pub(crate) use self::file::read;
+
+pub(crate) const CAUTION: &str = "Evenkeel is not a medical device. It evens out the two sides, and does not make up for a \
+loss that both ears share. If your hearing changed suddenly, or differs and was never examined, see a doctor.";

@@ -1,0 +1,191 @@
+//! Audiograms, the listening test, and the export for Equalizer APO.
+#![cfg(target_os = "linux")]
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
+use rig::command::{Home, Run, quiet, wait_until};
+use rig::display::Display;
+use rig::pipewire::{Client, PipeWire};
+use rig::signal::{decibels, rms};
+
+const EXAMPLE: &str =
+    "bands on band_250 1.75 band_500 3.3 band_1k 4.85 band_2k 7.95 band_4k 12.6 band_8k 9.5";
+
+fn bands(home: &Home) -> String {
+    home.evenkeel("get")
+        .succeeds()
+        .lines()
+        .filter(|line| line.starts_with("band"))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+fn health_export() -> String {
+    let points = [(250, 10, 10), (500, 10, 15), (1000, 10, 20), (2000, 15, 35), (4000, 20, 55), (8000, 25, 50)]
+        .map(|(hertz, left, right)| format!("<SensitivityPoint frequencyValue='{hertz}' leftEarValue='{left}' rightEarValue='{right}'/>"));
+    format!(
+        "<?xml version='1.0'?><!DOCTYPE HealthData [<!ELEMENT Audiogram ANY>]><HealthData>{}<Audiogram startDate='2025-01-02 10:00:00 +0000'>{}</Audiogram></HealthData>",
+        "<Record type='HeartRate' value='61'/>\n".repeat(2_000_000),
+        points.concat()
+    )
+}
+
+fn zipped(name: &str, text: &str) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    zip.start_file(
+        name,
+        zip::write::SimpleFileOptions::default().compression_level(Some(1)).large_file(true),
+    )
+    .unwrap();
+    zip.write_all(text.as_bytes()).unwrap();
+    zip.finish().unwrap().into_inner()
+}
+
+#[test]
+fn each_kind_of_audiogram_gives_the_example_and_only_that_is_kept() {
+    let (by_ear, export) = (include_str!("inputs/audiogram-by-ear.csv"), health_export());
+    let utf_16 = format!("\u{feff}{}", by_ear.replace('\n', "\r\n"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    let archive = zipped("apple_health_export/exportar.xml", &export);
+    for bytes in [
+        include_bytes!("inputs/audiogram.csv").into(),
+        by_ear.into(),
+        utf_16,
+        archive,
+        export.into(),
+    ] {
+        let home = Home::default();
+        home.write("file", bytes);
+        let (said, megabytes) = home.evenkeel("set audiogram file").measured();
+        assert!(
+            said.stdout.contains("band_4k 12.60") && megabytes < 50.0,
+            "{said:?} in {megabytes} MB"
+        );
+        assert_eq!(bands(&home), EXAMPLE);
+        assert!(
+            !home.read("config/evenkeel/settings.json").contains("55")
+                && !home.evenkeel("dump").succeeds().contains("12.6")
+        );
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_used_says_why_and_changes_nothing() {
+    let (home, empty) = (Home::default(), zipped("export.xml", "<HealthData/>"));
+    let mut huge = empty.clone();
+    // The unpacked size, in the directory's zip64 field.
+    let field = huge.windows(4).rposition(|bytes| bytes == [1, 0, 16, 0]).unwrap();
+    huge[field + 8] = 8;
+    for (bytes, cause) in [
+        (&b"250,10,10\n500,10,15"[..], "Which is the left?"),
+        (&empty, "no audiogram"),
+        (&empty[..40], "damaged"),
+        (&huge, "32 GB"),
+        (&zipped("xl/workbook.xml", ""), "as CSV"),
+    ] {
+        home.write("file", bytes);
+        let said = home.evenkeel("set audiogram file").fails(2);
+        assert!(said.contains(cause), "{said}");
+    }
+    assert!(!home.join("config").exists());
+}
+
+#[test]
+fn the_export_carries_the_sound_and_names_the_rest() {
+    let home = Home::default();
+    for words in [
+        "balance 0.5",
+        "swap on",
+        "invert_left on",
+        "delay_ms -2.5",
+        "bands on",
+        "band_1k 6",
+        "fade 0.5",
+        "mute on",
+    ] {
+        home.evenkeel(&format!("set {words}")).succeeds();
+    }
+    let said = home.evenkeel("export --equalizer-apo").outcome();
+    for part in [
+        "Copy: L=1.000000*R R=-1.000000*L\nChannel: L\nPreamp: -10.7 dB\nGraphicEQ: 125 ",
+        "; 1000 -6; ",
+        "Delay: 2.5 ms\nChannel: R\nPreamp: 0 dB\n",
+    ] {
+        assert!(said.stdout.contains(part), "{said:?}");
+    }
+    assert!(["fade", "mute", "phase"].iter().all(|lost| said.stderr.contains(lost)));
+    home.evenkeel("set preset left-ear-only").succeeds();
+    assert!(
+        home.evenkeel("export --equalizer-apo")
+            .succeeds()
+            .contains("Copy: L=-0.500000*L+0.500000*R R=0.0\n")
+    );
+}
+
+/// The desktop and the settings both lean hard to one side, which the trials must not.
+fn leaning_desktop() -> (PipeWire, rig::command::Running, Client) {
+    let server = PipeWire::start(Home::default());
+    server.run("evenkeel set balance right");
+    let (service, ears) = (server.start_service(), server.record("speakers"));
+    (server, service, ears)
+}
+
+fn hear_levels(ears: &Client, is_right: impl Fn([f32; 2]) -> bool) {
+    wait_until("the trial is heard", || {
+        let heard = ears.next(4096);
+        is_right([0, 1].map(|ear| decibels(rms(&heard[ear]))))
+    });
+}
+
+#[test]
+fn in_a_terminal_the_trials_bypass_the_settings_and_nothing_is_stored_unasked() {
+    let (server, _service, ears) = leaning_desktop();
+    let line = "evenkeel hearing test --backend system --output pipewire";
+    for last in ["q", "m"] {
+        let mut test = server.tool(line).stdin(Stdio::piped()).stdout(Stdio::piped()).start();
+        let mut keys = test.0.stdin.take().unwrap();
+        let mut press =
+            |letters: &str| letters.chars().for_each(|letter| writeln!(keys, "{letter}").unwrap());
+        press("rrr");
+        hear_levels(&ears, |[left, right]| left == right && (left + 48.0).abs() < 1.0);
+        press("m");
+        hear_levels(&ears, |[left, right]| left > -50.0 && right == f32::NEG_INFINITY);
+        press(&format!("lr{}sssssmr", "m".repeat(16)));
+        assert_eq!(server.run("evenkeel get bands"), "off\n");
+        press(last);
+        let said: Vec<String> =
+            BufReader::new(test.0.stdout.take().unwrap()).lines().map(Result::unwrap).collect();
+        for part in ["Sound 16 of 96", "but unsure", "Turn Mono on", "not a medical device"] {
+            assert!(
+                said.iter().any(|line| line.contains(part) && !line.contains('\u{1b}')),
+                "{said:?}"
+            );
+        }
+    }
+    assert_eq!(server.run("evenkeel get bands") + &server.run("evenkeel get balance"), "on\n0\n");
+}
+
+#[test]
+fn in_the_window_it_takes_the_mouse_and_three_keys() {
+    const HEARING_TAB: [u32; 2] = [450, 28];
+    const TEST_BUTTON: [u32; 2] = [570, 76];
+    const GO_ON: [u32; 2] = [430, 520];
+    let ((server, _service, ears), display) = (leaning_desktop(), Display::start(&[]));
+    let _app = quiet(
+        server.tool("evenkeel --backend system --output pipewire").env("DISPLAY", &display.name),
+    )
+    .start();
+    let window = display.editor();
+    [HEARING_TAB, TEST_BUTTON].into_iter().for_each(|place| display.click(window, place));
+    hear_levels(&ears, |[left, right]| left == right && (left + 57.0).abs() < 1.0);
+    display.click(window, GO_ON);
+    hear_levels(&ears, |[left, right]| left > -60.0 && right == f32::NEG_INFINITY);
+    display.xdotool(&format!(
+        "windowfocus {window} key --delay 100 Left Right {}Right Down",
+        "Down ".repeat(96)
+    ));
+    wait_until("the result is kept", || server.run("evenkeel get bands") == "on\n");
+}
