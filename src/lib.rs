@@ -49,10 +49,10 @@ mod lock;
 mod lv2;
 #[cfg(feature = "app")]
 mod media;
-#[cfg(feature = "app")]
-mod mix;
 #[cfg(feature = "plugin")]
 mod params;
+#[cfg(feature = "app")]
+mod phone;
 #[cfg(feature = "plugin")]
 mod plugin;
 #[cfg(feature = "app")]

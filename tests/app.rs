@@ -2,9 +2,10 @@
 #![cfg(target_os = "linux")]
 
 use std::fs::File;
+use std::ops::Range;
 
 use rig::command::{Home, Run, Running, eventually, quiet, wait_until};
-use rig::desk::{CENTRE, HALF_RIGHT};
+use rig::desk::{CENTRE, CURVES_TAB, HALF_RIGHT, PHONE_REPEAT, PHONE_TAB, PHONE_UP, phone_stream};
 use rig::display::Display;
 use rig::jack::Jack;
 use rig::signal::{decibels, rms};
@@ -154,4 +155,30 @@ fn the_window_plays_noise_at_a_safe_level_and_its_edits_are_kept() {
     display.xdotool("mouseup 1");
     wait_until("the drag is stored", || home.evenkeel("get balance").succeeds() == "0.5\n");
     stop(&mut app, "INT", &home);
+}
+
+#[test]
+fn the_phone_follows_a_notification_a_key_and_a_dragged_curve() {
+    const SECOND_POINT: [u32; 2] = [190, 337];
+    const AT_MINUS_20: [u32; 2] = [190, 270];
+    let (home, display) = (Home::default(), Display::start(&[]));
+    let jack = Jack::start(&home, 1024);
+    let _app = start(&home, &jack, Some(&display), "");
+    let window = display.editor();
+    let (music, notification) = (phone_stream(3), phone_stream(5));
+    let level = || decibels(rms(&jack.record(&["evenkeel:output_1"])[0]));
+    let after = |clicks: &[[u32; 2]], what: &str, levels: Range<f32>| {
+        clicks.iter().for_each(|&place| display.click(window, place));
+        assert!(eventually(|| levels.contains(&level())), "{what}: {} dB", level());
+    };
+    // The music itself is near -28 dB, and varies a little.
+    let music_at = |gain: f32| gain - 29.5..gain - 27.0;
+    after(&[PHONE_TAB, music], "music at step 5", music_at(-32.5));
+    after(&[PHONE_REPEAT, notification], "a notification over it", -45.0..-30.0);
+    after(&[notification, PHONE_UP], "music at step 6", music_at(-28.5));
+    display.click(window, CURVES_TAB);
+    display.drag(window, SECOND_POINT, AT_MINUS_20);
+    after(&[], "a point is held 20 dB higher", music_at(-18.5));
+    display.xdotool("mouseup 1");
+    assert_eq!(home.evenkeel("get step").succeeds(), "100\n");
 }

@@ -1,4 +1,4 @@
-//! `evenkeel mix`, against values worked out by hand. `src/mix/policy.rs` tests the follower table.
+//! `evenkeel mix`, against values worked out from the rules. `src/phone/tests.rs` tests the follower table.
 #![cfg(target_os = "linux")]
 
 use rig::command::{Home, Run};
@@ -28,12 +28,12 @@ fn streams_start_on_time_at_their_devices_steps() {
     );
     assert_eq!(output[0].len(), 168_000);
     assert!(output[1][48_000..120_000].iter().all(|&sample| sample == 0.0));
-    // Ring is at index 100 × 5 / 7 = 71, between 66 (-17 dB) and 100 (0 dB).
+    // Ring takes the speaker's curve (-8.7 dB), and is held to the music that has just ended.
     let levels = [0, 47_999, 120_000].map(|frame| decibels(output[0][frame] / 0.5));
-    assert_close(&levels, &[-25.05, -25.05, -14.5], 0.001);
+    assert_close(&levels, &[-25.05; 3], 0.001);
     assert!(
         printed.contains("7 of 15  -25.05")
-            && printed.contains("5 of 7  -14.50")
+            && printed.contains("5 of 7  -25.05")
             && printed.contains("Nothing clipped"),
         "{printed}"
     );
@@ -96,8 +96,9 @@ fn wrong_arguments_are_explained() {
         ("0.5.wav", "STREAM=FILE"),
         ("musik=0.5.wav", "music, alarm"),
         ("music=0.5.wav@-1", "0 to 86400 seconds"),
+        ("ring=0.5.wav --key left@1", "such as up@0.5"),
         ("ring=0.5.wav --step ring=8", "0 to 7"),
-        ("ring=0.5.wav --step ring=3 --step notification=5", "cannot both hold"),
+        ("ring=0.5.wav --step ring=3 --step system=5", "cannot both hold"),
     ] {
         assert!(
             home.evenkeel(&format!("mix -o out.wav {arguments}")).fails(2).contains(hint),
@@ -105,4 +106,82 @@ fn wrong_arguments_are_explained() {
         );
     }
     assert!(home.evenkeel("mix -o 0.5.wav music=0.5.wav").fails(2).contains("is the input"));
+}
+
+const SILENT: f32 = f32::NEG_INFINITY;
+
+/// `a.wav` is eight seconds of a steady 1, and `0.wav` one second of silence.
+fn for_rules() -> Home {
+    let home = with_steady(&[0.0]);
+    wav::write(home.join("a.wav"), &[vec![1.0; 8 * 48_000]]);
+    home
+}
+
+#[test]
+fn every_rule_is_heard_at_its_level_and_time() {
+    let home = for_rules();
+    #[rustfmt::skip]
+    let cases: &[(&str, &[(f32, f32)])] = &[
+        ("accessibility=a.wav ring=0.wav --step accessibility=5", &[(0.5, -12.7), (2.0, -35.4)]),
+        ("music=a.wav voice_call=0.wav --device earpiece --step voice_call=3", &[(0.5, -8.88), (2.0, 0.0)]),
+        ("notification=a.wav --device headset --step notification=5", &[(0.0, -20.5)]),
+        ("notification=a.wav music=0.wav --device headset --step ring=5 --step music=8", &[(0.0, -21.03), (5.9, -21.03), (6.1, -20.5)]),
+        ("notification=a.wav music=0.wav --device headset --step notification=5 --step music=2", &[(0.5, -36.0)]),
+        ("notification=a.wav music=0.wav --device headset --link bluetooth --step notification=1 --step music=13", &[(0.5, -17.95)]),
+        // The speaker shares ring and alarm. A ring is held for as long as it lasts.
+        ("ring=a.wav --device headset --step ring:speaker=5 --step ring:headset=1", &[(0.5, -8.7)]),
+        ("ring=a.wav music=0.wav --device headset --step music=2", &[(7.5, -36.0)]),
+        ("alarm=a.wav music=0.wav --device headset --link bluetooth --step alarm=1", &[(0.5, -35.7), (7.5, -29.7)]),
+        // A call at step 0 silences what it caps, but not ring. A dial tone follows it.
+        ("ring=a.wav music=a.wav voice_call=0.wav --step voice_call=0 --step ring=5", &[(0.5, -8.7)]),
+        ("dtmf=a.wav voice_call=0.wav --device earpiece --step voice_call=1 --step ring=7", &[(0.5, -24.0)]),
+        ("dtmf=a.wav voice_call=0.wav --device earpiece --step ring=0", &[(0.5, 0.0), (2.0, SILENT)]),
+        ("music=a.wav --device headset --step music=7 --key up@1 --key mute@2 --key down@3 --key down@4 --key up@5", &[(1.5, -21.03), (3.5, SILENT), (5.5, -25.05)]),
+        ("music=a.wav ring=0.wav --device headset --step music=7 --key down@0.5", &[(2.0, -25.05)]),
+        ("ring=a.wav --step ring=1 --key down@1 --key down@2 --key up@3", &[(0.5, -25.8), (2.5, SILENT), (3.5, -25.8)]),
+        ("system=a.wav dtmf=a.wav notification=a.wav enforced_audible=a.wav ring=a.wav --ringer silent --key up@1", &[(0.0, SILENT), (2.0, SILENT)]),
+        ("ring=a.wav --ringer vibrate --platform car", &[(0.0, 0.0)]),
+        ("enforced_audible=a.wav --ringer silent --forced-shutter --step ring=1 --device headset", &[(0.0, -6.0)]),
+        // Half way, 1 + (0.2 - 1) / 2 is -4.44 dB.
+        ("music=a.wav notification=0.wav@1 --focus", &[(1.0, 0.0), (1.25, -4.44), (1.5, -13.98), (2.25, -4.44), (2.5, 0.0)]),
+        ("music=a.wav assistant=0.wav@1 --focus", &[(1.6, -35.0)]),
+        ("music=a.wav@0.1 notification=0.wav assistant=0.wav@0.5 --focus", &[(0.1, -13.98), (1.4, -13.98)]),
+        ("music=a.wav ring=0.wav@1 --focus", &[(1.09, 0.0), (1.13, SILENT), (2.03, 0.0)]),
+        ("music=a.wav --device headset --safe-volume --key up@1 --key confirm@2 --key up@3", &[(0.0, -14.45), (1.5, -14.45), (3.5, -11.48)]),
+        ("music=a.wav --device headset --safe-volume --link usb", &[(0.0, -40.0)]),
+        ("music=a.wav --device headset --safe-volume --link bluetooth", &[(0.0, 0.0)]),
+    ];
+    let wrong = cases.iter().filter_map(|(arguments, levels)| {
+        let left = mix(&home, arguments).0.remove(0);
+        let heard: Vec<f32> = levels
+            .iter()
+            .map(|(seconds, _)| decibels(left[(seconds * 48_000.0).round() as usize]))
+            .collect();
+        let fits = heard
+            .iter()
+            .zip(*levels)
+            .all(|(heard, (_, level))| heard == level || (heard - level).abs() < 0.011);
+        (!fits).then(|| format!("{arguments}: {heard:?}\n"))
+    });
+    assert_eq!(wrong.collect::<String>(), "");
+}
+
+#[test]
+fn it_explains_and_plots_with_no_sound_file() {
+    let home = for_rules();
+    let explain = |more: &str| {
+        home.evenkeel(&format!(
+            "mix music=a.wav notification=0.wav@2 --device headset --step music=8 --explain {more}"
+        ))
+        .succeeds()
+    };
+    assert!(explain("").contains("2.000 s  notification     7    0.00  -21.02  6 dB lower, to spare the ears; held down to the music's level"), "{}", explain(""));
+    assert!(explain("--format csv").ends_with("3,notification,,,,stops\n8,music,,,,stops\n"));
+    let rows: serde_json::Value =
+        serde_json::from_str(&explain("--format json --plot a.svg")).unwrap();
+    assert_eq!((&rows[1]["time"], &rows[1]["rules"][1]), (&2.0.into(), &"held_to_music".into()));
+    assert!(
+        home.read("a.svg").contains(">notification</text>")
+            && home.read_dir().unwrap().count() == 3
+    );
 }

@@ -8,11 +8,20 @@ use crate::display::Display;
 
 // Places in the editor at its first size, in pixels.
 pub const ANALYSER_TAB: [u32; 2] = [305, 28];
-const CURVES_TAB: [u32; 2] = [380, 28];
+pub const CURVES_TAB: [u32; 2] = [380, 28];
 const OPEN_BUTTON: [u32; 2] = [58, 76];
+/// In the app.
+pub const PHONE_TAB: [u32; 2] = [520, 28];
+pub const PHONE_UP: [u32; 2] = [756, 98];
+pub const PHONE_REPEAT: [u32; 2] = [740, 400];
 /// On the balance slider: the centre, and position 150.
 pub const CENTRE: [u32; 2] = [430, 144];
 pub const HALF_RIGHT: [u32; 2] = [583, 144];
+
+/// The button that plays a stream in the Phone view.
+pub fn phone_stream(number: u32) -> [u32; 2] {
+    [90, 82 + 38 * number]
+}
 
 /// A display and a home folder of its own for this process. One test has it at a time.
 pub struct Desk {

@@ -1,71 +1,27 @@
 //! From what the files say to a table, by Android's rules.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
-
-use super::dialect::{usual_device, usual_stream};
+use super::dialect::{Dialect, plain_name, usual_device, usual_stream};
 use super::finding::Severity::{Error, Note, Warning};
-use super::finding::{Finding, Place, Rule, quoted};
-use super::scan::{Body, MISSPELT, Points, Scanner, Volume};
-use super::{Dialect, ReadError, plain_name};
+use super::finding::{Finding, Rule, quoted};
+use super::import::{Import, ReadError};
+use super::scan::{Body, Group, MISSPELT, Points, Scanner, Volume};
 use crate::volume::built_in::{self, INTERNAL_STREAMS};
 use crate::volume::streams::{DEVICES, STREAMS, usual_steps};
-use crate::volume::{CurveTable, Step, StepRange};
+use crate::volume::{Step, StepRange};
 
 const DANGLING: Rule =
     Rule::new(Error, "a curve is left out, since its ref is nowhere").on_import();
 const NAMELESS: Rule = Rule::new(Error, "a curve is left out, since it lacks a name").on_import();
 const BUILT_IN_REF: Rule =
     Rule::new(Note, "a ref is not in these files, so Android's stock curve stands in").on_import();
+const NOT_INCLUDED: Rule =
+    Rule::new(Error, "the phone loses a curve whose ref is in no file that is included");
 const REPEATED: Rule = Rule::new(Warning, "a second curve for a stream and device is ignored");
 const UNKNOWN_STREAM: Rule =
     Rule::new(Warning, "stock Android loses every curve of a file that names an unknown stream");
 const UNKNOWN_DEVICE: Rule = Rule::new(Warning, "stock Android skips an unknown device category");
 
-#[derive(Debug, Default)]
-pub(crate) struct Import {
-    /// Empty if every curve was left out.
-    pub table: CurveTable,
-    pub dialect: Dialect,
-    pub findings: Vec<Finding>,
-    /// Every XML file that was read.
-    #[cfg_attr(not(feature = "app"), allow(dead_code))]
-    pub files: Vec<PathBuf>,
-    /// Where each stream and device has its curve.
-    pub(super) places: HashMap<(String, String), Place>,
-    pub(super) root: Option<Place>,
-}
-
 impl Import {
-    /// A table that did not come from XML.
-    pub fn of(table: CurveTable) -> Self {
-        Self { table, ..Self::default() }
-    }
-
-    /// What bears on the sound here. None of it stops the import, so none is called an error.
-    pub fn remarks(&self) -> Vec<Finding> {
-        let told = self.findings.iter().filter(|finding| finding.rule.told_on_import).cloned();
-        told.map(|mut finding| {
-            finding.rule.severity = finding.rule.severity.max(Warning);
-            finding
-        })
-        .collect()
-    }
-
-    /// Refuses a file of which nothing is left to play.
-    pub fn playable(self) -> Result<Self, ReadError> {
-        match &self.root {
-            Some(root) if self.table.entries().next().is_none() => {
-                let causes = super::report(&self.remarks(), false);
-                Err(ReadError::at(
-                    root,
-                    format!("it holds no curves that can be used\n{}", causes.trim_end()),
-                ))
-            }
-            _ => Ok(self),
-        }
-    }
-
     fn add(&mut self, volume: &Volume, scanner: &Scanner) {
         let (stream, device) = (plain_name(&volume.stream), plain_name(&volume.device));
         if stream.is_empty() || device.is_empty() {
@@ -83,10 +39,7 @@ impl Import {
             if let Some(group) = &volume.group
                 && !self.table.entries().any(|entry| entry.stream == stream)
             {
-                let usual = usual_steps(&stream);
-                let (min, max) =
-                    (group.min.map_or(usual.min(), Step), group.max.map_or(usual.max(), Step));
-                self.table.set_steps(&stream, StepRange::new(min, max));
+                self.table.set_steps(&stream, steps_of(group));
             }
             self.table.insert(&stream, &device, curve);
             self.places.insert(key, volume.place.clone());
@@ -125,6 +78,11 @@ impl Import {
     }
 }
 
+fn steps_of(group: &Group) -> StepRange {
+    let usual = usual_steps(&plain_name(&group.name));
+    StepRange::new(group.min.map_or(usual.min(), Step), group.max.map_or(usual.max(), Step))
+}
+
 fn points_of(volume: &Volume, scanner: &Scanner, found: &mut Vec<Finding>) -> Points {
     let name = match &volume.body {
         Body::Inline(points) => return points.clone(),
@@ -155,6 +113,18 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
             format!("it holds no curves: {}", why_none(&scanner, name)),
         ));
     }
+    // A file with no includes is one part of the whole, which the user may have pulled alone.
+    for volume in volumes.iter().filter(|_| scanner.has_includes()).collect::<Vec<_>>() {
+        if let Body::Ref(name) = &volume.body
+            && scanner.referred_to(name).is_none()
+        {
+            scanner.findings.push(
+                NOT_INCLUDED
+                    .at(&volume.place, name)
+                    .of(&plain_name(&volume.stream), &plain_name(&volume.device)),
+            );
+        }
+    }
     for volume in &volumes {
         if let Body::Ref(name) = &volume.body
             && scanner.referred_to(name).is_none()
@@ -179,6 +149,20 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
     for volume in &volumes {
         import.add(volume, &scanner);
     }
+    let groups = scanner.groups.iter().map(|group| (&group.name, steps_of(group)));
+    for (name, steps) in groups.chain(
+        volumes.iter().map(|volume| (&volume.stream, usual_steps(&plain_name(&volume.stream)))),
+    ) {
+        let stream = plain_name(name);
+        if !stream.is_empty() && !import.table.names(&stream) {
+            import.table.set_steps(&stream, steps);
+            if *name != import.dialect.stream(&stream) {
+                import.dialect.streams.insert(stream.clone(), name.clone());
+            }
+            import.dialect.empty.insert(stream, [steps.min().0, steps.max().0]);
+        }
+    }
+    import.dialect.complete(&mut import.table);
     Ok(import)
 }
 

@@ -1,6 +1,9 @@
 //! What people complain of in a curve.
 
-use super::finding::{Finding, Rule, Severity::Warning};
+use super::finding::{
+    Finding, Rule,
+    Severity::{Note, Warning},
+};
 use crate::volume::built_in::INTERNAL_STREAMS;
 use crate::volume::streams::{DEVICES, STREAMS};
 use crate::volume::{Curve, Decibels, Step, StepRange};
@@ -11,6 +14,8 @@ const FALLS: Rule = Rule::new(Warning, "the level falls as the step rises");
 const JUMPS: Rule = Rule::new(Warning, "a jump of over 10 dB between steps");
 const BOOSTS: Rule = Rule::new(Warning, "a level is above 0 dB, and can clip");
 const MISSING: Rule = Rule::new(Warning, "a missing curve plays at full volume on Android");
+const TAKES_MUSIC: Rule =
+    Rule::new(Note, "a stream that is never named takes music's curves, from Android 11");
 const VANISHES: Rule = Rule::new(Warning, "a gain rounds to zero in the 16-bit mixer");
 
 /// The complaints about one curve at these steps.
@@ -82,7 +87,9 @@ impl super::Import {
         // Plain points are one curve by design, and volume groups replace the streams.
         let Some(root) = &self.root else { return findings };
         for stream in STREAMS.into_iter().filter(|_| !self.dialect.groups) {
-            if streams.iter().all(|&(listed, _)| listed != stream) {
+            if self.table.takes_musics(stream) {
+                findings.push(TAKES_MUSIC.at(root, stream));
+            } else if streams.iter().all(|&(listed, _)| listed != stream) {
                 streams.push((stream, None));
             }
         }

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::volume::{CurveTable, Step, StepRange};
+
 const STREAM_PREFIX: &str = "AUDIO_STREAM_";
 const DEVICE_PREFIX: &str = "DEVICE_CATEGORY_";
 
@@ -17,9 +19,24 @@ pub(crate) struct Dialect {
     /// letters. Each that is not spelt the usual way is kept here, under its plain form.
     pub streams: BTreeMap<String, String>,
     pub devices: BTreeMap<String, String>,
+    /// The streams and groups that the file names but gives no curve, with their lowest and highest steps.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub empty: BTreeMap<String, [u16; 2]>,
 }
 
 impl Dialect {
+    /// Gives a file's table what its curves alone do not say.
+    pub fn complete(&self, table: &mut CurveTable) {
+        for (stream, &[min, max]) in &self.empty {
+            if !table.names(stream) {
+                table.set_steps(stream, StepRange::new(Step(min), Step(max)));
+            }
+        }
+        if self.stream("music").eq_ignore_ascii_case(&usual_stream("music")) {
+            table.let_music_stand_in();
+        }
+    }
+
     pub(super) fn stream(&self, plain: &str) -> String {
         let usual = || if self.groups { plain.to_owned() } else { usual_stream(plain) };
         self.streams.get(plain).cloned().unwrap_or_else(usual)

@@ -32,7 +32,9 @@ pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve
         let picked = columns.and_then(|columns: Columns| columns.pick(content));
         match (starts_as_number, rows_of(line, picked.as_deref().unwrap_or(content))) {
             (Some(_), Some(found)) => rows.extend(found),
-            (None | Some(false), _) if rows.is_empty() => {
+            (None | Some(false), _)
+                if rows.is_empty() && !ends_in_level(picked.as_deref().unwrap_or(content)) =>
+            {
                 // A line with figures in it is a remark, and names no column.
                 let is_heading = !written.contains(char::is_numeric);
                 heading = unit_named(written).filter(|_| is_heading).or(heading);
@@ -67,6 +69,33 @@ pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve
     };
     let points: Result<Vec<_>, _> = rows.iter().map(point).collect();
     Curve::new(points?).map_err(|error| ReadError::in_file(file, error))
+}
+
+/// Whether a line that does not start with an index is a row with a slip in it, and so no heading.
+fn ends_in_level(line: &str) -> bool {
+    let Some((first, level)) = line.trim().split_once([',', ';', '\t', ' ']) else { return false };
+    let level = level.trim_matches([',', ';', '\t', ' ', '"']);
+    let slip = rows_of(0, &format!("0;{level}")).filter(|rows| rows.len() == 1);
+    slip.is_some_and(|rows| rows[0].level <= 0.0) && !first.ends_with(':')
+}
+
+/// "-5 800" becomes "-5800", with any kind of space.
+pub(super) fn without_thousands_spaces(text: &str) -> String {
+    let letters: Vec<char> = text.chars().collect();
+    let digits = |side: &mut dyn Iterator<Item = &char>| {
+        side.take_while(|letter| letter.is_ascii_digit()).count()
+    };
+    let parts_thousands = |at: usize| {
+        " \u{a0}\u{202f}\u{2009}'".contains(letters[at])
+            && digits(&mut letters[at + 1..].iter()) == 3
+            && {
+                let before = digits(&mut letters[..at].iter().rev());
+                (1..=2).contains(&before)
+                    && at > before
+                    && "-\u{2212}\u{2013}+".contains(letters[at - before - 1])
+            }
+    };
+    (0..letters.len()).filter(|&at| !parts_thousands(at)).map(|at| letters[at]).collect()
 }
 
 /// Where a table's heading puts the index and the level, if not simply in that order.
@@ -116,6 +145,11 @@ fn rows_of(line: usize, content: &str) -> Option<Vec<Row>> {
     if content.len() > LONGEST_LINE {
         return None;
     }
+    // In "1,-5 100,0" the space parts two points.
+    rows_in(line, &without_thousands_spaces(content)).or_else(|| rows_in(line, content))
+}
+
+fn rows_in(line: usize, content: &str) -> Option<Vec<Row>> {
     let lower = content.to_lowercase().replace('\u{a0}', " ");
     let text = lower.replace(" db", "db").replace(" mb", "mb");
     let fields = |separators: &[char]| -> Vec<&str> {
@@ -159,6 +193,10 @@ mod tests {
             "1\t\u{2212}5850\n100\t0",
             "1 -5850 # the lowest\n100 0",
             "1,-5850 100,0",
+            "1;-5 850\n100;0",
+            "1,-5\u{202f}850 100,0",
+            "1 -5 850\n100 0",
+            "Pixel 7\nVersion, 2\n1,-5850\n100,0",
             "1,-5850;100,0",
             "\"1\",\"-5850\"\n\"100\",\"0\"",
             "1, -58.5 dB\n100, 0",
@@ -186,6 +224,9 @@ mod tests {
         for (text, cause) in [
             ("1,-5800\n20,loud\n", "t:2: \"20,loud\" is not"),
             ("1,-58OO\n20,-4000\n", "t:1: "),
+            ("l,-5800\n20,-4000", "t:1: "),
+            ("index;level\nO;-58,5 dB\n20;-40", "t:2: "),
+            ("l 0\n20 -4000", "t:1: "),
             ("1,-5800\nend", "t:2: "),
             ("1,-5800,3", "t:1: "),
             ("index\tmB\n1\t-5,800", "t:2: write millibels with no thousands"),

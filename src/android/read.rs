@@ -1,39 +1,19 @@
 //! The ways in: a file, or pasted text.
 
-use std::fmt::Display;
 use std::path::Path;
 
-use super::assemble::{Import, assemble};
-use super::finding::Place;
-use super::limits;
+use super::assemble::assemble;
+use super::import::{Import, ReadError};
 use super::points::{self, Unit};
 use super::scan::Scanner;
 use super::sources::{Sources, TOO_LARGE};
+use super::{dump, limits};
 use crate::decode::{Decoded, with_plain_line_ends};
 use crate::files::name_of;
 use crate::volume::Curve;
 
+const PIPED: &str = "standard input";
 const PASTED: &str = "pasted text";
-
-#[derive(Debug, PartialEq, thiserror::Error)]
-pub(crate) enum ReadError {
-    /// It names the file, the line if there is one, and the cause.
-    #[error("{0}")]
-    Refused(String),
-    /// Ask, and read again with the answer.
-    #[error("{0}: are the levels in dB or in millibels? They could be either")]
-    UnitNeeded(String),
-}
-
-impl ReadError {
-    pub(super) fn in_file(file: &str, cause: impl Display) -> Self {
-        Self::Refused(format!("{file}: {cause}"))
-    }
-
-    pub(super) fn at(place: &Place, cause: impl Display) -> Self {
-        Self::Refused(format!("{place}: {cause}"))
-    }
-}
 
 #[derive(Debug)]
 pub(crate) enum Content {
@@ -45,15 +25,23 @@ pub(crate) enum Content {
     Points(Curve),
 }
 
-/// `unit` is that of plain points which do not mark their own.
+/// `unit` is that of levels which could be either. The path `-` is standard input.
 pub(crate) fn open(path: &Path, unit: Option<Unit>) -> Result<Content, ReadError> {
-    let mut sources = Sources::beside(Some(path));
-    let decoded = sources.load(path, &path.display().to_string())?;
-    let name = name_of(path);
+    let is_piped = path == Path::new("-");
+    let mut sources = Sources::beside((!is_piped).then_some(path));
+    let name = if is_piped { PIPED.to_owned() } else { name_of(path) };
+    let decoded = match is_piped {
+        true => sources.take_in(Ok(std::io::stdin()), PIPED)?,
+        false => sources.load(path, &path.display().to_string())?,
+    };
+    if dump::is_dump(&decoded.text) {
+        return dump::read(&name, &decoded.text).map(Content::Table);
+    }
     if !is_xml(&decoded.text) {
         return points::read(&name, &decoded.text, unit).map(Content::Points);
     }
     let mut scanner = Scanner::new(sources);
+    scanner.unit = unit;
     scanner.document(&name, path.canonicalize().ok(), decoded)?;
     assemble(scanner).map(Content::Table)
 }
@@ -63,18 +51,24 @@ pub(crate) fn paste(text: &str, unit: Option<Unit>) -> Result<Content, ReadError
         return Err(ReadError::in_file(PASTED, TOO_LARGE));
     }
     let text = with_plain_line_ends(text);
+    if dump::is_dump(&text) {
+        return dump::read(PASTED, &text).map(Content::Table);
+    }
     if !is_xml(&text) {
         return points::read(PASTED, &text, unit).map(Content::Points);
     }
     let scan = |text| {
         let mut scanner = Scanner::new(Sources::beside(None));
+        scanner.unit = unit;
         scanner.document(PASTED, None, Decoded { text, guessed: false }).map(|()| scanner)
     };
     let scanner = match scan(text.clone()) {
         Ok(scanner) if !scanner.is_fragment => return assemble(scanner).map(Content::Table),
         Ok(scanner) => scanner,
         // Several elements side by side need a root.
-        Err(error) => scan(format!("<volumes>{text}</volumes>")).map_err(|_| error)?,
+        Err(error) => scan(format!("<volumes>{text}</volumes>")).map_err(|later| {
+            if matches!(later, ReadError::UnitNeeded(_)) { later } else { error }
+        })?,
     };
     match scanner.only_curve()? {
         Some(curve) => Ok(Content::Points(curve)),

@@ -7,6 +7,7 @@ use roxmltree::Node;
 
 use super::finding::Severity::{Error, Note, Warning};
 use super::finding::{Finding, Place, Rule, quoted};
+use super::points::{Unit, without_thousands_spaces};
 use super::sources::Sources;
 use super::xml::Xml;
 use super::{ReadError, limits};
@@ -18,7 +19,13 @@ use crate::volume::{Curve, CurveError};
 const MISSING_INCLUDE: Rule = Rule::new(Note, "an include is not in the folder").on_import();
 const BAD_RANGE: Rule =
     Rule::new(Warning, "a group's range cannot be read, so the usual steps apply").on_import();
-const UNREADABLE_POINT: Rule =
+const INCLUDE_CASE: Rule =
+    Rule::new(Error, "a phone does not find an include whose name is in other letters");
+const GROUP_TWICE: Rule =
+    Rule::new(Error, "two volume groups of one name abort the audio server, from Android 11")
+        .on_import();
+const IN_DECIBELS: Rule = Rule::new(Error, "levels are in dB, where Android takes millibels");
+pub(super) const UNREADABLE_POINT: Rule =
     Rule::new(Error, "a curve is left out, since a point cannot be read").on_import();
 const LOOSE_POINT: Rule =
     Rule::new(Error, "Android drops a curve with a space, a line break or a decimal in a point");
@@ -58,7 +65,10 @@ pub(super) struct Volume {
 
 pub(super) struct Scanner {
     pub sources: Sources,
+    /// That of levels which could be either.
+    pub unit: Option<Unit>,
     pub volumes: Vec<Volume>,
+    pub groups: Vec<Group>,
     references: HashMap<String, Points>,
     /// The first of their names for each lower-case form.
     spellings: HashMap<String, String>,
@@ -81,7 +91,9 @@ impl Scanner {
     pub fn new(sources: Sources) -> Self {
         Self {
             sources,
+            unit: None,
             volumes: Vec::new(),
+            groups: Vec::new(),
             references: HashMap::new(),
             spellings: HashMap::new(),
             findings: Vec::new(),
@@ -140,6 +152,25 @@ impl Scanner {
         self.references.get_key_value(name).or_else(folded)
     }
 
+    pub fn has_includes(&self) -> bool {
+        !self.hrefs.is_empty()
+    }
+
+    pub fn add_volume(&mut self, volume: Volume) -> Result<(), ReadError> {
+        check_count(&volume.place, self.volumes.len())?;
+        self.volumes.push(volume);
+        Ok(())
+    }
+
+    pub fn add_group(&mut self, group: Group, place: &Place) -> Result<(), ReadError> {
+        check_count(place, self.groups.len())?;
+        if self.groups.iter().any(|other| other.name == group.name) {
+            self.findings.push(GROUP_TWICE.at(place, quoted(&group.name)));
+        }
+        self.groups.push(group);
+        Ok(())
+    }
+
     pub fn has_references(&self) -> bool {
         !self.references.is_empty()
     }
@@ -190,6 +221,12 @@ impl Scanner {
             self.findings.extend(is_new.then(|| MISSING_INCLUDE.at(&place, href)));
             return Ok(false);
         };
+        let (asked, found) =
+            (href.trim().rsplit(['/', '\\']).next().unwrap_or_default(), name_of(&path));
+        if is_new && asked != found && asked.to_lowercase() == found.to_lowercase() {
+            self.findings
+                .push(INCLUDE_CASE.at(&place, format!("{} should be {found}", quoted(asked))));
+        }
         if self.open.iter().flatten().any(|open| *open == path) {
             return Err(ReadError::at(&place, format!("the include of {href} makes a cycle")));
         }
@@ -212,11 +249,11 @@ impl Scanner {
             }
             value.filter(|&n| n >= 0.0).map(|n| n as u16)
         });
-        Ok(Group { name: short_name(xml, node, name.trim())?, min, max })
+        let group = Group { name: short_name(xml, node, name.trim())?, min, max };
+        self.add_group(group.clone(), &xml.place(node)).map(|()| group)
     }
 
     fn volume(&mut self, xml: &Xml, node: Node, group: Option<&Group>) -> Result<(), ReadError> {
-        check_count(xml, node, self.volumes.len())?;
         let stream = match group {
             Some(group) => group.name.clone(),
             None => self.attribute(xml, node, "stream")?,
@@ -226,18 +263,17 @@ impl Scanner {
             name if name.trim().is_empty() => Body::Inline(self.points(xml, node)?),
             name => Body::Ref(name),
         };
-        self.volumes.push(Volume {
+        self.add_volume(Volume {
             place: xml.place(node),
             group: group.cloned(),
             stream,
             device,
             body,
-        });
-        Ok(())
+        })
     }
 
     fn reference(&mut self, xml: &Xml, node: Node) -> Result<(), ReadError> {
-        check_count(xml, node, self.references.len())?;
+        check_count(&xml.place(node), self.references.len())?;
         let (name, points) = (self.attribute(xml, node, "name")?, self.points(xml, node)?);
         self.spellings.entry(name.trim().to_ascii_lowercase()).or_insert_with(|| name.clone());
         self.references.entry(name).or_insert(points);
@@ -251,7 +287,8 @@ impl Scanner {
                 continue;
             }
             let written = text(child);
-            let pair = written.split_once(',').filter(|(_, level)| !level.contains(','));
+            let joined = without_thousands_spaces(&written);
+            let pair = joined.split_once(',').filter(|(_, level)| !level.contains(','));
             let Some((Some(index), Some(level))) = pair.map(|(a, b)| (number(a), number(b))) else {
                 let detail = format!("{} is not index,millibel", quoted(&written));
                 return Ok(Points {
@@ -263,9 +300,19 @@ impl Scanner {
                 fault = Some(LOOSE_POINT.at(&xml.place(child), quoted(&written)));
             }
             let point = Curve::point(index.round() as i64, level.round() as i64);
-            points.push(point.map_err(|error| ReadError::at(&xml.place(child), error))?);
+            points.push((point.map_err(|error| ReadError::at(&xml.place(child), error))?, level));
         }
-        match Curve::new(points) {
+        if looks_like_decibels(points.iter().map(|(_, level)| *level))
+            && self.unit.ok_or_else(|| ReadError::UnitNeeded(xml.place(node).to_string()))?
+                == Unit::Decibel
+        {
+            points
+                .iter_mut()
+                .for_each(|(point, level)| point.level.0 = (*level * 100.0).round() as i32);
+            fault =
+                Some(IN_DECIBELS.at(&xml.place(node), "`curves export` writes them as millibels"));
+        }
+        match Curve::new(points.into_iter().map(|(point, _)| point)) {
             Ok(curve) => Ok(Points { curve: Some(curve), fault }),
             Err(CurveError::Empty) => {
                 let fault = UNREADABLE_POINT.at(&xml.place(node), "there are no points");
@@ -299,6 +346,15 @@ impl Scanner {
     }
 }
 
+/// As millibels, such a curve would stay within 2 dB of full volume. Real ones that do have round figures.
+fn looks_like_decibels(levels: impl Iterator<Item = f64> + Clone) -> bool {
+    let lowest = levels.clone().fold(0.0, f64::min);
+    let is_odd = |level: f64| {
+        level.fract() != 0.0 || (lowest <= -10.0 && level % 100.0 != 0.0 && level != -150.0)
+    };
+    levels.clone().all(|level| (-200.0..=24.0).contains(&level)) && { levels }.any(is_odd)
+}
+
 fn text(node: Node) -> String {
     node.children().filter(Node::is_text).filter_map(|child| child.text()).collect()
 }
@@ -313,12 +369,9 @@ fn short_name(xml: &Xml, node: Node, name: &str) -> Result<String, ReadError> {
     Ok(name.to_owned())
 }
 
-fn check_count(xml: &Xml, node: Node, so_far: usize) -> Result<(), ReadError> {
+fn check_count(place: &Place, so_far: usize) -> Result<(), ReadError> {
     if so_far == limits::CURVES {
-        return Err(ReadError::at(
-            &xml.place(node),
-            "there are more curves than the limit of 2,000",
-        ));
+        return Err(ReadError::at(place, "there are more curves than the limit of 2,000"));
     }
     Ok(())
 }

@@ -45,9 +45,16 @@ impl Sources {
 
     /// `name` is what errors call the file.
     pub fn load(&mut self, path: &Path, name: &str) -> Result<Decoded, ReadError> {
+        self.take_in(File::open(path), name)
+    }
+
+    pub fn take_in(
+        &mut self,
+        file: std::io::Result<impl Read>,
+        name: &str,
+    ) -> Result<Decoded, ReadError> {
         let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(self.bytes_left as u64 + 1).read_to_end(&mut bytes))
+        file.and_then(|file| file.take(self.bytes_left as u64 + 1).read_to_end(&mut bytes))
             .map_err(|error| ReadError::in_file(name, format!("cannot be read: {error}")))?;
         let left = self.bytes_left.checked_sub(bytes.len());
         self.bytes_left = left.ok_or_else(|| ReadError::in_file(name, TOO_LARGE))?;

@@ -51,10 +51,10 @@ fn a_ref_beats_points_and_is_sought_in_the_includes_then_next_door_then_built_in
 fn the_first_readable_curve_wins_and_what_is_left_out_has_its_line() {
     let text = format!(
         "<volumes>\n{MUSIC} ref=\"NOWHERE\"/>\n{MUSIC}>\n<point>1;2</point></volume>\n\
-         {MUSIC}><point>1, -7.4</point></volume>\n{MUSIC}><point>1,-8</point></volume></volumes>"
+         {MUSIC}><point>1, -700.4</point></volume>\n{MUSIC}><point>1,-8</point></volume></volumes>"
     );
     let import = open_in_folder(&[("a.xml", &text)]).unwrap();
-    assert_eq!(first_level(&import), -7);
+    assert_eq!(first_level(&import), -700);
     let summary = |findings: &[Finding]| -> Vec<_> {
         findings
             .iter()
@@ -142,8 +142,9 @@ proptest! {
             }
         }
         let dialect = Dialect { groups, ..Dialect::default() };
-        let Ok(Content::Table(import)) = paste(&to_xml(&table, &dialect), None) else { panic!() };
+        let Ok(Content::Table(import)) = paste(&to_xml(&table, &dialect), Some(Unit::Millibel)) else { panic!() };
         prop_assert!(import.findings.iter().all(|found| found.rule.severity != Severity::Error));
-        prop_assert_eq!((import.table, import.dialect), (table, dialect));
+        dialect.complete(&mut table);
+ prop_assert_eq!((import.table, import.dialect), (table, dialect));
     }
 }

@@ -2,13 +2,23 @@
 
 use super::Dialect;
 use crate::text::xml_escaped;
-use crate::volume::{CurveTable, Entry};
+use crate::volume::{CurveTable, Entry, Step, StepRange};
 
 pub(crate) fn to_xml(table: &CurveTable, dialect: &Dialect) -> String {
     let entries: Vec<Entry> = table.entries().collect();
     let mut body = String::new();
-    for curves in entries.chunk_by(|a, b| a.stream == b.stream) {
-        let (name, steps) = (xml_escaped(&dialect.stream(curves[0].stream)), curves[0].steps);
+    let with_curves = entries
+        .chunk_by(|a, b| a.stream == b.stream)
+        .map(|curves| (curves[0].stream, curves[0].steps, curves));
+    let empty = dialect
+        .empty
+        .iter()
+        .filter(|(stream, _)| entries.iter().all(|entry| entry.stream != *stream));
+    let empty = empty.map(|(stream, &[min, max])| {
+        (stream.as_str(), StepRange::new(Step(min), Step(max)), &[][..])
+    });
+    for (stream, steps, curves) in with_curves.chain(empty) {
+        let name = xml_escaped(&dialect.stream(stream));
         let volumes = |indent, stream: &str| -> String {
             curves.iter().map(|entry| volume(indent, stream, entry, dialect)).collect()
         };

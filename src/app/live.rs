@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use atomic_float::AtomicF32;
 use parking_lot::Mutex;
 
+use super::phone::player::Remote;
 use super::test_sound::Deck;
 use super::timing::Timing;
 use crate::editor::{Edit, Host};
@@ -18,6 +19,7 @@ pub(super) struct Live {
     pub deck: Mutex<Deck>,
     /// Its sound goes past the settings.
     pub trials: Mutex<Deck>,
+    pub phone: Mutex<Option<Remote>>,
 }
 
 impl Default for Live {
@@ -28,6 +30,7 @@ impl Default for Live {
             timing: Timing::default(),
             deck: Mutex::default(),
             trials: Mutex::default(),
+            phone: Mutex::default(),
         }
     }
 }

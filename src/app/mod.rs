@@ -8,6 +8,7 @@ mod keeper;
 mod listening;
 mod live;
 mod noise;
+mod phone;
 pub(crate) mod presence;
 mod status;
 mod sync;

@@ -10,11 +10,11 @@ use super::noise;
 use crate::hearing::procedure::Stimulus;
 use crate::media::Stereo;
 
-type Frames = Arc<[[f32; 2]]>;
+pub(super) type Frames = Arc<[[f32; 2]]>;
 
 /// -30 dBFS: easy to hear, and safe with the volume left high.
 const NOISE_RMS: f32 = 0.031_6;
-const FADE_SECONDS: f32 = 0.02;
+pub(super) const FADE_SECONDS: f32 = 0.02;
 const LONGEST_FILE_SECONDS: usize = 300;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,7 +29,7 @@ pub(crate) enum TestSound {
 }
 
 impl TestSound {
-    fn frames(&self, sample_rate: u32) -> Result<Frames> {
+    pub(super) fn frames(&self, sample_rate: u32) -> Result<Frames> {
         let second = sample_rate as usize;
         let edge = |at: usize, length: usize| {
             (at.min(length - 1 - at) as f32 / (FADE_SECONDS * second as f32)).min(1.0)
@@ -61,13 +61,12 @@ impl TestSound {
                     .collect()
             }
             Self::File(path) => {
-                let frames =
-                    Stereo::open(path, sample_rate)?.take(LONGEST_FILE_SECONDS * second)?;
-                ensure!(!frames.is_empty(), "{} holds no sound", path.display());
-                frames
-                    .iter()
-                    .enumerate()
-                    .map(|(at, frame)| frame.map(|sample| sample * edge(at, frames.len())))
+                let mut sides = [Vec::new(), Vec::new()];
+                Stereo::open(path, sample_rate)?.take(LONGEST_FILE_SECONDS * second, &mut sides)?;
+                let length = sides[0].len();
+                ensure!(length > 0, "{} holds no sound", path.display());
+                (0..length)
+                    .map(|at| sides.each_ref().map(|side| side[at] * edge(at, length)))
                     .collect()
             }
         })

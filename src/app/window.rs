@@ -10,6 +10,7 @@ use nice_plug_egui::EguiWindowSettings;
 use super::footer::AppFooter;
 use super::listening::ListeningTest;
 use super::live::Live;
+use super::phone::view::PhoneView;
 use super::status::{Board, Request};
 use crate::editor::{Controls, Editor, Standalone, Window};
 
@@ -17,11 +18,13 @@ struct AppViews {
     live: Arc<Live>,
     board: Arc<Board>,
     footer: AppFooter,
+    phone: PhoneView,
     test: Option<ListeningTest>,
 }
 
 impl Standalone for AppViews {
-    fn start_frame(&mut self, context: &Context) {
+    fn start_frame(&mut self, context: &Context, controls: &Controls) {
+        self.phone.follow_curves(controls);
         self.board.window.get_or_init(|| context.clone());
         if self.board.read().is_ending {
             context.send_viewport_cmd(egui::ViewportCommand::Close);
@@ -36,7 +39,12 @@ impl Standalone for AppViews {
         self.footer.show_row(row, ui);
     }
 
+    fn show_phone(&mut self, ui: &mut Ui) {
+        self.phone.show(ui);
+    }
+
     fn start_listening_test(&mut self, controls: &Controls) {
+        self.phone.stop_all();
         self.test = Some(ListeningTest::start(&self.live, controls));
     }
 
@@ -52,7 +60,13 @@ pub(super) fn show(live: &Arc<Live>, board: &Arc<Board>, to_keeper: Sender<Reque
     // SAFETY: this process is the app, and has no other windows.
     unsafe { nice_plug_egui::baseview::assume_standalone_in_process() };
     let footer = AppFooter::new(live.clone(), board.clone(), to_keeper);
-    let views = AppViews { live: live.clone(), board: board.clone(), footer, test: None };
+    let views = AppViews {
+        live: live.clone(),
+        board: board.clone(),
+        footer,
+        phone: PhoneView::new(live.clone(), board.clone()),
+        test: None,
+    };
     let editor = Editor::new(live.clone(), Some(Box::new(views)));
     let window =
         Window::open(editor, EguiWindowSettings::new(), None).map_err(|cause| anyhow!(cause))?;

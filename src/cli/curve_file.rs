@@ -11,7 +11,7 @@ use crate::state::Curves;
 use crate::text::{log, stand_in};
 use crate::volume::{Curve, CurveTable};
 
-pub(super) const UNIT_HELP: &str = "The unit of plain points whose levels could be either";
+pub(super) const UNIT_HELP: &str = "The unit of levels that could be either";
 
 pub(super) fn open(path: &Path, unit: Option<Unit>) -> Result<Content> {
     match android::open(path, unit) {

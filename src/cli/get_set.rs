@@ -75,11 +75,16 @@ pub(super) fn listed(settings: &Document, left_out: &[Id]) -> String {
         .collect()
 }
 
+fn warn_of_slips(settings: &Document) {
+    settings.slips().iter().for_each(|slip| log(format_args!("warning: in the settings, {slip}")));
+}
+
 impl Get {
     pub fn run(self) -> Result<()> {
         let stored = SettingsFile::of_user()?.read()?;
         let output = which_output::chosen(&stored, self.output.as_deref())?;
         let settings = stored.in_force(output.as_ref().map(|output| &output.id));
+        warn_of_slips(settings);
         print(&match self.id.as_deref() {
             None => listed(settings, &[]),
             Some("step") => {
@@ -101,7 +106,8 @@ pub(super) fn change(
         if let (Some(output), Some(_)) = (&output, name) {
             stored.give_own(output)?;
         }
-        change(stored.in_force_mut(output.as_ref().map(|output| &output.id)))
+        let settings = stored.in_force_mut(output.as_ref().map(|output| &output.id));
+        change(settings).map(|()| warn_of_slips(settings))
     };
     #[cfg(target_os = "linux")]
     let afterwards = |stored: &Stored| super::pipewire::follow(&stored.common);

@@ -18,6 +18,7 @@ mod output;
 mod pipewire;
 mod render;
 mod sound_flags;
+mod svg;
 mod which_output;
 
 use std::process::ExitCode;

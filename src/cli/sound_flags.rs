@@ -10,7 +10,7 @@ use clap::{Arg, ArgMatches, Command, value_parser};
 use super::curve_file::{self, name_among};
 use crate::android::Unit;
 use crate::params::{Id, Kind, OTHER, PARAMS, Param, Values};
-use crate::state::presets::{self, Presets};
+use crate::state::presets::{self, Preset, Presets};
 use crate::state::{Curves, Document};
 use crate::volume::Step;
 
@@ -127,7 +127,7 @@ impl<const FOR_MIX: bool> clap::Args for SoundFlags<FOR_MIX> {
                 own(
                     "curves",
                     "FILE",
-                    "Take the dB curves from Android XML or plain points, or \"built-in\"",
+                    "Take the dB curves from Android XML, a dumpsys or plain points, or \"built-in\"",
                 )
                 .value_parser(value_parser!(PathBuf)),
             )
@@ -176,7 +176,10 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             let is_file = Path::new(name).is_file() || name.ends_with(".json");
             let preset =
                 if is_file { presets::read(name.as_ref()) } else { Presets::of_user().load(name) };
-            let preset = preset.map_err(|cause| anyhow!(cause))?;
+            let Preset { document: preset, slips } = preset.map_err(|cause| anyhow!(cause))?;
+            slips
+                .iter()
+                .for_each(|slip| crate::text::log(format_args!("warning: in {name}, {slip}")));
             PARAMS
                 .iter()
                 .filter_map(|param| Some((param.id, preset.value(param.id)?)))

@@ -12,10 +12,14 @@ pub(super) fn show(
     controls: &mut Controls,
     view: &mut View,
     presets: &mut PresetsMenu,
+    has_phone: bool,
 ) {
-    ui.add_space(4.0);
-    ui.label(RichText::new(crate::text::NAME).size(20.0).color(theme::ACCENT));
-    ui.add_space(theme::GAP);
+    // The name gives way to the tabs.
+    if !has_phone || ui.available_width() > 780.0 {
+        ui.add_space(4.0);
+        ui.label(RichText::new(crate::text::NAME).size(20.0).color(theme::ACCENT));
+        ui.add_space(theme::GAP);
+    }
     for (tab, name, help) in [
         (View::Balance, "Balance", "Left and right, mono and fade"),
         (View::Volume, "Volume", "A phone's volume steps"),
@@ -26,8 +30,11 @@ pub(super) fn show(
             "Hearing",
             "A balance for each pitch, for ears that differ more in some than in others",
         ),
+        (View::Phone, "Phone", "Several streams at once, by Android's rules"),
     ] {
-        if ui.add(Button::selectable(*view == tab, name)).on_hover_text(help).clicked() {
+        if (has_phone || tab != View::Phone)
+            && ui.add(Button::selectable(*view == tab, name)).on_hover_text(help).clicked()
+        {
             *view = tab;
         }
     }

@@ -42,10 +42,11 @@ pub(crate) use window::{SMALLEST, Window, stored_size};
 
 /// What only the standalone app has.
 pub(crate) trait Standalone: Send {
-    fn start_frame(&mut self, context: &egui::Context);
+    fn start_frame(&mut self, context: &egui::Context, controls: &Controls);
     /// How many rows of its own controls go under the views.
     fn rows(&self) -> usize;
     fn show_row(&mut self, row: usize, ui: &mut Ui);
+    fn show_phone(&mut self, ui: &mut Ui);
     fn start_listening_test(&mut self, controls: &Controls);
     /// Gives whether one is under way, and has taken the window.
     fn show_listening_test(&mut self, ui: &mut Ui, controls: &mut Controls) -> bool;
@@ -60,6 +61,7 @@ enum View {
     Analyser,
     Curves,
     Hearing,
+    Phone,
 }
 
 pub(crate) struct Editor {
@@ -100,7 +102,7 @@ impl Editor {
             self.watcher = Some(Watcher::start(host, self.readings.clone(), ui.ctx().clone()));
         }
         self.controls.start_frame(ui.ctx());
-        self.app.iter_mut().for_each(|app| app.start_frame(ui.ctx()));
+        self.app.iter_mut().for_each(|app| app.start_frame(ui.ctx(), &self.controls));
         self.curves.watch(ui, &self.controls);
         matching::finish(&mut self.controls, &self.readings);
 
@@ -121,13 +123,20 @@ impl Editor {
         let (top, status) = (strip(48.0, true), strip(26.0, false));
         let footer_place = strip(self.footer_height(), false);
 
-        header::show(&mut row(ui, top), &mut self.controls, &mut self.view, &mut self.presets);
+        header::show(
+            &mut row(ui, top),
+            &mut self.controls,
+            &mut self.view,
+            &mut self.presets,
+            self.app.is_some(),
+        );
         let mut view = ui.new_child(UiBuilder::new().id_salt(self.view as u8).max_rect(body));
         match self.view {
             View::Balance => balance_view::show(&mut view, &mut self.controls, &self.readings),
             View::Volume => volume_view::show(&mut view, &mut self.controls),
             View::Analyser => analyser_view::show(&mut view, &mut self.controls, &self.readings),
             View::Curves => self.curves.show(&mut view, &mut self.controls),
+            View::Phone => self.app.iter_mut().for_each(|app| app.show_phone(&mut view)),
             View::Hearing => {
                 let wants_test =
                     self.hearing.show(&mut view, &mut self.controls, self.app.is_some());

@@ -5,7 +5,7 @@ use egui::{Key, Modal, ScrollArea, TextEdit, Ui};
 use super::controls::Controls;
 use super::{theme, widgets};
 use crate::params::PARAMS;
-use crate::state::presets::{BUILT_IN, Presets};
+use crate::state::presets::{BUILT_IN, Preset, Presets};
 
 pub(super) struct PresetsMenu {
     store: Presets,
@@ -51,12 +51,15 @@ impl PresetsMenu {
     }
 
     fn load(&self, name: &str, controls: &mut Controls) -> Result<String, String> {
-        let preset = self.store.load(name)?;
+        let Preset { document: preset, slips } = self.store.load(name)?;
         if let Some(stored) = preset.stored_curves() {
             controls.change_curves(|curves| curves.clone_from(stored));
         }
         let values = preset.over(controls.values);
         PARAMS.iter().for_each(|param| controls.set(param.id, values[param.id]));
+        if !slips.is_empty() {
+            return Err(format!("Loaded \"{name}\", but {}.", slips.join("; ")));
+        }
         Ok(format!("Loaded the preset \"{name}\"."))
     }
 

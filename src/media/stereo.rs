@@ -1,26 +1,25 @@
 //! Any file as stereo at a given sample rate.
 
-use std::collections::VecDeque;
 use std::f32::consts::FRAC_1_SQRT_2;
 use std::path::Path;
 
 use anyhow::Result;
-use rubato::audioadapter_buffers::direct::InterleavedSlice;
+use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
 use rubato::{Fft, FixedSync, Resampler};
 
 use super::Reader;
 
-type Frame = [f32; 2];
+type Sides = [Vec<f32>; 2];
 
 pub(crate) struct Stereo {
     reader: Reader,
     /// Each channel's share in the left and the right.
-    shares: Vec<Frame>,
+    shares: Vec<[f32; 2]>,
     resampler: Option<Fft<f32>>,
     rate: u32,
     /// Mixed down, and not yet resampled.
-    mixed: VecDeque<Frame>,
-    resampled: VecDeque<Frame>,
+    mixed: Sides,
+    ready: Sides,
     /// The resampler's delay, still to be dropped.
     delay: usize,
     frames_in: u64,
@@ -47,8 +46,8 @@ impl Stereo {
             reader,
             resampler,
             rate,
-            mixed: VecDeque::new(),
-            resampled: VecDeque::new(),
+            mixed: Sides::default(),
+            ready: Sides::default(),
             frames_in: 0,
             frames_out: 0,
             has_ended: false,
@@ -60,47 +59,59 @@ impl Stereo {
         self.reader.format.frames.map(|frames| self.at_our_rate(frames))
     }
 
-    /// The next frames. Fewer than `wanted` means that the file has ended.
-    pub fn take(&mut self, wanted: usize) -> Result<Vec<Frame>> {
-        while self.resampled.len() < wanted + self.delay {
-            let needed = self.resampler.as_ref().map_or(wanted, Resampler::input_frames_next);
-            self.read(needed)?;
-            let mut input: Vec<Frame> = self.mixed.drain(..needed.min(self.mixed.len())).collect();
-            input.resize(needed, [0.0; 2]);
-            match &mut self.resampler {
-                Some(resampler) => {
-                    let output = resampler
-                        .process(&InterleavedSlice::new(input.as_flattened(), 2, needed)?, None)?;
-                    self.resampled.extend(output.take_data().as_chunks::<2>().0);
-                }
-                None => self.resampled.extend(input),
+    /// Replaces `sides` with the next frames. Fewer than `wanted` means that the file has ended.
+    pub fn take(&mut self, wanted: usize, sides: &mut Sides) -> Result<()> {
+        let count = |this: &Self| match this.has_ended {
+            true => {
+                this.at_our_rate(this.frames_in).saturating_sub(this.frames_out).min(wanted as u64)
+                    as usize
             }
-        }
-        self.resampled.drain(..std::mem::take(&mut self.delay));
-        let left = if self.has_ended {
-            self.at_our_rate(self.frames_in).saturating_sub(self.frames_out)
-        } else {
-            u64::MAX
+            false => wanted,
         };
-        let count = left.min(wanted as u64);
-        self.frames_out += count;
-        Ok(self.resampled.drain(..count as usize).collect())
+        while self.ready[0].len() < count(self) + self.delay {
+            self.read()?;
+        }
+        let (count, delay) = (count(self), std::mem::take(&mut self.delay));
+        for (side, ready) in sides.iter_mut().zip(&mut self.ready) {
+            ready[delay..delay + count].clone_into(side);
+            ready.drain(..delay + count);
+        }
+        self.frames_out += count as u64;
+        Ok(())
     }
 
-    fn read(&mut self, needed: usize) -> Result<()> {
-        while self.mixed.len() < needed && !self.has_ended {
-            let frames = self.reader.advance()?;
-            (self.frames_in, self.has_ended) = (self.frames_in + frames as u64, frames == 0);
-            let ear = |frame: usize, ear: usize| {
-                let parts = self
-                    .reader
-                    .channels
-                    .iter()
-                    .zip(&self.shares)
-                    .map(|(channel, shares)| channel[frame] * shares[ear]);
-                parts.filter(|part| part.is_finite()).sum()
-            };
-            self.mixed.extend((0..frames).map(|frame| [ear(frame, 0), ear(frame, 1)]));
+    fn read(&mut self) -> Result<()> {
+        let frames = if self.has_ended { 0 } else { self.reader.advance()? };
+        (self.frames_in, self.has_ended) = (self.frames_in + frames as u64, frames == 0);
+        let sides = if self.resampler.is_some() { &mut self.mixed } else { &mut self.ready };
+        for (ear, side) in sides.iter_mut().enumerate() {
+            let start = side.len();
+            side.resize(start + frames, 0.0);
+            for (channel, shares) in self
+                .reader
+                .channels
+                .iter()
+                .zip(&self.shares)
+                .filter(|(_, shares)| shares[ear] != 0.0)
+            {
+                for (sum, &sample) in side[start..].iter_mut().zip(channel) {
+                    *sum += if sample.is_finite() { sample * shares[ear] } else { 0.0 };
+                }
+            }
+        }
+        let Some(resampler) = &mut self.resampler else { return Ok(()) };
+        let needed = resampler.input_frames_next();
+        if self.has_ended {
+            self.mixed.iter_mut().for_each(|side| side.resize(needed, 0.0));
+        }
+        while self.mixed[0].len() >= needed {
+            let output = resampler
+                .process(&SequentialSliceOfVecs::new(&self.mixed, 2, needed)?, None)?
+                .take_data();
+            for (ear, (mixed, ready)) in self.mixed.iter_mut().zip(&mut self.ready).enumerate() {
+                mixed.drain(..needed);
+                ready.extend(output.as_chunks::<2>().0.iter().map(|frame| frame[ear]));
+            }
         }
         Ok(())
     }

@@ -49,6 +49,15 @@ impl Curves {
             (import.dialect, source.to_owned(), false);
     }
 
+    /// For tables that have been rebuilt from their curves.
+    pub(super) fn complete(&mut self) {
+        for table in
+            [&mut self.table, &mut self.original].into_iter().filter(|_| !self.source.is_empty())
+        {
+            self.dialect.complete(Arc::make_mut(table));
+        }
+    }
+
     /// Takes some curves as edits.
     pub fn merge(&mut self, import: Import) {
         for entry in import.table.entries() {
@@ -65,7 +74,16 @@ impl Curves {
 
     /// An edit, which is heard at once.
     pub fn edit(&mut self, stream: &str, device: &str, curve: Curve) {
-        Arc::make_mut(&mut self.table).insert(stream, device, curve);
+        let table = Arc::make_mut(&mut self.table);
+        // Once it is named, it has to hold for itself what it took from music.
+        if table.takes_musics(stream) {
+            let musics = table.only(|entry| entry.stream == "music");
+            table.set_steps(stream, table.steps(stream));
+            musics
+                .entries()
+                .for_each(|entry| table.insert(stream, entry.device, entry.curve.clone()));
+        }
+        table.insert(stream, device, curve);
         self.hear_original = false;
     }
 
@@ -73,9 +91,15 @@ impl Curves {
     pub fn revert(&mut self, stream: &str, device: &str) {
         match self.original.get(stream, device).cloned() {
             Some(curve) => self.edit(stream, device, curve),
+            None if self.original.takes_musics(stream) => {
+                self.edit(stream, device, self.original.resolve(stream, device).curve)
+            }
             None => {
-                self.table =
-                    self.table.only(|entry| (entry.stream, entry.device) != (stream, device)).into()
+                self.table = self
+                    .table
+                    .only(|entry| (entry.stream, entry.device) != (stream, device))
+                    .into();
+                self.complete();
             }
         }
     }

@@ -104,6 +104,60 @@ impl Document {
         read_value(id.param(), self.json.get("params")?.get(id.param().key)?).ok()
     }
 
+    /// What reads, but cannot be what was meant. A newer release may mean anything.
+    pub fn slips(&self) -> Vec<String> {
+        const KEYS: [&str; 10] = [
+            "format",
+            "params",
+            "curves",
+            "window",
+            "keep_state",
+            "host_params",
+            "host_fields",
+            "outputs",
+            "desktop",
+            "app",
+        ];
+        if self.json.get("format") != Some(&FORMAT.into()) {
+            return Vec::new();
+        }
+        let unknown =
+            |key: &str| format!("there is no setting {}, so it is passed over", json!(key));
+        let mut slips: Vec<_> = self
+            .json
+            .keys()
+            .filter(|key| !KEYS.contains(&key.as_str()))
+            .map(|key| unknown(key))
+            .collect();
+        for (key, stored) in
+            self.json.get("params").and_then(Value::as_object).into_iter().flatten()
+        {
+            slips.extend(match (Param::with_key(key), stored.as_f64()) {
+                (None, _) => Some(unknown(key)),
+                (Some(param), Some(number)) => param
+                    .parse(&number.to_string())
+                    .err()
+                    .map(|cause| format!("{cause}, not {stored}")),
+                _ => None,
+            });
+        }
+        slips
+    }
+
+    /// A volume past its top was meant in some other unit, and must not be taken for the top.
+    pub(super) fn drop_volumes_past_the_top(&mut self) {
+        let is_past = |key: &str, stored: &Value| {
+            let volume = Param::with_key(key)
+                .filter(|param| param.kind == Kind::Gain || param.id == Id::VolumeIndex);
+            volume.zip(stored.as_f64()).is_some_and(|(param, number)| number > param.max.into())
+        };
+        self.json
+            .get_mut("params")
+            .and_then(Value::as_object_mut)
+            .into_iter()
+            .for_each(|params| params.retain(|key, stored| !is_past(key, stored)));
+    }
+
     /// `base`, with every value that the document gives in its place.
     pub fn over(&self, mut base: Values) -> Values {
         for param in &PARAMS {

@@ -60,7 +60,7 @@ impl Presets {
     }
 
     /// The user's preset of that name, or else the built-in one. Letter case does not matter.
-    pub fn load(&self, name: &str) -> Result<Document, String> {
+    pub fn load(&self, name: &str) -> Result<Preset, String> {
         let loose = |name: &str| name.trim().to_lowercase().replace(['-', '_'], " ");
         let own = self.names();
         let exact = own.iter().find(|own| *own == name);
@@ -68,14 +68,16 @@ impl Presets {
             return read(&self.path(own)?);
         }
         let built_in = BUILT_IN.iter().find(|preset| loose(preset.name) == loose(name));
-        built_in.map(BuiltIn::document).ok_or_else(|| {
-            let all: Vec<&str> = BUILT_IN
-                .iter()
-                .map(|preset| preset.name)
-                .chain(own.iter().map(String::as_str))
-                .collect();
-            format!("there is no preset \"{name}\": the presets are {}", all.join(", "))
-        })
+        built_in.map(|preset| Preset { document: preset.document(), slips: Vec::new() }).ok_or_else(
+            || {
+                let all: Vec<&str> = BUILT_IN
+                    .iter()
+                    .map(|preset| preset.name)
+                    .chain(own.iter().map(String::as_str))
+                    .collect();
+                format!("there is no preset \"{name}\": the presets are {}", all.join(", "))
+            },
+        )
     }
 
     /// Stores the curves and every value but bypass, which is the host's.
@@ -108,9 +110,17 @@ impl Presets {
     }
 }
 
-pub(crate) fn read(path: &Path) -> Result<Document, String> {
-    Document::read(path)
-        .map_err(|error| format!("the preset {} was not loaded: {error}", path.display()))
+pub(crate) struct Preset {
+    pub document: Document,
+    pub slips: Vec<String>,
+}
+
+pub(crate) fn read(path: &Path) -> Result<Preset, String> {
+    let mut document = Document::read(path)
+        .map_err(|error| format!("the preset {} was not loaded: {error}", path.display()))?;
+    let slips = document.slips();
+    document.drop_volumes_past_the_top();
+    Ok(Preset { document, slips })
 }
 
 #[cfg(test)]

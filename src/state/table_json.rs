@@ -92,7 +92,7 @@ impl TryFrom<CurvesJson> for Curves {
     fn try_from(stored: CurvesJson) -> Result<Self, CurveError> {
         let stock = Self::default();
         let table = stored.table.map_or(Ok(stock.table), CurveJson::table)?;
-        Ok(Self {
+        let mut curves = Self {
             original: stored.original.map_or(Ok(table.clone()), CurveJson::table)?,
             table,
             hear_original: stored.hear_original,
@@ -100,6 +100,8 @@ impl TryFrom<CurvesJson> for Curves {
             source: stored.source,
             other_stream: stored.other_stream.unwrap_or(stock.other_stream),
             other_device: stored.other_device.unwrap_or(stock.other_device),
-        })
+        };
+        curves.complete();
+        Ok(curves)
     }
 }

@@ -20,6 +20,8 @@ use super::{Curve, StepRange, built_in, streams};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CurveTable {
     streams: Vec<StreamCurves>,
+    /// A stream that it never names has music's curves and steps, as in a file of Android's.
+    music_stands_in: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -90,7 +92,8 @@ impl CurveTable {
 
     /// A stream's steps. A vendor's stream has 0 to 15 unless they were set.
     pub fn steps(&self, stream: &str) -> StepRange {
-        self.stream(stream).map_or_else(|| streams::usual_steps(stream), |held| held.steps)
+        self.stream(if self.takes_musics(stream) { "music" } else { stream })
+            .map_or_else(|| streams::usual_steps(stream), |held| held.steps)
     }
 
     /// The table's own curve for a stream and device.
@@ -104,6 +107,7 @@ impl CurveTable {
         let stock = Self::built_in();
         let (curve, origin) = [
             (self, stream, device, Origin::Table),
+            (self, if self.takes_musics(stream) { "music" } else { stream }, device, Origin::Music),
             (stock, stream, device, Origin::BuiltIn),
             (self, "music", device, Origin::Music),
             (stock, "music", device, Origin::Music),
@@ -137,6 +141,20 @@ impl CurveTable {
             table.set_steps(entry.stream, entry.steps);
         }
         table
+    }
+
+    #[cfg(feature = "plugin")]
+    pub(crate) fn let_music_stand_in(&mut self) {
+        self.music_stands_in =
+            self.names("music") && !streams::STREAMS.iter().all(|stream| self.names(stream));
+    }
+
+    pub(crate) fn names(&self, stream: &str) -> bool {
+        self.stream(stream).is_some()
+    }
+
+    pub(crate) fn takes_musics(&self, stream: &str) -> bool {
+        self.music_stands_in && streams::STREAMS.contains(&stream) && !self.names(stream)
     }
 
     fn stream(&self, name: &str) -> Option<&StreamCurves> {

@@ -21,7 +21,7 @@ Usage: cargo xtask COMMAND
   test       Runs every check
              (--debian-13: the desktop's and Ardour's tests, in a Debian 13 that it makes)
   bench      Measures speed, beside memcpy and other plugins and tools
-             (or one part: plugins, editor, desktop, render or import)
+             (or one part: plugins, editor, desktop, render, phone or import)
   soak       Plays ten hours (or soak HOURS) of random automation, and looks for leaks
   install    Puts the plugins, the command and a desktop entry in your own folders
   uninstall  Takes exactly those away

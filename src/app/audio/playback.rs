@@ -5,8 +5,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use crate::app::live::Live;
+use crate::app::phone::player;
 use crate::app::test_sound::Player;
 use crate::dsp::Layout;
+use crate::editor::Host;
 use crate::engine::Engine;
 
 pub(super) struct Playback {
@@ -14,6 +16,7 @@ pub(super) struct Playback {
     engine: Engine,
     player: Player,
     trials: Player,
+    phone: player::Player,
     sample_rate: f64,
     next_due: Option<Instant>,
 }
@@ -21,7 +24,10 @@ pub(super) struct Playback {
 impl Playback {
     /// Takes the place of any earlier one.
     pub fn new(live: &Arc<Live>, sample_rate: u32) -> Self {
+        let (phone, remote) = player::Player::new(sample_rate);
+        *live.phone.lock() = Some(remote);
         Self {
+            phone,
             live: live.clone(),
             engine: Engine::new(&live.shared, Layout::Stereo, sample_rate.into()),
             player: live.deck.lock().player(sample_rate),
@@ -38,6 +44,7 @@ impl Playback {
         self.engine.follow(|place| self.live.values[place].load(Relaxed), |_, value| value);
         self.engine.process_in_place(&mut [left, right]);
         self.trials.add_to(left, right);
+        self.phone.add_to(left, right, || self.live.values());
         let played = Duration::from_secs_f64(left.len() as f64 / self.sample_rate);
         self.live.timing.count(start, self.next_due.replace(start + played), played);
     }

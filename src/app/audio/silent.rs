@@ -17,7 +17,7 @@ pub(super) struct Silent {
 impl Silent {
     pub fn start(mut playback: Playback) -> Self {
         let (alive, stop) = channel();
-        std::thread::spawn(move || {
+        let play = move || {
             let mut due = Instant::now();
             while stop.recv_timeout(due.saturating_duration_since(Instant::now()))
                 == Err(RecvTimeoutError::Timeout)
@@ -25,7 +25,8 @@ impl Silent {
                 playback.process(&mut [0.0; FRAMES], &mut [0.0; FRAMES]);
                 due = (due + PERIOD).max(Instant::now());
             }
-        });
+        };
+        let _ = std::thread::Builder::new().name("evenkeel-audio".into()).spawn(play);
         Self { _alive: alive }
     }
 }

@@ -25,9 +25,13 @@ pub(in crate::cli) struct Args {
 
 impl Args {
     pub fn run(mut self) -> Result<()> {
-        let import = self.selection.load(self.file.as_deref())?;
+        let mut import = self.selection.load(self.file.as_deref())?;
         let table = self.selection.narrow(&import.table);
         ensure!(table.entries().next().is_some(), "there is no curve for that stream and device");
+        import
+            .dialect
+            .empty
+            .retain(|stream, _| self.selection.stream.as_ref().is_none_or(|only| only == stream));
         let xml = to_xml(&table, &import.dialect);
         if self.output == Path::new("-") {
             return output::print(&xml);

@@ -5,7 +5,6 @@ mod diff;
 mod export;
 mod list;
 mod steps;
-mod svg;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -41,7 +40,7 @@ impl Command {
     }
 }
 
-const FILE_HELP: &str = "Android XML, or lines of index,millibel [default: the built-in table]";
+const FILE_HELP: &str = "Android XML, a dumpsys of media.audio_policy, or lines of index,millibel; - is standard input [default: the built-in table]";
 
 /// Which curves a command is about. Plain points are taken to be the curve that these name.
 #[derive(clap::Args)]

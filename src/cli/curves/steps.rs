@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::{FILE_HELP, Printing, Selection, StepCount, svg};
+use super::{FILE_HELP, Printing, Selection, StepCount};
 use crate::cli::curve_file::note_stand_in;
 use crate::cli::output::{self, Format, number, text};
+use crate::cli::svg::Chart;
 
 const BAR_WIDTH: f64 = 40.0;
 
@@ -31,10 +32,10 @@ pub(in crate::cli) struct Args {
 }
 
 #[derive(Serialize)]
-pub(super) struct Row {
-    pub step: u16,
+struct Row {
+    step: u16,
     /// `None` for silence.
-    pub db: Option<f64>,
+    db: Option<f64>,
     gain: f32,
 }
 
@@ -54,15 +55,15 @@ impl Args {
                 gain: level.gain().0,
             })
             .collect();
-        // Round tens, with room under the lowest step.
-        let (low, high) = rows
-            .iter()
-            .filter_map(|row| row.db)
-            .fold((-1.0f64, 0.0f64), |(low, high), db| (low.min(db), high.max(db)));
-        let (low, high) = (((low - 1.0) / 10.0).floor() * 10.0, (high / 10.0).ceil() * 10.0);
+        let chart = Chart::around(rows.iter().filter_map(|row| row.db), steps.max().0.into());
+        let (low, high) = (chart.low, chart.high);
         if let Some(path) = &self.plot {
             self.file.iter().try_for_each(|file| output::refuse_to_overwrite(file, path))?;
-            output::save(path, &svg::plot(&format!("{stream} on {device}"), &rows, low, high))?;
+            output::save(
+                path,
+                &plot(chart, &rows)
+                    .finish(&format!("{stream} on {device}"), "step (a cross is silence)"),
+            )?;
         }
         let cells = |row: &Row| match format {
             Format::Table => {
@@ -86,4 +87,25 @@ impl Args {
             }
         }
     }
+}
+
+fn plot(mut chart: Chart, rows: &[Row]) -> Chart {
+    let highest = rows.len() - 1;
+    rows.iter()
+        .step_by(highest.div_ceil(15))
+        .for_each(|row| chart.mark(row.step.into(), row.step.to_string()));
+    let spots: Vec<_> =
+        rows.iter().map(|row| (chart.x(row.step.into()), row.db.map(|db| chart.y(db)))).collect();
+    let line: Vec<_> =
+        spots.iter().filter_map(|&(x, y)| Some(format!("{x:.1},{:.1}", y?))).collect();
+    chart.body +=
+        &format!("<polyline points=\"{}\" fill=\"none\" stroke=\"#17806a\"/>\n", line.join(" "));
+    let radius = (200.0 / highest as f64).clamp(1.0, 4.0);
+    chart.body.extend(spots.into_iter().map(|(x, y)| match y {
+        Some(y) => {
+            format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"#17806a\"/>\n")
+        }
+        None => format!("<path d=\"M{:.1} 366l8 8m0-8l-8 8\" stroke=\"#b03030\"/>\n", x - 4.0),
+    }));
+    chart
 }

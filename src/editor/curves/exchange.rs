@@ -139,7 +139,7 @@ impl Exchange {
                     ["Use this text", "Use the clipboard", "Cancel"],
                     |ui| {
                         ui.label(theme::quiet(
-                            "Android XML, or one index and level a line, such as 20, -40 dB.",
+                            "Android XML, the output of dumpsys media.audio_policy, or one index and level a line, such as 20, -40 dB.",
                         ));
                         ScrollArea::vertical().max_height(240.0).show(ui, |ui| {
                             let field = ui.add(
@@ -260,7 +260,7 @@ impl Exchange {
         let count = counted(table.entries().count(), "curve");
         Ok(format!(
             "Took {count}{}",
-            if left_out { ", and left some out: see the errors above the graph." } else { "." }
+            if left_out { ", but not all is well: see the errors above the graph." } else { "." }
         ))
     }
 }

@@ -16,16 +16,21 @@ context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert support.
 context.modules = [ { name = libpipewire-module-rt flags = [ ifexists nofail ] } { name = libpipewire-module-protocol-native }
     { name = libpipewire-module-client-node } { name = libpipewire-module-adapter }";
 
-/// Nanoseconds on a CPU, and times that it was given one, over all the threads of a process.
-fn scheduled(process: u32) -> [f64; 2] {
-    let mut sums = [0.0; 2];
-    for thread in std::fs::read_dir(format!("/proc/{process}/task")).unwrap() {
-        let figures = std::fs::read_to_string(thread.unwrap().path().join("schedstat")).unwrap();
+/// Each thread's name, with its nanoseconds on a CPU and the times that it was given one.
+pub fn scheduled_by_thread(process: u32) -> impl Iterator<Item = (String, [f64; 2])> {
+    std::fs::read_dir(format!("/proc/{process}/task")).unwrap().map(|thread| {
+        let thread = thread.unwrap().path();
+        let [name, figures] =
+            ["comm", "schedstat"].map(|file| std::fs::read_to_string(thread.join(file)).unwrap());
         let figures: Vec<f64> =
             figures.split_whitespace().map(|figure| figure.parse().unwrap()).collect();
-        sums = [sums[0] + figures[0], sums[1] + figures[2]];
-    }
-    sums
+        (name.trim().to_owned(), [figures[0], figures[2]])
+    })
+}
+
+fn scheduled(process: u32) -> [f64; 2] {
+    scheduled_by_thread(process)
+        .fold([0.0; 2], |sums, (_, figures)| [sums[0] + figures[0], sums[1] + figures[1]])
 }
 
 /// Each one's per cent of a core, and its wakes, over the same span.

@@ -9,7 +9,7 @@ use rig::hostile;
 use crate::goal;
 
 /// The least seconds, and the most MB, of some runs that end with `code`.
-fn best_of(runs: usize, code: i32, command: &mut Command) -> (f64, f64) {
+pub fn best_of(runs: usize, code: i32, command: &mut Command) -> (f64, f64) {
     let run = |_| {
         let start = Instant::now();
         let (outcome, megabytes) = command.measured();

@@ -3,6 +3,7 @@
 mod desktop;
 mod editor;
 mod files;
+mod phone;
 mod plugins;
 mod subjects;
 
@@ -13,6 +14,7 @@ fn main() {
         ("desktop", desktop::report),
         ("plugins", plugins::report),
         ("render", files::render),
+        ("phone", phone::report),
         ("import", files::import),
     ];
     let chosen = parts.iter().filter(|(name, _)| only.as_ref().is_none_or(|only| only == name));

@@ -1,0 +1,75 @@
+//! What reading curves gives: a table with its findings, or an error.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use super::dialect::Dialect;
+use super::finding::Severity::Warning;
+use super::finding::{Finding, Place, report};
+use crate::volume::CurveTable;
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum ReadError {
+    /// It names the file, the line if there is one, and the cause.
+    #[error("{0}")]
+    Refused(String),
+    /// Ask, and read again with the answer.
+    #[error("{0}: are the levels in dB or in millibels? They could be either")]
+    UnitNeeded(String),
+}
+
+impl ReadError {
+    pub(super) fn in_file(file: &str, cause: impl Display) -> Self {
+        Self::Refused(format!("{file}: {cause}"))
+    }
+
+    pub(super) fn at(place: &Place, cause: impl Display) -> Self {
+        Self::Refused(format!("{place}: {cause}"))
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Import {
+    /// Empty if every curve was left out.
+    pub table: CurveTable,
+    pub dialect: Dialect,
+    pub findings: Vec<Finding>,
+    /// Every XML file that was read.
+    #[cfg_attr(not(feature = "app"), allow(dead_code))]
+    pub files: Vec<PathBuf>,
+    /// Where each stream and device has its curve.
+    pub(super) places: HashMap<(String, String), Place>,
+    pub(super) root: Option<Place>,
+}
+
+impl Import {
+    /// A table that did not come from XML.
+    pub fn of(table: CurveTable) -> Self {
+        Self { table, ..Self::default() }
+    }
+
+    /// What bears on the sound here. None of it stops the import, so none is called an error.
+    pub fn remarks(&self) -> Vec<Finding> {
+        let told = self.findings.iter().filter(|finding| finding.rule.told_on_import).cloned();
+        told.map(|mut finding| {
+            finding.rule.severity = finding.rule.severity.max(Warning);
+            finding
+        })
+        .collect()
+    }
+
+    /// Refuses a file of which nothing is left to play.
+    pub fn playable(self) -> Result<Self, ReadError> {
+        match &self.root {
+            Some(root) if self.table.entries().next().is_none() => {
+                let causes = report(&self.remarks(), false);
+                Err(ReadError::at(
+                    root,
+                    format!("it holds no curves that can be used\n{}", causes.trim_end()),
+                ))
+            }
+            _ => Ok(self),
+        }
+    }
+}

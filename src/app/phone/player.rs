@@ -1,0 +1,276 @@
+//! The phone on the audio thread, and the end from which the window works it.
+
+use std::sync::Arc;
+
+use rtrb::{Consumer, Producer, RingBuffer};
+use triple_buffer::{Input, Output, triple_buffer};
+
+use crate::app::test_sound::{FADE_SECONDS, Frames};
+use crate::dsp::{Layout, Processor};
+use crate::params::{Id, Values};
+use crate::phone::{
+    Arithmetic, Event, Level, Mixer, Options, Phone, PhoneCurves, Ringer, SPAN, Stream, Sum,
+};
+use crate::volume::streams::STREAMS;
+use crate::volume::{CurveTable, Gain};
+
+pub(super) const COUNT: usize = STREAMS.len();
+
+#[derive(Clone, Copy)]
+pub(super) enum Order {
+    Play {
+        stream: Stream,
+        repeats: bool,
+    },
+    /// The sound fades out first.
+    Stop(Stream),
+    Tell(Event),
+}
+
+#[derive(Clone)]
+pub(super) struct Snapshot {
+    pub levels: [Level; COUNT],
+    /// The peak of each stream that plays.
+    pub peaks: [Option<f32>; COUNT],
+    pub options: Options,
+    pub ringer: Ringer,
+    pub keyed: Stream,
+    pub is_warning: bool,
+}
+
+pub(crate) struct Remote {
+    pub(super) orders: Producer<Order>,
+    pub(super) curves: Input<Arc<PhoneCurves>>,
+    /// The table that those were made from.
+    pub(super) table: Option<Arc<CurveTable>>,
+    pub(super) sounds: [Input<Frames>; COUNT],
+    pub(super) has_sound: [bool; COUNT],
+    pub(super) snapshot: Output<Snapshot>,
+    pub(super) sample_rate: u32,
+}
+
+struct Voice {
+    sound: Output<Frames>,
+    at: usize,
+    repeats: bool,
+    /// The frames that it has left, once it has been told to stop.
+    fading: Option<usize>,
+    peak: f32,
+}
+
+pub(crate) struct Player {
+    mixer: Mixer,
+    orders: Consumer<Order>,
+    curves: Output<Arc<PhoneCurves>>,
+    voices: [Voice; COUNT],
+    sums: [Sum; 2],
+    /// Balance and the rest, but not the step of the Volume view.
+    last_stage: Processor,
+    /// For how many more frames that may still sound.
+    ringing: usize,
+    snapshot: Input<Snapshot>,
+    sample_rate: u32,
+}
+
+fn snapshot(mixer: &Mixer, peak: impl Fn(usize) -> f32) -> Snapshot {
+    let phone = &mixer.phone;
+    Snapshot {
+        levels: std::array::from_fn(|stream| mixer.levels[stream]),
+        peaks: std::array::from_fn(|stream| phone.is_playing(Stream(stream)).then(|| peak(stream))),
+        options: phone.options,
+        ringer: phone.ringer,
+        keyed: phone.keyed_stream(),
+        is_warning: phone.is_warning,
+    }
+}
+
+impl Player {
+    /// A new phone.
+    pub fn new(sample_rate: u32) -> (Self, Remote) {
+        let curves = Arc::new(PhoneCurves::stock(CurveTable::built_in()));
+        let phone =
+            Phone::unboxed(&curves, Options { has_focus: true, ..Options::default() }, sample_rate);
+        let mixer = Mixer::new(phone, &curves, Gain::UNITY, sample_rate);
+        let ((to_player, orders), (new_curves, curves)) =
+            (RingBuffer::new(256), triple_buffer(&curves));
+        let (to_window, snapshots) = triple_buffer(&snapshot(&mixer, |_| 0.0));
+        let mut voices = Vec::new();
+        let sounds = std::array::from_fn(|_| {
+            let (input, sound) = triple_buffer(&Frames::default());
+            voices.push(Voice { sound, at: 0, repeats: false, fading: None, peak: 0.0 });
+            input
+        });
+        let player = Self {
+            mixer,
+            orders,
+            curves,
+            voices: std::array::from_fn(|_| voices.remove(0)),
+            sums: [(); 2].map(|()| Sum::new(Arithmetic::Float, SPAN)),
+            last_stage: Processor::new(Layout::Stereo, sample_rate.into()),
+            ringing: 0,
+            snapshot: to_window,
+            sample_rate,
+        };
+        (
+            player,
+            Remote {
+                orders: to_player,
+                curves: new_curves,
+                table: None,
+                sounds,
+                has_sound: [false; COUNT],
+                snapshot: snapshots,
+                sample_rate,
+            },
+        )
+    }
+
+    fn fade_frames(&self) -> usize {
+        (FADE_SECONDS * self.sample_rate as f32) as usize
+    }
+
+    fn obey(&mut self) {
+        if self.curves.update() {
+            self.mixer.follow(self.curves.output_buffer());
+        }
+        while let Ok(&order) = self.orders.peek() {
+            match order {
+                // It starts again once it has faded.
+                Order::Play { stream, .. } if self.voices[stream.0].fading.is_some() => return,
+                Order::Play { stream, .. } if self.mixer.phone.is_playing(stream) => {}
+                Order::Play { stream, repeats } => {
+                    let voice = &mut self.voices[stream.0];
+                    (voice.at, voice.repeats, voice.peak) = (0, repeats, 0.0);
+                    if !voice.sound.read().is_empty() {
+                        self.mixer.handle(Event::Start(stream), self.curves.output_buffer());
+                    }
+                }
+                Order::Stop(stream) if self.mixer.phone.is_playing(stream) => {
+                    let frames = self.fade_frames();
+                    self.voices[stream.0].fading.get_or_insert(frames);
+                }
+                Order::Stop(_) => {}
+                Order::Tell(event) => self.mixer.handle(event, self.curves.output_buffer()),
+            }
+            let _ = self.orders.pop();
+        }
+    }
+
+    pub fn add_to(&mut self, left: &mut [f32], right: &mut [f32], values: impl Fn() -> Values) {
+        self.obey();
+        let mut done = 0;
+        while done < left.len() {
+            let is_playing: [bool; COUNT] =
+                std::array::from_fn(|stream| self.mixer.phone.is_playing(Stream(stream)));
+            let playing = || (0..COUNT).filter(|&stream| is_playing[stream]);
+            let most = playing()
+                .map(|stream| self.voices[stream].frames_left())
+                .fold(left.len() - done, usize::min);
+            let frames = self.mixer.advance(most, self.curves.output_buffer());
+            playing().for_each(|stream| self.play(Stream(stream), frames));
+            self.ringing = if is_playing.contains(&true) {
+                self.sample_rate as usize
+            } else {
+                self.ringing.saturating_sub(frames)
+            };
+            if self.ringing > 0 {
+                self.finish(
+                    [&mut left[done..done + frames], &mut right[done..done + frames]],
+                    &values(),
+                );
+            } else {
+                self.last_stage.reset();
+            }
+            done += frames;
+        }
+        self.snapshot.write(snapshot(&self.mixer, |stream| self.voices[stream].peak));
+    }
+
+    fn play(&mut self, stream: Stream, frames: usize) {
+        let (fade_frames, voice) = (self.fade_frames(), &mut self.voices[stream.0]);
+        let (sound, gains) =
+            (&voice.sound.output_buffer()[voice.at..voice.at + frames], self.mixer.gains(stream));
+        // The meter falls by about 40 dB a second.
+        voice.peak *= 1.0 - 4.6 * frames as f32 / self.sample_rate as f32;
+        let mut side = [0.0; SPAN];
+        for (ear, sum) in self.sums.iter_mut().enumerate() {
+            for (n, (sample, frame)) in side.iter_mut().zip(sound).enumerate() {
+                *sample = frame[ear]
+                    * voice.fading.map_or(1.0, |left| (left - n) as f32 / fade_frames as f32);
+            }
+            sum.add(0..frames, &side, gains);
+            voice.peak = side
+                .iter()
+                .zip(&gains[..frames])
+                .step_by(4)
+                .fold(voice.peak, |peak, (sample, gain)| peak.max((sample * gain).abs()));
+        }
+        (voice.at, voice.fading) = (voice.at + frames, voice.fading.map(|left| left - frames));
+        if voice.repeats && voice.at == voice.sound.output_buffer().len() {
+            voice.at = 0;
+        }
+        if voice.frames_left() == 0 {
+            voice.fading = None;
+            self.mixer.handle(Event::Stop(stream), self.curves.output_buffer());
+        }
+    }
+
+    fn finish(&mut self, outputs: [&mut [f32]; 2], values: &Values) {
+        let mut block = [[0.0; SPAN]; 2];
+        let mut block = block.each_mut().map(|side| &mut side[..outputs[0].len()]);
+        self.sums.iter_mut().zip(&mut block).for_each(|(sum, side)| _ = sum.take(side));
+        self.last_stage.set(&values.settings(Gain(1.0 - values[Id::Mute])));
+        self.last_stage.process_in_place(&mut block);
+        for (output, side) in outputs.into_iter().zip(block) {
+            output
+                .iter_mut()
+                .zip(side)
+                .for_each(|(output, sample)| *output += sample.clamp(-1.0, 1.0));
+        }
+    }
+}
+
+impl Voice {
+    /// Until it ends or starts again.
+    fn frames_left(&self) -> usize {
+        (self.sound.output_buffer().len() - self.at).min(self.fading.unwrap_or(usize::MAX))
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+    use crate::phone::Key;
+
+    rig::count_allocations!();
+
+    #[test]
+    fn twelve_streams_keys_and_new_curves_allocate_nothing_and_a_stop_fades() {
+        let ((mut player, mut remote), mut heard) = (Player::new(8000), Vec::new());
+        for block in 0..200 {
+            let stream = Stream(block % COUNT);
+            remote.sounds[stream.0].write(vec![[0.05; 2]; 700].into());
+            remote.curves.write(Arc::new(PhoneCurves::stock(CurveTable::built_in())));
+            let order = if block < 150 {
+                Order::Play { stream, repeats: true }
+            } else {
+                Order::Stop(stream)
+            };
+            [order, Order::Tell(Event::Key(Key::Up))]
+                .into_iter()
+                .for_each(|order| remote.orders.push(order).unwrap());
+            let (mut left, mut right) = ([0.0; 100], [0.0; 100]);
+            assert_eq!(
+                rig::allocations::during(|| player.add_to(&mut left, &mut right, Values::default)),
+                0
+            );
+            assert_eq!(remote.snapshot.read().peaks.contains(&None), !(11..151).contains(&block));
+            heard.extend(left.into_iter().filter(|_| block > 140));
+        }
+        assert!(
+            heard[0] > 0.1
+                && heard[heard.len() - 1] == 0.0
+                && rig::signal::steepest(&heard) < 0.002
+        );
+    }
+}

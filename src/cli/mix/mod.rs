@@ -1,0 +1,205 @@
+//! `evenkeel mix`.
+
+mod arguments;
+mod plot;
+mod report;
+mod session;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+
+use self::arguments::Source;
+use self::session::Session;
+use super::curve_file::note_stand_in;
+use super::job::Job;
+use super::output;
+use super::sound_flags::SoundFlags;
+use crate::dsp::{Layout, Processor};
+use crate::media::{Encoder, Encoding, Format, WavWriter};
+use crate::params::Id;
+use crate::phone::{
+    Arithmetic, Device, Link, Mixer, Options, Phone, PhoneCurves, Platform, Ringer,
+};
+use crate::text::{counted, log};
+use crate::volume::Gain;
+
+const EXAMPLES: &str = "\
+Examples:
+  evenkeel mix -o out.wav music=song.flac ring=bell.ogg@2.5 \\
+      --step ring=5 --step music:headset=7 --device headset
+  evenkeel mix --explain music=song.flac notification=chime.ogg@2 \\
+      --step music=2 --device headset --focus --key up@5";
+
+/// Render what a phone would play with several streams at once
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A stream, its sound file, and the second at which it starts
+    #[arg(required = true, value_name = "STREAM=FILE[@SECONDS]")]
+    sources: Vec<String>,
+    /// The WAV or FLAC file to write
+    #[arg(short, long, required_unless_present_any = ["explain", "plot"])]
+    output: Option<PathBuf>,
+    /// A stream's volume step, on one device or on any [default: the highest]
+    #[arg(long = "step", value_name = "STREAM[:DEVICE]=N")]
+    steps: Vec<String>,
+    /// Which streams follow which
+    #[arg(long, value_enum, default_value = "phone")]
+    platform: Platform,
+    /// How a headset is connected
+    #[arg(long, value_enum, default_value = "wired")]
+    link: Link,
+    /// Let notifications and the assistant duck music, and rings and calls silence it
+    #[arg(long)]
+    focus: bool,
+    /// Press up, down or mute, or confirm the warning about safe volume
+    #[arg(long = "key", value_name = "KEY@SECONDS")]
+    keys: Vec<String>,
+    /// The ringer mode at the start
+    #[arg(long, value_enum, default_value = "normal")]
+    ringer: Ringer,
+    /// Play enforced_audible at the speaker's top step, whatever is muted
+    #[arg(long)]
+    forced_shutter: bool,
+    /// Stop music at the safe step on a wired or USB headset
+    #[arg(long)]
+    safe_volume: bool,
+    /// Print each change of level, with its time and reason
+    #[arg(long)]
+    explain: bool,
+    /// How to print that
+    #[arg(long, value_enum, default_value = "table", requires = "explain")]
+    format: output::Format,
+    /// Draw the levels over time into this file
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// The mixer's arithmetic
+    #[arg(long, value_enum, default_value = "float")]
+    mixer: Arithmetic,
+    /// The output's sample rate
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(8000..=384_000))]
+    rate: u32,
+    /// The output's depth [default: the mixer's]
+    #[arg(long)]
+    bits: Option<Encoding>,
+    #[command(flatten)]
+    sound: SoundFlags<true>,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let (mut values, curves) = self.sound.sound()?;
+        let (table, device) = (curves.heard(), curves.chosen(&values).1);
+        let mut devices = curves.choices(Id::Device);
+        devices.extend((!devices.contains(&device)).then_some(device));
+        let phone_curves = PhoneCurves::new(table, &curves.choices(Id::Stream), &devices);
+        let phone = self.phone(
+            &phone_curves,
+            Device(devices.iter().position(|name| *name == device).unwrap_or(0)),
+        )?;
+        let sources: Vec<Source> = self
+            .sources
+            .iter()
+            .map(|typed| Source::read(typed, &phone_curves))
+            .collect::<Result<_>>()?;
+        let keys = self.keys.iter().map(|typed| arguments::key(typed)).collect::<Result<_>>()?;
+        ensure!(
+            self.output.is_none() || self.output != self.plot,
+            "the sound and the plot need a file each"
+        );
+        for output in self.output.iter().chain(&self.plot) {
+            self.sound.refuse_to_overwrite(output)?;
+            sources
+                .iter()
+                .try_for_each(|source| output::refuse_to_overwrite(&source.file, output))?;
+        }
+        for (_, stream) in phone_curves
+            .streams
+            .iter()
+            .enumerate()
+            .filter(|(stream, _)| sources.iter().any(|source| source.stream.0 == *stream))
+        {
+            note_stand_in(table, stream, device);
+        }
+
+        let master = Gain(values[Id::MasterVolume]);
+        values.set(Id::MasterVolume, 1.0);
+        let mut last_stage = Processor::new(Layout::Stereo, self.rate.into());
+        last_stage.set(&values.settings(Gain::UNITY));
+        let mixer = Mixer::new(phone, &phone_curves, master, self.rate);
+        let mut session =
+            Session::open(mixer, &phone_curves, &sources, keys, self.mixer, self.rate)?;
+        let clipped = self.play(&mut session, last_stage)?;
+
+        if session.mixer.phone.is_warning {
+            log(
+                "warning: a key past the safe volume was refused; --key confirm@SECONDS accepts the warning",
+            );
+        }
+        if let Some(path) = &self.plot {
+            output::save(path, &plot::levels(&session.history, &phone_curves))?;
+        }
+        if self.explain {
+            return report::explain(self.format, &session.history, &phone_curves);
+        }
+        let master = (self.mixer == Arithmetic::SixteenBit).then_some(master);
+        report::summary(&sources, &session.history, &phone_curves, self.platform, master)?;
+        output::print(&match clipped {
+            0 => "Nothing clipped.\n".to_owned(),
+            clipped => format!(
+                "Clipping: {} clipped at full scale.\n",
+                counted(clipped as usize, "sample")
+            ),
+        })
+    }
+
+    fn phone(&self, curves: &PhoneCurves, device: Device) -> Result<Phone> {
+        let options = Options {
+            platform: self.platform,
+            device,
+            link: self.link,
+            has_focus: self.focus,
+            forces_shutter: self.forced_shutter,
+            has_safe_volume: self.safe_volume,
+        };
+        let mut phone = Phone::new(curves, options, self.rate);
+        arguments::set_steps(&mut phone, &self.steps, curves)?;
+        phone.ringer = self.ringer;
+        if self.ringer != Ringer::Normal && !self.platform.has_ringer_modes() {
+            log("warning: televisions and cars have no ringer modes, so --ringer does nothing");
+        }
+        Ok(phone)
+    }
+
+    /// Gives the number of samples that clipped.
+    fn play(&self, session: &mut Session, mut last_stage: Processor) -> Result<u64> {
+        let depth = if self.mixer == Arithmetic::Float { Encoding::F32 } else { Encoding::I16 };
+        let format = Format {
+            encoding: self.bits.unwrap_or(depth),
+            channels: 2,
+            sample_rate: self.rate,
+            mask: None,
+            frames: session.frames,
+        };
+        let mut job = Job::start("Mixing", session.frames)?;
+        let mut writer =
+            self.output.as_ref().map(|path| WavWriter::create(path, format)).transpose()?;
+        let (mut encoder, mut block, mut clipped) =
+            (Encoder::new(format.encoding, depth), [Vec::new(), Vec::new()], 0);
+        loop {
+            clipped += session.next(&mut block)?;
+            if !job.advance(block[0].len())? {
+                return writer.map_or(Ok(()), WavWriter::finish).map(|()| clipped);
+            }
+            last_stage.process_in_place(&mut block);
+            for channel in &mut block {
+                clipped += u64::from(
+                    channel.iter().map(|sample| u32::from(sample.abs() > 1.0)).sum::<u32>(),
+                );
+                channel.iter_mut().for_each(|sample| *sample = sample.clamp(-1.0, 1.0));
+            }
+            writer.iter_mut().try_for_each(|writer| writer.write(encoder.encode(&block)))?;
+        }
+    }
+}

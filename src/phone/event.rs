@@ -1,0 +1,96 @@
+//! What can happen to a phone.
+
+use super::curves::{Device, Stream};
+use crate::volume::Step;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Event {
+    /// One more player of this stream.
+    Start(Stream),
+    Stop(Stream),
+    Key(Key),
+    /// Its slider is moved.
+    Step(Stream, Step),
+    Ringer(Ringer),
+    Options(Options),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Options {
+    pub platform: Platform,
+    pub device: Device,
+    pub link: Link,
+    /// Whether other streams duck and silence music.
+    pub has_focus: bool,
+    pub forces_shutter: bool,
+    pub has_safe_volume: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let (platform, device, link) = (Platform::Phone, Device::SPEAKER, Link::Wired);
+        Self {
+            platform,
+            device,
+            link,
+            has_focus: false,
+            forces_shutter: false,
+            has_safe_volume: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Platform {
+    /// System sounds and dial tones follow ring, and speech follows music
+    Phone,
+    /// Every stream but bluetooth_sco follows music
+    Television,
+    /// As a phone, but dial tones follow music
+    Tablet,
+    /// Only accessibility and assistant follow music
+    Car,
+}
+
+impl Platform {
+    pub fn has_ringer_modes(self) -> bool {
+        matches!(self, Self::Phone | Self::Tablet)
+    }
+
+    /// The stream whose step this one follows outside a call, or else itself.
+    pub fn leader(self, stream: Stream) -> Stream {
+        match (self, stream) {
+            (_, Stream::BLUETOOTH_SCO) => stream,
+            (Self::Television, _) | (_, Stream::ACCESSIBILITY | Stream::ASSISTANT) => Stream::MUSIC,
+            (Self::Car, _) => stream,
+            (Self::Tablet, Stream::DTMF) | (_, Stream::TTS) => Stream::MUSIC,
+            (_, Stream::SYSTEM | Stream::ENFORCED_AUDIBLE | Stream::DTMF) => Stream::RING,
+            _ => stream,
+        }
+    }
+}
+
+/// How a headset is connected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Link {
+    Wired,
+    Usb,
+    Bluetooth,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Ringer {
+    Normal,
+    Vibrate,
+    Silent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Key {
+    Up,
+    Down,
+    /// Mutes, or unmutes.
+    Mute,
+    /// Accepts the warning about safe volume.
+    Confirm,
+}

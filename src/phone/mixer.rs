@@ -1,0 +1,134 @@
+//! Each stream's gain on each frame, and the sum of the streams. Only making them allocates.
+
+use std::ops::Range;
+
+use super::curves::{PhoneCurves, Stream};
+use super::event::Event;
+use super::model::Phone;
+use super::rules::Level;
+use crate::dsp::{Layout, Processor, Settings};
+use crate::volume::Gain;
+
+/// The most frames at a time.
+pub(crate) const SPAN: usize = 1024;
+
+pub(crate) struct Mixer {
+    pub phone: Phone,
+    /// By stream.
+    pub levels: Vec<Level>,
+    ramps: Vec<Processor>,
+    gains: Vec<[f32; SPAN]>,
+    /// As on Android, it is part of each track's gain.
+    master: Gain,
+}
+
+impl Mixer {
+    pub fn new(phone: Phone, curves: &PhoneCurves, master: Gain, sample_rate: u32) -> Self {
+        let streams = || (0..curves.streams.len()).map(Stream);
+        let mut mixer = Self {
+            levels: streams().map(|stream| phone.level(stream, curves)).collect(),
+            ramps: streams().map(|_| Processor::new(Layout::Mono, sample_rate.into())).collect(),
+            gains: vec![[0.0; SPAN]; curves.streams.len()],
+            phone,
+            master,
+        };
+        mixer.follow(curves);
+        mixer
+    }
+
+    pub fn handle(&mut self, event: Event, curves: &PhoneCurves) {
+        // A stream starts at its level, with no ramp to it.
+        if let Event::Start(stream) = event
+            && !self.phone.is_playing(stream)
+        {
+            self.ramps[stream.0].reset();
+        }
+        self.phone.handle(event, curves);
+        self.follow(curves);
+    }
+
+    /// Call also when the curves have changed.
+    pub fn follow(&mut self, curves: &PhoneCurves) {
+        self.phone.settle(curves);
+        for (stream, (level, ramp)) in self.levels.iter_mut().zip(&mut self.ramps).enumerate() {
+            *level = self.phone.level(Stream(stream), curves);
+            ramp.set(&Settings {
+                stream: Gain(level.unducked.gain().0 * self.master.0),
+                ..Settings::default()
+            });
+        }
+    }
+
+    /// Moves on by some of these frames, and gives how many.
+    pub fn advance(&mut self, frames: usize, curves: &PhoneCurves) -> usize {
+        let frames = self.phone.steady_frames(curves).min(frames.min(SPAN) as u64) as usize;
+        for (stream, (gains, ramp)) in self.gains.iter_mut().zip(&mut self.ramps).enumerate() {
+            if self.phone.is_playing(Stream(stream)) {
+                gains[..frames].fill(1.0);
+                ramp.process_in_place(&mut [&mut gains[..frames]]);
+            }
+        }
+        self.phone.duck.apply(&mut self.gains[Stream::MUSIC.0][..frames]);
+        if self.phone.advance(frames as u64, curves) {
+            self.follow(curves);
+        }
+        frames
+    }
+
+    /// Of a stream that is playing, from the start of the last [`Self::advance`].
+    pub fn gains(&self, stream: Stream) -> &[f32] {
+        &self.gains[stream.0]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Arithmetic {
+    /// Floating point, as in today's phones
+    Float,
+    /// Gains in Q4.12 and 16-bit samples, in which low steps lose detail
+    #[value(name = "16-bit")]
+    SixteenBit,
+}
+
+/// A block of one channel, to which sounds are added.
+pub(crate) struct Sum {
+    arithmetic: Arithmetic,
+    floats: Vec<f32>,
+    integers: Vec<i32>,
+}
+
+impl Sum {
+    pub fn new(arithmetic: Arithmetic, frames: usize) -> Self {
+        Self { arithmetic, floats: vec![0.0; frames], integers: vec![0; frames] }
+    }
+
+    pub fn add(&mut self, span: Range<usize>, sound: &[f32], gains: &[f32]) {
+        let products = sound.iter().zip(gains);
+        if self.arithmetic == Arithmetic::Float {
+            return self.floats[span]
+                .iter_mut()
+                .zip(products)
+                .for_each(|(sum, (sample, gain))| *sum += sample * gain);
+        }
+        for (sum, (sample, &gain)) in self.integers[span].iter_mut().zip(products) {
+            *sum = sum
+                .saturating_add(i32::from((sample * 32_768.0).round() as i16) * Gain(gain).q4_12());
+        }
+    }
+
+    /// Empties its first frames into `output`, and gives how many it had to clamp.
+    pub fn take(&mut self, output: &mut [f32]) -> u64 {
+        if self.arithmetic == Arithmetic::Float {
+            output.copy_from_slice(&self.floats[..output.len()]);
+            self.floats.fill(0.0);
+            return 0;
+        }
+        let take = |(output, sum): (&mut f32, &mut i32)| {
+            let whole = std::mem::take(sum) >> 12;
+            let sample = whole.clamp(i16::MIN.into(), i16::MAX.into());
+            *output = sample as f32 / 32_768.0;
+            u64::from(sample != whole)
+        };
+        output.iter_mut().zip(&mut self.integers).map(take).sum()
+    }
+}

@@ -1,0 +1,265 @@
+//! A phone's state, and how events and time change it. Only [`Phone::new`] allocates.
+
+use super::curves::{Device, PhoneCurves, Stream};
+use super::event::{Event, Key, Link, Options, Ringer};
+use super::focus::Duck;
+use super::steps::Steps;
+use crate::volume::Step;
+use crate::volume::streams::usual_steps;
+
+/// Music counts as playing for this long after it stops.
+const MUSIC_LINGERS_SECONDS: f64 = 5.0;
+/// Music is silenced this long after a ring or a call begins.
+const FOCUS_LOSS_SECONDS: f64 = 0.1;
+/// After this much music over the safe volume, the limit returns.
+const LOUD_SECONDS: f64 = 20.0 * 3600.0;
+const SAFE_USB_DB: f32 = -37.0;
+
+pub(crate) struct Phone {
+    pub options: Options,
+    pub ringer: Ringer,
+    /// A step past the safe volume was asked for, and the warning awaits an answer.
+    pub is_warning: bool,
+    pub(super) steps: Steps,
+    pub(super) duck: Duck,
+    /// By leader.
+    pub(super) is_muted: Vec<bool>,
+    pub(super) had_music_as_ring_began: bool,
+    players: Vec<u32>,
+    sample_rate: f64,
+    /// These count down, in frames.
+    music_lingers: u64,
+    until_focus_is_lost: u64,
+    /// There is some only once the warning has been accepted.
+    loud_music_left: u64,
+}
+
+impl Phone {
+    /// Every stream is at its highest step.
+    pub fn new(curves: &PhoneCurves, options: Options, sample_rate: u32) -> Self {
+        Self {
+            options,
+            ringer: Ringer::Normal,
+            is_warning: false,
+            steps: Steps::highest(curves),
+            duck: Duck::new(sample_rate),
+            is_muted: vec![false; curves.streams.len()],
+            had_music_as_ring_began: false,
+            players: vec![0; curves.streams.len()],
+            sample_rate: sample_rate.into(),
+            music_lingers: 0,
+            until_focus_is_lost: 0,
+            loud_music_left: 0,
+        }
+    }
+
+    /// With the steps that it leaves the shop with, or their share of another range.
+    pub fn unboxed(curves: &PhoneCurves, options: Options, sample_rate: u32) -> Self {
+        let mut phone = Self::new(curves, options, sample_rate);
+        for (stream, step) in [
+            (Stream::VOICE_CALL, 3),
+            (Stream::RING, 5),
+            (Stream::NOTIFICATION, 5),
+            (Stream::ALARM, 6),
+            (Stream::BLUETOOTH_SCO, 7),
+            (Stream::MUSIC, 5),
+        ] {
+            let step = curves
+                .range(stream)
+                .step_at(usual_steps(&curves.streams[stream.0]).index_of(Step(step)));
+            (0..curves.devices.len())
+                .for_each(|device| phone.set_step(stream, Device(device), step));
+        }
+        phone
+    }
+
+    pub fn step_on(&self, stream: Stream, device: Device) -> Step {
+        self.steps.get(stream, device)
+    }
+
+    /// For before it plays. [`Self::settle`] must follow.
+    pub fn set_step(&mut self, stream: Stream, device: Device, step: Step) {
+        self.steps.set(stream, device, step, self.options.platform);
+    }
+
+    pub fn is_playing(&self, stream: Stream) -> bool {
+        self.players[stream.0] > 0
+    }
+
+    pub(super) fn has_had_music(&self) -> bool {
+        self.is_playing(Stream::MUSIC) || self.music_lingers > 0
+    }
+
+    fn is_ringing_or_in_call(&self) -> bool {
+        self.is_playing(Stream::RING) || self.is_playing(Stream::VOICE_CALL)
+    }
+
+    pub(super) fn has_music_lost_focus(&self) -> bool {
+        self.options.has_focus && self.is_ringing_or_in_call() && self.until_focus_is_lost == 0
+    }
+
+    /// The device whose step and curve a stream takes.
+    pub(super) fn device_of(&self, stream: Stream, curves: &PhoneCurves) -> Device {
+        let is_shared =
+            matches!(stream, Stream::RING | Stream::ALARM) && curves.is_worn(self.options.device);
+        if is_shared { Device::SPEAKER } else { self.options.device }
+    }
+
+    /// The stream that the volume keys move.
+    pub fn keyed_stream(&self) -> Stream {
+        let playing = [Stream::VOICE_CALL, Stream::RING, Stream::NOTIFICATION]
+            .into_iter()
+            .find(|&stream| self.is_playing(stream));
+        self.options.platform.leader(playing.unwrap_or(Stream::MUSIC))
+    }
+
+    fn frames(&self, seconds: f64) -> u64 {
+        (seconds * self.sample_rate).round() as u64
+    }
+
+    pub fn handle(&mut self, event: Event, curves: &PhoneCurves) {
+        let was_safe = self.excess(curves).is_none();
+        match event {
+            Event::Start(stream) => self.start(stream),
+            Event::Stop(stream) if self.is_playing(stream) => {
+                self.players[stream.0] -= 1;
+                if stream == Stream::MUSIC {
+                    self.music_lingers = self.frames(MUSIC_LINGERS_SECONDS);
+                }
+            }
+            Event::Stop(_) => {}
+            Event::Key(key) => self.press(key, curves),
+            Event::Step(stream, step) => {
+                self.set_step(stream, self.device_of(stream, curves), step)
+            }
+            Event::Ringer(ringer) => self.ringer = ringer,
+            Event::Options(options) => self.change_options(options),
+        }
+        let was_asked = matches!(event, Event::Key(_) | Event::Step(..));
+        self.is_warning |=
+            was_asked && was_safe && self.loud_music_left == 0 && self.excess(curves).is_some();
+        self.settle(curves);
+    }
+
+    fn start(&mut self, stream: Stream) {
+        if !self.is_ringing_or_in_call() {
+            self.until_focus_is_lost = self.frames(FOCUS_LOSS_SECONDS)
+                * u64::from(matches!(stream, Stream::RING | Stream::VOICE_CALL));
+        }
+        match stream {
+            _ if self.is_playing(stream) => {}
+            Stream::RING => self.had_music_as_ring_began = self.has_had_music(),
+            Stream::MUSIC => self.duck.land(),
+            _ => {}
+        }
+        self.players[stream.0] += 1;
+    }
+
+    fn change_options(&mut self, new: Options) {
+        let old = std::mem::replace(&mut self.options, new);
+        if old.platform != new.platform {
+            // What was muted stays so, under its new leader.
+            let was_muted: [bool; 12] =
+                std::array::from_fn(|stream| self.is_muted[old.platform.leader(Stream(stream)).0]);
+            for (stream, _) in was_muted.into_iter().enumerate().filter(|(_, was_muted)| *was_muted)
+            {
+                self.is_muted[new.platform.leader(Stream(stream)).0] = true;
+            }
+            self.steps.follow(new.platform, |_, _| true);
+        }
+        self.is_warning = false;
+    }
+
+    fn press(&mut self, key: Key, curves: &PhoneCurves) {
+        let stream = self.keyed_stream();
+        let (device, range) = (self.device_of(stream, curves), curves.range(stream));
+        let step = self.step_on(stream, device);
+        let moves_ringer = stream == Stream::RING && self.options.platform.has_ringer_modes();
+        self.is_muted[stream.0] &= key != Key::Up;
+        match (key, moves_ringer.then_some(self.ringer)) {
+            (Key::Confirm, _) => {
+                (self.is_warning, self.loud_music_left) = (false, self.frames(LOUD_SECONDS))
+            }
+            (Key::Mute, _) => self.is_muted[stream.0] ^= true,
+            (Key::Down, Some(Ringer::Normal)) if step <= Step(1) => self.ringer = Ringer::Vibrate,
+            (Key::Up, Some(Ringer::Vibrate)) => {
+                self.ringer = Ringer::Normal;
+                self.set_step(stream, device, step.max(Step(1)));
+            }
+            (_, Some(Ringer::Vibrate | Ringer::Silent)) => {}
+            (Key::Up, _) => self.set_step(stream, device, Step(step.0 + 1).min(range.max())),
+            (Key::Down, _) => self.set_step(
+                stream,
+                device,
+                Step(step.0.saturating_sub(1)).max(range.min()).min(step),
+            ),
+        }
+    }
+
+    /// Music's highest safe step, where there is one.
+    fn safe_step(&self, curves: &PhoneCurves) -> Option<Step> {
+        let (Options { device, link, has_safe_volume, .. }, range) =
+            (self.options, curves.range(Stream::MUSIC));
+        let is_safe = |&step: &Step| {
+            curves.level(Stream::MUSIC, device, step, Stream::MUSIC).0 <= SAFE_USB_DB
+        };
+        match link {
+            _ if !(has_safe_volume && curves.is_headset(device)) => None,
+            // Step 10 of 15.
+            Link::Wired => Some(Step(range.max().0 * 2 / 3)),
+            Link::Usb => range.iter().take_while(is_safe).last().or(Some(Step(0))),
+            Link::Bluetooth => None,
+        }
+    }
+
+    /// That step, if music is over it.
+    fn excess(&self, curves: &PhoneCurves) -> Option<Step> {
+        self.safe_step(curves)
+            .filter(|&safe| self.step_on(Stream::MUSIC, self.options.device) > safe)
+    }
+
+    pub(super) fn is_at_safe_limit(&self, curves: &PhoneCurves) -> bool {
+        self.loud_music_left == 0
+            && self.safe_step(curves) == Some(self.step_on(Stream::MUSIC, self.options.device))
+    }
+
+    /// Draws the consequences of any change, also of the curves.
+    pub fn settle(&mut self, curves: &PhoneCurves) {
+        self.steps.fit(curves);
+        if let Some(safe) = self.excess(curves).filter(|_| self.loud_music_left == 0) {
+            self.set_step(Stream::MUSIC, self.options.device, safe);
+        }
+        // A phone does not play a muted notification, so that takes no focus.
+        let ducks = |&stream: &Stream| {
+            self.options.has_focus && self.is_playing(stream) && self.muting(stream).is_none()
+        };
+        self.duck.follow([Stream::NOTIFICATION, Stream::ASSISTANT].into_iter().find(ducks));
+    }
+
+    fn is_music_loud(&self, curves: &PhoneCurves) -> bool {
+        self.is_playing(Stream::MUSIC) && self.excess(curves).is_some()
+    }
+
+    /// The frames until time alone may change a level.
+    pub fn steady_frames(&self, curves: &PhoneCurves) -> u64 {
+        let timers = [
+            self.music_lingers,
+            self.until_focus_is_lost,
+            self.loud_music_left * u64::from(self.is_music_loud(curves)),
+        ];
+        timers.into_iter().filter(|&frames| frames > 0).min().unwrap_or(u64::MAX)
+    }
+
+    /// By no more than [`Self::steady_frames`]. Gives whether it was by just that.
+    pub fn advance(&mut self, frames: u64, curves: &PhoneCurves) -> bool {
+        let is_due = frames == self.steady_frames(curves);
+        self.loud_music_left -= frames * u64::from(self.is_music_loud(curves));
+        self.music_lingers = self.music_lingers.saturating_sub(frames);
+        self.until_focus_is_lost = self.until_focus_is_lost.saturating_sub(frames);
+        self.duck.advance(frames);
+        if is_due {
+            self.settle(curves);
+        }
+        is_due
+    }
+}
