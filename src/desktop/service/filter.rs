@@ -39,6 +39,8 @@ pub struct Filter {
 }
 
 impl Filter {
+    /// `core` is for this filter alone. PipeWire frees some of a node's memory only with its connection,
+    /// and the mirror's stands still while it asks a session manager that may be waiting for a filter.
     pub fn new(core: &CoreRc, wanted: &WantedFilter, settings: &Settings) -> Result<Self> {
         let [sink, playback] =
             properties(wanted).map(|props| StreamRc::new(core.clone(), "Evenkeel", props));

@@ -9,7 +9,6 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use evenkeel::__for_service::{Sounds, claim, log};
-use pipewire::core::CoreRc;
 use pipewire::loop_::Signal;
 use pipewire::properties::{PropertiesBox, properties};
 use pipewire::spa::support::system::IoFlags;
@@ -39,18 +38,19 @@ pub fn run() -> Result<()> {
 
     let (mut give_up_at, mut is_waiting) = (Some(Instant::now() + FIRST_WAIT), false);
     while !is_ending.get() {
-        match client.connect().and_then(|mirror| Ok((mirror, client.connection()?))) {
-            Ok((mirror, core)) => {
+        match client.connect() {
+            Ok(mirror) => {
                 (give_up_at, is_waiting) = (None, false);
                 log("the desktop service is running");
-                let mut session = Session { filters: BTreeMap::new(), heir: None, core, mirror };
+                let mut session =
+                    Session { filters: BTreeMap::new(), heir: None, client: &client, mirror };
                 while !is_ending.get() && !session.mirror.is_lost() {
                     if settings.has_news() | session.mirror.has_news() {
                         session.reconcile(&settings.sounds);
                     }
                     client.follow(&session.mirror);
                 }
-                session.end(&client);
+                session.end();
             }
             Err(error) if give_up_at.is_some_and(|time| Instant::now() > time) => {
                 return Err(error);
@@ -79,18 +79,16 @@ fn real_time() -> Option<PropertiesBox> {
 }
 
 /// All that lasts as long as one connection.
-struct Session {
+struct Session<'a> {
     /// By their outputs.
     filters: BTreeMap<Serial, Filter>,
     /// There is one from the first steering on.
     heir: Option<Heir>,
-    /// The filters' own connection. The mirror's stands still while it asks the session manager for
-    /// the metadata, and that may be waiting for a filter.
-    core: CoreRc,
+    client: &'a Client,
     mirror: Mirror,
 }
 
-impl Session {
+impl Session<'_> {
     fn reconcile(&mut self, sounds: &Sounds) {
         let graph = self.mirror.graph().clone();
         let wanted = plan::filters(&graph);
@@ -137,19 +135,21 @@ impl Session {
     fn provide(&mut self, wanted: &WantedFilter, settings: evenkeel::dsp::Settings) -> Result<()> {
         let filter = match self.filters.entry(wanted.output.serial()) {
             Entry::Occupied(filter) => filter.into_mut(),
-            Entry::Vacant(place) => place.insert(Filter::new(&self.core, wanted, &settings)?),
+            Entry::Vacant(place) => {
+                place.insert(Filter::new(&self.client.connection()?, wanted, &settings)?)
+            }
         };
         filter.play(settings);
         filter.set_playing(wanted.is_playing)
     }
 
     /// Gives every stream back before the filters go.
-    fn end(self, client: &Client) {
+    fn end(self) {
         if !self.mirror.is_lost() {
             plan::steering(&self.mirror.graph(), |_| false)
                 .iter()
                 .for_each(|write| self.mirror.write(write));
-            let _ = client.settle(&self.mirror);
+            let _ = self.client.settle(&self.mirror);
         }
     }
 }
