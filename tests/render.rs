@@ -4,31 +4,9 @@
 use std::fs;
 
 use rig::command::{Home, Run, at_home, quiet, wait_until};
-use rig::signal::{assert_close, assert_same_bits, decibels, noise, rms, tone};
-use rig::{Audio, Format, RATE, wav};
-
-/// A home with noise in source.wav, as floats.
-fn with_source(channels: usize, frames: usize) -> Home {
-    let home = Home::default();
-    wav::write(home.join("source.wav"), &noise(channels, frames));
-    home
-}
-
-/// A file's samples in a raw format, as ffmpeg reads them.
-fn raw(home: &Home, file: &str, format: &str) -> Vec<u8> {
-    at_home("ffmpeg", home).args(["-y", "-i", file, "-f", format, "raw"]).succeeds();
-    fs::read(home.join("raw")).unwrap()
-}
-
-fn decoded(home: &Home, file: &str, channels: usize) -> Audio {
-    let samples: Vec<f32> = raw(home, file, "f32le")
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&bytes| f32::from_le_bytes(bytes))
-        .collect();
-    wav::planar(&samples, channels)
-}
+use rig::signal::{assert_close, assert_same_bits, decibels, rms, tone};
+use rig::sounds::{decoded, raw, with_source};
+use rig::{Format, RATE, wav};
 
 fn traits(home: &Home, file: &str) -> String {
     home.run(&format!("ffprobe -v error -of csv -show_entries stream=bits_per_sample,sample_fmt,sample_rate,channels {file}"))
@@ -148,7 +126,7 @@ fn a_bad_file_is_named_for_what_it_is_and_the_old_output_stays() {
         home.write(&format!("cut.{kind}"), &whole[..whole.len() / 2]);
         home.write(&format!("stub.{kind}"), &whole[..30]);
     }
-    home.run("ffmpeg -i source.wav -c:a adpcm_ms adpcm.wav");
+    home.run("ffmpeg -i source.wav -c:a wmav2 wma.wav");
     home.write("text.wav", "not a sound\n".repeat(100));
     home.write("nothing.wav", "");
     home.write("out.wav", "older");
@@ -157,7 +135,7 @@ fn a_bad_file_is_named_for_what_it_is_and_the_old_output_stays() {
     let others = [
         ("text.wav", "not audio"),
         ("nothing.wav", "empty"),
-        ("adpcm.wav", "compressed"),
+        ("wma.wav", "ffmpeg -i"),
         ("absent.wav", "No such file"),
         ("out.wav", "is the input"),
     ];

@@ -67,6 +67,15 @@ impl Home {
         at_home(words.next().unwrap(), self).args(words).succeeds()
     }
 
+    /// A line of bash, in which `evenkeel` is the built command and any part of a pipe can fail.
+    pub fn shell(&self, line: &str) -> Command {
+        let mut shell = at_home("bash", self);
+        let folder = crate::built::command().with_file_name("");
+        shell.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
+        shell.args(["-eo", "pipefail", "-c", line]);
+        shell
+    }
+
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
         std::fs::create_dir_all(self.join(name).parent().unwrap()).unwrap();
         std::fs::write(self.join(name), bytes).unwrap();

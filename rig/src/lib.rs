@@ -19,6 +19,7 @@ mod plugin;
 pub mod reference;
 pub mod signal;
 pub mod soak;
+pub mod sounds;
 pub mod vst3;
 pub mod wav;
 

@@ -1,5 +1,7 @@
 //! Each side's loudness, by ITU-R BS.1770, and the difference that would make them equal.
 
+use std::borrow::Cow;
+
 use ebur128::{Channel, EbuR128, Mode};
 
 use super::measurable;
@@ -114,8 +116,21 @@ impl Loudness {
     }
 
     pub fn sides(&self) -> Sides {
-        let short = [self.last_block()];
-        let blocks = if self.blocks.is_empty() { &short[..] } else { &self.blocks };
+        Sides::of(&self.blocks())
+    }
+
+    /// Those of several sounds can be joined, to hear them as one.
+    pub fn blocks(&self) -> Cow<'_, [[f32; 2]]> {
+        if self.blocks.is_empty() {
+            vec![self.last_block()].into()
+        } else {
+            self.blocks.as_slice().into()
+        }
+    }
+}
+
+impl Sides {
+    pub fn of(blocks: &[[f32; 2]]) -> Self {
         let mean_over = |gate: f64| {
             let open = blocks.iter().filter(|[left, right]| f64::from(left + right) > gate);
             let sum = |side: usize| open.clone().map(|block| f64::from(block[side])).sum::<f64>();

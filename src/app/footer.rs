@@ -101,10 +101,7 @@ impl AppFooter {
         }
         let is_file = matches!(playing, TestSound::File(_));
         let button = ui.add(Button::new("File…").selected(is_file));
-        if button
-            .on_hover_text("Loops up to five minutes of a WAV, FLAC, MP3 or Ogg file")
-            .clicked()
-        {
+        if button.on_hover_text("Loops up to five minutes of a sound file").clicked() {
             match is_file {
                 true => self.play(TestSound::Off),
                 false => {

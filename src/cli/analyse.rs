@@ -1,16 +1,15 @@
 //! `evenkeel analyse`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use super::job::Job;
+use super::batch::{self, Reading};
 use super::output::{self, Format};
 use super::sound_flags::SoundFlags;
 use crate::analysis::{Alignment, Correlator, Loudness, Sides, Unmatchable};
 use crate::dsp::Speaker;
-use crate::media::Reader;
 use crate::params::Id;
 use crate::text::trimmed;
 
@@ -21,7 +20,7 @@ use crate::text::trimmed;
     after_help = "Example:\n  evenkeel analyse lopsided.wav --balance-curve linear"
 )]
 pub(super) struct Args {
-    /// A WAV, FLAC, MP3 or Ogg file
+    /// A sound file, or - for the standard input
     input: PathBuf,
     /// How to print it
     #[arg(long, value_enum, default_value = "table")]
@@ -30,31 +29,40 @@ pub(super) struct Args {
     sound: SoundFlags,
 }
 
-/// The outer error is a file that cannot be read.
-pub(super) fn sides(path: &Path) -> Result<Result<(Sides, Alignment), Unmatchable>> {
-    let mut reader = Reader::open(path)?;
-    let mut loudness = match Loudness::new(&reader.format.speakers(), reader.format.sample_rate) {
-        Ok(loudness) => loudness,
-        Err(cause) => return Ok(Err(cause)),
-    };
-    let mut correlator = Correlator::new(reader.format.sample_rate.into());
-    let front = |wanted| reader.format.speakers().iter().position(|&speaker| speaker == wanted);
-    let front = front(Speaker::FrontLeft).zip(front(Speaker::FrontRight));
-    let mut job = Job::start("Listening", reader.format.frames)?;
-    while job.advance(reader.advance()?)? {
-        loudness.hear(&reader.channels);
-        front.inspect(|&(left, right)| {
-            correlator.hear([&reader.channels[left], &reader.channels[right]])
-        });
+/// Reads a file to its end, and passes each block on.
+pub(super) fn loudness(
+    file: &mut Reading,
+    mut also: impl FnMut(&[Vec<f32>]),
+) -> Result<Result<Loudness, Unmatchable>> {
+    let mut loudness =
+        Loudness::new(&file.reader.format.speakers(), file.reader.format.sample_rate);
+    while let Ok(loudness) = &mut loudness
+        && file.advance()?
+    {
+        loudness.hear(&file.reader.channels);
+        also(&file.reader.channels);
     }
-    Ok(Ok((loudness.sides(), correlator.finish())))
+    Ok(loudness)
+}
+
+fn listen(file: &mut Reading) -> Result<(Sides, Alignment)> {
+    let format = file.reader.format;
+    let mut correlator = Correlator::new(format.sample_rate.into());
+    let front = |wanted| format.speakers().iter().position(|&speaker| speaker == wanted);
+    let front = front(Speaker::FrontLeft).zip(front(Speaker::FrontRight));
+    let loudness = loudness(file, |channels| {
+        front.inspect(|&(left, right)| correlator.hear([&channels[left], &channels[right]]));
+    })?;
+    file.warn();
+    let loudness = loudness.with_context(|| format!("{} cannot be analysed", file.reader.name))?;
+    Ok((loudness.sides(), correlator.finish()))
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
         let (values, _) = self.sound.sound()?;
-        let (sides, alignment) = sides(&self.input)?
-            .with_context(|| format!("{} cannot be analysed", self.input.display()))?;
+        let (sides, alignment) =
+            batch::each("Listening", &[&self.input], |_, file| listen(file))?.remove(0)?;
         let (balance, [left, right]) = (sides.balance(&values), sides.0.map(output::finite));
         let exact = balance.ok().and_then(output::finite);
         match self.format {

@@ -126,7 +126,7 @@ impl Set {
 
     fn audiogram(&self) -> Result<()> {
         const PARTS: f32 = 1000.0;
-        let (mut job, mut done, mut outcome) =
+        let (job, mut done, mut outcome) =
             (Job::start("Reading", Some(PARTS as u64))?, 0, Ok(true));
         let fitting = hearing::read(self.value.as_ref(), |share| {
             let now = (share * PARTS) as usize;

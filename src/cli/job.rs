@@ -11,13 +11,13 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 const QUIET_START: Duration = Duration::from_millis(300);
 
 #[derive(Debug, thiserror::Error)]
-#[error("interrupted, and nothing was written")]
+#[error("interrupted, and nothing unfinished was kept")]
 pub(super) struct Interrupted;
 
 pub(super) struct Job {
     bar: ProgressBar,
-    /// Until the bar is shown.
-    start: Option<Instant>,
+    start: Instant,
+    is_shown: AtomicBool,
     interrupted: Arc<AtomicBool>,
 }
 
@@ -37,6 +37,9 @@ impl Job {
             signal_hook::flag::register_conditional_default(signal, Arc::clone(&interrupted))?;
             signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
         }
+        // A limit on the size of files then gives an error, as a full disk does.
+        #[cfg(unix)]
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
         let template = if frames.is_some() {
             "{msg} {wide_bar} {percent}%, {eta} left"
         } else {
@@ -44,19 +47,24 @@ impl Job {
         };
         let bar = ProgressBar::with_draw_target(frames, ProgressDrawTarget::hidden());
         let bar = bar.with_style(ProgressStyle::with_template(template)?).with_message(verb);
-        Ok(Self { bar, start: Some(Instant::now()), interrupted })
+        Ok(Self { bar, start: Instant::now(), is_shown: AtomicBool::new(false), interrupted })
     }
 
     /// Counts a block, and gives whether it had any frames.
-    pub fn advance(&mut self, frames: usize) -> Result<bool> {
+    pub fn advance(&self, frames: usize) -> Result<bool> {
         if self.interrupted.load(Ordering::Relaxed) {
             return Err(Interrupted.into());
         }
-        if self.start.take_if(|start| start.elapsed() > QUIET_START).is_some() {
+        if self.start.elapsed() > QUIET_START && !self.is_shown.swap(true, Ordering::Relaxed) {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
         }
         self.bar.inc(frames as u64);
         Ok(frames > 0)
+    }
+
+    /// Prints above the bar.
+    pub fn log(&self, message: impl std::fmt::Display) {
+        self.bar.suspend(|| crate::text::log(message));
     }
 }
 

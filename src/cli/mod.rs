@@ -2,6 +2,7 @@
 
 mod analyse;
 mod app;
+mod batch;
 mod curve_file;
 mod curves;
 #[cfg(target_os = "linux")]
@@ -105,9 +106,9 @@ pub fn main() -> ExitCode {
 fn run(cli: Cli) -> Result<ExitCode> {
     match cli.command {
         None => cli.app.run(),
-        Some(Command::Render(args)) => args.run(),
+        Some(Command::Render(args)) => output::unless_reader_left(args.run()),
         Some(Command::Analyse(args)) => args.run(),
-        Some(Command::Mix(args)) => args.run(),
+        Some(Command::Mix(args)) => output::unless_reader_left(args.run()),
         Some(Command::Curves(command)) => return command.run(),
         Some(Command::Get(args)) => args.run(),
         Some(Command::Set(args)) => args.run(),

@@ -30,13 +30,17 @@ pub(super) fn number(number: impl ToString) -> Cell {
 }
 
 /// A reader that has gone away, such as `head`, is no error.
+pub(super) fn unless_reader_left(outcome: Result<()>) -> Result<()> {
+    outcome.or_else(|error| match error.downcast_ref::<std::io::Error>() {
+        Some(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
+        _ => Err(error),
+    })
+}
+
 pub(super) fn print(text: &str) -> Result<()> {
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(error).context("the output cannot be written")
-        }
-        _ => Ok(()),
-    }
+    unless_reader_left(
+        std::io::stdout().write_all(text.as_bytes()).context("the output cannot be written"),
+    )
 }
 
 pub(super) fn save(path: &Path, text: &str) -> Result<()> {

@@ -21,12 +21,37 @@ impl Encoding {
         [1, 2, 3, 4, 4, 8][self as usize]
     }
 
-    pub(super) fn is_float(self) -> bool {
+    pub fn is_float(self) -> bool {
         self >= Self::F32
     }
 
     pub(super) fn whole_numbers(bytes: usize) -> Option<Self> {
         [Self::U8, Self::I16, Self::I24, Self::I32].get(bytes.wrapping_sub(1)).copied()
+    }
+
+    /// Adds whole numbers that fill 32 bits to `bytes`.
+    pub(super) fn pack(self, samples: &[i32], bytes: &mut Vec<u8>) {
+        let samples = samples.iter().map(|sample| sample.to_le_bytes());
+        match self {
+            // WAV's 8-bit samples are unsigned.
+            Self::U8 => bytes.extend(samples.map(|[.., top]| top ^ 0x80)),
+            Self::I16 => bytes.extend(samples.flat_map(|[_, _, top @ ..]| top)),
+            Self::I24 => bytes.extend(samples.flat_map(|[_, top @ ..]| top)),
+            _ => bytes.extend(samples.flatten()),
+        }
+    }
+
+    /// Adds the whole numbers that `bytes` holds to `samples`, at their own scale.
+    pub(super) fn unpack(self, bytes: &[u8], samples: &mut Vec<i32>) {
+        match self {
+            Self::U8 => samples.extend(bytes.iter().map(|&byte| i32::from(byte) - 128)),
+            Self::I16 => samples
+                .extend(bytes.as_chunks().0.iter().map(|&two| i32::from(i16::from_le_bytes(two)))),
+            Self::I24 => samples.extend(
+                bytes.as_chunks().0.iter().map(|&[a, b, c]| i32::from_le_bytes([0, a, b, c]) >> 8),
+            ),
+            _ => samples.extend(bytes.as_chunks().0.iter().copied().map(i32::from_le_bytes)),
+        }
     }
 
     pub(super) fn decode(self, bytes: &[u8], channels: &mut [Vec<f32>]) {
@@ -57,6 +82,13 @@ fn split<const N: usize>(bytes: &[u8], channels: &mut [Vec<f32>], read: impl Fn(
             channel.extend(samples.chunks_exact(width).map(|frame| read(frame[place])));
         }
     }
+}
+
+/// Frames as a file holds them, and as they were read.
+pub(crate) struct Block<'a> {
+    pub(super) encoding: Encoding,
+    pub(super) bytes: &'a [u8],
+    pub(super) channels: &'a [Vec<f32>],
 }
 
 pub(crate) struct Encoder {
@@ -94,9 +126,9 @@ impl Encoder {
 
     /// As [`Self::encode`], for the processed form of a reader's block. Samples that came through
     /// untouched keep the bits that single precision has no room for.
-    pub fn encode_over(&mut self, channels: &[Vec<f32>], source: &super::Reader) -> &[u8] {
+    pub fn encode_over(&mut self, channels: &[Vec<f32>], source: Block) -> &[u8] {
         self.encode(channels);
-        let keep: fn(&mut [u8], &[u8]) = match (source.format.encoding, self.encoding) {
+        let keep: fn(&mut [u8], &[u8]) = match (source.encoding, self.encoding) {
             (Encoding::I32, Encoding::I32) | (Encoding::F64, Encoding::F64) => {
                 <[u8]>::copy_from_slice
             }
@@ -106,7 +138,7 @@ impl Encoder {
             },
             _ => return &self.bytes,
         };
-        let (size, width) = (source.format.encoding.bytes(), source.channels.len());
+        let (size, width) = (source.encoding.bytes(), source.channels.len());
         for (at, new) in self.bytes.chunks_exact_mut(self.encoding.bytes()).enumerate() {
             let (frame, place) = (at / channels.len(), at % channels.len());
             if channels[place][frame].to_bits() == source.channels[place % width][frame].to_bits() {

@@ -37,3 +37,23 @@ pub(super) fn usual_mask(channels: usize) -> u32 {
         .map(|bit| 1 << bit)
         .sum()
 }
+
+/// The speakers that FLAC, Vorbis and Opus mean by a number of channels.
+pub(super) fn xiph_mask(channels: usize) -> u32 {
+    [0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f]
+        .get(channels.wrapping_sub(1))
+        .copied()
+        .unwrap_or(0)
+}
+
+/// For each of WAV's places, the channel that Vorbis and Opus keep there.
+pub(super) fn vorbis_order(channels: usize) -> Vec<usize> {
+    match channels {
+        3 => vec![0, 2, 1],
+        5 => vec![0, 2, 1, 3, 4],
+        6 => vec![0, 2, 1, 5, 3, 4],
+        7 => vec![0, 2, 1, 6, 5, 3, 4],
+        8 => vec![0, 2, 1, 7, 5, 6, 3, 4],
+        count => (0..count).collect(),
+    }
+}

@@ -7,7 +7,7 @@ use anyhow::Result;
 use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
 use rubato::{Fft, FixedSync, Resampler};
 
-use super::Reader;
+use super::reader::Reader;
 
 type Sides = [Vec<f32>; 2];
 
@@ -82,6 +82,9 @@ impl Stereo {
 
     fn read(&mut self) -> Result<()> {
         let frames = if self.has_ended { 0 } else { self.reader.advance()? };
+        if frames == 0 && !self.has_ended {
+            self.reader.warning().into_iter().for_each(crate::text::log);
+        }
         (self.frames_in, self.has_ended) = (self.frames_in + frames as u64, frames == 0);
         let sides = if self.resampler.is_some() { &mut self.mixed } else { &mut self.ready };
         for (ear, side) in sides.iter_mut().enumerate() {

@@ -35,6 +35,8 @@ enum Sign {
 
 const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Build, "pkg-config", Program("pkg-config")),
+    (Need::Build, "cmake", Program("cmake")),
+    (Need::Build, "make", Program("make")),
     (Need::Build, "libasound2-dev", PkgConfig("alsa")),
     (Need::Build, "libjack-jackd2-dev", PkgConfig("jack")),
     (Need::Build, "libpipewire-0.3-dev", PkgConfig("libpipewire-0.3")),
@@ -49,6 +51,7 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Hosts, "lv2-dev", Program("lv2_validate")),
     (Need::Hosts, "sordi", Program("sord_validate")),
     (Need::Hosts, "ffmpeg", Program("ffmpeg")),
+    (Need::Hosts, "flac", Program("flac")),
     (Need::Hosts, "sox", Program("sox")),
     (Need::Hosts, "espeak-ng", Program("espeak-ng")),
     (Need::Hosts, "ardour", Program("ardour")),

@@ -16,7 +16,7 @@ use super::job::Job;
 use super::output;
 use super::sound_flags::SoundFlags;
 use crate::dsp::{Layout, Processor};
-use crate::media::{Encoder, Encoding, Format, WavWriter};
+use crate::media::{Container, Encoder, Encoding, Format, Tags, Writer, is_standard_stream};
 use crate::params::Id;
 use crate::phone::{
     Arithmetic, Device, Link, Mixer, Options, Phone, PhoneCurves, Platform, Ringer,
@@ -38,7 +38,7 @@ pub(super) struct Args {
     /// A stream, its sound file, and the second at which it starts
     #[arg(required = true, value_name = "STREAM=FILE[@SECONDS]")]
     sources: Vec<String>,
-    /// The WAV or FLAC file to write
+    /// The WAV or FLAC file to write, or - for WAV on the standard output
     #[arg(short, long, required_unless_present_any = ["explain", "plot"])]
     output: Option<PathBuf>,
     /// A stream's volume step, on one device or on any [default: the highest]
@@ -108,6 +108,13 @@ impl Args {
             self.output.is_none() || self.output != self.plot,
             "the sound and the plot need a file each"
         );
+        let is_piped = self.output.as_deref().is_some_and(is_standard_stream);
+        ensure!(
+            !(is_piped && self.explain),
+            "the sound and --explain cannot both go to the standard output"
+        );
+        let from_pipe = sources.iter().filter(|source| is_standard_stream(&source.file));
+        ensure!(from_pipe.count() <= 1, "only one stream can come from the standard input");
         for output in self.output.iter().chain(&self.plot) {
             self.sound.refuse_to_overwrite(output)?;
             sources
@@ -143,6 +150,9 @@ impl Args {
         if self.explain {
             return report::explain(self.format, &session.history, &phone_curves);
         }
+        if is_piped {
+            return Ok(());
+        }
         let master = (self.mixer == Arithmetic::SixteenBit).then_some(master);
         report::summary(&sources, &session.history, &phone_curves, self.platform, master)?;
         output::print(&match clipped {
@@ -175,22 +185,26 @@ impl Args {
     /// Gives the number of samples that clipped.
     fn play(&self, session: &mut Session, mut last_stage: Processor) -> Result<u64> {
         let depth = if self.mixer == Arithmetic::Float { Encoding::F32 } else { Encoding::I16 };
+        let container = self.output.as_deref().map_or(Ok(Container::Wav), Container::named_by)?;
         let format = Format {
-            encoding: self.bits.unwrap_or(depth),
+            encoding: container.encoding(self.bits, depth)?,
             channels: 2,
             sample_rate: self.rate,
             mask: None,
             frames: session.frames,
         };
-        let mut job = Job::start("Mixing", session.frames)?;
-        let mut writer =
-            self.output.as_ref().map(|path| WavWriter::create(path, format)).transpose()?;
+        let job = Job::start("Mixing", session.frames)?;
+        let mut writer = self
+            .output
+            .as_ref()
+            .map(|path| Writer::create(path, format, Tags::default))
+            .transpose()?;
         let (mut encoder, mut block, mut clipped) =
             (Encoder::new(format.encoding, depth), [Vec::new(), Vec::new()], 0);
         loop {
             clipped += session.next(&mut block)?;
             if !job.advance(block[0].len())? {
-                return writer.map_or(Ok(()), WavWriter::finish).map(|()| clipped);
+                return writer.map_or(Ok(()), Writer::finish).map(|()| clipped);
             }
             last_stage.process_in_place(&mut block);
             for channel in &mut block {

@@ -23,28 +23,55 @@ pub fn best_of(runs: usize, code: i32, command: &mut Command) -> (f64, f64) {
 
 pub fn render() {
     let home = Home::default();
-    home.run("sox -R -r 48000 -n -b 16 -c 2 ten.wav synth 600 pinknoise gain -10");
+    // Chords under noise, which FLAC packs about as well as it does music.
+    home.run("sox -R -r 48000 -c 6 -n -b 16 -c 2 ten.wav synth 600 sine 110 sine 277 sine 659 sine 1661 brownnoise pinknoise \
+        remix 1v0.2,2v0.1,3v0.05,5v0.1,6v0.01 1v0.2,2v0.05,4v0.03,5v0.1");
     home.run("sox ten.wav hundred.wav repeat 9");
-    let peer = |line: &str| {
-        let (program, arguments) = line.split_once(' ').unwrap();
-        best_of(7, 0, at_home(program, &home).args(arguments.split(' ')))
-    };
-    let ours = best_of(7, 0, &mut home.evenkeel("render ten.wav -o out.wav --balance 0.5"));
-    let ffmpeg = peer("ffmpeg -y -i ten.wav -af pan=stereo|c0=0.291667*c0|c1=c1 out.wav");
-    let sox = peer("sox -D ten.wav out.wav remix 1v0.291667 2");
-    let long = best_of(1, 0, &mut home.evenkeel("render hundred.wav -o out.wav --balance 0.5"));
-    println!("\n16-bit stereo WAV                seconds        MB");
-    for (name, (seconds, megabytes)) in [
-        ("render, 10 minutes", ours),
-        ("ffmpeg -af pan", ffmpeg),
-        ("sox remix", sox),
-        ("render, 100 minutes", long),
-    ] {
-        println!("{name:<30}{seconds:>10.2}{megabytes:>10.1}");
+    for file in ["ten.flac", "ten.aiff", "hundred.flac"] {
+        home.run(&format!(
+            "ffmpeg -i {} {file}",
+            file.replace("flac", "wav").replace("aiff", "wav")
+        ));
     }
-    goal("render, times faster than the faster peer", ffmpeg.0.min(sox.0) / ours.0, 1.0..);
-    goal("render, MB", ours.1, ..50.0);
-    goal("render, MB more at 100 minutes", long.1 - ours.1, ..1.0);
+    println!("\n16-bit stereo                          seconds        MB");
+    let time = |runs, line: &str, name: &str| {
+        let (program, arguments) = line.split_once(' ').unwrap();
+        let mut command =
+            if program == "evenkeel" { home.evenkeel("") } else { at_home(program, &home) };
+        let (seconds, megabytes) = best_of(runs, 0, command.args(arguments.split(' ')));
+        println!("{name:<36}{seconds:>10.2}{megabytes:>10.1}");
+        (seconds, megabytes)
+    };
+    let size = |file: &str| home.join(file).metadata().unwrap().len() as f64;
+    for kind in ["wav", "flac"] {
+        let render = |runs, length: &str| {
+            time(
+                runs,
+                &format!("evenkeel render {length}.{kind} -o {length}-out.{kind} --balance 0.5"),
+                &format!("{kind}, {length} minutes: render"),
+            )
+        };
+        let (ours, long) = (render(7, "ten"), render(1, "hundred"));
+        let ffmpeg = time(
+            7,
+            &format!("ffmpeg -y -i ten.{kind} -af pan=stereo|c0=0.291667*c0|c1=c1 ffmpeg.{kind}"),
+            "  ten minutes: ffmpeg -af pan",
+        );
+        let sox = time(
+            3,
+            &format!("sox -D ten.{kind} sox.{kind} remix 1v0.291667 2"),
+            "  ten minutes: sox remix",
+        );
+        goal("render, times faster than the faster peer", ffmpeg.0.min(sox.0) / ours.0, 1.0..);
+        goal(
+            "render, times the size of ffmpeg's file",
+            size(&format!("ten-out.{kind}")) / size(&format!("ffmpeg.{kind}")),
+            ..1.03,
+        );
+        goal("render, MB", ours.1, ..50.0);
+        goal("render, MB more at 100 minutes", long.1 - ours.1, ..1.0);
+    }
+    time(7, "evenkeel render ten.aiff -o out.wav --balance 0.5", "AIFF, by symphonia, to WAV");
 }
 
 pub fn import() {

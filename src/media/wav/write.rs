@@ -1,54 +1,49 @@
-//! Writes WAV, or RF64 past 4 GiB. The file appears only once it is whole.
+//! Writes WAV, or RF64 past 4 GiB.
 
+use std::fs::File;
 use std::io::{self, Seek, Write};
-use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-
-use super::wav_reader::{EXTENSIBLE, FLOAT, PCM};
-use super::{Format, speakers};
+use super::chunks::{EXTENSIBLE, FLOAT, PCM};
 use crate::files::Draft;
+use crate::media::format::Format;
+use crate::media::speakers;
 
 const LARGEST_RIFF: u64 = u32::MAX as u64 - 256;
 /// What follows the format's number in an extensible header.
 const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
-pub(crate) struct WavWriter {
+pub(in crate::media) struct WavWriter {
     draft: Draft,
-    path: PathBuf,
     format: Format,
     data_bytes: u64,
 }
 
 impl WavWriter {
-    pub fn create(path: &Path, format: Format) -> Result<Self> {
-        let mut draft = named(path, Draft::new(path))?;
-        named(path, draft.file().write_all(&header(&format, 0)))?;
-        Ok(Self { draft, path: path.to_owned(), format, data_bytes: 0 })
+    pub fn new(mut draft: Draft, format: Format) -> io::Result<Self> {
+        draft.file().write_all(&header(&format, Some(0)))?;
+        Ok(Self { draft, format, data_bytes: 0 })
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.data_bytes += bytes.len() as u64;
-        named(&self.path, self.draft.file().write_all(bytes))
+        self.draft.file().write_all(bytes)
     }
 
-    pub fn finish(self) -> Result<()> {
-        let Self { mut draft, path, format, data_bytes } = self;
-        let finish = || {
-            if data_bytes > LARGEST_RIFF && !may_be_long(&format) {
-                return Err(io::Error::other("the input is far longer than it says"));
-            }
-            draft.file().write_all(&[0][..data_bytes as usize % 2])?;
-            draft.file().rewind()?;
-            draft.file().write_all(&header(&format, data_bytes))?;
-            draft.finish()
-        };
-        named(&path, finish())
+    pub fn finish(self) -> io::Result<()> {
+        let Self { mut draft, format, data_bytes } = self;
+        if data_bytes > LARGEST_RIFF && !may_be_long(&format) {
+            return Err(io::Error::other("the input is far longer than it says"));
+        }
+        draft.file().write_all(&[0][..data_bytes as usize % 2])?;
+        draft.file().rewind()?;
+        draft.file().write_all(&header(&format, Some(data_bytes)))?;
+        draft.finish()
     }
 }
 
-fn named<T>(path: &Path, result: io::Result<T>) -> Result<T> {
-    result.with_context(|| format!("{} cannot be written", path.display()))
+/// A pipe cannot go back, so its header says that the length is unknown.
+pub(in crate::media) fn start_stream(mut pipe: File, format: &Format) -> io::Result<File> {
+    pipe.write_all(&header(format, None)).map(|()| pipe)
 }
 
 /// Only then does the header keep room for RF64's sizes, which simple readers trip over.
@@ -58,10 +53,11 @@ fn may_be_long(format: &Format) -> bool {
         .is_none_or(|frames| frames.saturating_mul(format.frame_bytes() as u64) > LARGEST_RIFF / 2)
 }
 
-fn header(format: &Format, data_bytes: u64) -> Vec<u8> {
+fn header(format: &Format, length: Option<u64>) -> Vec<u8> {
+    let data_bytes = length.unwrap_or(0);
     let (frame_bytes, bits) = (format.frame_bytes() as u64, 8 * format.encoding.bytes() as u64);
     let (frames, is_long) = (data_bytes / frame_bytes, data_bytes > LARGEST_RIFF);
-    let short = |size: u64| if is_long { u32::MAX.into() } else { size };
+    let short = |size: u64| if is_long || length.is_none() { u32::MAX.into() } else { size };
     let fields = |fields: &[(u64, usize)]| -> Vec<u8> {
         fields
             .iter()
@@ -93,12 +89,12 @@ fn header(format: &Format, data_bytes: u64) -> Vec<u8> {
         description.extend([0, 0]);
     }
     let mut rest = chunk(b"fmt ", description);
-    if format.encoding.is_float() {
+    if format.encoding.is_float() && length.is_some() {
         rest.extend(chunk(b"fact", fields(&[(short(frames), 4)])));
     }
     rest.extend(b"data".iter().copied().chain(fields(&[(short(data_bytes), 4)])));
 
-    let room = if may_be_long(format) { 36 } else { 0 };
+    let room = if may_be_long(format) && length.is_some() { 36 } else { 0 };
     let riff_bytes = 4 + room + rest.len() as u64 + data_bytes.next_multiple_of(2);
     let sizes = match (room, is_long) {
         (0, _) => Vec::new(),
@@ -131,14 +127,12 @@ mod tests {
             mask: None,
             frames: None,
         };
-        let long = header(&format, 18 << 30);
-        assert_eq!((&long[..4], long.len()), (&b"RF64"[..], header(&format, 0).len()));
+        let long = header(&format, Some(18 << 30));
+        assert_eq!((&long[..4], long.len()), (&b"RF64"[..], header(&format, Some(0)).len()));
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(&long).unwrap();
-        let read = Reader::open(file.path()).unwrap().format;
-        assert_eq!(
-            (read.frames, read.mask, read.encoding),
-            (Some(1 << 30), Some(0x3f), Encoding::I24)
-        );
+        // 2^30 frames at 48 kHz.
+        let refusal = format!("{:#}", Reader::open(file.path()).err().unwrap());
+        assert!(refusal.contains("of the 372:49.62 that its header gives"), "{refusal}");
     }
 }

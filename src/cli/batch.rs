@@ -1,0 +1,88 @@
+//! Work on several sound files at once, under one progress bar.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use anyhow::Result;
+
+use super::job::{Interrupted, Job};
+use crate::media::Reader;
+
+/// A file that is being read. The bar counts bytes, as only they are known before files are opened.
+pub(super) struct Reading<'a> {
+    pub reader: Reader,
+    pub job: &'a Job,
+    size: u64,
+    bytes_counted: &'a mut u64,
+    frames: u64,
+}
+
+impl Reading<'_> {
+    /// Reads a block, and gives whether it has any frames.
+    pub fn advance(&mut self) -> Result<bool> {
+        let frames = self.reader.advance();
+        // A pipe whose writer was interrupted too ends early.
+        self.job.advance(0)?;
+        let frames = frames?;
+        self.frames += frames as u64;
+        let share =
+            self.reader.format.frames.map_or(0.0, |all| (self.frames as f64 / all as f64).min(1.0));
+        let bytes = (share * self.size as f64) as u64;
+        self.job.advance((bytes - std::mem::replace(self.bytes_counted, bytes)) as usize)?;
+        Ok(frames > 0)
+    }
+
+    pub fn warn(&self) {
+        self.reader.warning().into_iter().for_each(|warning| self.job.log(warning));
+    }
+}
+
+/// Does `work` on each file with its number, on every core. The outer error is an interruption.
+pub(super) fn each<T: Send>(
+    verb: &'static str,
+    files: &[&Path],
+    work: impl Fn(usize, &mut Reading) -> Result<T> + Sync,
+) -> Result<Vec<Result<T>>> {
+    let sizes: Vec<u64> =
+        files.iter().map(|file| file.metadata().map_or(0, |about| about.len())).collect();
+    let job = Job::start(verb, Some(sizes.iter().sum()).filter(|&bytes| bytes > 0))?;
+    let one = |number: usize| {
+        let (size, mut counted) = (sizes[number], 0);
+        job.advance(0)?;
+        let outcome = Reader::open(files[number]).and_then(|reader| {
+            work(
+                number,
+                &mut Reading { reader, job: &job, size, bytes_counted: &mut counted, frames: 0 },
+            )
+        });
+        job.advance((size - counted) as usize).and(outcome)
+    };
+    let next = AtomicUsize::new(0);
+    let take_turns = || -> Vec<_> {
+        let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        numbers
+            .take_while(|&number| number < files.len())
+            .map(|number| (number, one(number)))
+            .collect()
+    };
+    let helpers = std::thread::available_parallelism()
+        .map_or(1, usize::from)
+        .min(files.len())
+        .saturating_sub(1);
+    let mut outcomes = std::thread::scope(|scope| {
+        let helpers: Vec<_> = (0..helpers).map(|_| scope.spawn(take_turns)).collect();
+        let mut outcomes = take_turns();
+        outcomes.extend(helpers.into_iter().flat_map(|helper| {
+            helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        }));
+        outcomes
+    });
+    if outcomes
+        .iter()
+        .any(|(_, outcome)| outcome.as_ref().is_err_and(anyhow::Error::is::<Interrupted>))
+    {
+        return Err(Interrupted.into());
+    }
+    outcomes.sort_by_key(|(number, _)| *number);
+    Ok(outcomes.into_iter().map(|(_, outcome)| outcome).collect())
+}

@@ -1,0 +1,266 @@
+//! Reading FLAC.
+
+use std::ffi::c_void;
+use std::io::{self, Read};
+use std::ptr::NonNull;
+
+use anyhow::{Context, Result, ensure};
+use libflac_sys::*;
+
+use super::blocks;
+use crate::media::format::Format;
+use crate::media::input::Input;
+use crate::media::pcm::Encoding;
+use crate::media::samples::{self, CUT_HEADER, Opened, Samples};
+use crate::media::tags::Tags;
+
+const ID3V1_BYTES: u64 = 128;
+
+/// What libFLAC's callbacks work on.
+struct Exchange {
+    input: Input,
+    bytes_read: u64,
+    read_error: Option<io::Error>,
+    info: Option<FLAC__StreamMetadata_StreamInfo>,
+    tags: Tags,
+    /// The last frame's samples, interleaved and filling 32 bits, with its channels, rate and depth.
+    samples: Vec<i32>,
+    shape: [u32; 3],
+    has_lost_bytes: bool,
+}
+
+struct Decoder {
+    raw: NonNull<FLAC__StreamDecoder>,
+    exchange: NonNull<Exchange>,
+}
+
+impl Decoder {
+    fn new(input: Input) -> Result<Self> {
+        // SAFETY: it only allocates.
+        let raw =
+            NonNull::new(unsafe { FLAC__stream_decoder_new() }).context("there is no memory")?;
+        let exchange = Exchange {
+            input,
+            bytes_read: 0,
+            read_error: None,
+            info: None,
+            tags: Tags::default(),
+            samples: Vec::new(),
+            shape: [0; 3],
+            has_lost_bytes: false,
+        };
+        let decoder = Self { raw, exchange: Box::leak(Box::new(exchange)).into() };
+        // SAFETY: the decoder is new, and the exchange outlives it.
+        let status = unsafe {
+            for kind in [FLAC__METADATA_TYPE_VORBIS_COMMENT, FLAC__METADATA_TYPE_PICTURE] {
+                FLAC__stream_decoder_set_metadata_respond(raw.as_ptr(), kind);
+            }
+            let exchange = decoder.exchange.as_ptr().cast();
+            FLAC__stream_decoder_init_stream(
+                raw.as_ptr(),
+                Some(read),
+                None,
+                Some(tell),
+                None,
+                None,
+                Some(take_frame),
+                Some(take_block),
+                Some(note_loss),
+                exchange,
+            )
+        };
+        ensure!(status == FLAC__STREAM_DECODER_INIT_STATUS_OK, "its decoder does not start");
+        Ok(decoder)
+    }
+
+    fn exchange(&mut self) -> &mut Exchange {
+        // SAFETY: the callbacks run only inside `step`, which cannot be called while this is borrowed.
+        unsafe { self.exchange.as_mut() }
+    }
+
+    /// Reads one block or frame, and gives the state then, if it can go on.
+    fn step(&mut self) -> io::Result<Option<FLAC__StreamDecoderState>> {
+        // SAFETY: the decoder is alive.
+        let (has_worked, state) = unsafe {
+            (
+                FLAC__stream_decoder_process_single(self.raw.as_ptr()) != 0,
+                FLAC__stream_decoder_get_state(self.raw.as_ptr()),
+            )
+        };
+        let can_go_on = state < FLAC__STREAM_DECODER_END_OF_STREAM
+            && (has_worked || state >= FLAC__STREAM_DECODER_SEARCH_FOR_FRAME_SYNC);
+        self.exchange().read_error.take().map_or(Ok(can_go_on.then_some(state)), Err)
+    }
+
+    /// In bytes.
+    fn position(&mut self) -> u64 {
+        let mut position = 0;
+        // SAFETY: the decoder is alive.
+        unsafe { FLAC__stream_decoder_get_decode_position(self.raw.as_ptr(), &mut position) };
+        position
+    }
+}
+
+impl Drop for Decoder {
+    fn drop(&mut self) {
+        // SAFETY: `new` made both, and the decoder goes first.
+        unsafe {
+            FLAC__stream_decoder_delete(self.raw.as_ptr());
+            drop(Box::from_raw(self.exchange.as_ptr()));
+        }
+    }
+}
+
+pub(in crate::media) fn open(mut input: Input, id3_bytes: usize) -> Result<Opened> {
+    let mut tags = Tags::of_id3(input.peek(id3_bytes)?);
+    io::copy(&mut input.by_ref().take(id3_bytes as u64), &mut io::sink())?;
+    let mut decoder = Decoder::new(input)?;
+    while decoder.step()?.context(CUT_HEADER)? < FLAC__STREAM_DECODER_SEARCH_FOR_FRAME_SYNC {}
+    let (frames_end, exchange) = (decoder.position(), decoder.exchange());
+    let info = exchange.info.context("it is damaged (it does not say what its samples are)")?;
+    tags.overlay(std::mem::take(&mut exchange.tags));
+    // A fault among the tags costs no sound.
+    exchange.has_lost_bytes = false;
+    let format = Format {
+        encoding: Encoding::whole_numbers(info.bits_per_sample.div_ceil(8) as usize)
+            .context("its depth cannot be read")?,
+        channels: info.channels as usize,
+        sample_rate: info.sample_rate,
+        mask: Some(blocks::mask(&tags, info.channels as usize)),
+        frames: Some(info.total_samples).filter(|&frames| frames > 0),
+    };
+    let shape = [info.channels, info.sample_rate, info.bits_per_sample];
+    Ok((format, Box::new(Flac { decoder, format, shape, tags, frames_read: 0, frames_end })))
+}
+
+struct Flac {
+    decoder: Decoder,
+    format: Format,
+    shape: [u32; 3],
+    tags: Tags,
+    frames_read: u64,
+    /// The byte at which the last whole frame ends.
+    frames_end: u64,
+}
+
+impl Samples for Flac {
+    fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
+        bytes.clear();
+        self.decoder.exchange().samples.clear();
+        while self.decoder.exchange().samples.is_empty() {
+            if self.decoder.step()?.is_none() && self.decoder.exchange().samples.is_empty() {
+                // A file that was cut with care ends with a frame, or with a tag after it.
+                let rest = self.decoder.exchange().bytes_read - self.frames_end;
+                let is_whole = self.format.frames.is_some_and(|frames| self.frames_read >= frames);
+                ensure!(
+                    is_whole || [0, ID3V1_BYTES].contains(&rest),
+                    samples::truncated(&self.format, self.frames_read)
+                );
+                return Ok(());
+            }
+        }
+        self.frames_end = self.decoder.position();
+        let exchange = self.decoder.exchange();
+        ensure!(
+            !exchange.has_lost_bytes,
+            samples::damaged(&self.format, self.frames_read, "a frame is not whole")
+        );
+        ensure!(exchange.shape == self.shape, samples::changed(&self.format, self.frames_read));
+        self.format.encoding.pack(&exchange.samples, bytes);
+        self.frames_read += (exchange.samples.len() / self.format.channels) as u64;
+        Ok(())
+    }
+
+    fn tags(&mut self) -> Tags {
+        std::mem::take(&mut self.tags)
+    }
+
+    fn warning(&self) -> Option<String> {
+        let promised = self.format.frames.filter(|&frames| frames > self.frames_read)?;
+        let [held, promised] =
+            [self.frames_read, promised].map(|frames| self.format.time_of(frames));
+        Some(format!("was cut: it holds {held} of the {promised} that its header gives"))
+    }
+}
+
+unsafe extern "C" fn read(
+    _: *const FLAC__StreamDecoder,
+    buffer: *mut u8,
+    count: *mut usize,
+    exchange: *mut c_void,
+) -> FLAC__StreamDecoderReadStatus {
+    // SAFETY: libFLAC gives room for `count` bytes, and the pointer that it was given.
+    let (buffer, count, exchange) = unsafe {
+        buffer.write_bytes(0, *count);
+        (
+            std::slice::from_raw_parts_mut(buffer, *count),
+            &mut *count,
+            &mut *exchange.cast::<Exchange>(),
+        )
+    };
+    *count =
+        exchange.input.read(buffer).map_err(|error| exchange.read_error = Some(error)).unwrap_or(0);
+    exchange.bytes_read += *count as u64;
+    if *count == 0 {
+        FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM
+    } else {
+        FLAC__STREAM_DECODER_READ_STATUS_CONTINUE
+    }
+}
+
+unsafe extern "C" fn tell(
+    _: *const FLAC__StreamDecoder,
+    position: *mut u64,
+    exchange: *mut c_void,
+) -> FLAC__StreamDecoderTellStatus {
+    // SAFETY: libFLAC gives room for the answer, and the pointer that it was given.
+    unsafe { *position = (*exchange.cast::<Exchange>()).bytes_read };
+    FLAC__STREAM_DECODER_TELL_STATUS_OK
+}
+
+unsafe extern "C" fn take_frame(
+    _: *const FLAC__StreamDecoder,
+    frame: *const FLAC__Frame,
+    channels: *const *const i32,
+    exchange: *mut c_void,
+) -> FLAC__StreamDecoderWriteStatus {
+    // SAFETY: libFLAC gives a frame, and the pointer that it was given.
+    let (header, exchange) = unsafe { (&(*frame).header, &mut *exchange.cast::<Exchange>()) };
+    let (width, frames) = (header.channels as usize, header.blocksize as usize);
+    // libFLAC fills a gap with frames of silence, in the step that gives the frame after it.
+    exchange.has_lost_bytes |= !exchange.samples.is_empty();
+    exchange.shape = [header.channels, header.sample_rate, header.bits_per_sample];
+    exchange.samples.resize(width * frames, 0);
+    for place in 0..width {
+        // SAFETY: there are as many channels, each of as many samples, as the header says.
+        let channel = unsafe { std::slice::from_raw_parts(*channels.add(place), frames) };
+        for (frame, sample) in exchange.samples.chunks_exact_mut(width).zip(channel) {
+            frame[place] = sample << (32 - header.bits_per_sample);
+        }
+    }
+    FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE
+}
+
+unsafe extern "C" fn take_block(
+    _: *const FLAC__StreamDecoder,
+    block: *const FLAC__StreamMetadata,
+    exchange: *mut c_void,
+) {
+    // SAFETY: libFLAC gives a block whose type names its content, and the pointer that it was given.
+    unsafe {
+        let (block, exchange) = (&*block, &mut *exchange.cast::<Exchange>());
+        if block.type_ == FLAC__METADATA_TYPE_STREAMINFO {
+            exchange.info = Some(block.data.stream_info);
+        }
+        blocks::add_tags(block, &mut exchange.tags);
+    }
+}
+
+unsafe extern "C" fn note_loss(
+    _: *const FLAC__StreamDecoder,
+    _: FLAC__StreamDecoderErrorStatus,
+    exchange: *mut c_void,
+) {
+    // SAFETY: libFLAC gives the pointer that it was given.
+    unsafe { (*exchange.cast::<Exchange>()).has_lost_bytes = true };
+}

@@ -1,0 +1,92 @@
+//! Which of a track's frames are the sound, and not an encoder's delay or padding.
+
+use std::fs::File;
+use std::path::Path;
+
+use symphonia::core::formats::well_known::*;
+use symphonia::core::formats::{FormatId, Track};
+
+use super::edit_list;
+use crate::media::tags::Tags;
+
+/// The delays of the usual AAC and MP3 encoders.
+const USUAL_DELAYS: [u64; 4] = [1024, 1105, 2048, 2112];
+
+/// In frames. Packets of Ogg and MP3 carry their own trims besides.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Span {
+    pub delay: u64,
+    /// What follows this much sound is padding.
+    pub length: Option<u64>,
+    /// The least sound that a whole file gives.
+    pub promised: u64,
+}
+
+impl Span {
+    pub fn of(
+        container: FormatId,
+        track: &Track,
+        codec_delay: Option<u64>,
+        rate: u32,
+        tags: &Tags,
+        path: Option<&Path>,
+    ) -> Self {
+        let (delay, frames) = (codec_delay.unwrap_or(0), track.num_frames);
+        match container {
+            FORMAT_ID_ISOMP4 => {
+                match (path.and_then(|path| edited(path, track, rate)), by_itunes(tags)) {
+                    (Some((start @ 1.., length)), _) | (Some((start, length)), None) => {
+                        Self { delay: start, length, promised: 0 }
+                    }
+                    (_, Some((start, length))) => Self { delay: start, length, promised: 0 },
+                    (None, None) => Self { delay, ..Self::default() },
+                }
+            }
+            // ffmpeg counts the last packet of ALAC as whole, so the length may be that much too long.
+            FORMAT_ID_CAF => Self {
+                delay: track.delay.filter(|&delay| delay > 0).map_or(delay, u64::from),
+                length: frames.filter(|&frames| frames > 0),
+                promised: frames.unwrap_or(0).saturating_sub(4096 + delay),
+            },
+            // With no encoder's header, the length of these is an estimate.
+            FORMAT_ID_MP1 | FORMAT_ID_MP2 | FORMAT_ID_MP3 if track.delay.is_none() => {
+                Self::default()
+            }
+            FORMAT_ID_ADTS | FORMAT_ID_MKV => Self { delay, ..Self::default() },
+            _ => Self { delay, length: None, promised: frames.unwrap_or(0).saturating_sub(delay) },
+        }
+    }
+
+    /// Matroska gives a delay only as a first packet before time 0, to the millisecond.
+    pub fn start_early(&mut self, seconds: f64, rate: u32) {
+        let frames = (seconds * f64::from(rate)).round() as u64;
+        if self.delay == 0 {
+            self.delay = USUAL_DELAYS
+                .into_iter()
+                .find(|usual| usual.abs_diff(frames) <= u64::from(rate / 1000))
+                .unwrap_or(frames);
+        }
+    }
+}
+
+/// The start and the length.
+fn edited(path: &Path, track: &Track, rate: u32) -> Option<(u64, Option<u64>)> {
+    let edit = edit_list::read(&mut File::open(path).ok()?, track.id)?;
+    let [start, length, tick] = [edit.start, edit.length, edit.tick]
+        .map(|seconds| (seconds * f64::from(rate)).round() as u64);
+    // The track's own length is exact, where the edit's is rounded.
+    let exact = track
+        .num_frames
+        .map(|frames| frames.saturating_sub(start))
+        .filter(|exact| exact.abs_diff(length) <= tick);
+    Some((start, exact.or(Some(length)).filter(|&length| length > 0)))
+}
+
+/// The same, from the tag in which iTunes keeps them.
+fn by_itunes(tags: &Tags) -> Option<(u64, Option<u64>)> {
+    let (_, value) = tags.fields.iter().find(|(name, _)| name == "ITUNSMPB")?;
+    let numbers: Vec<u64> =
+        value.split_whitespace().map_while(|word| u64::from_str_radix(word, 16).ok()).collect();
+    let [_, delay @ ..16_384, _, length, ..] = numbers[..] else { return None };
+    Some((delay, Some(length).filter(|&length| length > 0)))
+}

@@ -1,0 +1,77 @@
+//! The parts of a WAV file.
+
+use std::io::{self, Read};
+
+use anyhow::{Context, Result};
+use symphonia::core::meta::well_known::METADATA_ID_WAVE;
+use symphonia::core::meta::{MetadataBuilder, MetadataInfo};
+use symphonia_metadata::embedded::riff::parse_riff_info_chunk;
+
+use crate::media::format::{self, Format};
+use crate::media::pcm::Encoding;
+use crate::media::tags::Tags;
+
+pub(super) const PCM: u16 = 1;
+pub(super) const FLOAT: u16 = 3;
+pub(super) const EXTENSIBLE: u16 = 0xfffe;
+
+pub(super) fn number(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
+}
+
+/// The next chunk's name and size.
+pub(super) fn header(file: &mut impl Read) -> Option<([u8; 4], u64)> {
+    let mut header = [[0; 4]; 2];
+    file.read_exact(header.as_flattened_mut()).ok()?;
+    Some((header[0], number(&header[1])))
+}
+
+/// Passes over a chunk, and gives as much of it as is of use.
+pub(super) fn body(file: &mut impl Read, name: [u8; 4], size: u64) -> Option<Vec<u8>> {
+    let kept = if matches!(&name, b"LIST" | b"id3 " | b"ID3 ") { 16 << 20 } else { 1024 };
+    let (mut chunk, mut start) = (file.take(size + size % 2), Vec::new());
+    chunk.by_ref().take(size.min(kept)).read_to_end(&mut start).ok()?;
+    io::copy(&mut chunk, &mut io::sink()).ok()?;
+    (chunk.limit() <= size % 2).then_some(start)
+}
+
+pub(super) fn add_tags(name: [u8; 4], body: &[u8], tags: &mut Tags) {
+    match (&name, body.strip_prefix(b"INFO")) {
+        (b"id3 " | b"ID3 ", _) => tags.overlay(Tags::of_id3(body)),
+        (b"LIST", Some(mut list)) => {
+            let info =
+                MetadataInfo { metadata: METADATA_ID_WAVE, short_name: "wave", long_name: "WAV" };
+            let mut builder = MetadataBuilder::new(info);
+            while let Some((name, size)) = header(&mut list)
+                && let Some(text) = self::body(&mut list, name, size)
+            {
+                let _ = parse_riff_info_chunk(name, &text, &mut builder);
+            }
+            tags.add(&builder.build());
+        }
+        _ => {}
+    }
+}
+
+/// What a format chunk says, or `None` if the samples are not plain.
+pub(super) fn plain_format(chunk: &[u8]) -> Result<Option<Format>> {
+    let field = |start: usize, length: usize| {
+        chunk.get(start..start + length).map(number).context("its format chunk is too short")
+    };
+    let (channels, sample_rate, bits) = (field(2, 2)? as usize, field(4, 4)? as u32, field(14, 2)?);
+    let (tag, mask) = match field(0, 2)? as u16 {
+        EXTENSIBLE => (field(24, 2)? as u16, Some(field(20, 4)? as u32)),
+        tag => (tag, None),
+    };
+    format::check_channels(channels)?;
+    format::check_rate(sample_rate)?;
+    let encoding = match (tag, (field(12, 2)? as usize / channels).max(bits.div_ceil(8) as usize)) {
+        (PCM, bytes) => Encoding::whole_numbers(bytes),
+        (FLOAT, 4) => Some(Encoding::F32),
+        (FLOAT, 8) => Some(Encoding::F64),
+        (FLOAT, _) => None,
+        _ => return Ok(None),
+    };
+    let encoding = encoding.with_context(|| format!("{bits}-bit samples cannot be read"))?;
+    Ok(Some(Format { encoding, channels, sample_rate, mask, frames: None }))
+}

@@ -1,0 +1,157 @@
+//! Finding the samples, whatever the header's sizes say.
+
+use std::io::{self, Read, Seek, SeekFrom, Take};
+
+use anyhow::{Context, Result, ensure};
+use symphonia::core::io::ReadOnlySource;
+
+use super::chunks::{self, number};
+use crate::media::format::Format;
+use crate::media::input::Input;
+use crate::media::packets;
+use crate::media::samples::{self, CUT_HEADER, Opened, Samples};
+use crate::media::tags::Tags;
+
+const BLOCK_FRAMES: usize = 8192;
+const MP3: u64 = 0x55;
+
+pub(in crate::media) fn open(mut input: Input, id3_bytes: usize) -> Result<Opened> {
+    let mut tags = Tags::of_id3(input.peek(id3_bytes)?);
+    io::copy(&mut input.by_ref().take(id3_bytes as u64), &mut io::sink())?;
+    let mut riff = [0; 12];
+    input.read_exact(&mut riff).ok().context(CUT_HEADER)?;
+    ensure!(riff.ends_with(b"WAVE"), "it is not audio, but another kind of RIFF file");
+    let (mut description, mut long_size) = (None, None);
+    let stated = loop {
+        let (name, size) = chunks::header(&mut input).context(CUT_HEADER)?;
+        if &name == b"data" {
+            break size;
+        }
+        let body = chunks::body(&mut input, name, size).context(CUT_HEADER)?;
+        match &name {
+            b"fmt " => description = Some(body),
+            b"ds64" => long_size = body.get(8..16).map(number),
+            _ => chunks::add_tags(name, &body, &mut tags),
+        }
+    };
+    let description = description.context("it has no format chunk before its samples")?;
+    let (plain, left) = (chunks::plain_format(&description)?, input.bytes_left()?);
+    // What ffmpeg, sox and recorders write while they do not know the length.
+    let size = match stated {
+        0xffff_ffff => long_size.filter(|&size| size != 0),
+        0x7fff_0000..=0x8000_0000 if left.is_none_or(|left| left < stated) => None,
+        0 if !is_at_chunk_or_end(&mut input, left)? => None,
+        size => Some(size),
+    };
+    if let Some((size, left)) = size.zip(left) {
+        let frames = |format: &Format, bytes| bytes / format.frame_bytes() as u64;
+        if let Some(format) = plain.filter(|format| frames(format, left) < frames(format, size)) {
+            let promised = Format { frames: Some(frames(&format, size)), ..format };
+            return Err(samples::truncated(&promised, frames(&format, left)));
+        }
+        ensure!(
+            plain.is_some() || size <= left,
+            "it is truncated: it holds {left} of the {size} bytes that its header gives"
+        );
+        add_later_tags(&mut input, size.min(left), &mut tags)?;
+    }
+    let is_unfinished = size.is_none() && left.is_some();
+    let (format, samples) = match plain {
+        Some(format) => plain_samples(input, format, size.or(left)),
+        None => coded_samples(input, &description, size.or(left))?,
+    };
+    Ok((format, Box::new(Wav { samples, tags, is_unfinished })))
+}
+
+/// Tells an empty file from one whose recorder never wrote the size.
+fn is_at_chunk_or_end(input: &mut Input, left: Option<u64>) -> io::Result<bool> {
+    Ok(chunks::header(&mut input.peek(8)?).is_none_or(|(name, size)| {
+        name.iter().all(|letter| letter.is_ascii_alphanumeric() || b" _".contains(letter))
+            && size < left.unwrap_or(1 << 20)
+    }))
+}
+
+fn add_later_tags(input: &mut Input, data_bytes: u64, tags: &mut Tags) -> io::Result<()> {
+    let start = input.stream_position()?;
+    input.seek(SeekFrom::Start(start + data_bytes.next_multiple_of(2)))?;
+    while let Some((name, size)) =
+        chunks::header(input).filter(|(name, _)| name[0].is_ascii_graphic())
+        && let Some(body) = chunks::body(input, name, size)
+    {
+        chunks::add_tags(name, &body, tags);
+    }
+    input.seek(SeekFrom::Start(start)).map(drop)
+}
+
+fn plain_samples(input: Input, format: Format, size: Option<u64>) -> Opened {
+    let format = Format { frames: size.map(|size| size / format.frame_bytes() as u64), ..format };
+    (format, Box::new(Plain { data: input.take(size.unwrap_or(u64::MAX)), format, frames_read: 0 }))
+}
+
+/// symphonia gets them under a header whose sizes are right.
+fn coded_samples(input: Input, description: &[u8], size: Option<u64>) -> Result<Opened> {
+    let field = |size: Option<u64>| {
+        size.and_then(|size| size.try_into().ok()).unwrap_or(u32::MAX).to_le_bytes()
+    };
+    let pad = &[0][..description.len() % 2];
+    let mut header = [
+        &b"RIFF"[..],
+        &field(None),
+        b"WAVEfmt ",
+        &field(Some(description.len() as u64)),
+        description,
+        pad,
+        b"data",
+        &field(size),
+    ]
+    .concat();
+    if number(&description[..2]) == MP3 {
+        header.clear();
+    }
+    let file = io::Cursor::new(header).chain(input.take(size.unwrap_or(u64::MAX)));
+    packets::open(Box::new(ReadOnlySource::new(file)), None)
+}
+
+struct Wav {
+    samples: Box<dyn Samples>,
+    tags: Tags,
+    is_unfinished: bool,
+}
+
+impl Samples for Wav {
+    fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
+        self.samples.next(bytes)
+    }
+
+    fn tags(&mut self) -> Tags {
+        std::mem::take(&mut self.tags)
+    }
+
+    fn warning(&self) -> Option<String> {
+        let unfinished = "is unfinished: its header gives no length, as when a recorder is killed, so it was read to its end";
+        self.is_unfinished.then(|| unfinished.to_owned())
+    }
+}
+
+struct Plain {
+    data: Take<Input>,
+    format: Format,
+    frames_read: u64,
+}
+
+impl Samples for Plain {
+    fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
+        let frame_bytes = self.format.frame_bytes();
+        bytes.clear();
+        self.data.by_ref().take((BLOCK_FRAMES * frame_bytes) as u64).read_to_end(bytes)?;
+        let frames = bytes.len() / frame_bytes;
+        bytes.truncate(frames * frame_bytes);
+        self.frames_read += frames as u64;
+        match self.format.frames {
+            Some(promised) if frames == 0 && self.frames_read < promised => {
+                Err(samples::truncated(&self.format, self.frames_read))
+            }
+            _ => Ok(()),
+        }
+    }
+}
