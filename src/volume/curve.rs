@@ -96,9 +96,10 @@ impl Curve {
         self.position(step, range).map_or(Decibels::SILENCE, |at| self.level_at(at))
     }
 
-    /// The curve index on which `step` falls, unless it is below the range.
+    /// The curve index on which `step` falls, unless it is step 0 and below the range.
     pub(crate) fn position(&self, step: Step, range: StepRange) -> Option<u32> {
-        let above_min = step.min(range.max()).0.checked_sub(range.min().0)?;
+        let step = if step == Step(0) { step } else { step.clamp(range.min(), range.max()) };
+        let above_min = step.0.checked_sub(range.min().0)?;
         let span = 1 + u32::from(self.0[self.0.len() - 1].index - self.0[0].index);
         Some(span * u32::from(above_min) / u32::from(range.max().0 - range.min().0))
     }
@@ -139,6 +140,14 @@ mod tests {
         assert_eq!(media.level(Step(0), range), Decibels::SILENCE);
         assert_eq!(media.level(Step(1), range), Decibels(-58.0));
         assert_eq!(media.level(Step(999), range), Decibels(0.0));
+    }
+
+    #[test]
+    fn below_the_range_only_step_0_is_silence() {
+        let call = curve(&[(0, -4200), (100, 0)]).unwrap();
+        let levels =
+            [0, 1, 2, 3].map(|step| call.level(Step(step), StepRange::new(Step(3), Step(9))).0);
+        assert_eq!(levels, [Decibels::SILENCE.0, -42.0, -42.0, -42.0]);
     }
 
     #[test]

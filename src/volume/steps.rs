@@ -35,7 +35,7 @@ impl StepRange {
         Self { min, max }
     }
 
-    /// The lowest step that is on the curve. Steps below it are silent.
+    /// The lowest step that is on the curve. Below it, step 0 is silent and the others count as it.
     pub const fn min(self) -> Step {
         self.min
     }
