@@ -212,6 +212,49 @@ fn flac_has_the_samples_of_wav_and_the_tags_and_cover_of_its_input() {
 }
 
 #[test]
+fn a_piece_from_the_middle_of_a_flac_plays_from_its_first_whole_frame() {
+    let home = with_tones(2);
+    home.shell(
+        "flac -s source.wav; tail -c 60000 source.flac > piece; evenkeel render piece -o out.wav",
+    )
+    .succeeds();
+    let [whole, piece] = ["source.flac", "out.wav"].map(|file| raw(&home, file, "s32le"));
+    assert!(piece.len() > 40_000 && piece.len() < whole.len() && whole.ends_with(&piece));
+}
+
+#[test]
+fn mu_law_is_read_whatever_the_length_of_its_format_chunk() {
+    let home = with_tones(1);
+    for extension in [&[][..], &[0; 2], &[0; 4]] {
+        let start = b"RIFF\xff\0\0\0WAVEfmt ";
+        let format = b"\0\0\0\x07\0\x01\0\x40\x1f\0\0\x40\x1f\0\0\x01\0\x08\0";
+        let data = b"data\x04\0\0\0\xff\x8b\x83\x0b";
+        home.write(
+            "in.wav",
+            [start, &[16 + extension.len() as u8][..], format, extension, data].concat(),
+        );
+        home.evenkeel("render in.wav -o out.wav").succeeds();
+        assert_eq!(raw(&home, "out.wav", "s16le"), raw(&home, "in.wav", "s16le"));
+    }
+}
+
+#[test]
+fn a_format_with_no_decoder_is_named() {
+    let home = with_tones(2);
+    for (ending, kind) in
+        [("wv", "WavPack"), ("wma", "WMA"), ("tta", "True Audio"), ("ac3", "AC-3")]
+    {
+        let mut render = home.shell(&format!(
+            "ffmpeg -i source.wav -t 1 in.{ending}; evenkeel render in.{ending} -o out.wav"
+        ));
+        assert!(
+            render.fails(2).contains(&format!("it is {kind}, which has no decoder")),
+            "{ending}"
+        );
+    }
+}
+
+#[test]
 fn a_name_that_promises_another_format_is_refused() {
     let home = with_tones(2);
     for (line, hint) in [

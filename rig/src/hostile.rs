@@ -7,7 +7,7 @@ const INCLUDING: &str = r#"<volumes xmlns:xi="http://www.w3.org/2001/XInclude">"
 /// A file with this many curves, each of this many points.
 pub fn curves(count: usize, points: usize) -> String {
     let points: String =
-        (0..points).map(|index| format!("<point>{index},-{index}</point>\n")).collect();
+        (0..points).map(|index| format!("<point>{index},-{}</point>\n", 10 * index)).collect();
     let volume = |n| format!("<volume stream='s{n}' deviceCategory='d'>\n{points}</volume>\n");
     format!("<volumes>\n{}</volumes>", (0..count).map(volume).collect::<String>())
 }

@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::format::{self, Format};
 use super::input::{Input, is_standard_stream};
@@ -11,6 +11,20 @@ use super::pcm::Block;
 use super::samples::{Opened, Samples};
 use super::tags::Tags;
 use super::{flac, packets, wav};
+
+/// By their first bytes. A search for MP3 frames could find some in these, and play them as noise.
+const NOT_READ: [(&[u8], &str); 10] = [
+    (b"#!AM", "AMR"),
+    (b"\x0b\x77", "AC-3"),
+    (b"\x30\x26\xb2\x75", "WMA"),
+    (b"DSD ", "DSD"),
+    (b"MAC ", "Monkey's Audio"),
+    (b"MP+", "Musepack"),
+    (b"MPCK", "Musepack"),
+    (b"RIFX", "big-endian WAV"),
+    (b"TTA1", "True Audio"),
+    (b"wvpk", "WavPack"),
+];
 
 pub(crate) struct Reader {
     pub format: Format,
@@ -64,12 +78,20 @@ fn by_content(path: &Path) -> Result<Opened> {
     let mut input = Input::open(path)?;
     ensure!(!input.peek(1)?.is_empty(), "the file is empty");
     let id3_bytes = input.id3_bytes()?;
-    let (format, samples) = match input.peek(id3_bytes + 4)?.get(id3_bytes..) {
-        Some(b"RIFF" | b"RF64" | b"BW64") => wav::open(input, id3_bytes),
-        Some(b"fLaC") => flac::open(input, id3_bytes),
+    let start = input.peek(id3_bytes + 4)?.get(id3_bytes..).unwrap_or_default();
+    if let Some((_, kind)) = NOT_READ.iter().find(|(mark, _)| start.starts_with(mark)) {
+        bail!("it is {kind}, which has no decoder here; {}", packets::BY_FFMPEG);
+    }
+    let (format, samples) = match start {
+        b"RIFF" | b"RF64" | b"BW64" => wav::open(input, id3_bytes),
+        b"fLaC" => flac::open(input, id3_bytes),
         _ => {
-            let can_reopen = input.length.is_some() && !is_standard_stream(path);
-            packets::open(Box::new(input), can_reopen.then_some(path))
+            let again = (input.length.is_some() && !is_standard_stream(path)).then_some(path);
+            packets::open(Box::new(input), again).or_else(|error| {
+                let piece =
+                    again.and_then(|path| flac::open_without_header(Input::open(path).ok()?).ok());
+                piece.ok_or(error)
+            })
         }
     }?;
     format::check_channels(format.channels)?;

@@ -5,5 +5,5 @@ mod blocks;
 mod read;
 mod write;
 
-pub(super) use self::read::open;
+pub(super) use self::read::{open, open_without_header};
 pub(super) use self::write::FlacWriter;

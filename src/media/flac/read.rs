@@ -15,11 +15,15 @@ use crate::media::samples::{self, CUT_HEADER, Opened, Samples};
 use crate::media::tags::Tags;
 
 const ID3V1_BYTES: u64 = 128;
+/// How far a file with no header is searched for a frame.
+const SEARCH_BYTES: u64 = 1 << 20;
 
 /// What libFLAC's callbacks work on.
 struct Exchange {
     input: Input,
     bytes_read: u64,
+    /// The input seems to end here.
+    last_byte: u64,
     read_error: Option<io::Error>,
     info: Option<FLAC__StreamMetadata_StreamInfo>,
     tags: Tags,
@@ -42,6 +46,7 @@ impl Decoder {
         let exchange = Exchange {
             input,
             bytes_read: 0,
+            last_byte: u64::MAX,
             read_error: None,
             info: None,
             tags: Tags::default(),
@@ -119,17 +124,40 @@ pub(in crate::media) fn open(mut input: Input, id3_bytes: usize) -> Result<Opene
     let (frames_end, exchange) = (decoder.position(), decoder.exchange());
     let info = exchange.info.context("it is damaged (it does not say what its samples are)")?;
     tags.overlay(std::mem::take(&mut exchange.tags));
-    // A fault among the tags costs no sound.
-    exchange.has_lost_bytes = false;
-    let format = Format {
-        encoding: Encoding::whole_numbers(info.bits_per_sample.div_ceil(8) as usize)
-            .context("its depth cannot be read")?,
-        channels: info.channels as usize,
-        sample_rate: info.sample_rate,
-        mask: Some(blocks::mask(&tags, info.channels as usize)),
-        frames: Some(info.total_samples).filter(|&frames| frames > 0),
-    };
     let shape = [info.channels, info.sample_rate, info.bits_per_sample];
+    opened(decoder, shape, Some(info.total_samples).filter(|&frames| frames > 0), tags, frames_end)
+}
+
+/// For a piece that was cut from the middle of a stream. Its frames say what they hold.
+pub(in crate::media) fn open_without_header(input: Input) -> Result<Opened> {
+    let mut decoder = Decoder::new(input)?;
+    decoder.exchange().last_byte = SEARCH_BYTES;
+    while decoder.exchange().samples.is_empty() {
+        decoder.step()?.context("it has no frames")?;
+    }
+    decoder.exchange().last_byte = u64::MAX;
+    let shape = decoder.exchange().shape;
+    opened(decoder, shape, None, Tags::default(), 0)
+}
+
+fn opened(
+    mut decoder: Decoder,
+    shape: [u32; 3],
+    frames: Option<u64>,
+    tags: Tags,
+    frames_end: u64,
+) -> Result<Opened> {
+    // A fault before the first frame costs no sound.
+    decoder.exchange().has_lost_bytes = false;
+    let [channels, sample_rate, bits] = shape;
+    let format = Format {
+        encoding: Encoding::whole_numbers(bits.div_ceil(8) as usize)
+            .context("its depth cannot be read")?,
+        channels: channels as usize,
+        sample_rate,
+        mask: Some(blocks::mask(&tags, channels as usize)),
+        frames,
+    };
     Ok((format, Box::new(Flac { decoder, format, shape, tags, frames_read: 0, frames_end })))
 }
 
@@ -146,7 +174,6 @@ struct Flac {
 impl Samples for Flac {
     fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
         bytes.clear();
-        self.decoder.exchange().samples.clear();
         while self.decoder.exchange().samples.is_empty() {
             if self.decoder.step()?.is_none() && self.decoder.exchange().samples.is_empty() {
                 // A file that was cut with care ends with a frame, or with a tag after it.
@@ -168,6 +195,7 @@ impl Samples for Flac {
         ensure!(exchange.shape == self.shape, samples::changed(&self.format, self.frames_read));
         self.format.encoding.pack(&exchange.samples, bytes);
         self.frames_read += (exchange.samples.len() / self.format.channels) as u64;
+        exchange.samples.clear();
         Ok(())
     }
 
@@ -198,8 +226,8 @@ unsafe extern "C" fn read(
             &mut *exchange.cast::<Exchange>(),
         )
     };
-    *count =
-        exchange.input.read(buffer).map_err(|error| exchange.read_error = Some(error)).unwrap_or(0);
+    let mut input = exchange.input.by_ref().take(exchange.last_byte - exchange.bytes_read);
+    *count = input.read(buffer).map_err(|error| exchange.read_error = Some(error)).unwrap_or(0);
     exchange.bytes_read += *count as u64;
     if *count == 0 {
         FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM

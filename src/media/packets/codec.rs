@@ -13,7 +13,8 @@ use crate::media::format::{self, Format};
 use crate::media::pcm::Encoding;
 use crate::media::speakers::xiph_mask;
 
-pub(super) const BY_FFMPEG: &str = "`ffmpeg -i FILE -f wav - | evenkeel render - …` may read it";
+pub(in crate::media) const BY_FFMPEG: &str =
+    "`ffmpeg -i FILE -f wav - | evenkeel render - …` may read it";
 
 enum Decoder {
     Opus(Opus),

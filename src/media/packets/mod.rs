@@ -8,4 +8,5 @@ mod stream;
 mod trail;
 mod vorbis;
 
+pub(super) use self::codec::BY_FFMPEG;
 pub(super) use self::stream::open;

@@ -45,7 +45,8 @@ pub(super) fn add_tags(name: [u8; 4], body: &[u8], tags: &mut Tags) {
             while let Some((name, size)) = header(&mut list)
                 && let Some(text) = self::body(&mut list, name, size)
             {
-                let _ = parse_riff_info_chunk(name, &text, &mut builder);
+                let unpadded = text.split(|&byte| byte == 0).next().unwrap_or_default();
+                let _ = parse_riff_info_chunk(name, unpadded, &mut builder);
             }
             tags.add(&builder.build());
         }

@@ -13,6 +13,8 @@ use crate::media::samples::{self, CUT_HEADER, Opened, Samples};
 use crate::media::tags::Tags;
 
 const BLOCK_FRAMES: usize = 8192;
+const A_LAW: u64 = 6;
+const MU_LAW: u64 = 7;
 const MP3: u64 = 0x55;
 
 pub(in crate::media) fn open(mut input: Input, id3_bytes: usize) -> Result<Opened> {
@@ -93,6 +95,10 @@ fn coded_samples(input: Input, description: &[u8], size: Option<u64>) -> Result<
     let field = |size: Option<u64>| {
         size.and_then(|size| size.try_into().ok()).unwrap_or(u32::MAX).to_le_bytes()
     };
+    // It takes these with an empty extension only, where writers leave that out or pad it.
+    let usual = [&description[..16], &[0; 2]].concat();
+    let description =
+        if [A_LAW, MU_LAW].contains(&number(&usual[..2])) { &usual } else { description };
     let pad = &[0][..description.len() % 2];
     let mut header = [
         &b"RIFF"[..],
