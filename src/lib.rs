@@ -44,6 +44,8 @@ mod files;
 #[cfg(feature = "plugin")]
 mod hearing;
 #[cfg(feature = "app")]
+mod interrupt;
+#[cfg(feature = "app")]
 mod lock;
 #[cfg(all(feature = "plugin", target_os = "linux"))]
 mod lv2;

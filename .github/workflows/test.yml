@@ -32,4 +32,6 @@ jobs:
       - uses: actions/upload-artifact@v4
         with:
           name: evenkeel-${{ runner.os }}
-          path: target/package/*.tar.gz
+          path: |
+            target/package/*.tar.gz
+            target/package/*.zip

@@ -3,6 +3,10 @@
 use std::path::PathBuf;
 
 pub fn folder() -> PathBuf {
+    // The Windows host runs in the folder of the plugins that it is to load.
+    if cfg!(windows) {
+        return std::env::current_dir().unwrap();
+    }
     let program = std::env::current_exe().unwrap();
     let found = program.ancestors().map(|up| up.join("bundled")).find(|folder| folder.is_dir());
     found.expect("the bundles are missing: run `cargo xtask bundle`")
@@ -22,7 +26,8 @@ pub fn clap() -> PathBuf {
 }
 
 pub fn vst3_binary() -> PathBuf {
-    folder().join(format!("Evenkeel.vst3/Contents/{}-linux/Evenkeel.so", std::env::consts::ARCH))
+    let binary = if cfg!(windows) { "win/Evenkeel.vst3" } else { "linux/Evenkeel.so" };
+    folder().join(format!("Evenkeel.vst3/Contents/{}-{binary}", std::env::consts::ARCH))
 }
 
 pub fn command() -> PathBuf {

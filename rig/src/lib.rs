@@ -1,28 +1,43 @@
 //! Small hosts that load the built bundles as any DAW would.
 //!
 //! Nothing here uses the `evenkeel` crate, so a fault in it cannot hide itself. What is missing or
-//! goes wrong is a panic that says so.
+//! goes wrong is a panic that says so. The CLAP and VST3 hosts also build for Windows.
 
+#[cfg(target_os = "linux")]
 pub mod allocations;
 pub mod built;
 pub mod clap;
+#[cfg(target_os = "linux")]
 pub mod command;
+#[cfg(target_os = "linux")]
 pub mod desk;
+#[cfg(target_os = "linux")]
 pub mod display;
+#[cfg(target_os = "linux")]
 mod format;
+#[cfg(target_os = "linux")]
 pub mod hostile;
+#[cfg(target_os = "linux")]
 pub mod jack;
+#[cfg(target_os = "linux")]
 pub mod lv2;
 pub mod params;
+#[cfg(target_os = "linux")]
 pub mod pipewire;
 mod plugin;
 pub mod reference;
 pub mod signal;
+#[cfg(target_os = "linux")]
 pub mod soak;
+#[cfg(target_os = "linux")]
 pub mod sounds;
 pub mod vst3;
 pub mod wav;
+#[cfg(target_os = "linux")]
+pub mod wine;
+pub mod workout;
 
+#[cfg(target_os = "linux")]
 pub use format::Format;
 pub use plugin::{Change, MAX_BLOCK, Plugin, Process};
 

@@ -44,12 +44,7 @@ pub(crate) fn run(
     let presence = presence::claim()?;
     // SAFETY: the command has started no thread.
     let mut desktop = unsafe { DesktopLink::start() };
-    let is_signalled = Arc::default();
-    for &signal in signal_hook::consts::TERM_SIGNALS {
-        // A second one ends an app that is stuck.
-        signal_hook::flag::register_conditional_default(signal, Arc::clone(&is_signalled))?;
-        signal_hook::flag::register(signal, Arc::clone(&is_signalled))?;
-    }
+    let is_signalled = crate::interrupt::catch()?;
     let (live, board) = (Arc::new(Live::default()), Arc::new(Board::default()));
     let in_use = desktop.look().and_then(|desktop| Some(desktop.in_use?.id));
     let settings = SettingsSync::start(&live, in_use, change)?;

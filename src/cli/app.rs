@@ -30,6 +30,14 @@ impl Args {
             Some("left-right") => TestSound::LeftRight,
             _ => TestSound::File(sound),
         });
-        app::run(self.route, !self.no_window, sound, |settings| self.sound.apply(settings))
+        #[cfg(windows)]
+        let is_unseen = !self.no_window && super::console::close_if_ours_alone();
+        let outcome =
+            app::run(self.route, !self.no_window, sound, |settings| self.sound.apply(settings));
+        #[cfg(windows)]
+        if let (Err(error), true) = (&outcome, is_unseen) {
+            super::console::show_error(error);
+        }
+        outcome
     }
 }

@@ -24,19 +24,7 @@ pub(super) struct Job {
 impl Job {
     /// From here on a signal ends the job with an error, so that its draft is removed.
     pub fn start(verb: &'static str, frames: Option<u64>) -> Result<Self> {
-        let interrupted = Arc::default();
-        let signals = signal_hook::consts::TERM_SIGNALS.iter().copied();
-        // Under `nohup` there is no terminal, and a hang-up must stay ignored.
-        #[cfg(unix)]
-        let signals = signals.chain(
-            std::io::IsTerminal::is_terminal(&std::io::stderr())
-                .then_some(signal_hook::consts::SIGHUP),
-        );
-        for signal in signals {
-            // A second one ends a job that is stuck on its input.
-            signal_hook::flag::register_conditional_default(signal, Arc::clone(&interrupted))?;
-            signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
-        }
+        let interrupted = crate::interrupt::catch()?;
         // A limit on the size of files then gives an error, as a full disk does.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;

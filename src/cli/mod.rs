@@ -3,6 +3,8 @@
 mod analyse;
 mod app;
 mod batch;
+#[cfg(windows)]
+mod console;
 mod curve_file;
 mod curves;
 #[cfg(target_os = "linux")]
@@ -21,6 +23,8 @@ mod render;
 mod sound_flags;
 mod svg;
 mod which_output;
+#[cfg(any(windows, test))]
+mod wildcards;
 
 use std::process::ExitCode;
 
@@ -30,6 +34,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::text::{FAILED, log};
 
 const EXAMPLES: &str = "\
+The app also takes a flag for each parameter, such as --balance L20 or --mono, and keeps
+what they set. `evenkeel render --help` lists them.
+
 Examples:
   evenkeel                                  open the app
   evenkeel --play noise                     the same, with something to hear
@@ -44,9 +51,10 @@ could not be done; 130 interrupted.";
 
 /// Left-right balance and stepped stream volume as Android computes them, without the clicks.
 ///
-/// With no command it opens the app. Sound flags given to the app are kept as its settings.
+/// With no command it opens the app.
 #[derive(Parser)]
 #[command(name = "evenkeel", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES, max_term_width = 100)]
+#[command(mut_args = sound_flags::keep_parameters_out_of_help)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -60,6 +68,12 @@ enum Command {
     #[cfg(target_os = "linux")]
     #[command(subcommand, after_help = desktop::EXAMPLES)]
     Desktop(desktop::Command),
+    /// Say how to balance all that the computer plays
+    #[cfg(not(target_os = "linux"))]
+    Desktop {
+        #[arg(hide = true, allow_hyphen_values = true)]
+        _words: Vec<String>,
+    },
     Render(render::Args),
     Analyse(analyse::Args),
     Mix(mix::Args),
@@ -95,12 +109,13 @@ enum Command {
 
 /// Runs the command.
 pub fn main() -> ExitCode {
-    run(Cli::parse_from(sound_flags::join_switch_values(std::env::args_os()))).unwrap_or_else(
-        |error| {
-            log(format_args!("{error:#}"));
-            ExitCode::from(if error.is::<job::Interrupted>() { 130 } else { FAILED })
-        },
-    )
+    let arguments = std::env::args_os();
+    #[cfg(windows)]
+    let arguments = arguments.flat_map(wildcards::expand);
+    run(Cli::parse_from(sound_flags::join_switch_values(arguments))).unwrap_or_else(|error| {
+        log(format_args!("{error:#}"));
+        ExitCode::from(if error.is::<job::Interrupted>() { 130 } else { FAILED })
+    })
 }
 
 fn run(cli: Cli) -> Result<ExitCode> {
@@ -114,6 +129,10 @@ fn run(cli: Cli) -> Result<ExitCode> {
         Some(Command::Set(args)) => args.run(),
         #[cfg(target_os = "linux")]
         Some(Command::Desktop(command)) => command.run(),
+        #[cfg(not(target_os = "linux"))]
+        Some(Command::Desktop { .. }) => Err(anyhow::anyhow!(
+            "the desktop service needs Linux and PipeWire. On Windows, `evenkeel export --equalizer-apo` writes your settings as a config for Equalizer APO, which applies them to all that the computer plays"
+        )),
         Some(Command::Devices(args)) => args.run(),
         Some(Command::Hearing(command)) => command.run(),
         Some(Command::Export(args)) => args.run(),

@@ -53,6 +53,8 @@ impl FileDialog {
         };
         // Tests must not open dialogs on their user's desktop.
         if !cfg!(test) {
+            #[cfg(windows)]
+            stay_loaded();
             let _ = std::thread::Builder::new().name("evenkeel-dialog".into()).spawn(ask);
         } else {
             drop(ask);
@@ -157,4 +159,14 @@ fn names_in(folder: &Path) -> Vec<String> {
     names.sort_by_key(|name| (!name.ends_with('/'), name.to_lowercase()));
     names.insert(0, "../".to_owned());
     names
+}
+
+/// The dialog's thread may outlive the last instance. On Linux, build.rs sees to this.
+#[cfg(windows)]
+fn stay_loaded() {
+    use windows_sys::Win32::System::LibraryLoader::*;
+
+    let flags = GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS;
+    // SAFETY: with these flags the name is any address in this library.
+    unsafe { GetModuleHandleExW(flags, stay_loaded as *const u16, &mut std::ptr::null_mut()) };
 }

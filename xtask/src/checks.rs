@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use crate::packages::{self, Need};
 use crate::project::{Project, cargo, run};
+use crate::target::{self, MACOS, Target, WINDOWS};
 
 pub fn all() -> Result<()> {
     packages::ensure(&[Need::Lilv, Need::Window, Need::Hosts])?;
@@ -14,10 +15,20 @@ pub fn all() -> Result<()> {
         "fmt --all --check".to_owned(),
         format!("clippy --locked {all} --all-targets -- --deny warnings"),
         "clippy --locked --no-default-features -- --deny warnings".to_owned(),
+        "clippy --locked --no-default-features --features plugin -- --deny warnings".to_owned(),
         format!("check --locked {all} --all-targets"),
     ] {
         run(&mut cargo(&check))?;
     }
-    crate::bundle::bundle(&project)?;
+    if cfg!(target_os = "linux") {
+        target::type_check(&project, WINDOWS, "--package evenkeel --all-targets")?;
+        target::type_check(
+            &project,
+            WINDOWS,
+            "--package xtask --package rig --bin xtask --bin windows-host",
+        )?;
+        target::type_check(&project, MACOS, "--package evenkeel --all-targets")?;
+    }
+    crate::bundle::bundle(&project, Target::ThisMachine)?;
     run(&mut cargo(&format!("test --locked {all} --no-fail-fast")))
 }

@@ -7,11 +7,14 @@ mod licences;
 mod packages;
 mod project;
 mod release;
+mod target;
+mod wine;
 
 use anyhow::{Result, bail};
 
 use self::packages::Need;
 use self::project::{Project, cargo, run};
+use self::target::Target;
 
 const HELP: &str = "\
 Usage: cargo xtask COMMAND
@@ -20,12 +23,14 @@ Usage: cargo xtask COMMAND
   demo       Plays a sweep through the built plugin, then opens the app if there is a display
   test       Runs every check
              (--debian-13: the desktop's and Ardour's tests, in a Debian 13 that it makes)
+             (--windows: the Windows build, under Wine in that Debian 13)
   bench      Measures speed, beside memcpy and other plugins and tools
              (or one part: plugins, editor, desktop, render, phone or import)
   soak       Plays ten hours (or soak HOURS) of random automation, and looks for leaks
   install    Puts the plugins, the command and a desktop entry in your own folders
   uninstall  Takes exactly those away
   package    Makes an archive that installs with no Rust, in target/package
+             (--target x86_64-pc-windows-gnu: a zip for Windows)
 
 Missing system packages are installed with apt, and named where there is none.";
 
@@ -37,6 +42,7 @@ fn main() -> Result<()> {
         ["demo"] => demo(),
         ["test"] => checks::all(),
         ["test", "--debian-13"] => debian_13::test(&bundled(&[Need::Debian13])?),
+        ["test", "--windows"] => wine::test(&bundled(&[Need::Debian13])?),
         ["bench", ref options @ ..] => {
             bundled(&[Need::Window, Need::Hosts, Need::Peers])?;
             rig("bench", options)
@@ -47,8 +53,8 @@ fn main() -> Result<()> {
         }
         ["install"] => release::install(&bundled(&[Need::Window])?),
         ["uninstall"] => release::uninstall(),
-        ["package"] => release::package(&bundled(&[])?)
-            .map(|archive| println!("Created {}", archive.display())),
+        ["package"] => package(Target::ThisMachine),
+        ["package", "--target", triple] => package(Target::named(triple)?),
         [] | ["help" | "--help" | "-h"] => {
             println!("{HELP}");
             Ok(())
@@ -61,8 +67,16 @@ fn main() -> Result<()> {
 fn bundled(needs: &[Need]) -> Result<Project> {
     packages::ensure(needs)?;
     let project = Project::enter()?;
-    bundle::bundle(&project)?;
+    bundle::bundle(&project, Target::ThisMachine)?;
     Ok(project)
+}
+
+fn package(target: Target) -> Result<()> {
+    target.install_tools()?;
+    let project = Project::enter()?;
+    bundle::bundle(&project, target)?;
+    println!("Created {}", release::package(&project, target)?.display());
+    Ok(())
 }
 
 fn rig(program: &str, options: &[&str]) -> Result<()> {

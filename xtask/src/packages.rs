@@ -20,6 +20,8 @@ pub enum Need {
     Peers,
     /// Making a Debian 13 in a folder.
     Debian13,
+    /// Building for Windows.
+    ForWindows,
 }
 
 /// What shows that a package is there, on any distribution.
@@ -73,6 +75,8 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Peers, "x42-plugins", Library("lv2/balance.lv2")),
     (Need::Peers, "calf-plugins", Library("lv2/calf.lv2")),
     (Need::Debian13, "debootstrap", SystemFile("/usr/sbin/debootstrap")),
+    (Need::ForWindows, "gcc-mingw-w64-x86-64", Program("x86_64-w64-mingw32-gcc")),
+    (Need::ForWindows, "g++-mingw-w64-x86-64", Program("x86_64-w64-mingw32-g++")),
     (Need::Hosts, "time", SystemFile("/usr/bin/time")),
 ];
 

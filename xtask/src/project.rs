@@ -1,6 +1,7 @@
 //! The checkout, and running programs in it.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -18,12 +19,8 @@ impl Project {
         Ok(Self { target: metadata.target_directory.into() })
     }
 
-    pub fn bundled(&self) -> PathBuf {
-        self.target.join("bundled")
-    }
-
     pub fn command(&self) -> PathBuf {
-        self.bundled().join(format!("evenkeel{}", std::env::consts::EXE_SUFFIX))
+        self.target.join(format!("bundled/evenkeel{}", std::env::consts::EXE_SUFFIX))
     }
 }
 
@@ -39,4 +36,28 @@ pub fn run(command: &mut Command) -> Result<()> {
     let status = command.status().with_context(|| format!("cannot run {line}"))?;
     ensure!(status.success(), "{line} failed ({status})");
     Ok(())
+}
+
+/// What a program that must succeed prints.
+pub fn output(command: &mut Command) -> Result<String> {
+    let name = command.get_program().display().to_string();
+    let done = command
+        .stderr(std::process::Stdio::inherit())
+        .output()
+        .with_context(|| format!("cannot run {name}"))?;
+    ensure!(done.status.success(), "{name} failed ({})", done.status);
+    Ok(String::from_utf8(done.stdout)?)
+}
+
+/// A file, or a folder with all that is in it.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    if !from.is_dir() {
+        return fs::copy(from, to)
+            .map(drop)
+            .with_context(|| format!("cannot copy {}", from.display()));
+    }
+    fs::create_dir_all(to)?;
+    from.read_dir()?.try_for_each(|entry| {
+        entry.map(|entry| copy(&entry.path(), &to.join(entry.file_name())))?
+    })
 }

@@ -1,78 +1,80 @@
-//! `install`, `uninstall` and `package`. All three go through `assets/install.sh`, which is the one
-//! list of what goes where.
+//! `install`, `uninstall` and `package`. All three go through the system's install script in
+//! `assets`, which is the one list of what goes where.
 
 use std::env::consts::{ARCH, OS};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
-use crate::project::{Project, run};
+use crate::project::{Project, copy, run};
+use crate::target::Target;
 
-const ASSETS: [&str; 3] = ["install.sh", "evenkeel.desktop", "evenkeel.svg"];
-const MANUAL: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
-
-fn copy(from: &Path, to: &Path) -> Result<()> {
-    if !from.is_dir() {
-        return Ok(fs::copy(from, to).map(drop)?);
-    }
-    fs::create_dir_all(to)?;
-    from.read_dir()?.try_for_each(|entry| {
-        entry.map(|entry| copy(&entry.path(), &to.join(entry.file_name())))?
-    })
-}
+const UNIX_ASSETS: [&str; 3] = ["install.sh", "evenkeel.desktop", "evenkeel.svg"];
+const WINDOWS_ASSETS: [&str; 3] = ["install.cmd", "uninstall.cmd", "INSTALL.txt"];
+const MANUAL: [&str; 5] =
+    ["README.md", "docs", "assets/screenshots", "LICENSE-MIT", "LICENSE-APACHE"];
 
 /// A folder with the bundles and all that installs them.
-fn stage(project: &Project) -> Result<PathBuf> {
-    let folder =
-        project.target.join(format!("package/evenkeel-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION")));
+fn stage(project: &Project, target: Target) -> Result<PathBuf> {
+    let (system, assets, names) = match target.system() {
+        "windows" => (target.triple()?, "assets/windows", WINDOWS_ASSETS),
+        _ => (format!("{OS}-{ARCH}"), "assets", UNIX_ASSETS),
+    };
+    let folder = project
+        .target
+        .join("package")
+        .join(format!("evenkeel-{}-{system}", env!("CARGO_PKG_VERSION")));
     if folder.exists() {
         fs::remove_dir_all(&folder)?;
     }
-    copy(&project.bundled(), &folder)?;
-    for name in ASSETS {
-        copy(&Path::new("assets").join(name), &folder.join(name))?;
+    copy(&target.bundled(project), &folder)?;
+    for name in names {
+        copy(&Path::new(assets).join(name), &folder.join(name))?;
     }
     Ok(folder)
 }
 
-fn script(folder: &Path) -> Result<Command> {
-    ensure!(
-        cfg!(unix),
-        "on Windows, copy Evenkeel.clap and Evenkeel.vst3 from target\\bundled into the folders CLAP and VST3 of %LOCALAPPDATA%\\Programs\\Common, or delete them there"
-    );
-    let mut command = Command::new("sh");
-    command.arg(folder.join("install.sh"));
-    Ok(command)
+fn script(folder: &Path) -> Command {
+    let mut command =
+        Command::new(if cfg!(windows) { folder.join("install.cmd") } else { "sh".into() });
+    command.arg(if cfg!(windows) { "--no-pause".into() } else { folder.join("install.sh") });
+    command
 }
 
 pub fn install(project: &Project) -> Result<()> {
-    run(&mut script(&stage(project)?)?)
+    run(&mut script(&stage(project, Target::ThisMachine)?))
 }
 
 pub fn uninstall() -> Result<()> {
     Project::enter()?;
-    run(script(Path::new("assets"))?.arg("--uninstall"))
+    let assets = std::path::absolute(if cfg!(windows) { "assets/windows" } else { "assets" })?;
+    run(script(&assets).arg("--uninstall"))
 }
 
 /// Gives the archive.
-pub fn package(project: &Project) -> Result<PathBuf> {
-    let folder = stage(project)?;
-    for name in MANUAL.into_iter().chain(["assets/screenshots"]) {
+pub fn package(project: &Project, target: Target) -> Result<PathBuf> {
+    let folder = stage(project, target)?;
+    for name in MANUAL {
         copy(Path::new(name), &folder.join(name))?;
     }
-    fs::write(folder.join("THIRD-PARTY-LICENCES.txt"), crate::licences::of_what_is_linked()?)?;
-    let (name, archive) = (
-        folder.file_name().unwrap_or_default(),
-        PathBuf::from(format!("{}.tar.gz", folder.display())),
-    );
-    run(Command::new("tar")
-        .arg("-czf")
+    fs::write(
+        folder.join("THIRD-PARTY-LICENCES.txt"),
+        crate::licences::of_what_is_linked(&target.triple()?)?,
+    )?;
+    // The build needs cmake anyway, and it writes a zip on every system.
+    let (program, before, ending, after): (_, &[_], _, &[_]) = match target.system() {
+        "windows" => ("cmake", &["-E", "tar", "cf"], "zip", &["--format=zip"]),
+        _ => ("tar", &["-czf"], "tar.gz", &[]),
+    };
+    let archive = folder.with_added_extension(ending);
+    run(Command::new(program)
+        .current_dir(project.target.join("package"))
+        .args(before)
         .arg(&archive)
-        .arg("-C")
-        .arg(project.target.join("package"))
-        .arg(name))?;
+        .args(after)
+        .arg(folder.file_name().unwrap_or_default()))?;
     Ok(archive)
 }
 
@@ -82,8 +84,10 @@ mod tests {
 
     #[test]
     fn the_archive_installs_runs_and_uninstalls_exactly() {
-        let (archive, top) =
-            (package(&Project::enter().unwrap()).unwrap(), tempfile::tempdir().unwrap());
+        let (archive, top) = (
+            package(&Project::enter().unwrap(), Target::ThisMachine).unwrap(),
+            tempfile::tempdir().unwrap(),
+        );
         let home = top.path().join("a $home");
         fs::create_dir_all(home.join(".lv2/theirs.lv2")).unwrap();
         let shell = |line: &str| {
@@ -108,7 +112,13 @@ mod tests {
         );
         assert_eq!(shell(r#"find "$HOME" -type f"#).lines().count(), 10);
         let licences = shell("cat THIRD-PARTY-LICENCES.txt");
-        for part in ["nice-plug 0.4", "Mozilla Public License Version 2.0", "UBUNTU FONT LICENCE"] {
+        for part in [
+            "nice-plug 0.4",
+            "Mozilla Public License Version 2.0",
+            "UBUNTU FONT LICENCE",
+            "Josh Coalson",
+            "Skype Limited",
+        ] {
             assert!(licences.contains(part), "{part}");
         }
         assert!(!licences.contains("egui_kittest"));

@@ -81,15 +81,22 @@ impl ClapMain {
         self.0.access_shared_handler(|shared| shared.dirty_marks.load(Ordering::Relaxed))
     }
 
-    /// Shows the editor inside an X11 window, and gives its size if it opened.
+    /// Shows the editor inside an X11 window or, on Windows, an `HWND`, and gives its size if it opened.
     pub fn open_editor(&mut self, parent: u32) -> Option<[u32; 2]> {
         let gui: PluginGui = self.extension();
         let plugin = self.0.plugin_handle();
-        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
-            .ok()?;
+        let (api_type, parent) = match cfg!(windows) {
+            true => {
+                // SAFETY: the caller keeps the window until the editor is closed.
+                let window = unsafe { Window::from_win32_hwnd(parent as usize as *mut _) };
+                (GuiApiType::WIN32, window)
+            }
+            false => (GuiApiType::X11, Window::from_x11_handle(parent as _)),
+        };
+        gui.create(&plugin, GuiConfiguration { api_type, is_floating: false }).ok()?;
         let size = gui.get_size(&plugin).unwrap();
         // SAFETY: the caller keeps the window until the editor is closed.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into())) }.unwrap();
+        unsafe { gui.set_parent(&plugin, parent) }.unwrap();
         gui.show(&plugin).unwrap();
         Some([size.width, size.height])
     }

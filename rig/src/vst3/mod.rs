@@ -1,5 +1,7 @@
 //! A VST3 host.
 
+#[cfg(windows)]
+mod editor;
 mod objects;
 
 use std::cell::RefCell;
@@ -13,13 +15,15 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper, Interface};
 
+#[cfg(windows)]
+pub use self::editor::Vst3Editor;
 use self::objects::{Changes, Queue, Stream};
 use crate::params::{self, PARAMS};
 use crate::plugin::{put_document, take_document};
 use crate::{MAX_BLOCK, Plugin, Process};
 
-/// Projects find the plugin by this.
-const CLASS: &[u8; 16] = b"org.evenkeel.vs3";
+/// Projects find the plugin by this, on every system. It spells `org.evenkeel.vs3`.
+const CLASS: TUID = vst3::uid(0x6f72672e, 0x6576656e, 0x6b65656c, 0x2e767333);
 
 pub struct Vst3 {
     component: ComPtr<IComponent>,
@@ -51,7 +55,10 @@ impl Vst3 {
         // SAFETY: the binary is a VST3 module, used as the specification says.
         unsafe {
             let library = Library::new(crate::built::vst3_binary()).unwrap();
-            assert!(library.get::<Entry>(b"ModuleEntry").unwrap()(ptr::null_mut()));
+            assert!(match cfg!(windows) {
+                true => library.get::<unsafe extern "C" fn() -> bool>(b"InitDll").unwrap()(),
+                false => library.get::<Entry>(b"ModuleEntry").unwrap()(ptr::null_mut()),
+            });
             let factory = library.get::<Factory>(b"GetPluginFactory").unwrap()();
             let (mut made, interface) = (ptr::null_mut(), IComponent::IID.as_ptr().cast());
             let factory = ComPtr::from_raw(factory).unwrap();

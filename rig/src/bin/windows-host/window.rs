@@ -1,0 +1,71 @@
+//! A host's window, with the editor in it.
+
+use std::ptr::{null, null_mut};
+use std::time::Duration;
+
+use rig::clap::Clap;
+use rig::vst3::{Vst3, Vst3Editor};
+use rig::{Plugin, Process, RATE};
+use windows_sys::Win32::UI::WindowsAndMessaging::*;
+use windows_sys::w;
+
+/// Prints the gains whenever they change, until the standard input ends.
+pub fn edit(format: &str) {
+    // SAFETY: the class is one of the system's, and the rest is optional.
+    let window = unsafe {
+        let (style, title) = (WS_POPUP | WS_VISIBLE | WS_CLIPCHILDREN, w!("Evenkeel"));
+        let [parent, menu, program] = [null_mut(); 3];
+        CreateWindowExW(
+            0,
+            w!("#32770"),
+            title,
+            style,
+            0,
+            0,
+            860,
+            620,
+            parent,
+            menu,
+            program,
+            null(),
+        )
+    };
+    if format == "clap" {
+        let mut plugin = Clap::stereo();
+        assert_eq!(plugin.main.open_editor(window as u32), Some([860, 620]));
+        play(|| {
+            plugin.main.idle();
+            plugin.settled_gains()
+        });
+        plugin.main.close_editor();
+    } else {
+        let mut plugin = Vst3::new(2, RATE);
+        plugin.activate();
+        // SAFETY: the window is never closed, and the editor is dropped before the plugin.
+        let editor = unsafe { Vst3Editor::open(&plugin, window) };
+        play(|| {
+            editor.pass_edits_to(&mut plugin);
+            plugin.settled_gains()
+        });
+    }
+}
+
+fn play(mut gains: impl FnMut() -> Vec<f32>) {
+    let input = std::thread::spawn(|| std::io::stdin().lines().count());
+    let mut last = Vec::new();
+    while !input.is_finished() {
+        let mut message = MSG::default();
+        // SAFETY: the message is this thread's own.
+        unsafe {
+            match PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) {
+                0 => std::thread::sleep(Duration::from_millis(5)),
+                _ => drop(DispatchMessageW(&message)),
+            }
+        }
+        let now = gains();
+        if now != last {
+            println!("{now:.4?}");
+            last = now;
+        }
+    }
+}
