@@ -28,6 +28,13 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     use evenkeel::__for_service::{FAILED, log};
 
+    // Each PipeWire stream takes megabytes that it hardly touches. Left to adapt, glibc would take
+    // those of a later output from the heap, and clear them all.
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it only sets an option, and there is no other thread yet.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10)
+    };
     let outcome = match std::env::args().nth(1).as_deref() {
         None => serve::run(),
         Some("--list") => report::once(),
