@@ -156,8 +156,11 @@ impl PhoneView {
             (now.levels[stream.0], now.peaks[stream.0], label(STREAMS[stream.0]));
         ui.spacing_mut().item_spacing.x = 6.0;
         ui.spacing_mut().button_padding.x = 5.0;
-        let button =
-            Button::new(("", name.as_str())).right_text("").gap(16.0).selected(peak.is_some());
+        let room_for_sign = egui::AtomExt::atom_size("", vec2(16.0, 0.0));
+        let button = Button::new((room_for_sign, name.as_str()))
+            .right_text("")
+            .gap(0.0)
+            .selected(peak.is_some());
         let button = ui.add(button.min_size(vec2(146.0, theme::ROW)));
         paint_sign(ui, button.rect.left_center() + vec2(12.0, 0.0), peak.is_some());
         if button.clicked() {
