@@ -10,7 +10,7 @@ use crate::display::Display;
 pub struct Wine {
     /// What was in the zip, in a folder whose name has spaces and more.
     pub unpacked: PathBuf,
-    _server: Running,
+    server: Running,
     _manager: Running,
     pub display: Display,
     pub home: Home,
@@ -31,10 +31,9 @@ impl Wine {
         home.write(".asoundrc", "pcm.!default { type null }\n");
         std::fs::create_dir(home.join(".wine")).unwrap();
         let mut server = at_home("/usr/lib/wine/wineserver", &home);
-        let _server =
-            server.env_remove("WINEPREFIX").args(["--foreground", "--persistent"]).start();
+        let server = server.env_remove("WINEPREFIX").args(["--foreground", "--persistent"]).start();
         let unpacked = home.join(".wine/drive_c/My Plug-ins (é)");
-        let wine = Self { unpacked, _server, _manager, display, home };
+        let wine = Self { unpacked, server, _manager, display, home };
         quiet(wine.run("wineboot").current_dir(&*wine.home).arg("--init")).succeeds();
         at_home("unzip", &wine.home).arg(built("ZIP")).succeeds();
         let top = wine.home.join(built("ZIP").file_stem().unwrap());
@@ -60,5 +59,12 @@ impl Wine {
     /// A place on `C:`.
     pub fn on_c(&self, path: impl AsRef<Path>) -> PathBuf {
         self.home.join(".wine/drive_c").join(path)
+    }
+}
+
+impl Drop for Wine {
+    fn drop(&mut self) {
+        // On this signal the server first ends its programs.
+        self.server.stop("INT");
     }
 }

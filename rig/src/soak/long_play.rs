@@ -95,6 +95,8 @@ impl Player {
                     frame = if place == RAMP { 0 } else { random.usize(frame..frames) };
                     self.sound.values[place] = PARAMS[place].random(random);
                     self.plugin.set_at(frame, PARAMS[place].id, self.sound.values[place]);
+                    // The next change may undo it within the block.
+                    self.is_plain &= self.sound.is_plain();
                 }
             }
             self.block(frames);
@@ -137,6 +139,7 @@ impl Player {
             2 => {
                 assert!(self.plugin.load(&self.saved.0));
                 self.sound = self.saved.1.clone();
+                self.is_plain &= self.sound.is_plain();
                 if self.format == Format::Lv2 {
                     self.sound.set_values(&mut *self.plugin);
                 }
