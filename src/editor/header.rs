@@ -4,8 +4,18 @@ use egui::{Button, Label, RichText, Ui};
 
 use super::controls::Controls;
 use super::presets_menu::PresetsMenu;
-use super::{View, theme, widgets};
+use super::{theme, widgets};
 use crate::params::Id;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum View {
+    Balance,
+    Volume,
+    Analyser,
+    Curves,
+    Hearing,
+    Phone,
+}
 
 pub(super) fn show(
     ui: &mut Ui,

@@ -28,6 +28,7 @@ use egui::{Ui, UiBuilder, vec2};
 
 pub(crate) use self::controls::Controls;
 use self::curves::CurvesView;
+use self::header::View;
 use self::hearing::HearingView;
 pub(crate) use self::host::{Edit, Host};
 use self::presets_menu::PresetsMenu;
@@ -53,16 +54,6 @@ pub(crate) trait Standalone: Send {
 }
 
 const FOOTER_ROW: f32 = 34.0;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum View {
-    Balance,
-    Volume,
-    Analyser,
-    Curves,
-    Hearing,
-    Phone,
-}
 
 pub(crate) struct Editor {
     controls: Controls,

@@ -143,6 +143,7 @@ impl App for Content {
         let _ = self.alive.send(
             match frame.baseview_window().window_handle().map(|handle| handle.as_raw()) {
                 Ok(RawWindowHandle::Xcb(handle)) => Some(handle.window.get()),
+                #[cfg(unix)]
                 Ok(RawWindowHandle::Xlib(handle)) => u32::try_from(handle.window).ok(),
                 _ => None,
             },

@@ -7,7 +7,6 @@ use nice_plug::prelude::Param as _;
 use parking_lot::Mutex;
 
 use super::host_params::{HostParam, HostParams, with_param};
-use super::{Marker, Task};
 use crate::editor::{Edit, Host};
 use crate::engine::Shared;
 use crate::params::{COUNT, Id, Values};
@@ -15,6 +14,9 @@ use crate::params::{COUNT, Id, Values};
 /// A host that has processed this many frames without applying an edit has overruled it.
 const PATIENCE: u64 = 24_000;
 
+pub(super) type Marker = Arc<dyn Fn() + Send + Sync>;
+/// Something that only the host's main thread may do.
+pub(super) type Task = Box<dyn FnOnce() + Send>;
 type OnMainThread = Arc<dyn Fn(Task) + Send + Sync>;
 
 pub(super) struct PluginHost {

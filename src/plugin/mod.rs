@@ -12,7 +12,7 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use self::editor::Opener;
-use self::editor_host::PluginHost;
+use self::editor_host::{Marker, PluginHost, Task};
 use self::host_params::HostParams;
 use crate::dsp::Layout;
 use crate::engine::Engine;
@@ -20,10 +20,6 @@ use crate::text::NAME;
 
 /// The sample rate until a host gives one.
 const STAND_IN_RATE: f64 = 48_000.0;
-
-type Marker = Arc<dyn Fn() + Send + Sync>;
-/// Something that only the host's main thread may do.
-type Task = Box<dyn FnOnce() + Send>;
 
 /// What differs between the plugin formats.
 trait Format: Send + 'static {

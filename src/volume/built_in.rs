@@ -1,7 +1,7 @@
 //! The figures of Android's stock volume curves.
 
 use super::streams::{DEVICES, STREAMS};
-use super::{Curve, CurveTable, Point};
+use super::{Curve, Point};
 
 type Points = &'static [(u16, i32)];
 
@@ -48,14 +48,14 @@ fn curve(points: Points) -> Curve {
         .expect("the built-in curves are within the limits")
 }
 
-pub(super) fn table() -> CurveTable {
-    let mut table = CurveTable::default();
-    for stream in STREAMS.into_iter().chain(INTERNAL_STREAMS) {
-        for (device, points) in DEVICES.into_iter().zip(row(stream)) {
-            table.insert(stream, device, curve(points));
-        }
-    }
-    table
+/// Each with its stream and its device.
+pub(super) fn curves() -> impl Iterator<Item = (&'static str, &'static str, Curve)> {
+    STREAMS.into_iter().chain(INTERNAL_STREAMS).flat_map(|stream| {
+        DEVICES
+            .into_iter()
+            .zip(row(stream))
+            .map(move |(device, points)| (stream, device, curve(points)))
+    })
 }
 
 /// The curve that stock Android keeps under a `<reference>` name, given in lower case.

@@ -72,7 +72,12 @@ pub enum Origin {
 impl CurveTable {
     /// The curves of stock Android.
     pub fn built_in() -> &'static Self {
-        static TABLE: LazyLock<CurveTable> = LazyLock::new(built_in::table);
+        static TABLE: LazyLock<CurveTable> = LazyLock::new(|| {
+            let mut table = CurveTable::default();
+            built_in::curves()
+                .for_each(|(stream, device, curve)| table.insert(stream, device, curve));
+            table
+        });
         &TABLE
     }
 

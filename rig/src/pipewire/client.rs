@@ -17,6 +17,8 @@ use pipewire::stream::{StreamBox, StreamFlags};
 use crate::Audio;
 use crate::command::eventually;
 
+pub const STEREO: &str = "FL,FR";
+
 /// What a player puts in every channel.
 #[derive(Clone, Copy)]
 pub enum Signal {
@@ -101,7 +103,7 @@ impl Client {
             &props,
             Direction::Input,
             StreamFlags::empty(),
-            vec![pcm(super::STEREO), ac3()],
+            vec![pcm(STEREO), ac3()],
             keep,
         )
     }

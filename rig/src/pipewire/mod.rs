@@ -6,11 +6,10 @@ use std::process::Command;
 
 use serde_json::Value;
 
-pub use self::client::{Client, Signal};
+pub use self::client::{Client, STEREO, Signal};
 use crate::Audio;
 use crate::command::{Home, Run, Running, at_home, eventually, quiet, wait_until};
 
-pub const STEREO: &str = "FL,FR";
 pub const SURROUND: &str = "FL,FR,FC,LFE,RL,RR";
 
 /// They end in this order.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::{FILE_HELP, Printing, Selection, StepCount};
+use super::flags::{FILE_HELP, Printing, Selection, StepCount};
 use crate::android::{Finding, Severity, report};
 use crate::cli::output::{self, Format, number, text};
 use crate::text::counted;

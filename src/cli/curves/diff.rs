@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::{Printing, Selection, StepCount};
+use super::flags::{Printing, Selection, StepCount};
 use crate::android::{Difference, differences};
 use crate::cli::curve_file::playable;
 use crate::cli::output::{self, Format, number, text};

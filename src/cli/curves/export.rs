@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::{FILE_HELP, Selection};
+use super::flags::{FILE_HELP, Selection};
 use crate::android::to_xml;
 use crate::cli::output;
 

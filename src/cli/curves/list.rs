@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{FILE_HELP, Printing, Selection};
+use super::flags::{FILE_HELP, Printing, Selection};
 use crate::cli::output::{self, Format, number, text};
 use crate::state::CurveJson;
 

@@ -3,20 +3,13 @@
 mod check;
 mod diff;
 mod export;
+mod flags;
 mod list;
 mod steps;
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
-
-use super::curve_file::{self, name_among};
-use super::output::Format;
-use crate::android::{Content, Import, Unit, plain_name};
-use crate::params::Id;
-use crate::state::Curves;
-use crate::volume::{CurveTable, Step};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -37,97 +30,5 @@ impl Command {
             Self::Export(args) => args.run().map(|()| true),
         }?;
         Ok(if all_is_well { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-    }
-}
-
-const FILE_HELP: &str = "Android XML, a dumpsys of media.audio_policy, or lines of index,millibel; - is standard input [default: the built-in table]";
-
-/// Which curves a command is about. Plain points are taken to be the curve that these name.
-#[derive(clap::Args)]
-struct Selection {
-    /// Only this stream, such as music or a vendor's name
-    #[arg(long, value_name = "NAME")]
-    stream: Option<String>,
-    /// Only this device, such as speaker or a vendor's name
-    #[arg(long, value_name = "NAME")]
-    device: Option<String>,
-    #[arg(long, help = curve_file::UNIT_HELP)]
-    unit: Option<Unit>,
-}
-
-#[derive(clap::Args)]
-struct Printing {
-    /// How to print it
-    #[arg(long, value_enum, default_value = "table")]
-    format: Format,
-}
-
-#[derive(clap::Args)]
-struct StepCount {
-    /// The highest step, 0 to 255; 0 means each stream's own
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    volume_steps: u8,
-}
-
-impl StepCount {
-    fn highest(&self) -> Step {
-        Step(self.volume_steps.into())
-    }
-}
-
-impl Selection {
-    fn stream(&self) -> &str {
-        self.stream.as_deref().unwrap_or("music")
-    }
-
-    fn device(&self) -> &str {
-        self.device.as_deref().unwrap_or("speaker")
-    }
-
-    /// Reads a file as it is, even if no curve in it can be used.
-    fn read(&self, file: Option<&Path>) -> Result<Import> {
-        Ok(match file.map(|path| curve_file::open(path, self.unit)).transpose()? {
-            None => Import::of(CurveTable::built_in().clone()),
-            Some(Content::Table(import) | Content::Fragment(import)) => import,
-            Some(Content::Points(curve)) => {
-                let mut table = CurveTable::default();
-                table.insert(&plain_name(self.stream()), &plain_name(self.device()), curve);
-                Import::of(table)
-            }
-        })
-    }
-
-    /// Checks the names that were typed against these tables' and Android's, and makes them plain.
-    fn settle(&mut self, tables: &[&CurveTable]) -> Result<()> {
-        let all: Vec<Curves> = tables
-            .iter()
-            .map(|&table| Curves { table: table.clone().into(), ..Curves::default() })
-            .collect();
-        for (id, typed) in [(Id::Stream, &mut self.stream), (Id::Device, &mut self.device)] {
-            let mut names = all[0].choices(id);
-            names.extend(
-                all[1..]
-                    .iter()
-                    .flat_map(|curves| curves.choices(id))
-                    .filter(|name| !all[0].choices(id).contains(name)),
-            );
-            *typed = typed.as_ref().map(|typed| name_among(id, typed, &names)).transpose()?;
-        }
-        Ok(())
-    }
-
-    fn load(&mut self, file: Option<&Path>) -> Result<Import> {
-        let import = curve_file::playable(self.read(file)?)?;
-        self.settle(&[&import.table])?;
-        Ok(import)
-    }
-
-    fn holds(&self, stream: &str, device: &str) -> bool {
-        self.stream.as_ref().is_none_or(|only| only == stream)
-            && self.device.as_ref().is_none_or(|only| only == device)
-    }
-
-    fn narrow(&self, table: &CurveTable) -> CurveTable {
-        table.only(|entry| self.holds(entry.stream, entry.device))
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::{FILE_HELP, Printing, Selection, StepCount};
+use super::flags::{FILE_HELP, Printing, Selection, StepCount};
 use crate::cli::curve_file::note_stand_in;
 use crate::cli::output::{self, Format, number, text};
 use crate::cli::svg::Chart;

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Key, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
-use super::{move_point, put_point};
+use super::points::{move_point, put_point};
 use crate::android::Finding;
 use crate::editor::theme;
 use crate::editor::widgets::plot::{Axis, Plot};

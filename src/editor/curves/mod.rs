@@ -3,6 +3,7 @@
 mod exchange;
 mod graph;
 mod history;
+mod points;
 mod points_table;
 
 use std::sync::Arc;
@@ -17,7 +18,7 @@ use super::{theme, widgets};
 use crate::android::{Finding, Import, complaints};
 use crate::state::Curves;
 use crate::text::counted;
-use crate::volume::{Curve, CurveTable, Point};
+use crate::volume::{Curve, CurveTable};
 
 #[derive(Default)]
 pub(super) struct CurvesView {
@@ -166,20 +167,4 @@ fn list(ui: &mut Ui, findings: &[Finding]) {
             );
         },
     );
-}
-
-/// The point at `place` moved as near to `index` and `millibel` as its neighbours and the limits let it.
-fn move_point(points: &mut [Point], place: usize, index: f32, millibel: f32) {
-    let lowest = place.checked_sub(1).map_or(0, |before| points[before].index + 1);
-    let highest = points.get(place + 1).map_or(Curve::MAX_INDEX, |after| after.index - 1);
-    let level = (millibel.round() as i32).clamp(*Curve::LEVELS.start(), *Curve::LEVELS.end());
-    points[place] = Point::new((index.round() as u16).clamp(lowest, highest), level);
-}
-
-/// Puts a point in its place, over any with its index, and gives that place.
-fn put_point(points: &mut Vec<Point>, point: Point) -> usize {
-    points.retain(|other| other.index != point.index);
-    let place = points.partition_point(|other| other.index < point.index);
-    points.insert(place, point);
-    place
 }

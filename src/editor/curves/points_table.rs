@@ -2,7 +2,7 @@
 
 use egui::{Button, Rect, ScrollArea, Ui, UiBuilder, vec2};
 
-use super::put_point;
+use super::points::put_point;
 use crate::editor::theme::{self, ROW};
 use crate::editor::widgets::text_field;
 use crate::text::{number, trimmed};
