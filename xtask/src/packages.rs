@@ -39,6 +39,7 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Build, "pkg-config", Program("pkg-config")),
     (Need::Build, "cmake", Program("cmake")),
     (Need::Build, "make", Program("make")),
+    (Need::Build, "g++", Program("c++")),
     (Need::Build, "libasound2-dev", PkgConfig("alsa")),
     (Need::Build, "libjack-jackd2-dev", PkgConfig("jack")),
     (Need::Build, "libpipewire-0.3-dev", PkgConfig("libpipewire-0.3")),
