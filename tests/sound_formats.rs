@@ -34,7 +34,11 @@ fn beside_ffmpeg(home: &Home, file: &str, channels: usize) -> (usize, f32, Strin
         return (0, 0.0, outcome.stderr);
     }
     let (ours, theirs) = (decoded(home, "out.wav", channels), decoded(home, file, channels));
+    // ffmpeg 7 marks AAC's delay in Matroska, and then plays it all the same.
+    let delay =
+        if file.ends_with(".mkv") && theirs[0].len() == ours[0].len() + 1024 { 1024 } else { 0 };
     let difference = ours.iter().zip(&theirs).map(|(ours, theirs)| {
+        let theirs = &theirs[delay..];
         let error: Vec<f32> = ours.iter().zip(theirs).map(|(ours, theirs)| ours - theirs).collect();
         decibels(rms(&error) / rms(theirs))
     });

@@ -81,6 +81,10 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Hosts, "time", SystemFile("/usr/bin/time")),
 ];
 
+/// Parts of the packages above that newer releases have split off.
+const SPLIT_OFF: &[(Need, &str, Sign)] =
+    &[(Need::Hosts, "jack-example-tools", Program("jack_lsp"))];
+
 fn has_program(name: &str) -> bool {
     let path = std::env::var_os("PATH").unwrap_or_default();
     std::env::split_paths(&path).any(|folder| folder.join(name).is_file())
@@ -128,7 +132,11 @@ pub fn ensure(needs: &[Need]) -> Result<()> {
     if !cfg!(target_os = "linux") {
         return Ok(());
     }
-    let wanted = PACKAGES.iter().filter(|(need, ..)| *need == Need::Build || needs.contains(need));
+    [PACKAGES, SPLIT_OFF].into_iter().try_for_each(|packages| install_missing(packages, needs))
+}
+
+fn install_missing(packages: &[(Need, &str, Sign)], needs: &[Need]) -> Result<()> {
+    let wanted = packages.iter().filter(|(need, ..)| *need == Need::Build || needs.contains(need));
     let mut missing: Vec<_> = wanted.filter(|row| !row.2.is_there()).map(|row| row.1).collect();
     missing.sort_unstable();
     missing.dedup();
