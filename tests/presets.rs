@@ -1,6 +1,9 @@
 //! The built-in presets as LV2 presets, and the user's own across formats.
 #![cfg(target_os = "linux")]
 
+use std::io::Write;
+use std::process::Stdio;
+
 use rig::clap::Clap;
 use rig::command::{Run, quiet, wait_until};
 use rig::desk::Desk;
@@ -19,7 +22,7 @@ fn desk() -> Desk {
 
 #[test]
 fn lv2_hosts_list_the_presets_and_one_gives_the_sound_that_render_does() {
-    let Desk { home, display, .. } = &desk();
+    let Desk { home, .. } = &desk();
     for name in [
         "Centre",
         "Left ear only",
@@ -43,9 +46,11 @@ fn lv2_hosts_list_the_presets_and_one_gives_the_sound_that_render_does() {
 
     let jack = Jack::start(home, 1024);
     let _tone = quiet(&mut jack.client("jack_simple_client")).start();
-    let preset = ["--generic-ui", "--preset", "urn:evenkeel:preset:phone-call", uri(2)];
-    let _jalv = quiet(jack.client("jalv.gtk3").env("DISPLAY", &display.name)).args(preset).start();
+    // By its console, since jalv 1.6.8 uses what it has freed after `--preset`.
+    let mut jalv = quiet(&mut jack.client("jalv")).arg(uri(2)).stdin(Stdio::piped()).start();
     jack.connect("jack_simple_client:output1", "Evenkeel Stereo:in_fl");
+    let mut console = jalv.0.stdin.take().unwrap();
+    writeln!(console, "presets\npreset urn:evenkeel:preset:phone-call").unwrap();
     wait_until("the preset is heard", || {
         let heard = jack.record(&["jack_simple_client:output1", "Evenkeel Stereo:out_fl"]);
         (rms(&heard[1]) / rms(&heard[0]) - gain).abs() < 1e-4
