@@ -71,12 +71,6 @@ pub(super) fn steady(gain: f32, input: Input, output: &mut [f32]) {
     }
 }
 
-/// What [`steady`] makes of one sample.
-#[inline(always)]
-pub(super) fn times(gain: f32, sample: f32) -> f32 {
-    if gain == 1.0 { sample } else { weighed(gain, normal(sample)) }
-}
-
 /// A product in which a gain of 0 keeps out even NaN and infinity.
 #[inline(always)]
 pub(super) fn weighed(gain: f32, sample: f32) -> f32 {

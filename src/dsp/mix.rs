@@ -6,7 +6,7 @@ use multiversion::multiversion;
 
 use super::Speaker;
 use super::buffers::{Buffers, Input, map, map_all};
-use super::gain::{self, normal, times, weighed};
+use super::gain::{self, normal, weighed};
 use super::layout::Side;
 use super::ramp::Ramp;
 
@@ -118,12 +118,11 @@ pub(super) fn by_pairs(channels: &[Channel], buffers: &mut impl Buffers, frames:
 fn pair(first: &Weights, second: &Weights, inputs: Option<[&[f32]; 2]>, outputs: [&mut [f32]; 2]) {
     let (&[_, a, a_left, a_right], &[_, b, b_left, b_right], [x, y]) = (first, second, outputs);
     if a_left == 0.0 && b_left == 0.0 {
-        return map_all(
-            inputs,
-            [x, y],
-            #[inline(always)]
-            |_, [x, y]| [times(a, y), times(b, x)],
-        );
+        if inputs.is_none() {
+            x.swap_with_slice(y);
+        }
+        gain::steady(a, inputs.map(|[_, second]| second), x);
+        return gain::steady(b, inputs.map(|[first, _]| first), y);
     }
     map_all(
         inputs,
