@@ -243,6 +243,26 @@ fn mu_law_is_read_whatever_the_length_of_its_format_chunk() {
 }
 
 #[test]
+fn samples_that_only_pass_for_whole_numbers_are_refused() {
+    let home = Home::default();
+    let render = |bits: u8, extension: &[u8], sample: [u8; 4]| {
+        let (start, size) = (b"RIFF\xff\0\0\0WAVEfmt ", [16 + extension.len() as u8]);
+        let format = b"\0\0\0\x01\0\x01\0\x40\x1f\0\0\0\x7d\0\0\x04\0";
+        let parts = [start, &size[..], format, &[bits, 0], extension, b"data\x04\0\0\0", &sample];
+        home.write("in.wav", parts.concat());
+        home.evenkeel("render in.wav -o out.wav --bits float")
+    };
+    for level in [0i32, -96] {
+        render(24, &[], (level << 8).to_le_bytes()).succeeds();
+        assert_eq!(wav::read(home.join("out.wav")), [[level as f32 / 8_388_608.0]]);
+    }
+    for sample in [(-96i32).to_le_bytes(), (-96.3f32).to_le_bytes(), 256f32.to_le_bytes()] {
+        assert!(render(24, &[], sample).fails(2).contains("do not fit its header"));
+    }
+    assert!(render(32, &[2, 0, 1, 0], 96f32.to_le_bytes()).fails(2).contains("16.8 floats"));
+}
+
+#[test]
 fn a_format_with_no_decoder_is_named() {
     let home = with_tones(2);
     for (ending, kind) in

@@ -2,12 +2,13 @@
 
 use std::io::{self, Read};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use symphonia::core::meta::well_known::METADATA_ID_WAVE;
 use symphonia::core::meta::{MetadataBuilder, MetadataInfo};
 use symphonia_metadata::embedded::riff::parse_riff_info_chunk;
 
 use crate::media::format::{self, Format};
+use crate::media::packets::BY_FFMPEG;
 use crate::media::pcm::Encoding;
 use crate::media::tags::Tags;
 
@@ -54,6 +55,23 @@ pub(super) fn add_tags(name: [u8; 4], body: &[u8], tags: &mut Tags) {
     }
 }
 
+/// Whether a format chunk of the old kind gives each sample a byte more than its bits need. Writers
+/// disagree on what that means: padding below, padding above (arecord), or floats.
+pub(super) fn has_spare_byte(chunk: &[u8], format: &Format) -> bool {
+    number(&chunk[..2]) == u64::from(PCM)
+        && number(&chunk[14..16]).div_ceil(8) < format.encoding.bytes() as u64
+}
+
+/// Whether such samples have their padding below. Read the wrong way, they could be loud noise.
+pub(super) fn is_padded_below(samples: &[u8], encoding: Encoding) -> bool {
+    let each = || samples.chunks_exact(encoding.bytes());
+    // Floats that were made of 16-bit sound end in a zero byte too, but have few exponents.
+    let is_float =
+        |sample: &[u8]| matches!(sample, [0, 0, 0, 0] | [_, _, _, 0x30..=0x4b | 0xb0..=0xcb]);
+    each().all(|sample| sample[0] == 0)
+        && !(each().all(is_float) && samples.iter().any(|&byte| byte != 0))
+}
+
 /// What a format chunk says, or `None` if the samples are not plain.
 pub(super) fn plain_format(chunk: &[u8]) -> Result<Option<Format>> {
     let field = |start: usize, length: usize| {
@@ -66,6 +84,10 @@ pub(super) fn plain_format(chunk: &[u8]) -> Result<Option<Format>> {
     };
     format::check_channels(channels)?;
     format::check_rate(sample_rate)?;
+    ensure!(
+        (tag, bits, &chunk[16..]) != (PCM, 32, &[2, 0, 1, 0]),
+        "it holds 16.8 floats, which have no decoder here; {BY_FFMPEG}"
+    );
     let encoding = match (tag, (field(12, 2)? as usize / channels).max(bits.div_ceil(8) as usize)) {
         (PCM, bytes) => Encoding::whole_numbers(bytes),
         (FLOAT, 4) => Some(Encoding::F32),

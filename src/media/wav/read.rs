@@ -59,7 +59,7 @@ pub(in crate::media) fn open(mut input: Input, id3_bytes: usize) -> Result<Opene
     }
     let is_unfinished = size.is_none() && left.is_some();
     let (format, samples) = match plain {
-        Some(format) => plain_samples(input, format, size.or(left)),
+        Some(format) => plain_samples(input, &description, format, size.or(left)),
         None => coded_samples(input, &description, size.or(left))?,
     };
     Ok((format, Box::new(Wav { samples, tags, is_unfinished })))
@@ -85,9 +85,11 @@ fn add_later_tags(input: &mut Input, data_bytes: u64, tags: &mut Tags) -> io::Re
     input.seek(SeekFrom::Start(start)).map(drop)
 }
 
-fn plain_samples(input: Input, format: Format, size: Option<u64>) -> Opened {
+fn plain_samples(input: Input, description: &[u8], format: Format, size: Option<u64>) -> Opened {
     let format = Format { frames: size.map(|size| size / format.frame_bytes() as u64), ..format };
-    (format, Box::new(Plain { data: input.take(size.unwrap_or(u64::MAX)), format, frames_read: 0 }))
+    let (data, has_spare_byte) =
+        (input.take(size.unwrap_or(u64::MAX)), chunks::has_spare_byte(description, &format));
+    (format, Box::new(Plain { data, format, has_spare_byte, frames_read: 0 }))
 }
 
 /// symphonia gets them under a header whose sizes are right.
@@ -142,6 +144,7 @@ impl Samples for Wav {
 struct Plain {
     data: Take<Input>,
     format: Format,
+    has_spare_byte: bool,
     frames_read: u64,
 }
 
@@ -152,6 +155,10 @@ impl Samples for Plain {
         self.data.by_ref().take((BLOCK_FRAMES * frame_bytes) as u64).read_to_end(bytes)?;
         let frames = bytes.len() / frame_bytes;
         bytes.truncate(frames * frame_bytes);
+        ensure!(
+            !self.has_spare_byte || chunks::is_padded_below(bytes, self.format.encoding),
+            "its samples do not fit its header, as with 24.0 floats or `arecord -f S24_LE`: save it as plain 24-bit, 32-bit or float"
+        );
         self.frames_read += frames as u64;
         match self.format.frames {
             Some(promised) if frames == 0 && self.frames_read < promised => {
