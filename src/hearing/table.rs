@@ -152,16 +152,17 @@ fn is_figure(cell: &str) -> bool {
     matches!(Threshold::read(cell), Some(Some(_))) || hertz(cell).is_some()
 }
 
-/// `None` unless a row names both ears, with figures under them.
+/// `None` unless a row names both ears, with figures in their columns.
 fn with_ears_across(grid: &Grid) -> Option<Result<Audiogram, String>> {
     let columns_of = |row: &[String], wanted| -> Vec<usize> {
         (0..row.len()).filter(|&n| ear(&row[n]) == Some(wanted)).collect()
     };
     let is_heading = |row: &Vec<String>| [0, 1].iter().all(|&ear| !columns_of(row, ear).is_empty());
-    let (heading, rows) = grid[grid.iter().rposition(is_heading)?..].split_first()?;
+    let place = grid.iter().rposition(is_heading)?;
+    let (before, heading, after) = (&grid[..place], &grid[place], &grid[place + 1..]);
     let ears = [0, 1].map(|ear| columns_of(heading, ear));
-    rows.iter().find(|row| ears.iter().flatten().any(|&column| is_figure(cell(row, column))))?;
-    let earlier = grid[..grid.len() - rows.len() - 1].iter().skip_while(|row| !is_heading(row));
+    grid.iter().find(|row| ears.iter().flatten().any(|&column| is_figure(cell(row, column))))?;
+    let earlier = before.iter().skip_while(|row| !is_heading(row));
     let ([left], [right], 0) = (
         &ears[0][..],
         &ears[1][..],
@@ -172,7 +173,7 @@ fn with_ears_across(grid: &Grid) -> Option<Result<Audiogram, String>> {
         ));
     };
     let usual = |column: &usize| {
-        rows.iter()
+        grid.iter()
             .filter_map(|row| hertz(cell(row, *column)))
             .filter(|hertz| USUAL_HZ.contains(hertz))
             .count()
@@ -182,11 +183,13 @@ fn with_ears_across(grid: &Grid) -> Option<Result<Audiogram, String>> {
         .filter(|column| usual(column) > 0)
         .max_by_key(|column| (usual(column), heading[*column].to_lowercase().contains("freq")))?;
     let width = heading.iter().rposition(|cell| !cell.is_empty())?.max(frequencies) + 1;
+    // The ears may be named last, as in a sheet that runs from right to left.
+    let rows = before.iter().filter(|row| hertz(cell(row, frequencies)).is_some()).chain(after);
     Some(levels(rows, frequencies, [*left, *right], width))
 }
 
-fn levels(
-    rows: &[Vec<String>],
+fn levels<'a>(
+    rows: impl Iterator<Item = &'a Vec<String>>,
     frequencies: usize,
     ears: [usize; 2],
     width: usize,
@@ -239,6 +242,8 @@ mod tests {
             "\t125\t250\t500\t1,000\t2k\t3k\t4k\t8k\nL\t5\t10 dB HL\t10\t10\t15\t-\t20\t25\nR\t\t10\t15\t20\t35\t40\t55\t50dB\nR bone\t\t0\t0",
             "My test\nFrequency (Hz)  Left ear  Right ear\n250 Hz 10 dB 10\n500 10 15\n1000 10 20\n2000 15 35\n4000 20 55\n8000 25 50",
             "| Hz | Left | Right |\n|---|--:|--:|\n|250|10|10|\n|500|10|15|\n|1 000|10|20|\n|2000|15|35|\n|4000|20|55|\n|8000|25|50|",
+            "8k;4k;2k;1k;500;250;Ear\n50;55;35;20;15;10;Right\n25;20;15;10;10;10;Left",
+            "ID,250,500,Ear,1k,2k,4k,8k\n7,10,10,L,10,15,20,25\n7,10,15,R,20,35,55,50",
             ",Hz,leftEar,rightEar\n1,250,10,10\n2,500,10,15\n3,1000,10,20\n4,2000,15,35\n5,4000,20,55\n6,8000,25,50",
         ] {
             assert_eq!(bands(text), Ok([1.75, 3.3, 4.85, 7.95, 12.6, 9.5]), "{text}");
