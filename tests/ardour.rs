@@ -71,6 +71,10 @@ fn project_with_speech(home: &Path, script: &str, arguments: &[&str]) -> Vec<f32
 /// Opens the project in a new process and saves it, then exports it in another.
 fn save_reopen_and_export(home: &Path) -> Audio {
     lua(home, "save.lua", &[]);
+    export(home)
+}
+
+fn export(home: &Path) -> Audio {
     let mut export = tool("export", home);
     export.args(["-b", "float", "-o", "export.wav", "test", "test"]);
     assert!((0..EXPORT_TRIES).any(|_| export.outcome().code != Some(TIMED_OUT)), "Ardour hangs");
@@ -148,6 +152,11 @@ fn a_project_of_version_1_exports_the_same_bits() {
         .succeeds();
     fs::create_dir_all(home.join("test/interchange/test/audiofiles")).unwrap();
     wav::write(home.join("test/interchange/test/audiofiles/speech.wav"), &noise(1, 4 * SECOND));
-    let mut digests = (0..EXPORT_TRIES).map(|_| digest(&save_reopen_and_export(home)));
+    lua(home, "save.lua", &[]);
+    let mut digests = (0..EXPORT_TRIES).map(|_| {
+        let export = export(home);
+        assert!(rms(&export[0]) > 0.1);
+        digest(&export)
+    });
     assert!(digests.any(|digest| digest == 0x140ff0fe5c88b1df), "no export has the same bits");
 }

@@ -226,17 +226,19 @@ fn a_piece_from_the_middle_of_a_flac_plays_from_its_first_whole_frame() {
     assert!(piece.len() > 40_000 && piece.len() < whole.len() && whole.ends_with(&piece));
 }
 
+/// One channel at 8 kHz, under a format chunk that no tool of ours would write.
+fn odd_wav(tag: u16, frame_bytes: u16, bits: u16, extension: &[u8], data: [u8; 4]) -> Vec<u8> {
+    let size = 16 + extension.len() as u16;
+    let fields = [size, 0, tag, 1, 8000, 0, 8000 * frame_bytes, 0, frame_bytes, bits];
+    let fields = fields.map(u16::to_le_bytes);
+    [b"RIFF\xff\0\0\0WAVEfmt ", fields.as_flattened(), extension, b"data\x04\0\0\0", &data].concat()
+}
+
 #[test]
 fn mu_law_is_read_whatever_the_length_of_its_format_chunk() {
     let home = with_tones(1);
     for extension in [&[][..], &[0; 2], &[0; 4]] {
-        let start = b"RIFF\xff\0\0\0WAVEfmt ";
-        let format = b"\0\0\0\x07\0\x01\0\x40\x1f\0\0\x40\x1f\0\0\x01\0\x08\0";
-        let data = b"data\x04\0\0\0\xff\x8b\x83\x0b";
-        home.write(
-            "in.wav",
-            [start, &[16 + extension.len() as u8][..], format, extension, data].concat(),
-        );
+        home.write("in.wav", odd_wav(7, 1, 8, extension, [0xff, 0x8b, 0x83, 0x0b]));
         home.evenkeel("render in.wav -o out.wav").succeeds();
         assert_eq!(raw(&home, "out.wav", "s16le"), raw(&home, "in.wav", "s16le"));
     }
@@ -245,11 +247,8 @@ fn mu_law_is_read_whatever_the_length_of_its_format_chunk() {
 #[test]
 fn samples_that_only_pass_for_whole_numbers_are_refused() {
     let home = Home::default();
-    let render = |bits: u8, extension: &[u8], sample: [u8; 4]| {
-        let (start, size) = (b"RIFF\xff\0\0\0WAVEfmt ", [16 + extension.len() as u8]);
-        let format = b"\0\0\0\x01\0\x01\0\x40\x1f\0\0\0\x7d\0\0\x04\0";
-        let parts = [start, &size[..], format, &[bits, 0], extension, b"data\x04\0\0\0", &sample];
-        home.write("in.wav", parts.concat());
+    let render = |bits: u16, extension: &[u8], sample: [u8; 4]| {
+        home.write("in.wav", odd_wav(1, 4, bits, extension, sample));
         home.evenkeel("render in.wav -o out.wav --bits float")
     };
     for level in [0i32, -96] {
