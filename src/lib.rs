@@ -30,8 +30,6 @@ mod android;
 mod app;
 #[cfg(feature = "app")]
 mod cli;
-#[cfg(feature = "plugin")]
-mod decode;
 #[cfg(feature = "app")]
 mod desktop;
 #[cfg(feature = "plugin")]
@@ -40,13 +38,7 @@ mod editor;
 #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only LV2 needs all of it"))]
 mod engine;
 #[cfg(feature = "plugin")]
-mod files;
-#[cfg(feature = "plugin")]
 mod hearing;
-#[cfg(feature = "app")]
-mod interrupt;
-#[cfg(feature = "app")]
-mod lock;
 #[cfg(all(feature = "plugin", target_os = "linux"))]
 mod lv2;
 #[cfg(feature = "app")]
@@ -62,7 +54,7 @@ mod settings;
 #[cfg(feature = "plugin")]
 mod state;
 #[cfg(feature = "plugin")]
-mod text;
+mod support;
 
 /// For `src/main.rs` alone: not part of the library's interface.
 #[cfg(feature = "app")]

@@ -2,7 +2,11 @@
 
 use std::path::PathBuf;
 
+/// `EVENKEEL_BUNDLED` names another folder, such as an earlier release's.
 pub fn folder() -> PathBuf {
+    if let Some(folder) = std::env::var_os("EVENKEEL_BUNDLED") {
+        return folder.into();
+    }
     // The Windows host runs in the folder of the plugins that it is to load.
     if cfg!(windows) {
         return std::env::current_dir().unwrap();

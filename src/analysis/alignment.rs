@@ -7,7 +7,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use super::measurable;
 use crate::params::{Id, Values};
-use crate::text::trimmed;
+use crate::support::text::trimmed;
 
 /// Sides that are less alike than this, at their best, are two sounds.
 const ALIKE: f64 = 0.4;

@@ -2,7 +2,7 @@
 
 use super::ReadError;
 use super::finding::{Place, quoted};
-use crate::text::number;
+use crate::support::text::number;
 use crate::volume::{Curve, CurveError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

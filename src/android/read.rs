@@ -8,8 +8,8 @@ use super::points::{self, Unit};
 use super::scan::Scanner;
 use super::sources::{Sources, TOO_LARGE};
 use super::{dump, limits};
-use crate::decode::{Decoded, with_plain_line_ends};
-use crate::files::name_of;
+use crate::support::decode::{Decoded, with_plain_line_ends};
+use crate::support::files::name_of;
 use crate::volume::Curve;
 
 const PIPED: &str = "standard input";

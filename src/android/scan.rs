@@ -11,9 +11,9 @@ use super::points::{Unit, without_thousands_spaces};
 use super::sources::Sources;
 use super::xml::Xml;
 use super::{ReadError, limits};
-use crate::decode::Decoded;
-use crate::files::name_of;
-use crate::text::number;
+use crate::support::decode::Decoded;
+use crate::support::files::name_of;
+use crate::support::text::number;
 use crate::volume::{Curve, CurveError};
 
 const MISSING_INCLUDE: Rule = Rule::new(Note, "an include is not in the folder").on_import();

@@ -7,8 +7,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::{ReadError, limits};
-use crate::decode::{Decoded, decode};
-use crate::files::{folder_of, name_of};
+use crate::support::decode::{Decoded, decode};
+use crate::support::files::{folder_of, name_of};
 
 pub(super) const TOO_LARGE: &str = "the input is larger than the limit of 8 MiB";
 

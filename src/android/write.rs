@@ -1,7 +1,7 @@
 //! A table as XML that needs no other file.
 
 use super::Dialect;
-use crate::text::xml_escaped;
+use crate::support::text::xml_escaped;
 use crate::volume::{CurveTable, Entry, Step, StepRange};
 
 pub(crate) fn to_xml(table: &CurveTable, dialect: &Dialect) -> String {

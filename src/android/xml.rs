@@ -6,7 +6,7 @@ use roxmltree::{Document, Node, ParsingOptions};
 
 use super::finding::{Finding, Place, Rule, Severity};
 use super::{ReadError, limits};
-use crate::decode::Decoded;
+use crate::support::decode::Decoded;
 
 const REFUSED: Rule = Rule::new(Severity::Error, "Android's XML parser refuses the whole file");
 

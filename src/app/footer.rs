@@ -10,7 +10,7 @@ use super::live::Live;
 use super::status::{Board, Desktop, Request, Status};
 use super::test_sound::{Deck, TestSound};
 use crate::editor::{Choice, FileDialog, theme, widgets};
-use crate::text::{printable, sentence};
+use crate::support::text::{printable, sentence};
 
 pub(super) struct AppFooter {
     live: Arc<Live>,

@@ -15,7 +15,7 @@ use super::status::{Board, Request};
 use super::sync::SettingsSync;
 use super::test_sound::Deck;
 use crate::settings::{OutputId, Stored};
-use crate::text::log;
+use crate::support::text::log;
 
 const TICK: Duration = Duration::from_millis(200);
 const STALLED: Duration = Duration::from_millis(1500);

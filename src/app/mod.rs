@@ -31,7 +31,7 @@ use self::sync::SettingsSync;
 use self::test_sound::Deck;
 pub(crate) use self::test_sound::TestSound;
 use crate::state::Document;
-use crate::text::log;
+use crate::support::text::log;
 
 /// Runs until the window is closed or a signal comes. `change` is what the command line asks of
 /// the stored settings.
@@ -44,7 +44,7 @@ pub(crate) fn run(
     let presence = presence::claim()?;
     // SAFETY: the command has started no thread.
     let mut desktop = unsafe { DesktopLink::start() };
-    let is_signalled = crate::interrupt::catch()?;
+    let is_signalled = crate::support::interrupt::catch()?;
     let (live, board) = (Arc::new(Live::default()), Arc::new(Board::default()));
     let in_use = desktop.look().and_then(|desktop| Some(desktop.in_use?.id));
     let settings = SettingsSync::start(&live, in_use, change)?;

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use crate::{files, lock};
+use crate::support::{files, lock};
 
 const LOCK: &str = "app.lock";
 const QUESTION: &str = "app.question";

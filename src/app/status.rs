@@ -71,7 +71,7 @@ impl Board {
         let problem = format!("{error:#}");
         self.change(|status| {
             if status.problem.replace(problem.clone()).as_ref() != Some(&problem) {
-                crate::text::log(&problem);
+                crate::support::text::log(&problem);
             }
         });
     }

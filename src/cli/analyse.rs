@@ -11,7 +11,7 @@ use super::sound_flags::SoundFlags;
 use crate::analysis::{Alignment, Correlator, Loudness, Sides, Unmatchable};
 use crate::dsp::Speaker;
 use crate::params::Id;
-use crate::text::trimmed;
+use crate::support::text::trimmed;
 
 /// Print each side's loudness, the balance that would centre a file, and whether a side is inverted or early
 #[derive(clap::Args)]

@@ -20,7 +20,7 @@ pub(super) fn close_if_ours_alone() -> bool {
 pub(super) fn show_error(error: &anyhow::Error) {
     rfd::MessageDialog::new()
         .set_level(rfd::MessageLevel::Error)
-        .set_title(crate::text::NAME)
-        .set_description(crate::text::sentence(format!("{error:#}")))
+        .set_title(crate::support::text::NAME)
+        .set_description(crate::support::text::sentence(format!("{error:#}")))
         .show();
 }

@@ -5,10 +5,10 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use crate::android::{self, Content, Import, ReadError, Unit, plain_name};
-use crate::files;
 use crate::params::Id;
 use crate::state::Curves;
-use crate::text::{log, stand_in};
+use crate::support::files;
+use crate::support::text::{log, stand_in};
 use crate::volume::{Curve, CurveTable};
 
 pub(super) const UNIT_HELP: &str = "The unit of levels that could be either";

@@ -9,7 +9,7 @@ use super::which_output;
 use crate::dsp::bands::{CENTRES_HZ, Design};
 use crate::params::{Id, Level, Values};
 use crate::settings::SettingsFile;
-use crate::text::{log, trimmed};
+use crate::support::text::{log, trimmed};
 use crate::volume::Gain;
 
 const EXAMPLES: &str = "\

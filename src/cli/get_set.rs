@@ -10,7 +10,7 @@ use crate::hearing::{self, Fitting};
 use crate::params::{BANDS, Id, OTHER, PARAMS, Param, Values, relative};
 use crate::settings::{SettingsFile, Stored};
 use crate::state::Document;
-use crate::text::log;
+use crate::support::text::log;
 use crate::volume::Step;
 
 const EXAMPLES: &str = "\

@@ -24,7 +24,7 @@ pub(super) struct Job {
 impl Job {
     /// From here on a signal ends the job with an error, so that its draft is removed.
     pub fn start(verb: &'static str, frames: Option<u64>) -> Result<Self> {
-        let interrupted = crate::interrupt::catch()?;
+        let interrupted = crate::support::interrupt::catch()?;
         // A limit on the size of files then gives an error, as a full disk does.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
@@ -52,7 +52,7 @@ impl Job {
 
     /// Prints above the bar.
     pub fn log(&self, message: impl std::fmt::Display) {
-        self.bar.suspend(|| crate::text::log(message));
+        self.bar.suspend(|| crate::support::text::log(message));
     }
 }
 

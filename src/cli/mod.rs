@@ -31,7 +31,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::text::{FAILED, log};
+use crate::support::text::{FAILED, log};
 
 const EXAMPLES: &str = "\
 The app also takes a flag for each parameter, such as --balance L20 or --mono, and keeps

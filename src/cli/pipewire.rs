@@ -6,7 +6,7 @@ use super::output::print;
 use crate::desktop::static_sink as pipewire;
 use crate::settings::SettingsFile;
 use crate::state::Document;
-use crate::text::log;
+use crate::support::text::log;
 
 const RESTART: &str = "systemctl --user restart pipewire pipewire-pulse wireplumber";
 

@@ -185,9 +185,9 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             let preset =
                 if is_file { presets::read(name.as_ref()) } else { Presets::of_user().load(name) };
             let Preset { document: preset, slips } = preset.map_err(|cause| anyhow!(cause))?;
-            slips
-                .iter()
-                .for_each(|slip| crate::text::log(format_args!("warning: in {name}, {slip}")));
+            slips.iter().for_each(|slip| {
+                crate::support::text::log(format_args!("warning: in {name}, {slip}"))
+            });
             PARAMS
                 .iter()
                 .filter_map(|param| Some((param.id, preset.value(param.id)?)))

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::text::xml_escaped;
+use crate::support::text::xml_escaped;
 
 pub(super) struct Chart {
     /// The ends of the level axis, in whole tens of dB.

@@ -13,16 +13,17 @@ pub use crate::settings::{Output, OutputId};
 use crate::settings::{SettingsFile, Stored};
 
 /// The exit code of a failure.
-pub const FAILED: u8 = crate::text::FAILED;
+pub const FAILED: u8 = crate::support::text::FAILED;
 
 /// Writes a line to standard error.
 pub fn log(message: impl std::fmt::Display) {
-    crate::text::log(message);
+    crate::support::text::log(message);
 }
 
 /// The service's claim to be the only one, which lasts as long as the file.
 pub fn claim() -> Result<File> {
-    crate::lock::claim(&super::program::lock_path()?)?.context("the service is already running")
+    crate::support::lock::claim(&super::program::lock_path()?)?
+        .context("the service is already running")
 }
 
 /// Moves a processor to a sample rate no higher than the one it was made for, without allocating.
@@ -47,7 +48,7 @@ impl Sounds {
     pub fn paths(&self) -> Vec<PathBuf> {
         [self.file.path.clone()]
             .into_iter()
-            .chain(crate::files::behind_links(&self.file.path))
+            .chain(crate::support::files::behind_links(&self.file.path))
             .collect()
     }
 

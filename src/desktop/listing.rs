@@ -42,7 +42,11 @@ impl Listing {
         let unplugged: Vec<&Output> = self.unplugged(stored).collect();
         let named = |outputs: &[&Output]| {
             let each = outputs.iter().map(|output| {
-                format!("\"{}\" ({})", output.label(), crate::text::printable(&output.full_name()))
+                format!(
+                    "\"{}\" ({})",
+                    output.label(),
+                    crate::support::text::printable(&output.full_name())
+                )
             });
             each.collect::<Vec<_>>().join(", ")
         };

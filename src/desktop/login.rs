@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::files;
+use crate::support::files;
 
 const UNIT: &str = "evenkeel.service";
 const HEADING: &str = "# Written by `evenkeel desktop on`, and removed by `evenkeel desktop off`.";

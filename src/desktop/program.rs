@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, channel};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::listing::Listing;
-use crate::{files, lock};
+use crate::support::{files, lock};
 
 const NAME: &str = "evenkeel-desktop";
 

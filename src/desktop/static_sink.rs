@@ -8,10 +8,10 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 
 use crate::dsp::Layout;
-use crate::files;
 use crate::lv2::ports;
 use crate::params::{PARAMS, Values};
 use crate::state::{Curves, Document};
+use crate::support::files;
 
 /// The name of its node.
 pub const SINK: &str = "evenkeel_sink";

@@ -10,7 +10,7 @@ use super::{matching, sides_row};
 use crate::analysis::Readings;
 use crate::dsp::Layout;
 use crate::params::Id;
-use crate::text::{number, read_louder_ear, trimmed};
+use crate::support::text::{number, read_louder_ear, trimmed};
 use crate::volume::{Decibels, Gain};
 
 pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {

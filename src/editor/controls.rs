@@ -126,7 +126,7 @@ impl Controls {
 
     pub fn tell(&mut self, outcome: Result<String, String>) {
         let is_problem = outcome.is_err();
-        let text = crate::text::sentence(outcome.unwrap_or_else(|problem| problem));
+        let text = crate::support::text::sentence(outcome.unwrap_or_else(|problem| problem));
         (self.notice, self.stale) = (Some(Notice { text, is_problem, offer: Vec::new() }), true);
     }
 

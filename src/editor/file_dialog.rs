@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use egui::{Button, Context, Key, Label, Modal, ScrollArea, TextEdit, Ui};
 
 use super::{theme, widgets};
-use crate::files::folder_of;
+use crate::support::files::folder_of;
 
 /// Where there is no dialog the answer is "no file" too, but it comes faster than anyone cancels.
 const TOO_FAST_FOR_A_PERSON: Duration = Duration::from_millis(1200);

@@ -27,7 +27,7 @@ pub(super) fn show(
     // The name gives way to the tabs.
     if !has_phone || ui.available_width() > 780.0 {
         ui.add_space(4.0);
-        ui.label(RichText::new(crate::text::NAME).size(20.0).color(theme::ACCENT));
+        ui.label(RichText::new(crate::support::text::NAME).size(20.0).color(theme::ACCENT));
         ui.add_space(theme::GAP);
     }
     for (tab, name, help) in [

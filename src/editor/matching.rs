@@ -44,7 +44,7 @@ pub(super) fn finish(controls: &mut Controls, readings: &Readings) {
         if !notice.offer.is_empty() {
             let fault =
                 alignment.fault().unwrap_or("Invert puts the sides out of phase".to_owned());
-            notice.text = format!("{}. {}", crate::text::sentence(fault), notice.text);
+            notice.text = format!("{}. {}", crate::support::text::sentence(fault), notice.text);
         }
     }
 }

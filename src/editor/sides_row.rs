@@ -6,7 +6,7 @@ use super::controls::Controls;
 use super::theme;
 use super::widgets::{self, Scale};
 use crate::params::Id;
-use crate::text::{number, trimmed};
+use crate::support::text::{number, trimmed};
 
 /// Sound's speed in a room.
 const CM_PER_MS: f32 = 34.3;

@@ -7,7 +7,7 @@ use super::theme::{self, ROW};
 use super::widgets::plot::{Axis, Plot};
 use super::widgets::{self, Scale, Slider};
 use crate::params::{Id, Level};
-use crate::text::number;
+use crate::support::text::number;
 use crate::volume::Step;
 
 pub(super) fn show(ui: &mut Ui, controls: &mut Controls) {

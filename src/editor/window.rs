@@ -13,7 +13,7 @@ use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
 use super::Editor;
 use crate::engine::Shared;
-use crate::text::log;
+use crate::support::text::log;
 
 /// Sizes are in points, which are pixels at 1x scale.
 pub(crate) const SMALLEST: LogicalSize<f32> = LogicalSize::new(740.0, 560.0);
@@ -68,7 +68,7 @@ impl Window {
         let size = LogicalSize::new(size.width, size.height.max(smallest.height));
         let has_fallback_scale = settings.fallback_scale_factor.is_some();
         let settings = settings
-            .with_title(crate::text::NAME)
+            .with_title(crate::support::text::NAME)
             .with_size(size)
             .with_min_size(Some(smallest))
             .with_repaint_notifier(repaint.clone());

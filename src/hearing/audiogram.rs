@@ -3,7 +3,7 @@
 //! Thresholds are health data: no message repeats one, and nothing here can be stored or printed.
 
 use crate::dsp::bands::{CENTRES_HZ, Levels};
-use crate::text::{number, pitch};
+use crate::support::text::{number, pitch};
 use crate::volume::Decibels;
 
 const EARS: [&str; 2] = ["left", "right"];

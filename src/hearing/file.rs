@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::audiogram::{Audiogram, Fitting};
 use super::{health, table};
-use crate::decode::decode;
+use crate::support::decode::decode;
 
 const LARGEST_TABLE: u64 = 1 << 20;
 const LARGEST_EXPORT: u64 = 32_000_000_000;

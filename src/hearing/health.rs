@@ -6,7 +6,7 @@ use memchr::memmem;
 use roxmltree::Node;
 
 use super::audiogram::{Audiogram, Threshold};
-use crate::text::{number, pitch};
+use crate::support::text::{number, pitch};
 
 const START: &[u8] = b"<Audiogram";
 const END: &[u8] = b"</Audiogram>";

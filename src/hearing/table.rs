@@ -1,7 +1,7 @@
 //! An audiogram as people save a table.
 
 use super::audiogram::{Audiogram, Threshold};
-use crate::text::{number, pitch};
+use crate::support::text::{number, pitch};
 
 type Grid = Vec<Vec<String>>;
 

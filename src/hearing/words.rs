@@ -3,7 +3,7 @@
 use super::procedure::{Answer, Finding, Procedure, Stage};
 use crate::dsp::bands::CENTRES_HZ;
 use crate::params::{BANDS, Id};
-use crate::text::{pitch, trimmed};
+use crate::support::text::{pitch, trimmed};
 
 pub(crate) struct Prompt {
     pub question: String,

@@ -14,7 +14,7 @@ use lv2_sys::{
 use super::c_api::guarded;
 use super::instance::Instance;
 use crate::state::Document;
-use crate::text::log;
+use crate::support::text::log;
 
 pub(super) static INTERFACE: LV2_State_Interface =
     LV2_State_Interface { save: Some(save), restore: Some(restore) };

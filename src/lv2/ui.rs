@@ -22,7 +22,7 @@ use super::ports::{self, Port};
 use super::ui_host::QueueingHost;
 use crate::dsp::Layout;
 use crate::editor::{Edit, Editor, Host, Window};
-use crate::text::log;
+use crate::support::text::log;
 
 static DESCRIPTOR: Static<LV2UI_Descriptor> = Static(LV2UI_Descriptor {
     URI: ports::UI_URI.as_ptr(),

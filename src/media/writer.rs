@@ -11,7 +11,7 @@ use super::input::{as_file, is_standard_stream};
 use super::pcm::Encoding;
 use super::tags::Tags;
 use super::wav::{self, WavWriter};
-use crate::files::Draft;
+use crate::support::files::Draft;
 
 /// Endings that promise what is not written here.
 const OTHER_FORMATS: &str = "3gp aac ac3 adts aif aifc aiff alac amr ape au avi caf dff dsf dts eac3 m4a m4b m4r \

@@ -1,7 +1,7 @@
 //! Changes such as `0.05-`, `3dB+` and `toggle`, as `wpctl` and `amixer` spell them.
 
 use super::{Kind, OTHER, Param};
-use crate::text::number;
+use crate::support::text::number;
 use crate::volume::Decibels;
 
 /// The amount in a text that ends in a sign, and that sign as 1 or −1.

@@ -1,7 +1,7 @@
 //! Values as people read and type them.
 
 use super::{Kind, Param};
-use crate::text::{label, number, trimmed};
+use crate::support::text::{label, number, trimmed};
 use crate::volume::{Decibels, Gain};
 
 const OWN_STEPS: &str = "Stream's own";

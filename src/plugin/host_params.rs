@@ -14,7 +14,7 @@ use serde_json::json;
 use crate::engine::Shared;
 use crate::params::{COUNT, Id, Kind, PARAMS, Param};
 use crate::state::Document;
-use crate::text::log;
+use crate::support::text::log;
 
 /// The field of nice-plug's state that holds our document.
 const FIELD: &str = "evenkeel";

@@ -16,7 +16,7 @@ use self::editor_host::{Marker, PluginHost, Task};
 use self::host_params::HostParams;
 use crate::dsp::Layout;
 use crate::engine::Engine;
-use crate::text::NAME;
+use crate::support::text::NAME;
 
 /// The sample rate until a host gives one.
 const STAND_IN_RATE: f64 = 48_000.0;

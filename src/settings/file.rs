@@ -8,9 +8,9 @@ use std::time::SystemTime;
 use anyhow::{Context, Result};
 
 use super::stored::Stored;
-use crate::files;
 use crate::state::{Document, DocumentError};
-use crate::text::log;
+use crate::support::files;
+use crate::support::text::log;
 
 pub(crate) struct SettingsFile {
     pub path: PathBuf,

@@ -37,7 +37,9 @@ impl Output {
     pub(crate) fn label(&self) -> String {
         let node = if self.description.is_empty() { &self.id.node } else { &self.description };
         let route = self.route_description.as_ref().or(self.id.route.as_ref());
-        crate::text::printable(&route.map_or(node.clone(), |route| format!("{route} – {node}")))
+        crate::support::text::printable(
+            &route.map_or(node.clone(), |route| format!("{route} – {node}")),
+        )
     }
 
     pub(crate) fn is_called(&self, typed: &str) -> bool {

@@ -48,7 +48,7 @@ impl Default for Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self, DocumentError> {
-        Self::parse(&crate::decode::decode(&std::fs::read(path)?).text)
+        Self::parse(&crate::support::decode::decode(&std::fs::read(path)?).text)
     }
 
     pub fn parse(text: &str) -> Result<Self, DocumentError> {

@@ -4,8 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{Curves, Document};
-use crate::files;
 use crate::params::{Id, PARAMS, Values};
+use crate::support::files;
 
 pub(crate) struct BuiltIn {
     /// Part of the LV2 preset's URI.

@@ -16,9 +16,9 @@ use crate::app::live::Live;
 use crate::app::status::Board;
 use crate::app::test_sound::TestSound;
 use crate::editor::{Choice, Controls, FileDialog, theme, widgets};
-use crate::files::name_of;
 use crate::phone::{Device, Event, Key, Link, PhoneCurves, Platform, Ringer, Stream};
-use crate::text::label;
+use crate::support::files::name_of;
+use crate::support::text::label;
 use crate::volume::streams::{DEVICES, STREAMS};
 use crate::volume::{Gain, Step};
 

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::flags::{FILE_HELP, Printing, Selection, StepCount};
 use crate::android::{Finding, Severity, report};
 use crate::cli::output::{self, Format, number, text};
-use crate::text::counted;
+use crate::support::text::counted;
 
 const AFTER: &str = "\
 Exit codes: 0 no errors; 1 Android would lose a curve; 2 the file cannot be read.

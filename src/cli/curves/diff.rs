@@ -9,7 +9,7 @@ use super::flags::{Printing, Selection, StepCount};
 use crate::android::{Difference, differences};
 use crate::cli::curve_file::playable;
 use crate::cli::output::{self, Format, number, text};
-use crate::text::{counted, log};
+use crate::support::text::{counted, log};
 use crate::volume::Decibels;
 
 /// Show which curves differ between two files, and by how many dB at which steps

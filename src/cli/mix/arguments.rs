@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use crate::cli::curve_file::name_among;
 use crate::params::Id;
 use crate::phone::{Device, Key, Phone, PhoneCurves, Stream};
-use crate::text::number;
+use crate::support::text::number;
 use crate::volume::Step;
 
 const LATEST_SECONDS: f64 = 86_400.0;

@@ -21,7 +21,7 @@ use crate::params::Id;
 use crate::phone::{
     Arithmetic, Device, Link, Mixer, Options, Phone, PhoneCurves, Platform, Ringer,
 };
-use crate::text::{counted, log};
+use crate::support::text::{counted, log};
 use crate::volume::Gain;
 
 const EXAMPLES: &str = "\

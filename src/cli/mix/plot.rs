@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::session::History;
 use crate::cli::svg::Chart;
 use crate::phone::PhoneCurves;
-use crate::text::{trimmed, xml_escaped};
+use crate::support::text::{trimmed, xml_escaped};
 
 const COLOURS: [&str; 6] = ["#17806a", "#c2571a", "#2f6fc0", "#a0368f", "#7a6a00", "#555555"];
 

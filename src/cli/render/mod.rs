@@ -14,7 +14,7 @@ use crate::analysis::Sides;
 use crate::media::{Container, Encoder, Encoding, Format, Writer, is_standard_stream};
 use crate::params::{Id, Values};
 use crate::state::Curves;
-use crate::text::{counted, log};
+use crate::support::text::{counted, log};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf, is_separator};
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::cli::output::refuse_to_overwrite;
-use crate::files::behind_links;
 use crate::media::{Container, is_standard_stream};
+use crate::support::files::behind_links;
 
 pub(super) fn is_folder(output: &Path, inputs: usize) -> bool {
     !is_standard_stream(output)

@@ -9,9 +9,9 @@ use crate::android::{self, Content, Finding, ReadError, Severity, Unit};
 use crate::editor::controls::Controls;
 use crate::editor::file_dialog::{Choice, FileDialog};
 use crate::editor::{theme, widgets};
-use crate::files;
 use crate::params::Id;
-use crate::text::counted;
+use crate::support::files;
+use crate::support::text::counted;
 use crate::volume::Step;
 
 enum Input {

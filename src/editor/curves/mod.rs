@@ -17,7 +17,7 @@ use super::controls::Controls;
 use super::{theme, widgets};
 use crate::android::{Finding, Import, complaints};
 use crate::state::Curves;
-use crate::text::counted;
+use crate::support::text::counted;
 use crate::volume::{Curve, CurveTable};
 
 #[derive(Default)]

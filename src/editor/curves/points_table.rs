@@ -5,7 +5,7 @@ use egui::{Button, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use super::points::put_point;
 use crate::editor::theme::{self, ROW};
 use crate::editor::widgets::text_field;
-use crate::text::{number, trimmed};
+use crate::support::text::{number, trimmed};
 use crate::volume::{Curve, Decibels, Point};
 
 const COLUMN: f32 = 72.0;

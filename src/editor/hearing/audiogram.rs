@@ -15,7 +15,7 @@ use crate::editor::file_dialog::{Choice, FileDialog};
 use crate::editor::{theme, widgets};
 use crate::hearing::{self, Audiogram, Fitting, Threshold};
 use crate::params::{BANDS, Id};
-use crate::text::{pitch, sentence};
+use crate::support::text::{pitch, sentence};
 
 const EARS: [&str; 2] = ["Left", "Right"];
 

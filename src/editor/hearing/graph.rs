@@ -8,7 +8,7 @@ use crate::editor::theme;
 use crate::editor::widgets::plot::{Axis, Plot};
 use crate::editor::widgets::{Drag, Scale, nudges};
 use crate::params::{BANDS, Id};
-use crate::text::pitch;
+use crate::support::text::pitch;
 
 const REACH: f32 = 14.0;
 

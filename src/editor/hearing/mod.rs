@@ -12,7 +12,7 @@ use super::widgets::{self, Scale};
 use crate::dsp::bands::CENTRES_HZ;
 use crate::hearing::CAUTION;
 use crate::params::{BANDS, Id};
-use crate::text::{louder_ear, pitch, read_louder_ear};
+use crate::support::text::{louder_ear, pitch, read_louder_ear};
 use crate::volume::Decibels;
 
 #[derive(Default)]

@@ -7,7 +7,7 @@ use super::param_field;
 use crate::editor::controls::Controls;
 use crate::editor::theme;
 use crate::params::{Id, Kind};
-use crate::text::label;
+use crate::support::text::label;
 use crate::volume::Origin;
 
 /// Gives the name that was picked. `current` need not be among `names`.
@@ -73,7 +73,7 @@ pub fn curve_picker(ui: &mut Ui, controls: &mut Controls) {
 }
 
 pub fn stand_in_note(ui: &mut Ui, origin: Origin) {
-    if let Some(note) = crate::text::stand_in(origin) {
+    if let Some(note) = crate::support::text::stand_in(origin) {
         ui.label(
             RichText::new(format!("The table has no such curve, so {note}."))
                 .small()

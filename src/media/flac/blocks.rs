@@ -9,7 +9,7 @@ use libflac_sys::*;
 use crate::media::format::Format;
 use crate::media::speakers::xiph_mask;
 use crate::media::tags::{Picture, Tags};
-use crate::text::log;
+use crate::support::text::log;
 
 const MASK: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 /// They describe the bytes of the file that they came from.

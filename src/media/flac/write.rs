@@ -9,9 +9,9 @@ use anyhow::{Context, Result, ensure};
 use libflac_sys::*;
 
 use super::blocks::Block;
-use crate::files::Draft;
 use crate::media::format::Format;
 use crate::media::tags::Tags;
+use crate::support::files::Draft;
 
 /// The `flac` command's default.
 const COMPRESSION_LEVEL: u32 = 5;

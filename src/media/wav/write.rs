@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, Seek, Write};
 
 use super::chunks::{EXTENSIBLE, FLOAT, PCM};
-use crate::files::Draft;
 use crate::media::format::Format;
 use crate::media::speakers;
+use crate::support::files::Draft;
 
 const LARGEST_RIFF: u64 = u32::MAX as u64 - 256;
 /// What follows the format's number in an extensible header.

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use crate::files::folder_of;
+use crate::support::files::folder_of;
 
 /// The claim lasts as long as the file, which holds the process's id. `None` if another has it.
 pub(crate) fn claim(path: &Path) -> Result<Option<File>> {
