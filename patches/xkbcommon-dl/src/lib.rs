@@ -36,8 +36,8 @@ pub mod x11 {
             upstream::xkbcommon_option()?;
             let x11 = upstream::x11::xkbcommon_x11_option()?;
             Some(BaseviewFunctions {
-                xkb_x11_get_core_keyboard_device_id: x11.xkb_x11_get_core_keyboard_device_id,
-                xkb_x11_keymap_new_from_device: x11.xkb_x11_keymap_new_from_device,
+                xkb_x11_get_core_keyboard_device_id: *x11.xkb_x11_get_core_keyboard_device_id,
+                xkb_x11_keymap_new_from_device: *x11.xkb_x11_keymap_new_from_device,
                 xkb_x11_state_new_from_device: new_state_owning_keymap,
             })
         });
@@ -49,7 +49,7 @@ pub mod x11 {
         connection: *mut xcb_connection_t,
         device: i32,
     ) -> *mut xkb_state {
-        let new_state = xkbcommon_x11_handle().xkb_x11_state_new_from_device;
+        let new_state = *xkbcommon_x11_handle().xkb_x11_state_new_from_device;
         // SAFETY: the caller's arguments are passed on, and the new state has its own reference.
         unsafe {
             let state = new_state(keymap, connection, device);
