@@ -7,6 +7,7 @@ mod footer;
 mod keeper;
 mod listening;
 mod live;
+mod loop_player;
 mod noise;
 mod phone;
 pub(crate) mod presence;

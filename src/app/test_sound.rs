@@ -1,20 +1,17 @@
 //! Something to hear at once. Each sound is a loop that is made off the audio thread.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use parking_lot::Mutex;
 
+use super::loop_player::{FADE_SECONDS, Frames, LoopPlayer};
 use super::noise;
 use crate::hearing::procedure::Stimulus;
 use crate::media::Stereo;
 
-pub(super) type Frames = Arc<[[f32; 2]]>;
-
 /// -30 dBFS: easy to hear, and safe with the volume left high.
 const NOISE_RMS: f32 = 0.031_6;
-pub(super) const FADE_SECONDS: f32 = 0.02;
 const LONGEST_FILE_SECONDS: usize = 300;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -121,32 +118,29 @@ impl Deck {
             self.ticket();
             self.frames = Frames::default();
         }
-        let (to_player, frames) = triple_buffer::triple_buffer(&self.frames);
+        let (player, mut to_player) = LoopPlayer::new(sample_rate);
+        to_player.write(self.frames.clone());
         self.to_player = Some(to_player);
-        Player { frames, at: 0, gain: 0.0, fade_step: 1.0 / (FADE_SECONDS * sample_rate as f32) }
+        Player(player)
     }
 }
 
 /// The audio thread's end. It fades one sound out before it takes the next.
-pub(super) struct Player {
-    frames: triple_buffer::Output<Frames>,
-    at: usize,
-    gain: f32,
-    fade_step: f32,
-}
+pub(super) struct Player(LoopPlayer);
 
 impl Player {
     pub fn add_to(&mut self, left: &mut [f32], right: &mut [f32]) {
-        if self.gain == 0.0 && self.frames.update() {
-            self.at = 0;
+        let Self(player) = self;
+        match (player.has_new_sound(), player.is_stopped()) {
+            (true, true) => player.fade_in(),
+            (true, false) => player.fade_out(),
+            (false, true) => return,
+            (false, false) => {}
         }
-        let step = if self.frames.updated() { -self.fade_step } else { self.fade_step };
-        let frames = self.frames.output_buffer();
-        for (left, right) in left.iter_mut().zip(right).take_while(|_| !frames.is_empty()) {
-            self.gain = (self.gain + step).clamp(0.0, 1.0);
-            *left += frames[self.at][0] * self.gain;
-            *right += frames[self.at][1] * self.gain;
-            self.at = (self.at + 1) % frames.len();
+        for (left, right) in left.iter_mut().zip(right) {
+            let frame = player.next_frame();
+            *left += frame[0];
+            *right += frame[1];
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rtrb::{Consumer, Producer, RingBuffer};
 use triple_buffer::{Input, Output, triple_buffer};
 
-use crate::app::test_sound::{FADE_SECONDS, Frames};
+use crate::app::loop_player::{Frames, LoopPlayer};
 use crate::dsp::{Layout, Processor};
 use crate::params::{Id, Values};
 use crate::phone::{
@@ -50,11 +50,7 @@ pub(crate) struct Remote {
 }
 
 struct Voice {
-    sound: Output<Frames>,
-    at: usize,
-    repeats: bool,
-    /// The frames that it has left, once it has been told to stop.
-    fading: Option<usize>,
+    player: LoopPlayer,
     peak: f32,
 }
 
@@ -96,8 +92,8 @@ impl Player {
         let (to_window, snapshots) = triple_buffer(&snapshot(&mixer, |_| 0.0));
         let mut voices = Vec::new();
         let sounds = std::array::from_fn(|_| {
-            let (input, sound) = triple_buffer(&Frames::default());
-            voices.push(Voice { sound, at: 0, repeats: false, fading: None, peak: 0.0 });
+            let (player, input) = LoopPlayer::new(sample_rate);
+            voices.push(Voice { player, peak: 0.0 });
             input
         });
         let player = Self {
@@ -125,10 +121,6 @@ impl Player {
         )
     }
 
-    fn fade_frames(&self) -> usize {
-        (FADE_SECONDS * self.sample_rate as f32) as usize
-    }
-
     fn obey(&mut self) {
         if self.curves.update() {
             self.mixer.follow(self.curves.output_buffer());
@@ -136,20 +128,19 @@ impl Player {
         while let Ok(&order) = self.orders.peek() {
             match order {
                 // It starts again once it has faded.
-                Order::Play { stream, .. } if self.voices[stream.0].fading.is_some() => return,
+                Order::Play { stream, .. } if self.voices[stream.0].player.is_fading_out() => {
+                    return;
+                }
                 Order::Play { stream, .. } if self.mixer.phone.is_playing(stream) => {}
                 Order::Play { stream, repeats } => {
                     let voice = &mut self.voices[stream.0];
-                    (voice.at, voice.repeats, voice.peak) = (0, repeats, 0.0);
-                    if !voice.sound.read().is_empty() {
+                    voice.peak = 0.0;
+                    voice.player.start(repeats);
+                    if !voice.player.is_stopped() {
                         self.mixer.handle(Event::Start(stream), self.curves.output_buffer());
                     }
                 }
-                Order::Stop(stream) if self.mixer.phone.is_playing(stream) => {
-                    let frames = self.fade_frames();
-                    self.voices[stream.0].fading.get_or_insert(frames);
-                }
-                Order::Stop(_) => {}
+                Order::Stop(stream) => self.voices[stream.0].player.fade_out(),
                 Order::Tell(event) => self.mixer.handle(event, self.curves.output_buffer()),
             }
             let _ = self.orders.pop();
@@ -164,7 +155,7 @@ impl Player {
                 std::array::from_fn(|stream| self.mixer.phone.is_playing(Stream(stream)));
             let playing = || (0..COUNT).filter(|&stream| is_playing[stream]);
             let most = playing()
-                .map(|stream| self.voices[stream].frames_left())
+                .map(|stream| self.voices[stream].player.frames_left())
                 .fold(left.len() - done, usize::min);
             let frames = self.mixer.advance(most, self.curves.output_buffer());
             playing().for_each(|stream| self.play(Stream(stream), frames));
@@ -187,30 +178,23 @@ impl Player {
     }
 
     fn play(&mut self, stream: Stream, frames: usize) {
-        let (fade_frames, voice) = (self.fade_frames(), &mut self.voices[stream.0]);
-        let (sound, gains) =
-            (&voice.sound.output_buffer()[voice.at..voice.at + frames], self.mixer.gains(stream));
+        let (voice, gains) = (&mut self.voices[stream.0], self.mixer.gains(stream));
         // The meter falls by about 40 dB a second.
         voice.peak *= 1.0 - 4.6 * frames as f32 / self.sample_rate as f32;
-        let mut side = [0.0; SPAN];
-        for (ear, sum) in self.sums.iter_mut().enumerate() {
-            for (n, (sample, frame)) in side.iter_mut().zip(sound).enumerate() {
-                *sample = frame[ear]
-                    * voice.fading.map_or(1.0, |left| (left - n) as f32 / fade_frames as f32);
-            }
-            sum.add(0..frames, &side, gains);
+        let mut sides = [[0.0; SPAN]; 2];
+        let [left, right] = &mut sides;
+        for (left, right) in left.iter_mut().zip(right).take(frames) {
+            [*left, *right] = voice.player.next_frame();
+        }
+        for (sum, side) in self.sums.iter_mut().zip(&sides) {
+            sum.add(0..frames, side, gains);
             voice.peak = side
                 .iter()
                 .zip(&gains[..frames])
                 .step_by(4)
                 .fold(voice.peak, |peak, (sample, gain)| peak.max((sample * gain).abs()));
         }
-        (voice.at, voice.fading) = (voice.at + frames, voice.fading.map(|left| left - frames));
-        if voice.repeats && voice.at == voice.sound.output_buffer().len() {
-            voice.at = 0;
-        }
-        if voice.frames_left() == 0 {
-            voice.fading = None;
+        if voice.player.is_stopped() {
             self.mixer.handle(Event::Stop(stream), self.curves.output_buffer());
         }
     }
@@ -227,13 +211,6 @@ impl Player {
                 .zip(side)
                 .for_each(|(output, sample)| *output += sample.clamp(-1.0, 1.0));
         }
-    }
-}
-
-impl Voice {
-    /// Until it ends or starts again.
-    fn frames_left(&self) -> usize {
-        (self.sound.output_buffer().len() - self.at).min(self.fading.unwrap_or(usize::MAX))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
+use crate::app::loop_player::Frames;
 use crate::app::noise;
-use crate::app::test_sound::Frames;
 use crate::phone::Stream;
 
 /// -18 dBFS, so that even a top step is safe.
