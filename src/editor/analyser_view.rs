@@ -7,6 +7,8 @@ use super::widgets::plot::{Axis, Plot};
 use super::{matching, theme, widgets};
 use crate::analysis::{FLOOR_DB, Readings, band_hertz};
 use crate::dsp::Speaker;
+use crate::support::text::louder_ear;
+use crate::volume::Decibels;
 
 const METER_FLOOR: f32 = -60.0;
 
@@ -42,8 +44,15 @@ fn spectra(ui: &mut Ui, readings: &Readings, is_surround: bool) {
     if spectra.sides.iter().flatten().all(|&level| level <= FLOOR_DB) {
         plot.caption(Align2::CENTER_CENTER, "No sound is coming out", theme::QUIET);
     }
-    ui.allocate_rect(upper, Sense::hover())
-        .on_hover_text_at_pointer("A tone reads at its peak level, in dBFS");
+    let response = ui.allocate_rect(upper, Sense::focusable_noninteractive());
+    widgets::describe_reading(&response, "Spectrum", || {
+        let levels = spectra.sides.iter().flat_map(|side| side.iter().copied().enumerate());
+        match levels.filter(|(_, level)| *level > FLOOR_DB).max_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((band, level)) => format!("loudest at {}, {level:.0} dB", hertz_text(band)),
+            None => "no sound is coming out".to_owned(),
+        }
+    });
+    response.on_hover_text_at_pointer("A tone reads at its peak level, in dBFS");
 
     let plot = Plot::new(
         ui,
@@ -59,8 +68,22 @@ fn spectra(ui: &mut Ui, readings: &Readings, is_surround: bool) {
     }
     plot.caption(Align2::LEFT_TOP, "Right louder", theme::SIDES[1]);
     plot.caption(Align2::LEFT_BOTTOM, "Left louder", theme::SIDES[0]);
-    ui.allocate_rect(lower, Sense::hover())
-        .on_hover_text_at_pointer("Right minus left, in thirds of an octave");
+    let response = ui.allocate_rect(lower, Sense::focusable_noninteractive());
+    widgets::describe_reading(&response, "Difference between the sides", || {
+        let known = differences.iter().filter_map(|&(band, level)| Some((band, (*level)?)));
+        match known.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
+            Some((band, level)) if level.abs() >= 0.5 => {
+                let louder = louder_ear(Decibels(level.round()));
+                format!("largest at {}, {louder} louder", hertz_text(band))
+            }
+            _ => "none".to_owned(),
+        }
+    });
+    response.on_hover_text_at_pointer("Right minus left, in thirds of an octave");
+}
+
+fn hertz_text(band: usize) -> String {
+    format!("{:.0} hertz", band_hertz(band as f32))
 }
 
 fn correlation(ui: &mut Ui, reading: Option<f32>) {
@@ -68,7 +91,11 @@ fn correlation(ui: &mut Ui, reading: Option<f32>) {
         ui.label(theme::quiet("Correlation"));
         ui.label(reading.map_or("–".to_owned(), |reading| format!("{reading:+.2}")));
     });
-    let (place, response) = ui.allocate_exact_size(ui.available_size(), Sense::hover());
+    let (place, response) =
+        ui.allocate_exact_size(ui.available_size(), Sense::focusable_noninteractive());
+    widgets::describe_reading(&response, "Correlation", || {
+        reading.map_or("none".to_owned(), |reading| format!("{reading:.2}"))
+    });
     let (bar, painter) = (place.with_max_y(place.top() + 10.0), ui.painter());
     painter.rect_filled(bar, 3.0, theme::WELL);
     if let Some(reading) = reading {
@@ -142,6 +169,17 @@ fn meters(ui: &mut Ui, readings: &Readings, speakers: &[Speaker]) {
             write(pos2(centre, line(number)), Align2::CENTER_CENTER, &text, colour);
         }
     }
-    ui.allocate_rect(area, Sense::hover())
+    let response = ui.allocate_rect(area, Sense::focusable_noninteractive());
+    widgets::describe_reading(&response, "Levels", || {
+        let channels = (0..speakers.len()).map(|channel| {
+            let name = widgets::speaker_name(speakers, channel);
+            match readings.level(channel) {
+                [peak, _] if peak <= FLOOR_DB => format!("{name} silent"),
+                [peak, rms] => format!("{name} peak {peak:.1}, RMS {rms:.1} dB"),
+            }
+        });
+        channels.collect::<Vec<_>>().join(" and ")
+    });
+    response
         .on_hover_text_at_pointer("The output in dBFS: the bar is RMS, and the line is the peak");
 }

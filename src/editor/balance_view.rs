@@ -90,6 +90,7 @@ fn side(ui: &mut Ui, side: usize, gain: Gain, width: f32) {
         theme::WELL,
     );
     let level = widgets::gain_text(gain);
+    widgets::describe(&response, egui::Role::Image, ["Left side", "Right side"][side], &level);
     painter.text(
         centre + vec2(0.0, 30.0),
         Align2::CENTER_TOP,

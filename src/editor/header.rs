@@ -1,6 +1,6 @@
-//! What is on view all the time: the tabs, presets and bypass, and the status line.
+//! What is on view all the time: the tabs, presets and bypass.
 
-use egui::{Button, Label, RichText, Ui};
+use egui::{Button, RichText, Role, Ui};
 
 use super::controls::Controls;
 use super::presets_menu::PresetsMenu;
@@ -42,9 +42,12 @@ pub(super) fn show(
         ),
         (View::Phone, "Phone", "Several streams at once, by Android's rules"),
     ] {
-        if (has_phone || tab != View::Phone)
-            && ui.add(Button::selectable(*view == tab, name)).on_hover_text(help).clicked()
-        {
+        if !has_phone && tab == View::Phone {
+            continue;
+        }
+        let button = ui.add(Button::selectable(*view == tab, name)).on_hover_text(help);
+        widgets::mark_selectable(&button, Role::Tab, *view == tab);
+        if button.clicked() {
             *view = tab;
         }
     }
@@ -52,39 +55,4 @@ pub(super) fn show(
         presets.show(ui, controls);
         widgets::switch(ui, controls, Id::Bypass);
     });
-}
-
-/// The outcome of the last action, or else what else is changing the sound.
-pub(super) fn status_line(ui: &mut Ui, controls: &mut Controls) {
-    if let Some(offer) = controls
-        .notice
-        .as_ref()
-        .map(|notice| notice.offer.clone())
-        .filter(|offer| !offer.is_empty())
-    {
-        let changes: Vec<String> = offer
-            .iter()
-            .map(|&(id, value)| format!("{}: {}", id.param().name, id.param().show(value)))
-            .collect();
-        if ui.add(Button::new("Mend it").small()).on_hover_text(changes.join("\n")).clicked() {
-            offer.into_iter().for_each(|(id, value)| controls.set(id, value));
-            controls.tell(Ok(format!("Mended. {}.", changes.join(", "))));
-        }
-    }
-    let level = controls.curves.level(&controls.values);
-    let (text, colour) = match &controls.notice {
-        Some(notice) if notice.is_problem => (notice.text.clone(), theme::PROBLEM),
-        Some(notice) => (notice.text.clone(), theme::ACCENT),
-        None if controls.values.is_on(Id::Bypass) => {
-            ("Bypassed: the sound passes through untouched.".into(), theme::WARNING)
-        }
-        None if level.decibels.is_silence() => {
-            ("Silent: see the Volume view.".into(), theme::WARNING)
-        }
-        None => {
-            ("Double-click a control to reset it. Hold Shift to drag finely.".into(), theme::QUIET)
-        }
-    };
-    ui.add_space(4.0);
-    ui.add(Label::new(RichText::new(text).size(13.0).color(colour)).truncate());
 }

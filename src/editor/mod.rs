@@ -2,9 +2,11 @@
 
 mod analyser_view;
 mod balance_view;
+mod click_guard;
 mod controls;
 mod curves;
 mod file_dialog;
+mod focus;
 #[cfg(target_os = "linux")]
 mod footprint;
 mod header;
@@ -13,6 +15,7 @@ mod host;
 mod matching;
 mod presets_menu;
 mod sides_row;
+mod status_line;
 #[cfg(test)]
 mod tests;
 pub(crate) mod theme;
@@ -28,6 +31,7 @@ use egui::{Ui, UiBuilder, vec2};
 
 pub(crate) use self::controls::Controls;
 use self::curves::CurvesView;
+use self::focus::Focus;
 use self::header::View;
 use self::hearing::HearingView;
 pub(crate) use self::host::{Edit, Host};
@@ -57,6 +61,7 @@ const FOOTER_ROW: f32 = 34.0;
 
 pub(crate) struct Editor {
     controls: Controls,
+    focus: Focus,
     view: View,
     curves: CurvesView,
     hearing: HearingView,
@@ -71,6 +76,7 @@ impl Editor {
     pub fn new(host: Arc<dyn Host>, app: Option<Box<dyn Standalone>>) -> Self {
         Self {
             controls: Controls::new(host),
+            focus: Focus::default(),
             view: View::Balance,
             curves: CurvesView::default(),
             hearing: HearingView::default(),
@@ -88,22 +94,31 @@ impl Editor {
     fn ui(&mut self, ui: &mut Ui) {
         if self.watcher.is_none() {
             theme::apply(ui.ctx());
+            ui.ctx().add_plugin(click_guard::ClickGuard::default());
             ui.set_style(ui.ctx().global_style());
             let host = self.controls.host.clone();
             self.watcher = Some(Watcher::start(host, self.readings.clone(), ui.ctx().clone()));
         }
+        self.focus.start_frame(ui.ctx());
         self.controls.start_frame(ui.ctx());
         self.app.iter_mut().for_each(|app| app.start_frame(ui.ctx(), &self.controls));
         self.curves.watch(ui, &self.controls);
         matching::finish(&mut self.controls, &self.readings);
 
+        self.lay_out(ui);
+        self.readings.wanted.store(self.view == View::Analyser, Ordering::Relaxed);
+        self.controls.end_frame(ui.ctx());
+        self.focus.end_frame(ui.ctx());
+    }
+
+    fn lay_out(&mut self, ui: &mut Ui) {
         let window = ui.ctx().content_rect();
         ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
         let mut body = window.shrink2(vec2(GAP, 4.0));
         let whole =
             &mut ui.new_child(UiBuilder::new().id_salt("test").max_rect(window.shrink(GAP)));
         if self.app.as_mut().is_some_and(|app| app.show_listening_test(whole, &mut self.controls)) {
-            return self.controls.end_frame(ui.ctx());
+            return;
         }
         let mut strip = |height: f32, from_top: bool| {
             let at = if from_top { body.top() + height } else { body.bottom() - height };
@@ -146,9 +161,6 @@ impl Editor {
                 );
             }
         }
-        header::status_line(&mut row(ui, status), &mut self.controls);
-
-        self.readings.wanted.store(self.view == View::Analyser, Ordering::Relaxed);
-        self.controls.end_frame(ui.ctx());
+        status_line::show(&mut row(ui, status), &mut self.controls, None);
     }
 }

@@ -2,12 +2,13 @@
 
 mod balance;
 mod curves;
+mod gestures;
 mod hearing;
 mod views;
 
 use std::sync::Arc;
 
-use egui::{Event, Key, Modifiers, PointerButton, Pos2};
+use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, TouchPhase};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use parking_lot::Mutex;
@@ -139,6 +140,17 @@ impl Rig {
             self.release(at);
         }
         self.rest();
+    }
+
+    fn wheel(&mut self, over: Pos2, notches: f32) {
+        self.send(Event::PointerMoved(over));
+        self.send(Event::MouseWheel {
+            unit: MouseWheelUnit::Line,
+            delta: vec2(0.0, notches),
+            modifiers: Modifiers::NONE,
+            phase: TouchPhase::Move,
+            source: egui::MouseWheelSource::Unknown,
+        });
     }
 
     fn key(&mut self, key: Key) {

@@ -20,6 +20,8 @@ pub const QUIET: Color32 = Color32::from_rgb(0xb0, 0xbd, 0xcf);
 pub const ACCENT: Color32 = Color32::from_rgb(0x6f, 0xe0, 0xc0);
 pub const WARNING: Color32 = Color32::from_rgb(0xff, 0xdb, 0x70);
 pub const PROBLEM: Color32 = Color32::from_rgb(0xff, 0xa3, 0xa3);
+/// The ring around the widget that has the keyboard.
+pub const FOCUS: Color32 = WARNING;
 /// Left and right. Left is also always a solid line and a circle, and right dashes and a square.
 pub const SIDES: [Color32; 2] =
     [Color32::from_rgb(0x6c, 0xc4, 0xff), Color32::from_rgb(0xff, 0xb0, 0x66)];

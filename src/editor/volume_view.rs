@@ -21,8 +21,8 @@ pub(super) fn show(ui: &mut Ui, controls: &mut Controls) {
 fn steps(ui: &mut Ui, controls: &mut Controls) {
     let level @ Level { step, steps, .. } = controls.curves.level(&controls.values);
     let scale = Scale::steps(steps);
-    ui.horizontal(|ui| {
-        ui.label(theme::readout(level.to_string()));
+    let readout = ui.horizontal(|ui| {
+        let readout = ui.label(theme::readout(level.to_string()));
         if controls.values.is_on(Id::FixedVolume) {
             ui.label(RichText::new("Fixed volume is on").color(theme::WARNING));
         }
@@ -31,24 +31,28 @@ fn steps(ui: &mut Ui, controls: &mut Controls) {
                 id: Id::VolumeIndex,
                 name: "Step",
                 help: "The step of the phone's volume keys",
-                expected: "a number",
+                expected: &format!("0 to {}", steps.max()),
                 scale,
             };
             field.labelled(ui, controls, &step.to_string(), |text, _| {
-                Some(scale.value(number(text)?.round() as f32))
+                // Clamping "55", a slip for 5, would give full volume.
+                let step = number(text)?.round() as f32;
+                (step <= steps.max().0.into()).then(|| scale.value(step))
             });
             ui.add_space(theme::GAP);
             widgets::switch(ui, controls, Id::Mute);
         });
+        readout
     });
     ui.horizontal(|ui| {
         const KEY: f32 = 44.0;
         let key = |ui: &mut Ui, controls: &mut Controls, sign: &str, help: &str, by: f32| {
-            if ui
-                .add_sized([KEY, 36.0], Button::new(RichText::new(sign).size(20.0)))
-                .on_hover_text(help)
-                .clicked()
-            {
+            let button = ui.add_sized([KEY, 36.0], Button::new(RichText::new(sign).size(20.0)));
+            // The focus stays on the key, where a screen reader would not hear of the new step.
+            if button.has_focus() {
+                widgets::announce(&readout.inner);
+            }
+            if button.accessible_name(help).on_hover_text(help).clicked() {
                 controls.set(Id::VolumeIndex, scale.value(f32::from(step.0) + by));
             }
         };

@@ -1,12 +1,12 @@
 //! The curve as points to drag, over the original, the steps and the findings.
 
-use egui::{Align2, Key, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, vec2};
+use egui::{Align2, Key, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, vec2};
 
 use super::points::{move_point, put_point};
 use crate::android::Finding;
 use crate::editor::theme;
 use crate::editor::widgets::plot::{Axis, Plot};
-use crate::editor::widgets::{Drag, arrows};
+use crate::editor::widgets::{Drag, arrows, describe};
 use crate::volume::{Curve, Decibels, Point, Step, StepRange};
 
 const REACH: f32 = 12.0;
@@ -81,7 +81,8 @@ impl Graph {
                 );
             } else if keys != Vec2::ZERO {
                 let step = if ui.input(|input| input.modifiers.shift) { 10.0 } else { 50.0 };
-                move_point(points, at, index + keys.x, level * 100.0 + keys.y * step);
+                let millibel = (level * 100.0 + keys.y * step).min(level.max(0.0) * 100.0);
+                move_point(points, at, index + keys.x, millibel);
             }
             let delete = response.has_focus() && ui.input(|input| input.key_pressed(Key::Delete));
             if (response.secondary_clicked() || delete) && points.len() > 1 {
@@ -126,7 +127,11 @@ impl Graph {
             "Squares: points   Dots: steps   Grey: original",
             theme::QUIET,
         );
-        response.widget_info(|| WidgetInfo::labeled(Role::Slider, true, "Curve points"));
+        let shown = selected.map_or("select one in the table that follows".to_owned(), |at| {
+            let Point { index, level } = points[at];
+            format!("point {}, index {index}, {:.2}", at + 1, Decibels::from(level))
+        });
+        describe(&response, Role::Canvas, "Curve points", &shown);
         if hovered.is_none() {
             response.on_hover_text(
                 "The level at each volume index. Arrow keys move the selected point, finely with \

@@ -56,8 +56,11 @@ pub(super) fn show(
                             "Where the point is along the curve, usually 0 to 100",
                             "The level there, in dB",
                         ];
-                        if field.on_hover_text(help[column]).gained_focus() {
+                        let field = field.on_hover_text(help[column]);
+                        if field.gained_focus() {
                             *selected = Some(at);
+                            // Only rows in view exist, so Tab needs the next one there too.
+                            ui.scroll_to_rect(field.rect.expand2(vec2(0.0, ROW)), None);
                         }
                         typed = text.map(|text| (at, column, text)).or(typed.take());
                     }
@@ -78,6 +81,10 @@ pub(super) fn show(
         _ => (points[at].index.into(), (value * 100.0).round() as i64),
     };
     let point = Curve::point(index, level).map_err(|error| error.to_string())?;
+    // "20" is far more often -20 dB that has lost its minus.
+    if column == 1 && value > 0.0 && !text.trim().starts_with('+') {
+        return Err(format!("Type -{value} for a level below 0 dB, or +{value} for one above."));
+    }
     if point.index != points[at].index && points.iter().any(|other| other.index == point.index) {
         return Err(format!("There is a point at index {index} already."));
     }

@@ -1,14 +1,15 @@
 //! Six handles, and the difference between the ears that is really played.
 
-use egui::{Align2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
+use egui::{Align2, Rect, Sense, Stroke, Ui, Vec2};
 
 use crate::dsp::bands::{CENTRES_HZ, Design};
 use crate::editor::controls::Controls;
 use crate::editor::theme;
 use crate::editor::widgets::plot::{Axis, Plot};
-use crate::editor::widgets::{Drag, Scale, nudges};
+use crate::editor::widgets::{Drag, Scale};
 use crate::params::{BANDS, Id};
-use crate::support::text::pitch;
+use crate::support::text::{louder_ear, pitch};
+use crate::volume::Decibels;
 
 const REACH: f32 = 14.0;
 
@@ -43,7 +44,7 @@ pub(super) fn show(ui: &mut Ui, place: Rect, controls: &mut Controls) -> [f32; 6
                 controls.set(id, (plot.value_at(drag.to).1 * per_db).round() / per_db);
             }
         }
-        controls.set(id, Scale::of(id).nudged(controls.values[id], nudges(ui, &response)));
+        controls.set(id, Scale::of(id).adjusted(ui, &response, controls.values[id]));
         if response.double_clicked() {
             controls.reset(id);
         } else if controls.values[id] != before {
@@ -59,8 +60,8 @@ pub(super) fn show(ui: &mut Ui, place: Rect, controls: &mut Controls) -> [f32; 6
         if response.has_focus() || response.hovered() {
             ui.painter().circle_stroke(centre, 10.5, Stroke::new(1.5, theme::ACCENT));
         }
-        response
-            .widget_info(|| WidgetInfo::slider(true, controls.values[id].into(), id.param().name));
+        let level = controls.values[id];
+        Scale::of(id).describe(&response, id.param().name, level, &louder_ear(Decibels(level)));
         centre.x
     })
 }

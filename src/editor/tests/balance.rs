@@ -1,6 +1,6 @@
 //! The balance slider, and the habits that every control shares.
 
-use egui::{MouseWheelUnit, Role, TouchPhase, vec2};
+use egui::Role;
 
 use super::*;
 
@@ -16,17 +16,6 @@ impl Rig {
 
     fn position(&self) -> f32 {
         ((self.value(Id::Balance) + 1.0) * 1e4).round() / 100.0
-    }
-
-    fn wheel(&mut self, over: Pos2, notches: f32) {
-        self.send(Event::PointerMoved(over));
-        self.send(Event::MouseWheel {
-            unit: MouseWheelUnit::Line,
-            delta: vec2(0.0, notches),
-            modifiers: Modifiers::NONE,
-            phase: TouchPhase::Move,
-            source: egui::MouseWheelSource::Unknown,
-        });
     }
 }
 
@@ -110,21 +99,14 @@ fn a_typed_difference_between_the_ears_moves_the_slider() {
 }
 
 #[test]
-fn every_control_takes_the_wheel_the_arrows_and_a_double_click() {
-    use Role::{CheckBox, ComboBox, Slider, TextInput};
+fn sliders_and_numbers_take_the_wheel_and_the_arrows() {
+    use Role::{Slider, TextInput};
     for (view, role, id) in [
         ("Balance", Slider, Id::Balance),
-        ("Balance", CheckBox, Id::Mono),
-        ("Balance", CheckBox, Id::Bypass),
-        ("Balance", ComboBox, Id::BalanceCurve),
         ("Balance", Slider, Id::CurveExponent),
         ("Balance", TextInput, Id::Fade),
         ("Volume", Slider, Id::VolumeIndex),
         ("Volume", TextInput, Id::VolumeSteps),
-        ("Volume", ComboBox, Id::Stream),
-        ("Volume", ComboBox, Id::Device),
-        ("Volume", CheckBox, Id::Mute),
-        ("Volume", CheckBox, Id::FixedVolume),
         ("Volume", Slider, Id::MasterVolume),
         ("Volume", Slider, Id::TrackLeft),
         ("Volume", Slider, Id::TrackRight),
@@ -135,21 +117,23 @@ fn every_control_takes_the_wheel_the_arrows_and_a_double_click() {
             rig.automate(Id::BalanceCurve, 4.0);
         }
         let name = format!("{}{}", param.name, if role == TextInput { " value" } else { "" });
-        let (place, is_down) = (
-            rig.ui.get_by_role_and_label(role, &name).rect().center(),
-            role == ComboBox || param.default == param.max,
-        );
-        rig.wheel(place, if is_down { -1.0 } else { 1.0 });
+        let place = rig.ui.get_by_role_and_label(role, &name).rect().center();
+        rig.wheel(place, -1.0);
         let nudged = rig.value(id);
-        assert_ne!(nudged, param.default, "{name}");
-        rig.double_click(place);
-        assert_eq!(rig.value(id), param.default, "{name}");
+        assert!(nudged < param.default, "{name}");
+        rig.automate(id, param.default);
         rig.ui.get_by_role_and_label(role, &name).focus();
         rig.rest();
-        rig.key(if is_down { Key::ArrowDown } else { Key::ArrowUp });
-        assert_eq!(rig.value(id), nudged, "{name}");
-        assert!(rig.host.gestures() >= 3);
+        rig.key(Key::ArrowDown);
+        assert_eq!((rig.value(id), rig.host.gestures()), (nudged, 2), "{name}");
     }
+}
+
+#[test]
+fn a_double_click_centres_the_balance() {
+    let mut rig = stereo();
+    rig.double_click(rig.on_slider(30.0));
+    assert_eq!(rig.position(), 100.0);
 }
 
 #[test]

@@ -37,9 +37,9 @@ fn the_volume_keys_go_a_step_at_a_time() {
     rig.click("Phone's 15");
     rig.enter("Step value", "7");
     assert!(rig.shows("step 7 of 15, -25.1 dB"));
-    rig.click("+");
+    rig.click("One step up");
     assert!(rig.shows("step 8 of 15, -21.0 dB") && rig.shows("L -21.0 dB"));
-    rig.click("−");
+    rig.click("One step down");
     rig.click("Mute");
     assert!(rig.shows("step 7 of 15, silent"));
     assert_eq!(rig.host.gestures(), 5);

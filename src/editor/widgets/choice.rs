@@ -1,42 +1,62 @@
 //! Drop-down lists.
 
-use egui::{Button, ComboBox, RichText, Ui};
+use egui::{Button, ComboBox, Popup, RichText, Role, Ui};
 
-use super::input::{arrows, wheel};
-use super::param_field;
+use super::input::arrows;
+use super::{Field, Scale};
 use crate::editor::controls::Controls;
 use crate::editor::theme;
 use crate::params::{Id, Kind};
 use crate::support::text::label;
-use crate::volume::Origin;
+use crate::volume::{Origin, Step};
 
-/// Gives the name that was picked. `current` need not be among `names`.
-fn list(ui: &mut Ui, id: Id, names: &[&str], current: &str, width: f32) -> Option<String> {
-    let (param, mut picked) = (id.param(), None);
-    let combo =
-        ComboBox::from_id_salt(param.key).selected_text(label(current)).width(width).truncate();
+/// How far a new step count may round the level up.
+const LARGEST_RISE_DB: f32 = 3.0;
+
+/// Gives the place of the choice that was picked, if one was.
+///
+/// The arrow keys only open the list and move through it, since a choice on the way may be loud.
+pub fn drop_down(
+    ui: &mut Ui,
+    name: &str,
+    help: &str,
+    choices: &[String],
+    current: &str,
+    width: f32,
+) -> Option<usize> {
+    let mut picked = None;
+    let combo = ComboBox::from_id_salt(name).selected_text(current).width(width).truncate();
     let response = ui.scope(|ui| {
         ui.set_max_width(width);
         combo.show_ui(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
-            for (place, &name) in names.iter().enumerate() {
-                if ui.selectable_label(name == current, label(name)).clicked() {
+            for (place, choice) in choices.iter().enumerate() {
+                let item = ui.selectable_label(choice == current, choice);
+                super::mark_selectable(&item, Role::ListBoxOption, choice == current);
+                if choice == current && ui.is_visible() {
+                    super::focus_if_idle(ui, &item);
+                }
+                if item.gained_focus() {
+                    item.scroll_to_me(None);
+                }
+                if item.clicked() {
                     picked = Some(place);
                 }
             }
         })
     });
     let response = response.inner.response;
-    let keys = arrows(ui, &response);
-    let by = keys.x - keys.y - wheel(ui, &response);
-    if response.double_clicked() {
-        picked = Some(param.default as usize);
-    } else if by != 0.0 {
-        let place = names.iter().position(|&name| name == current).unwrap_or(names.len());
-        picked = Some(place.saturating_add_signed(by as isize).min(names.len() - 1));
+    if arrows(ui, &response).y != 0.0 {
+        Popup::open_id(ui.ctx(), Popup::default_response_id(&response));
     }
-    ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(param.name));
-    response.on_hover_text(param.help);
+    response.accessible_name(name).on_hover_text(help);
+    picked
+}
+
+/// Gives the name that was picked. `current` need not be among `names`.
+fn list(ui: &mut Ui, id: Id, names: &[&str], current: &str, width: f32) -> Option<String> {
+    let (param, labels) = (id.param(), names.iter().map(|name| label(name)).collect::<Vec<_>>());
+    let picked = drop_down(ui, param.name, param.help, &labels, &label(current), width);
     picked.map(|place| names[place].to_owned())
 }
 
@@ -60,16 +80,44 @@ pub fn curve_picker(ui: &mut Ui, controls: &mut Controls) {
         ui.add_space(4.0);
     }
     ui.label(theme::quiet("Steps"));
-    param_field(ui, controls, Id::VolumeSteps);
-    let (is_own, own) = (
-        controls.values[Id::VolumeSteps] == 0.0,
-        controls.curves.playing(&controls.values).steps.max(),
-    );
+    step_count(ui, controls);
+}
+
+fn step_count(ui: &mut Ui, controls: &mut Controls) {
+    let (id, param) = (Id::VolumeSteps, Id::VolumeSteps.param());
+    let own = controls.curves.playing(&controls.values).steps.max();
+    let is_own = controls.values[id] == 0.0;
+    let (count, shown) = match is_own {
+        true => (own.0.into(), "own".to_owned()),
+        false => (controls.values[id], param.show(controls.values[id])),
+    };
+    let (name, help, expected) = (param.name, param.help, &param.allowed());
+    let field = Field { id, name, help, expected, scale: Scale::of(id) };
+    if let Some(count) = field.edit(ui, controls, count, &shown, |text, _| param.parse_field(text))
+    {
+        set_step_count(controls, count);
+    }
     let button = ui.add(Button::new(format!("Phone's {own}")).selected(is_own));
     if button.on_hover_text("Use the number of steps that this stream has on the device").clicked()
     {
-        controls.set(Id::VolumeSteps, if is_own { Id::VolumeSteps.param().default } else { 0.0 });
+        set_step_count(controls, if is_own { param.default } else { 0.0 });
     }
+}
+
+/// With few steps the nearest one can be far louder. The volume then goes to the one below, first.
+fn set_step_count(controls: &mut Controls, count: f32) {
+    let mut values = controls.values;
+    // Mute and fixed volume only hide the step for now.
+    values.set(Id::Mute, 0.0);
+    values.set(Id::FixedVolume, 0.0);
+    let before = controls.curves.level(&values);
+    values.set(Id::VolumeSteps, count);
+    let after = controls.curves.level(&values);
+    if after.decibels.0 > before.decibels.0 + LARGEST_RISE_DB {
+        let below = after.steps.index_of(Step(after.step.0.saturating_sub(1)));
+        controls.set(Id::VolumeIndex, below.min(values[Id::VolumeIndex]));
+    }
+    controls.set(Id::VolumeSteps, count);
 }
 
 pub fn stand_in_note(ui: &mut Ui, origin: Origin) {

@@ -1,9 +1,9 @@
 //! Balance and fade together, with the speakers around them.
 
-use egui::{Align2, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, remap_clamp, vec2};
+use egui::{Align2, Rect, Role, Sense, Stroke, Ui, Vec2, pos2, remap_clamp, vec2};
 
 use super::input::{Drag, arrows, wheel};
-use super::{Scale, side_mark};
+use super::{Scale, describe, side_mark};
 use crate::dsp::Speaker;
 use crate::editor::controls::Controls;
 use crate::editor::theme;
@@ -68,6 +68,7 @@ pub fn fade_pad(ui: &mut Ui, controls: &mut Controls) {
     }
     let ring = if response.has_focus() { theme::ACCENT } else { theme::WELL };
     painter.circle(handle(controls), 8.0, theme::TEXT, Stroke::new(2.0, ring));
-    response.widget_info(|| WidgetInfo::labeled(Role::Slider, true, "Balance and fade"));
+    let shown = [Id::Balance, Id::Fade].map(|id| id.param().show(controls.values[id]));
+    describe(&response, Role::Canvas, "Balance and fade", &shown.join(" and "));
     response.on_hover_text("Drag towards the speakers that should be loudest");
 }

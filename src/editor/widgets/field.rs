@@ -4,10 +4,12 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Align, Key, Margin, Response, TextEdit, Ui, vec2};
 
 use super::Scale;
+use super::accessibility::text_was_set;
 use super::input::{arrows, wheel};
 use crate::editor::controls::Controls;
 use crate::editor::theme;
-use crate::params::Id;
+use crate::params::{Id, Kind};
+use crate::support::text::number;
 
 /// A field's width.
 pub const FIELD: f32 = 78.0;
@@ -40,6 +42,7 @@ pub fn text_field(
     let typed = if response.changed() { Some(text) } else { draft };
     ui.data_mut(|data| data.remove::<String>(id));
     match typed {
+        typed if text_was_set(ui, id) => (response, typed),
         Some(typed) if response.has_focus() => {
             ui.data_mut(|data| data.insert_temp(id, typed));
             (response, None)
@@ -82,28 +85,39 @@ impl Field<'_> {
         shown: &str,
         read: impl Fn(&str, &Controls) -> Option<f32>,
     ) {
-        let Self { id, name, help, expected, scale } = self;
+        let id = self.id;
+        if let Some(value) = self.edit(ui, controls, controls.values[id], shown, read) {
+            controls.set(id, value);
+        }
+    }
+
+    /// Gives the value that was typed, or that the wheel or the keys have moved `value` to.
+    pub(super) fn edit(
+        self,
+        ui: &mut Ui,
+        controls: &mut Controls,
+        value: f32,
+        shown: &str,
+        read: impl Fn(&str, &Controls) -> Option<f32>,
+    ) -> Option<f32> {
+        let Self { name, help, expected, scale, .. } = self;
         let (response, typed) =
             text_field(ui, egui::Id::unique(name), &format!("{name} value"), shown, FIELD);
-        match typed.map(|text| read(&text, controls)) {
-            Some(Some(value)) => controls.set(id, value),
-            Some(None) => controls.tell(Err(format!("{name} must be {expected}."))),
-            None => controls.set(
-                id,
-                scale.nudged(controls.values[id], arrows(ui, &response).y + wheel(ui, &response)),
-            ),
+        let response = response.on_hover_text(help);
+        let Some(text) = typed else {
+            let by = arrows(ui, &response).y + wheel(ui, &response);
+            return (by != 0.0).then(|| scale.nudged(value, by));
+        };
+        let value = read(&text, controls);
+        if value.is_none() {
+            controls.tell(Err(format!("{name} must be {expected}.")));
         }
-        if response.double_clicked() {
-            controls.reset(id);
-        }
-        response.on_hover_text(help);
+        value
     }
 }
 
 pub fn param_field(ui: &mut Ui, controls: &mut Controls, id: Id) {
-    let (param, value) = (id.param(), controls.values[id]);
-    let shown =
-        if id == Id::VolumeSteps && value == 0.0 { "own".to_owned() } else { param.show(value) };
+    let param = id.param();
     let field = Field {
         id,
         name: param.name,
@@ -111,5 +125,11 @@ pub fn param_field(ui: &mut Ui, controls: &mut Controls, id: Id) {
         expected: &param.allowed(),
         scale: Scale::of(id),
     };
-    field.show(ui, controls, &shown, |text, _| param.parse_field(text));
+    field.show(ui, controls, &param.show(controls.values[id]), |text, _| {
+        // Clamping "20", which has lost its minus, would give full volume.
+        let is_too_loud = param.kind == Kind::Gain
+            && param.parse(text).is_err()
+            && number(text).is_none_or(|decibels| decibels > 0.0);
+        param.parse_field(text).filter(|_| !is_too_loud)
+    });
 }

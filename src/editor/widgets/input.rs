@@ -2,6 +2,8 @@
 
 use egui::{Event, EventFilter, Key, MouseWheelUnit, Pos2, Response, Ui, Vec2, vec2};
 
+use super::accessibility::requested_steps;
+
 /// How far a fine drag moves, for each point of the pointer's.
 const FINE: f32 = 0.15;
 const POINTS_PER_NOTCH: f32 = 40.0;
@@ -41,10 +43,10 @@ pub fn wheel(ui: &Ui, response: &Response) -> f32 {
     })
 }
 
-/// Steps up or down, from keys and wheel together.
+/// Steps up or down, from the keys, the wheel and a screen reader together.
 pub fn nudges(ui: &Ui, response: &Response) -> f32 {
     let keys = arrows(ui, response);
-    keys.x + keys.y + wheel(ui, response)
+    keys.x + keys.y + wheel(ui, response) + requested_steps(ui, response.id)
 }
 
 /// A handle that the pointer is moving.

@@ -1,5 +1,9 @@
-//! The controls. All take the wheel and the arrow keys, and a double click resets them.
+//! The controls.
+//!
+//! Every default is full volume, so a stray gesture must not reach one. The wheel and the arrow keys
+//! move only sliders and numbers, and a double click resets only a slider that is not a volume.
 
+mod accessibility;
 mod choice;
 mod fade_pad;
 mod field;
@@ -8,12 +12,13 @@ pub mod plot;
 mod slider;
 mod switch;
 
-use egui::{Color32, Painter, Pos2, Rect, Response, RichText, Ui, Vec2};
+use egui::{Color32, Painter, Pos2, Rect, Response, RichText, Role, Ui, Vec2};
 
+pub use self::accessibility::{announce, describe, describe_reading};
 pub use self::choice::{choice, curve_picker, stand_in_note};
 pub use self::fade_pad::fade_pad;
 pub use self::field::{FIELD, Field, param_field, text_field};
-pub use self::input::{Drag, arrows, nudges};
+pub use self::input::{Drag, arrows};
 pub use self::slider::{Scale, Slider};
 #[cfg(feature = "app")]
 pub use self::switch::plain_switch;
@@ -43,6 +48,15 @@ pub fn buttons<const N: usize>(ui: &mut Ui, names: [&str; N]) -> [bool; N] {
     ui.horizontal(|ui| names.map(|name| ui.button(name).clicked())).inner
 }
 
+/// Tells a screen reader that a lit button is one of a set, such as a tab, and no toggle.
+pub fn mark_selectable(button: &Response, role: Role, is_selected: bool) {
+    button.ctx.accesskit_node_builder(button.id, |node| {
+        node.set_role(role);
+        node.clear_toggled();
+        node.set_selected(is_selected);
+    });
+}
+
 /// Lets a dialog's field take typing at once.
 pub fn focus_if_idle(ui: &Ui, field: &Response) {
     if ui.memory(|memory| memory.focused().is_none()) && !field.lost_focus() {
@@ -52,7 +66,7 @@ pub fn focus_if_idle(ui: &Ui, field: &Response) {
 
 pub fn problem(ui: &mut Ui, text: Option<&str>) {
     if let Some(text) = text {
-        ui.label(RichText::new(text).color(theme::PROBLEM));
+        announce(&ui.label(RichText::new(text).color(theme::PROBLEM)));
     }
 }
 

@@ -1,7 +1,13 @@
 //! A horizontal slider with whole positions.
 
-use egui::{Align2, Rangef, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, remap_clamp, vec2};
+use std::ops::RangeInclusive;
 
+use egui::accesskit::Action;
+use egui::{
+    Align2, Rangef, Rect, Response, Role, Sense, Stroke, Ui, Vec2, pos2, remap_clamp, vec2,
+};
+
+use super::accessibility::{describe, requested_number};
 use super::input::{Drag, nudges};
 use crate::editor::controls::Controls;
 use crate::editor::theme;
@@ -75,6 +81,50 @@ impl Scale {
         if by == 0.0 { value } else { self.value(self.position(value).round() + by) }
     }
 
+    /// The value after this frame's keys, wheel and screen reader.
+    pub fn adjusted(self, ui: &Ui, response: &Response, value: f32) -> f32 {
+        match requested_number(ui, response.id) {
+            Some(number) => {
+                self.value(remap_clamp(number, self.spoken_range(), 0.0..=self.last).round())
+            }
+            None => self.nudged(value, nudges(ui, response)),
+        }
+    }
+
+    /// The ends, in the unit that is shown.
+    fn spoken_range(self) -> RangeInclusive<f32> {
+        match self.shape {
+            Shape::Even { min, max } => min..=max,
+            Shape::Pan => -100.0..=100.0,
+            Shape::Steps(_) => 0.0..=self.last,
+            Shape::Gain => -self.last / 2.0..=0.0,
+        }
+    }
+
+    /// Makes a widget a slider to a screen reader.
+    pub fn describe(self, response: &Response, name: &str, value: f32, shown: &str) {
+        describe(response, Role::Slider, name, shown);
+        let range = self.spoken_range();
+        let (min, max) = (f64::from(*range.start()), f64::from(*range.end()));
+        let step = (max - min) / f64::from(self.last);
+        let number = min + step * f64::from(self.position(value));
+        response.ctx.accesskit_node_builder(response.id, |node| {
+            node.set_numeric_value((number * 100.0).round() / 100.0);
+            node.set_min_numeric_value(min);
+            node.set_max_numeric_value(max);
+            node.set_numeric_value_step(step);
+            node.remove_action(Action::Click);
+            for action in [Action::SetValue, Action::Increment, Action::Decrement] {
+                node.add_action(action);
+            }
+        });
+    }
+
+    /// Whether the top of the scale, which is the default, is its loudest.
+    fn is_volume(self) -> bool {
+        matches!(self.shape, Shape::Steps(_) | Shape::Gain)
+    }
+
     /// The value where a drag has reached `position`.
     pub fn dragged(self, position: f32, drag: Drag) -> f32 {
         let snaps =
@@ -115,8 +165,8 @@ impl Slider {
                     .set(id, scale.dragged(remap_clamp(drag.to.x, span, 0.0..=scale.last), drag));
             }
         }
-        controls.set(id, scale.nudged(controls.values[id], nudges(ui, &response)));
-        if response.double_clicked() {
+        controls.set(id, scale.adjusted(ui, &response, controls.values[id]));
+        if response.double_clicked() && !scale.is_volume() {
             controls.reset(id);
         }
 
@@ -152,7 +202,11 @@ impl Slider {
             let ring = if response.has_focus() { theme::ACCENT } else { theme::QUIET };
             painter.circle_stroke(pos2(x, y), radius + 2.5, Stroke::new(1.5, ring));
         }
-        response.widget_info(|| WidgetInfo::slider(true, position.into(), id.param().name));
+        let shown = match scale.shape {
+            Shape::Steps(_) => controls.curves.level(&controls.values).to_string(),
+            _ => id.param().show(controls.values[id]),
+        };
+        scale.describe(&response, id.param().name, controls.values[id], &shown);
         response.on_hover_text(id.param().help);
     }
 }

@@ -1,10 +1,7 @@
 //! An on-off control with its name.
 
-use egui::{
-    Rect, Response, Role, Sense, Stroke, StrokeKind, TextStyle, Ui, WidgetInfo, pos2, vec2,
-};
+use egui::{Rect, Response, Role, Sense, TextStyle, Ui, WidgetInfo, pos2, vec2};
 
-use super::input::nudges;
 use crate::editor::controls::Controls;
 use crate::editor::theme;
 use crate::params::Id;
@@ -15,20 +12,17 @@ pub fn switch(ui: &mut Ui, controls: &mut Controls, id: Id) {
 
 pub fn named_switch(ui: &mut Ui, controls: &mut Controls, id: Id, name: &str) {
     let response = plain_switch(ui, name, controls.values.is_on(id));
-    operate(ui, controls, id, response);
+    operate(controls, id, response);
 }
 
 /// A button that stays lit, for where a row of switches would be loud.
 pub fn quiet_switch(ui: &mut Ui, controls: &mut Controls, id: Id) {
     let response = ui.add(egui::Button::new(id.param().name).selected(controls.values.is_on(id)));
-    operate(ui, controls, id, response);
+    operate(controls, id, response);
 }
 
-fn operate(ui: &Ui, controls: &mut Controls, id: Id, response: Response) {
-    controls.set(id, controls.values[id] + nudges(ui, &response));
-    if response.double_clicked() {
-        controls.reset(id);
-    } else if response.clicked() {
+fn operate(controls: &mut Controls, id: Id, response: Response) {
+    if response.clicked() {
         controls.set(id, 1.0 - controls.values[id]);
     }
     response.on_hover_text(id.param().help);
@@ -52,14 +46,6 @@ pub fn plain_switch(ui: &mut Ui, label: &str, is_on: bool) -> Response {
         name,
         theme::TEXT,
     );
-    if response.has_focus() {
-        painter.rect_stroke(
-            pill.expand(2.0),
-            12.0,
-            Stroke::new(1.5, theme::ACCENT),
-            StrokeKind::Outside,
-        );
-    }
     response.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_on, label));
     response
 }
