@@ -15,7 +15,7 @@ use crate::support::text::{printable, sentence};
 pub(super) struct AppFooter {
     live: Arc<Live>,
     board: Arc<Board>,
-    to_keeper: Sender<Request>,
+    to_controller: Sender<Request>,
     dialog: Option<FileDialog>,
 }
 
@@ -36,12 +36,12 @@ impl AppFooter {
         }
     }
 
-    pub fn new(live: Arc<Live>, board: Arc<Board>, to_keeper: Sender<Request>) -> Self {
-        Self { live, board, to_keeper, dialog: None }
+    pub fn new(live: Arc<Live>, board: Arc<Board>, to_controller: Sender<Request>) -> Self {
+        Self { live, board, to_controller, dialog: None }
     }
 
     fn ask(&self, request: Request) {
-        let _ = self.to_keeper.send(request);
+        let _ = self.to_controller.send(request);
     }
 
     fn desktop(

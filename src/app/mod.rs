@@ -1,10 +1,10 @@
 //! The standalone app: a window, a device, and the sounds that it plays.
 
 pub(crate) mod audio;
+mod controller;
 mod desktop_link;
 mod earphones;
 mod footer;
-mod keeper;
 mod listening;
 mod live;
 mod loop_player;
@@ -23,9 +23,9 @@ use std::sync::mpsc::channel;
 use anyhow::{Result, anyhow, ensure};
 
 use self::audio::{Audio, Backend, Route};
+use self::controller::Controller;
 use self::desktop_link::DesktopLink;
 pub(crate) use self::earphones::Earphones;
-use self::keeper::Keeper;
 use self::live::Live;
 use self::status::{Board, Request};
 use self::sync::SettingsSync;
@@ -52,8 +52,8 @@ pub(crate) fn run(
     let audio = open_audio(&mut route, settings.agreed.app_output(), has_window, &live, &board)?;
     Deck::play_now(&live.deck, sound)?;
 
-    let (is_sounding, (to_keeper, requests)) = (audio.is_real(), channel());
-    let keeper = Keeper {
+    let (is_sounding, (to_controller, requests)) = (audio.is_real(), channel());
+    let controller = Controller {
         live: live.clone(),
         board: board.clone(),
         settings,
@@ -62,23 +62,23 @@ pub(crate) fn run(
         route,
         audio,
     };
-    let keep = {
+    let control = {
         let board = board.clone();
         move || {
-            let outcome = keeper.run(&requests, &is_signalled);
+            let outcome = controller.run(&requests, &is_signalled);
             board.change(|status| status.is_ending = true);
             outcome
         }
     };
-    let keeper = std::thread::spawn(keep);
-    let has_shown = has_window && window::show(&live, &board, to_keeper.clone()).is_ok();
+    let controller = std::thread::spawn(control);
+    let has_shown = has_window && window::show(&live, &board, to_controller.clone()).is_ok();
     let is_useless = has_window && !has_shown && !is_sounding;
     if has_shown || is_useless {
-        let _ = to_keeper.send(Request::Quit);
+        let _ = to_controller.send(Request::Quit);
     } else if has_window {
         log("sound goes on without a window: use `evenkeel set`, and Ctrl-C to end");
     }
-    keeper.join().map_err(|_| anyhow!("the app failed"))??;
+    controller.join().map_err(|_| anyhow!("the app failed"))??;
     ensure!(
         !is_useless,
         "there is neither a window nor an audio device; `evenkeel --help` lists what works without them"

@@ -1,4 +1,4 @@
-//! What passes between the app's window and its keeper.
+//! What passes between the app's window and its controller.
 
 use std::sync::OnceLock;
 
@@ -32,7 +32,7 @@ pub(super) struct Desktop {
     pub has_volume: bool,
 }
 
-/// What the window asks of the keeper.
+/// What the window asks of the controller.
 pub(super) enum Request {
     ListDevices,
     PlayOn(Option<String>),

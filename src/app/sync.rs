@@ -29,7 +29,7 @@ impl SettingsSync {
         let agreed =
             file.update(|stored| change(stored.in_force_mut(output.as_ref())), tell_the_sink)?;
         let sound = agreed.in_force(output.as_ref());
-        let values = sound.over(Values::default());
+        let values = sound.apply_to(Values::default());
         for (param, value) in PARAMS.iter().zip(&live.values) {
             value.store(values[param.id], Relaxed);
         }
@@ -41,7 +41,7 @@ impl SettingsSync {
     /// Does nothing unless the app, the file or the output in use has changed.
     pub fn agree(&mut self, live: &Live, output: Option<&OutputId>) -> Result<()> {
         let sound = self.agreed.in_force(self.output.as_ref());
-        let is_unchanged = live.values() == sound.over(Values::default())
+        let is_unchanged = live.values() == sound.apply_to(Values::default())
             && live.shared.curves() == sound.curves()
             && live.shared.window().is_none_or(|size| Some(size) == self.agreed.common.window())
             && output == self.output.as_ref()
@@ -58,7 +58,7 @@ impl SettingsSync {
     ) -> Result<()> {
         let (values, curves) = (live.values(), live.shared.curves());
         let before = self.agreed.in_force(self.output.as_ref());
-        let agreed_values = before.over(Values::default());
+        let agreed_values = before.apply_to(Values::default());
         let change = |stored: &mut Stored| {
             // The edits belong to the output whose settings were on show.
             let sound = stored.in_force_mut(self.output.as_ref());
@@ -76,7 +76,7 @@ impl SettingsSync {
 
         // An edit that was made in the meantime stays, for the next round.
         let sound = self.agreed.in_force(output);
-        let merged = sound.over(Values::default());
+        let merged = sound.apply_to(Values::default());
         for (param, value) in PARAMS.iter().zip(&live.values) {
             let _ = value.compare_exchange(values[param.id], merged[param.id], Relaxed, Relaxed);
         }

@@ -56,10 +56,14 @@ impl Standalone for AppViews {
 }
 
 /// Returns once the window is closed. It must be called on the main thread.
-pub(super) fn show(live: &Arc<Live>, board: &Arc<Board>, to_keeper: Sender<Request>) -> Result<()> {
+pub(super) fn show(
+    live: &Arc<Live>,
+    board: &Arc<Board>,
+    to_controller: Sender<Request>,
+) -> Result<()> {
     // SAFETY: this process is the app, and has no other windows.
     unsafe { nice_plug_egui::baseview::assume_standalone_in_process() };
-    let footer = AppFooter::new(live.clone(), board.clone(), to_keeper);
+    let footer = AppFooter::new(live.clone(), board.clone(), to_controller);
     let views = AppViews {
         live: live.clone(),
         board: board.clone(),

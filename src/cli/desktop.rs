@@ -90,7 +90,7 @@ fn volume(is_on: bool) -> Result<()> {
     print(&match is_on {
         true => format!(
             "The desktop plays the stream volume: {}.\n",
-            sound.curves().level(&sound.over(Values::default()))
+            sound.curves().level(&sound.apply_to(Values::default()))
         ),
         false => "The desktop does not play the stream volume.\n".to_owned(),
     })

@@ -15,7 +15,7 @@ pub(super) fn run() -> Result<()> {
         super::which_output::chosen(&stored, None)?.filter(|output| stored.has_own(&output.id));
     let settings = stored.in_force(own.as_ref().map(|output| &output.id));
     let whose = own.as_ref().map(|output| format!(" of {}", output.label())).unwrap_or_default();
-    let (values, curves) = (settings.over(Values::default()), settings.curves());
+    let (values, curves) = (settings.apply_to(Values::default()), settings.curves());
     let (level, (stream, device)) = (curves.level(&values), curves.chosen(&values));
     let chain = curves.processor(&values, Layout::Stereo, 1.0);
     let source = if curves.source.is_empty() { "built-in" } else { &curves.source };

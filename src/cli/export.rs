@@ -35,7 +35,7 @@ impl Args {
         let stored = SettingsFile::of_user()?.read()?;
         let settings =
             stored.in_force(which_output::chosen(&stored, None)?.as_ref().map(|output| &output.id));
-        let values = settings.over(Values::default());
+        let values = settings.apply_to(Values::default());
         let mut lines = vec![
             "# Written by `evenkeel export --equalizer-apo`, for the left and right channels."
                 .to_owned(),

@@ -58,7 +58,7 @@ fn param(typed: &str, others: &str) -> Result<&'static Param> {
 
 /// A value as `set` takes it back.
 fn spelt(settings: &Document, param: &Param) -> String {
-    let (values, curves) = (settings.over(Values::default()), settings.curves());
+    let (values, curves) = (settings.apply_to(Values::default()), settings.curves());
     match (param.id, param.spell(values[param.id])) {
         (Id::Stream, name) if name == OTHER => curves.other_stream,
         (Id::Device, name) if name == OTHER => curves.other_device,
@@ -75,8 +75,11 @@ pub(super) fn listed(settings: &Document, left_out: &[Id]) -> String {
         .collect()
 }
 
-fn warn_of_slips(settings: &Document) {
-    settings.slips().iter().for_each(|slip| log(format_args!("warning: in the settings, {slip}")));
+fn log_warnings(settings: &Document) {
+    settings
+        .warnings()
+        .iter()
+        .for_each(|warning| log(format_args!("warning: in the settings, {warning}")));
 }
 
 impl Get {
@@ -84,11 +87,11 @@ impl Get {
         let stored = SettingsFile::of_user()?.read()?;
         let output = which_output::chosen(&stored, self.output.as_deref())?;
         let settings = stored.in_force(output.as_ref().map(|output| &output.id));
-        warn_of_slips(settings);
+        log_warnings(settings);
         print(&match self.id.as_deref() {
             None => listed(settings, &[]),
             Some("step") => {
-                format!("{}\n", settings.curves().level(&settings.over(Values::default())).step)
+                format!("{}\n", settings.curves().level(&settings.apply_to(Values::default())).step)
             }
             Some(id) => spelt(settings, param(id, "and step")?) + "\n",
         })
@@ -107,7 +110,7 @@ pub(super) fn change(
             stored.give_own(output)?;
         }
         let settings = stored.in_force_mut(output.as_ref().map(|output| &output.id));
-        change(settings).map(|()| warn_of_slips(settings))
+        change(settings).map(|()| log_warnings(settings))
     };
     #[cfg(target_os = "linux")]
     let afterwards = |stored: &Stored| super::pipewire::follow(&stored.common);
@@ -155,7 +158,7 @@ impl Set {
 
     fn apply(&self, settings: &mut Document) -> Result<()> {
         let mut flags: SoundFlags = SoundFlags { unit: self.unit, ..SoundFlags::default() };
-        let (text, values) = (self.value.clone(), settings.over(Values::default()));
+        let (text, values) = (self.value.clone(), settings.apply_to(Values::default()));
         match (self.id.as_str(), relative::split(&text)) {
             ("step", Some((amount, sign))) => return move_step(settings, amount, sign),
             ("step", None) => {
@@ -186,7 +189,7 @@ impl Set {
 fn move_step(settings: &mut Document, amount: &str, sign: f32) -> Result<()> {
     let amount: u32 =
         amount.trim().parse().ok().context("a step changes by a whole number, as in 1+ or 1-")?;
-    let level = settings.curves().level(&settings.over(Values::default()));
+    let level = settings.curves().level(&settings.apply_to(Values::default()));
     let step = Step((f32::from(level.step.0) + sign * amount as f32) as u16);
     settings.set_value(Id::VolumeIndex, level.steps.index_of(step));
     Ok(())

@@ -169,7 +169,7 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
     pub fn sound(&self) -> Result<(Values, Curves)> {
         let mut document = Document::default();
         self.apply(&mut document)?;
-        Ok((document.over(Values::default()), document.curves()))
+        Ok((document.apply_to(Values::default()), document.curves()))
     }
 
     pub fn refuse_to_overwrite(&self, output: &Path) -> Result<()> {
@@ -184,9 +184,9 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             let is_file = Path::new(name).is_file() || name.ends_with(".json");
             let preset =
                 if is_file { presets::read(name.as_ref()) } else { Presets::of_user().load(name) };
-            let Preset { document: preset, slips } = preset.map_err(|cause| anyhow!(cause))?;
-            slips.iter().for_each(|slip| {
-                crate::support::text::log(format_args!("warning: in {name}, {slip}"))
+            let Preset { document: preset, warnings } = preset.map_err(|cause| anyhow!(cause))?;
+            warnings.iter().for_each(|warning| {
+                crate::support::text::log(format_args!("warning: in {name}, {warning}"))
             });
             PARAMS
                 .iter()
@@ -210,7 +210,7 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             };
             document.set_value(*id, value);
         }
-        let values = document.over(Values::default());
+        let values = document.apply_to(Values::default());
         let (stream, device) = curves.chosen(&values);
         let (stream, device) = (stream.to_owned(), device.to_owned());
         points.into_iter().for_each(|curve| curves.edit(&stream, &device, curve));
@@ -223,7 +223,7 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             if !is_given && values[Id::VolumeSteps] == Id::VolumeSteps.param().default {
                 document.set_value(Id::VolumeSteps, 0.0);
             }
-            let steps = curves.level(&document.over(Values::default())).steps;
+            let steps = curves.level(&document.apply_to(Values::default())).steps;
             let step = text.trim().parse().map_or(Step(u16::MAX), Step);
             ensure!(
                 step <= steps.max(),

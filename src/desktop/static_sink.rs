@@ -34,7 +34,7 @@ pub(crate) fn is_installed() -> bool {
 
 /// Each control port's symbol and value.
 fn controls(settings: &Document) -> impl Iterator<Item = (&'static str, f32)> {
-    let values = settings.over(Values::default());
+    let values = settings.apply_to(Values::default());
     PARAMS.iter().map(move |param| {
         (ports::control_symbol(param), ports::translate(param.id, values[param.id]))
     })
@@ -153,7 +153,7 @@ fn tell_sink(controls: &[String]) -> Result<bool> {
 
 /// A warning, if the sink cannot sound as these settings do. PipeWire passes on control ports alone.
 pub(crate) fn curve_warning(settings: &Document) -> Option<String> {
-    let (values, curves) = (settings.over(Values::default()), settings.curves());
+    let (values, curves) = (settings.apply_to(Values::default()), settings.curves());
     let (stream, device) = curves.chosen(&values);
     let (own, built_in) = (curves.playing(&values), Curves::default().playing(&values));
     ((own.curve, own.steps) != (built_in.curve, built_in.steps))

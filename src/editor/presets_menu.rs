@@ -51,14 +51,14 @@ impl PresetsMenu {
     }
 
     fn load(&self, name: &str, controls: &mut Controls) -> Result<String, String> {
-        let Preset { document: preset, slips } = self.store.load(name)?;
+        let Preset { document: preset, warnings } = self.store.load(name)?;
         if let Some(stored) = preset.stored_curves() {
             controls.change_curves(|curves| curves.clone_from(stored));
         }
-        let values = preset.over(controls.values);
+        let values = preset.apply_to(controls.values);
         PARAMS.iter().for_each(|param| controls.set(param.id, values[param.id]));
-        if !slips.is_empty() {
-            return Err(format!("Loaded \"{name}\", but {}.", slips.join("; ")));
+        if !warnings.is_empty() {
+            return Err(format!("Loaded \"{name}\", but {}.", warnings.join("; ")));
         }
         Ok(format!("Loaded the preset \"{name}\"."))
     }

@@ -128,7 +128,7 @@ impl Stored {
     #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
     pub fn on_desktop(&self, output: &OutputId) -> Settings {
         let sound = self.in_force(Some(output));
-        let mut values = sound.over(Values::default());
+        let mut values = sound.apply_to(Values::default());
         if !self.desktop_has_volume() {
             values.set(Id::FixedVolume, 1.0);
         }

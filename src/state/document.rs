@@ -105,7 +105,7 @@ impl Document {
     }
 
     /// What reads, but cannot be what was meant. A newer release may mean anything.
-    pub fn slips(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<String> {
         const KEYS: [&str; 10] = [
             "format",
             "params",
@@ -123,7 +123,7 @@ impl Document {
         }
         let unknown =
             |key: &str| format!("there is no setting {}, so it is passed over", json!(key));
-        let mut slips: Vec<_> = self
+        let mut warnings: Vec<_> = self
             .json
             .keys()
             .filter(|key| !KEYS.contains(&key.as_str()))
@@ -132,7 +132,7 @@ impl Document {
         for (key, stored) in
             self.json.get("params").and_then(Value::as_object).into_iter().flatten()
         {
-            slips.extend(match (Param::with_key(key), stored.as_f64()) {
+            warnings.extend(match (Param::with_key(key), stored.as_f64()) {
                 (None, _) => Some(unknown(key)),
                 (Some(param), Some(number)) => param
                     .parse(&number.to_string())
@@ -141,7 +141,7 @@ impl Document {
                 _ => None,
             });
         }
-        slips
+        warnings
     }
 
     /// A volume past its top was meant in some other unit, and must not be taken for the top.
@@ -159,7 +159,7 @@ impl Document {
     }
 
     /// `base`, with every value that the document gives in its place.
-    pub fn over(&self, mut base: Values) -> Values {
+    pub fn apply_to(&self, mut base: Values) -> Values {
         for param in &PARAMS {
             base.set(param.id, self.value(param.id).unwrap_or(base[param.id]));
         }

@@ -68,16 +68,16 @@ impl Presets {
             return read(&self.path(own)?);
         }
         let built_in = BUILT_IN.iter().find(|preset| loose(preset.name) == loose(name));
-        built_in.map(|preset| Preset { document: preset.document(), slips: Vec::new() }).ok_or_else(
-            || {
+        built_in
+            .map(|preset| Preset { document: preset.document(), warnings: Vec::new() })
+            .ok_or_else(|| {
                 let all: Vec<&str> = BUILT_IN
                     .iter()
                     .map(|preset| preset.name)
                     .chain(own.iter().map(String::as_str))
                     .collect();
                 format!("there is no preset \"{name}\": the presets are {}", all.join(", "))
-            },
-        )
+            })
     }
 
     /// Stores the curves and every value but bypass, which is the host's.
@@ -112,15 +112,15 @@ impl Presets {
 
 pub(crate) struct Preset {
     pub document: Document,
-    pub slips: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 pub(crate) fn read(path: &Path) -> Result<Preset, String> {
     let mut document = Document::read(path)
         .map_err(|error| format!("the preset {} was not loaded: {error}", path.display()))?;
-    let slips = document.slips();
+    let warnings = document.warnings();
     document.drop_volumes_past_the_top();
-    Ok(Preset { document, slips })
+    Ok(Preset { document, warnings })
 }
 
 #[cfg(test)]

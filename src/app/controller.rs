@@ -1,4 +1,4 @@
-//! The app's housekeeping: it owns the device and the settings file, and does what the window asks.
+//! The app's control thread: it owns the device and the settings file, and does what the window asks.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -20,7 +20,7 @@ use crate::support::text::log;
 const TICK: Duration = Duration::from_millis(200);
 const STALLED: Duration = Duration::from_millis(1500);
 
-pub(super) struct Keeper {
+pub(super) struct Controller {
     pub live: Arc<Live>,
     pub board: Arc<Board>,
     pub settings: SettingsSync,
@@ -30,7 +30,7 @@ pub(super) struct Keeper {
     pub audio: Audio,
 }
 
-impl Keeper {
+impl Controller {
     /// Runs until it is told to quit or `is_signalled`, then saves and closes the device.
     pub fn run(mut self, requests: &Receiver<Request>, is_signalled: &AtomicBool) -> Result<()> {
         let (mut callbacks, mut last_callback) = (0, Instant::now());
