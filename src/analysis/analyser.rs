@@ -133,6 +133,13 @@ impl Analyser {
             }
     }
 
+    /// Whether it has to be polled again before the tap fills.
+    pub fn is_running(&self) -> bool {
+        self.source != Source::Nothing
+            || self.readings.wanted.load(Relaxed)
+            || matches!(*self.readings.listening.lock(), Listening::Progress(_))
+    }
+
     /// Lets the audio thread stop copying.
     pub fn stop(mut self, listener: &Mutex<Option<Listener>>) {
         self.readings.wanted.store(false, Relaxed);

@@ -7,11 +7,13 @@ use egui::Context;
 
 use super::host::{Edit, Host};
 use crate::dsp::Layout;
+use crate::engine::{ChangeListener, Overrides};
 use crate::params::{COUNT, Id, PARAMS, Values};
 use crate::state::Curves;
 
-/// How long a value that was sent is shown while the host has yet to send it back.
-const ECHO_SECONDS: f64 = 0.4;
+/// How long a host is given to play edits that it has been sent. After that its own values hold
+/// again, since automation may have overruled the edits.
+const OVERRIDE_SECONDS: f64 = 1.0;
 
 pub(crate) struct Notice {
     pub text: String,
@@ -29,11 +31,15 @@ pub(crate) struct Controls {
     pub notice: Option<Notice>,
     /// The parameters whose gesture is open.
     held: [bool; COUNT],
-    /// When each value that the host has not sent back yet was set.
-    awaited: [Option<f64>; COUNT],
-    /// The host hears of it once, as the pointer is released.
+    /// This frame's changes, which take effect together as it ends.
+    new_values: Overrides,
+    has_new_curves: bool,
+    /// The host hears of changed curves once, as the pointer is released.
     curves_changed: bool,
-    now: f64,
+    /// While there are overrides: when they end, on egui's clock.
+    overrides_end: Option<f64>,
+    /// It asks for a repaint when the host changes something.
+    listener: Option<Arc<ChangeListener>>,
     /// Widgets that were drawn earlier in this frame show something out of date.
     stale: bool,
 }
@@ -47,31 +53,44 @@ impl Controls {
             host,
             notice: None,
             held: [false; COUNT],
-            awaited: [None; COUNT],
+            new_values: Overrides::default(),
+            has_new_curves: false,
             curves_changed: false,
-            now: 0.0,
+            overrides_end: None,
+            listener: None,
             stale: false,
         }
     }
 
     pub fn start_frame(&mut self, context: &Context) {
-        self.now = context.input(|input| input.time);
+        self.listener.get_or_insert_with(|| {
+            let context = context.clone();
+            let listener: Arc<ChangeListener> = Arc::new(move || context.request_repaint());
+            self.host.shared().add_editor(&listener);
+            listener
+        });
         let hosts = self.host.values();
-        for id in PARAMS.iter().map(|param| param.id) {
-            let awaited = &mut self.awaited[id as usize];
-            awaited
-                .take_if(|since| hosts[id] == self.values[id] || self.now - *since > ECHO_SECONDS);
-            if awaited.is_some() {
-                context.request_repaint_after(Duration::from_secs_f64(ECHO_SECONDS));
-            } else if !self.held[id as usize] {
-                self.values.set(id, hosts[id]);
-            }
+        for id in PARAMS.iter().map(|param| param.id).filter(|&id| !self.held[id as usize]) {
+            self.values.set(id, hosts[id]);
         }
-        (self.curves, self.layout) = (self.host.shared().curves(), self.host.shared().layout());
+        if !self.has_new_curves {
+            self.curves = self.host.shared().curves();
+        }
+        self.layout = self.host.shared().layout();
     }
 
     /// Ending gestures here, and not in each widget, means that none can be left open.
     pub fn end_frame(&mut self, context: &Context) {
+        let now = context.input(|input| input.time);
+        if self.commit() || (self.overrides_end.is_some() && self.host.is_behind()) {
+            self.overrides_end = Some(now + OVERRIDE_SECONDS);
+        }
+        match self.overrides_end {
+            Some(end) if now < end => {
+                context.request_repaint_after(Duration::from_secs_f64(end - now));
+            }
+            _ => self.end_overrides(),
+        }
         if !context.input(|input| input.pointer.primary_down()) {
             self.release();
         }
@@ -91,8 +110,7 @@ impl Controls {
         if let Some(value) = id.param().accept(value).filter(|&value| value != self.values[id]) {
             self.hold(id);
             self.values.set(id, value);
-            self.awaited[id as usize] = Some(self.now);
-            self.host.send(Edit::Set(id, value));
+            self.new_values[id as usize] = Some(value);
             (self.notice, self.stale) = (None, true);
         }
     }
@@ -105,7 +123,7 @@ impl Controls {
         let before = self.curves.clone();
         change(&mut self.curves);
         if self.curves != before {
-            self.host.shared().set_curves(self.curves.clone());
+            self.has_new_curves = true;
             self.curves_changed = true;
             (self.notice, self.stale) = (None, true);
         }
@@ -130,6 +148,31 @@ impl Controls {
         (self.notice, self.stale) = (Some(Notice { text, is_problem, offer: Vec::new() }), true);
     }
 
+    /// Puts the frame's changes into effect, and gives whether that took overrides. One value
+    /// alone needs none.
+    fn commit(&mut self) -> bool {
+        let values = std::mem::take(&mut self.new_values);
+        let curves = std::mem::take(&mut self.has_new_curves).then(|| self.curves.clone());
+        let count = values.iter().flatten().count();
+        let needs_overrides =
+            count > 1 || (count == 1 && (curves.is_some() || self.overrides_end.is_some()));
+        if needs_overrides || curves.is_some() {
+            let earlier = self.host.shared().overrides();
+            let overrides = std::array::from_fn(|place| values[place].or(earlier[place]));
+            self.host.shared().apply(curves, overrides);
+        }
+        for (param, value) in PARAMS.iter().zip(values) {
+            value.into_iter().for_each(|value| self.host.send(Edit::Set(param.id, value)));
+        }
+        needs_overrides
+    }
+
+    fn end_overrides(&mut self) {
+        if self.overrides_end.take().is_some() {
+            self.host.shared().apply(None, Overrides::default());
+        }
+    }
+
     fn release(&mut self) {
         if std::mem::take(&mut self.curves_changed) {
             self.host.send(Edit::Curves);
@@ -146,5 +189,6 @@ impl Controls {
 impl Drop for Controls {
     fn drop(&mut self) {
         self.release();
+        self.end_overrides();
     }
 }

@@ -18,6 +18,12 @@ pub(crate) enum Edit {
 /// It is called from the window's thread, which is not the host's on X11.
 pub(crate) trait Host: Send + Sync + 'static {
     fn shared(&self) -> &Shared;
+    /// They include every edit that has been sent, whether or not audio is running.
     fn values(&self) -> Values;
     fn send(&self, edit: Edit);
+
+    /// Whether edits are still waiting for a turn on the host's own thread.
+    fn is_behind(&self) -> bool {
+        false
+    }
 }

@@ -1,5 +1,6 @@
 //! The editor. It sees every host through [`Host`].
 
+mod analyser_thread;
 mod analyser_view;
 mod balance_view;
 mod click_guard;
@@ -20,7 +21,6 @@ mod status_line;
 mod tests;
 pub(crate) mod theme;
 mod volume_view;
-mod watcher;
 pub(crate) mod widgets;
 mod window;
 
@@ -29,6 +29,7 @@ use std::sync::atomic::Ordering;
 
 use egui::{Ui, UiBuilder, vec2};
 
+use self::analyser_thread::AnalyserThread;
 pub(crate) use self::controls::Controls;
 use self::curves::CurvesView;
 use self::focus::Focus;
@@ -37,7 +38,6 @@ use self::hearing::HearingView;
 pub(crate) use self::host::{Edit, Host};
 use self::presets_menu::PresetsMenu;
 use self::theme::{GAP, row};
-use self::watcher::Watcher;
 use crate::analysis::Readings;
 use crate::state::presets::Presets;
 
@@ -69,7 +69,7 @@ pub(crate) struct Editor {
     readings: Arc<Readings>,
     app: Option<Box<dyn Standalone>>,
     /// It starts with the first frame.
-    watcher: Option<Watcher>,
+    analyser: Option<AnalyserThread>,
 }
 
 impl Editor {
@@ -83,7 +83,7 @@ impl Editor {
             presets: PresetsMenu::new(Presets::of_user()),
             readings: Arc::default(),
             app,
-            watcher: None,
+            analyser: None,
         }
     }
 
@@ -92,12 +92,13 @@ impl Editor {
     }
 
     fn ui(&mut self, ui: &mut Ui) {
-        if self.watcher.is_none() {
+        if self.analyser.is_none() {
             theme::apply(ui.ctx());
             ui.ctx().add_plugin(click_guard::ClickGuard::default());
             ui.set_style(ui.ctx().global_style());
             let host = self.controls.host.clone();
-            self.watcher = Some(Watcher::start(host, self.readings.clone(), ui.ctx().clone()));
+            self.analyser =
+                Some(AnalyserThread::spawn(host, self.readings.clone(), ui.ctx().clone()));
         }
         self.focus.start_frame(ui.ctx());
         self.controls.start_frame(ui.ctx());
@@ -107,6 +108,7 @@ impl Editor {
 
         self.lay_out(ui);
         self.readings.wanted.store(self.view == View::Analyser, Ordering::Relaxed);
+        self.analyser.iter().for_each(AnalyserThread::wake);
         self.controls.end_frame(ui.ctx());
         self.focus.end_frame(ui.ctx());
     }

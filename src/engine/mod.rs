@@ -5,7 +5,8 @@ mod shared;
 
 use std::sync::Arc;
 
-pub(crate) use shared::Shared;
+pub(crate) use bank::Overrides;
+pub(crate) use shared::{ChangeListener, Shared};
 
 use self::bank::Bank;
 use crate::analysis::{Source, Tap};
@@ -78,6 +79,16 @@ impl Engine {
     ) -> bool {
         const _: () = assert!(COUNT.is_multiple_of(4));
         let mut level_moved = self.bank.updated() && self.bank.update();
+        if level_moved {
+            // A new bank may bring overrides or end them, so every value is taken again.
+            let overrides = self.bank.output_buffer().overrides;
+            for (place, param) in PARAMS.iter().enumerate() {
+                let value = raw(place);
+                self.raw[place] = value.to_bits();
+                let hosts = meant(param.id, value);
+                self.values.set(param.id, overrides[place].unwrap_or(hosts));
+            }
+        }
         while fours != 0 {
             let first = 4 * fours.trailing_zeros() as usize;
             for (place, param) in (first..).zip(&PARAMS[first..first + 4]) {

@@ -1,13 +1,16 @@
 //! The half of an instance that the host's main thread and the editor use.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use super::bank::Bank;
+use super::bank::{Bank, Overrides};
 use crate::analysis::{self, Listener, Tap};
 use crate::dsp::Layout;
 use crate::state::{Curves, Document};
+
+/// Called when an open editor has something new to show. It may be called on any thread.
+pub(crate) type ChangeListener = dyn Fn() + Send + Sync;
 
 /// The audio thread never touches this. It gets curves through a triple buffer, whose writing
 /// side frees the old ones.
@@ -16,25 +19,16 @@ pub(crate) struct Shared {
     inner: Mutex<Inner>,
     /// The far end of the engine's tap, once there is an engine.
     pub listener: Mutex<Option<Listener>>,
+    editors: Mutex<Vec<Weak<ChangeListener>>>,
 }
 
 #[derive(Default)]
 struct Inner {
     document: Document,
+    overrides: Overrides,
     bank: Option<triple_buffer::Input<Arc<Bank>>>,
     /// With the sample rate.
     layout: Option<(Layout, f64)>,
-    /// Counts changes of the curves and the layout, so that an open editor can notice them.
-    revision: u64,
-}
-
-impl Inner {
-    fn publish(&mut self) {
-        self.revision += 1;
-        if let Some(bank) = &mut self.bank {
-            bank.write(Arc::new(Bank::new(&self.document.curves())));
-        }
-    }
 }
 
 impl Shared {
@@ -46,12 +40,37 @@ impl Shared {
         let (tap, listener) = analysis::tap(layout, sample_rate);
         *self.listener.lock() = Some(listener);
         let mut inner = self.inner.lock();
-        let (input, output) =
-            triple_buffer::triple_buffer(&Arc::new(Bank::new(&inner.document.curves())));
+        let bank = Bank::new(&inner.document.curves(), Overrides::default());
+        let (input, output) = triple_buffer::triple_buffer(&Arc::new(bank));
         inner.bank = Some(input);
         inner.layout = Some((layout, sample_rate));
-        inner.revision += 1;
+        drop(inner);
+        self.wake_editor();
         (output, tap)
+    }
+
+    /// Makes a change, and hands the result to the audio thread in one piece.
+    fn publish(&self, change: impl FnOnce(&mut Inner)) {
+        let mut inner = self.inner.lock();
+        change(&mut inner);
+        let Inner { document, overrides, bank, .. } = &mut *inner;
+        if let Some(bank) = bank {
+            bank.write(Arc::new(Bank::new(&document.curves(), *overrides)));
+        }
+        drop(inner);
+        self.wake_editor();
+    }
+
+    /// The listener is called for as long as the editor keeps it.
+    pub fn add_editor(&self, listener: &Arc<ChangeListener>) {
+        let mut editors = self.editors.lock();
+        editors.retain(|editor| editor.strong_count() > 0);
+        editors.push(Arc::downgrade(listener));
+    }
+
+    /// An editor sleeps, so whoever changes a value behind its back calls this.
+    pub fn wake_editor(&self) {
+        self.editors.lock().iter().filter_map(Weak::upgrade).for_each(|wake| wake());
     }
 
     pub fn document(&self) -> Document {
@@ -59,19 +78,31 @@ impl Shared {
     }
 
     pub fn load(&self, document: Document) {
-        let mut inner = self.inner.lock();
-        inner.document = document;
-        inner.publish();
+        self.publish(|inner| {
+            inner.document = document;
+            inner.overrides = Overrides::default();
+        });
     }
 
     pub fn curves(&self) -> Curves {
         self.inner.lock().document.curves()
     }
 
+    #[cfg(any(test, feature = "app"))]
     pub fn set_curves(&self, curves: Curves) {
-        let mut inner = self.inner.lock();
-        inner.document.set_curves(curves);
-        inner.publish();
+        self.publish(|inner| inner.document.set_curves(curves));
+    }
+
+    pub fn overrides(&self) -> Overrides {
+        self.inner.lock().overrides
+    }
+
+    /// The curves, if any are given, and the overrides take effect on the same sample.
+    pub fn apply(&self, curves: Option<Curves>, overrides: Overrides) {
+        self.publish(|inner| {
+            curves.into_iter().for_each(|curves| inner.document.set_curves(curves));
+            inner.overrides = overrides;
+        });
     }
 
     pub fn window(&self) -> Option<[u16; 2]> {
@@ -88,9 +119,5 @@ impl Shared {
 
     pub fn sample_rate(&self) -> f64 {
         self.inner.lock().layout.map_or(48_000.0, |(_, rate)| rate)
-    }
-
-    pub fn revision(&self) -> u64 {
-        self.inner.lock().revision
     }
 }

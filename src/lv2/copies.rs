@@ -95,15 +95,16 @@ impl Outbox {
         })
     }
 
-    /// Gives the first copy's curves to all that have been greeted.
+    /// Gives the first copy's curves and overrides to all that have been greeted.
     pub fn hand_on(&self, first: &Shared) {
-        let curves = first.curves();
+        let (curves, overrides) = (first.curves(), first.overrides());
         for (copy, editor) in INSTANCES.lock().iter() {
             let is_greeted =
                 editor.upgrade().is_some_and(|editor| editor.load(Relaxed) == self.greeting.editor);
             let copy = copy.upgrade().filter(|copy| is_greeted && !ptr::eq(&**copy, first));
-            if let Some(copy) = copy.filter(|copy| copy.curves() != curves) {
-                copy.set_curves(curves.clone());
+            let differs = |copy: &Shared| copy.curves() != curves || copy.overrides() != overrides;
+            if let Some(copy) = copy.filter(|copy| differs(copy)) {
+                copy.apply(Some(curves.clone()), overrides);
             }
         }
     }

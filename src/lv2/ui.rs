@@ -62,7 +62,9 @@ impl Link {
     ///
     /// This is the host's UI thread.
     unsafe fn flush(&self) {
-        for edit in self.host.take_edits() {
+        let edits = self.host.take_edits();
+        self.copies.iter().for_each(|copies| copies.hand_on(self.host.shared()));
+        for edit in edits {
             // SAFETY: these are the host's functions, with its own handles and one float.
             unsafe {
                 match (edit, self.write, self.touch) {
@@ -92,7 +94,6 @@ impl Link {
                 }
             }
         }
-        self.copies.iter().for_each(|copies| copies.hand_on(self.host.shared()));
     }
 
     /// # Safety

@@ -25,7 +25,12 @@ impl QueueingHost {
 
     /// A port's value, from the host.
     pub fn hear(&self, id: Id, value: f32) {
+        let before = self.values();
         self.values.lock().set(id, value);
+        // Some hosts send every port again and again.
+        if self.values() != before {
+            self.shared.wake_editor();
+        }
     }
 
     pub fn send_later(&self, edit: Edit) {
@@ -54,5 +59,9 @@ impl Host for QueueingHost {
             _ => {}
         }
         self.send_later(edit);
+    }
+
+    fn is_behind(&self) -> bool {
+        !self.edits.lock().is_empty()
     }
 }

@@ -55,7 +55,7 @@ impl nice::Editor for Opener {
         });
         let window = Window::open((self.make)(context), settings, host)?;
         self.scale.store(window.size().scale_factor, Relaxed);
-        Ok(SpawnedEditor { handle: Handle(self.scale.clone()), window })
+        Ok(SpawnedEditor { handle: Handle(self.scale.clone(), self.shared.clone()), window })
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -67,7 +67,7 @@ impl nice::Editor for Opener {
     }
 }
 
-pub(super) struct Handle(Arc<AtomicF64>);
+pub(super) struct Handle(Arc<AtomicF64>, Arc<Shared>);
 
 impl EditorHandle for Handle {
     type Window = Window;
@@ -107,10 +107,13 @@ impl EditorHandle for Handle {
         Ok(())
     }
 
-    // The editor watches the values itself.
-    fn param_value_changed(&self, _: &str, _: f32) {}
+    fn param_value_changed(&self, _: &str, _: f32) {
+        self.1.wake_editor();
+    }
 
-    fn param_modulation_changed(&self, _: &str, _: f32) {}
+    fn param_modulation_changed(&self, _: &str, _: f32) {
+        self.1.wake_editor();
+    }
 }
 
 struct Callbacks(Box<dyn HostCallbacks>);
