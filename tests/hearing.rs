@@ -1,4 +1,4 @@
-//! Audiograms, the listening test, and the export for Equalizer APO.
+//! Audiograms and the listening test.
 #![cfg(target_os = "linux")]
 
 use std::io::{BufRead, BufReader, Write};
@@ -52,6 +52,7 @@ fn each_kind_of_audiogram_gives_the_example_and_only_that_is_kept() {
     let archive = zipped("apple_health_export/exportar.xml", &export);
     for bytes in [
         include_bytes!("inputs/audiogram.csv").into(),
+        include_bytes!("inputs/audiogram-row-per-tone.csv").into(),
         by_ear.into(),
         utf_16,
         archive,
@@ -74,6 +75,7 @@ fn each_kind_of_audiogram_gives_the_example_and_only_that_is_kept() {
 
 #[test]
 fn a_file_that_cannot_be_used_says_why_and_changes_nothing() {
+    const CLINIC: &str = "<?xml version='1.0'?><Patient><Audiogram><Tone ear='left' hz='250' db='10'/></Audiogram></Patient>";
     let (home, empty) = (Home::default(), zipped("export.xml", "<HealthData/>"));
     let mut huge = empty.clone();
     // The unpacked size, in the directory's zip64 field.
@@ -85,6 +87,11 @@ fn a_file_that_cannot_be_used_says_why_and_changes_nothing() {
         (&empty[..40], "damaged"),
         (&huge, "32 GB"),
         (&zipped("xl/workbook.xml", ""), "as CSV"),
+        (CLINIC.as_bytes(), "Type its figures"),
+        (&zipped("patient.xml", CLINIC), "Type its figures"),
+        (br#"{"left": {"250": 10}, "right": {"250": 20}}"#, "Type its figures"),
+        (br#"[{"ear": "left", "hz": 250, "db": 10}]"#, "Type its figures"),
+        (b"%PDF-1.7", "Type its figures"),
     ] {
         home.write("file", bytes);
         let said = home.evenkeel("set audiogram file").fails(2);
@@ -94,34 +101,17 @@ fn a_file_that_cannot_be_used_says_why_and_changes_nothing() {
 }
 
 #[test]
-fn the_export_carries_the_sound_and_names_the_rest() {
+fn an_ear_that_was_measured_further_than_the_other_makes_no_difference() {
     let home = Home::default();
-    for words in [
-        "balance 0.5",
-        "swap on",
-        "invert_left on",
-        "delay_ms -2.5",
-        "bands on",
-        "band_1k 6",
-        "fade 0.5",
-        "mute on",
-    ] {
-        home.evenkeel(&format!("set {words}")).succeeds();
-    }
-    let said = home.evenkeel("export --equalizer-apo").outcome();
-    for part in [
-        "Copy: L=1.000000*R R=-1.000000*L\nChannel: L\nPreamp: -10.7 dB\nGraphicEQ: 125 ",
-        "; 1000 -6; ",
-        "Delay: 2.5 ms\nChannel: R\nPreamp: 0 dB\n",
-    ] {
-        assert!(said.stdout.contains(part), "{said:?}");
-    }
-    assert!(["fade", "mute", "phase"].iter().all(|lost| said.stderr.contains(lost)));
-    home.evenkeel("set preset left-ear-only").succeeds();
+    home.write("file", include_bytes!("inputs/audiogram-one-ear-short.csv"));
+    let said = home.evenkeel("set audiogram file").outcome();
     assert!(
-        home.evenkeel("export --equalizer-apo")
-            .succeeds()
-            .contains("Copy: L=-0.500000*L+0.500000*R R=0.0\n")
+        said.stderr.contains("warning: only the left ear was measured at 2 kHz, 4 kHz, 8 kHz"),
+        "{said:?}"
+    );
+    assert_eq!(
+        bands(&home),
+        "bands on band_250 0 band_500 0 band_1k 0 band_2k 0 band_4k 0 band_8k 0"
     );
 }
 

@@ -6,7 +6,10 @@ use crate::dsp::bands::{CENTRES_HZ, Levels};
 use crate::support::text::{number, pitch};
 use crate::volume::Decibels;
 
-const EARS: [&str; 2] = ["left", "right"];
+pub(super) const EARS: [&str; 2] = ["left", "right"];
+/// What people and audiometers write for a tone that was not measured, without its punctuation.
+const NOT_MEASURED: &str = "na #na nan null none nt dnt cnt nm nd skip skipped missing omitted untested \
+    nottested notmeasured notdone didnottest couldnottest";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Threshold {
@@ -19,14 +22,14 @@ pub(crate) enum Threshold {
 impl Threshold {
     pub const EXPECTED: &str = "a level from -20 to 130 dB HL, or NR for no response";
 
-    /// What people write in a cell. `Some(None)` is one that was left blank.
+    /// What people write in a cell. `Some(None)` is a tone that was not measured.
     pub fn read(cell: &str) -> Option<Option<Self>> {
         let cell = cell
             .to_lowercase()
             .replace(|letter: char| letter.is_whitespace() || "()[]".contains(letter), "");
         let bare = cell.replace("db", "").replace("hl", "");
         let word = bare.replace(['.', '/', '_', '-', '–', '—', '?'], "");
-        if ["", "na", "#na", "nan", "null", "nt", "dnt", "nottested"].contains(&word.as_str()) {
+        if word.is_empty() || NOT_MEASURED.split(' ').any(|known| known == word) {
             Some(None)
         } else if word.contains("nr")
             || word == "noresponse"
@@ -44,9 +47,19 @@ impl Threshold {
     }
 }
 
-/// For the left and the right ear: thresholds by frequency in Hz.
 #[derive(Default)]
-pub(crate) struct Audiogram([Vec<(f64, Threshold)>; 2]);
+pub(crate) struct Audiogram {
+    /// By rising frequency.
+    tones: Vec<Tone>,
+    /// What its reader had to pass over or replace.
+    pub(super) warnings: Vec<String>,
+}
+
+struct Tone {
+    hertz: f64,
+    /// Left and right. `None` was not measured.
+    ears: [Option<Threshold>; 2],
+}
 
 /// All that is kept of an audiogram.
 #[derive(Debug, PartialEq)]
@@ -57,61 +70,56 @@ pub(crate) struct Fitting {
 
 impl Audiogram {
     pub fn add(&mut self, ear: usize, hertz: f64, threshold: Threshold) -> Result<(), String> {
-        let points = &mut self.0[ear];
-        match points.binary_search_by(|point| point.0.total_cmp(&hertz)) {
-            Ok(place) if points[place].1 == threshold => {}
-            Ok(_) => {
-                return Err(format!(
-                    "the {} ear has two levels at {}: keep one test in the file",
-                    EARS[ear],
-                    pitch(hertz)
-                ));
-            }
-            Err(place) => points.insert(place, (hertz, threshold)),
+        let place = self.tones.partition_point(|tone| tone.hertz < hertz);
+        if self.tones.get(place).is_none_or(|tone| tone.hertz != hertz) {
+            self.tones.insert(place, Tone { hertz, ears: [None; 2] });
         }
-        Ok(())
+        if *self.tones[place].ears[ear].get_or_insert(threshold) == threshold {
+            return Ok(());
+        }
+        let (ear, pitch) = (EARS[ear], pitch(hertz));
+        Err(format!("the {ear} ear has two levels at {pitch}: keep one test in the file"))
     }
 
-    /// Interpolated over log frequency, or held from the nearest.
-    fn threshold(&self, ear: usize, hertz: f64) -> Option<Threshold> {
-        let above = self.0[ear].iter().find(|point| point.0 >= hertz);
-        let below = self.0[ear].iter().rfind(|point| point.0 <= hertz);
-        Some(match (*below.or(above)?, *above.or(below)?) {
-            ((low, Threshold::Level(a)), (high, Threshold::Level(b))) if low < high => {
-                Threshold::Level(a + (b - a) * (hertz / low).ln() / (high / low).ln())
-            }
-            ((_, Threshold::NoResponse), _) => Threshold::NoResponse,
-            (_, (_, threshold)) => threshold,
-        })
+    pub(super) fn has_both_ears(&self) -> bool {
+        self.tones.iter().any(|tone| tone.ears.iter().all(Option::is_some))
     }
 
     /// The difference between the ears' NAL-R gains (Byrne and Dillon, 1986).
     pub fn fitting(&self) -> Result<Fitting, String> {
-        let mut warnings = Vec::new();
-        for (points, ear) in self.0.iter().zip(EARS) {
-            let unheard: Vec<_> = points
-                .iter()
-                .filter(|point| point.1 == Threshold::NoResponse)
-                .map(|point| pitch(point.0))
-                .collect();
-            if points.is_empty() {
-                return Err(format!("there are no levels for the {ear} ear"));
-            } else if unheard.len() == points.len() {
-                return Err(format!(
-                    "the {ear} ear has no response at all, which Mono helps and the bands cannot"
-                ));
-            } else if !unheard.is_empty() {
-                warnings.push(format!(
-                    "the {ear} ear has no response at {}, so the ears are left even there; Mono may help",
-                    unheard.join(", ")
-                ));
+        let mut warnings = self.warnings.clone();
+        for (ear, name) in EARS.into_iter().enumerate() {
+            let has_level = |tone: &Tone| matches!(tone.ears[ear], Some(Threshold::Level(_)));
+            let unheard = self.pitches(|tone| tone.ears[ear] == Some(Threshold::NoResponse));
+            match (self.tones.iter().any(has_level), unheard) {
+                (false, None) => return Err(format!("there are no levels for the {name} ear")),
+                (false, Some(_)) => {
+                    return Err(format!(
+                        "the {name} ear has no response at all, which Mono helps and the bands cannot"
+                    ));
+                }
+                (true, Some(unheard)) => warnings.push(format!(
+                    "the {name} ear has no response at {unheard}, so the ears are left even there; Mono may help"
+                )),
+                (true, None) => {}
             }
         }
-        let differences =
-            CENTRES_HZ.map(|hertz| match [0, 1].map(|ear| self.threshold(ear, hertz)) {
-                [Some(Threshold::Level(left)), Some(Threshold::Level(right))] => Some(right - left),
-                _ => None,
-            });
+        if !self.has_both_ears() {
+            return Err("there is no frequency at which both ears were measured".to_owned());
+        }
+        let known = self.differences();
+        let range = known[0].0..=known[known.len() - 1].0;
+        for (ear, name) in EARS.into_iter().enumerate() {
+            let alone =
+                self.pitches(|tone| tone.ears[ear].is_some() && !range.contains(&tone.hertz));
+            warnings.extend(alone.map(|alone| {
+                format!(
+                    "only the {name} ear was measured at {alone}, so the ears' difference there is \
+                     taken from the nearest frequency with both"
+                )
+            }));
+        }
+        let differences = CENTRES_HZ.map(|hertz| interpolate(&known, hertz));
         let speech: f64 = differences[1..4].iter().flatten().sum();
         let level = |difference: f64| {
             (100.0 * (0.31 * difference + 0.05 * speech).clamp(-20.0, 20.0)).round() / 100.0 + 0.0
@@ -121,4 +129,31 @@ impl Audiogram {
             warnings,
         })
     }
+
+    /// The right threshold minus the left, by frequency, or `None` where an ear has no response.
+    /// A tone with one ear is left out: filling in the other would invent a difference.
+    fn differences(&self) -> Vec<(f64, Option<f64>)> {
+        use Threshold::{Level, NoResponse};
+        let difference = |tone: &Tone| match tone.ears {
+            [Some(Level(left)), Some(Level(right))] => Some((tone.hertz, Some(right - left))),
+            ears => ears.contains(&Some(NoResponse)).then_some((tone.hertz, None)),
+        };
+        self.tones.iter().filter_map(difference).collect()
+    }
+
+    /// The frequencies of some tones as a list, if there are any.
+    fn pitches(&self, is_wanted: impl Fn(&Tone) -> bool) -> Option<String> {
+        let wanted = self.tones.iter().filter(|tone| is_wanted(tone));
+        let names: Vec<_> = wanted.map(|tone| pitch(tone.hertz)).collect();
+        (!names.is_empty()).then(|| names.join(", "))
+    }
+}
+
+/// Over log frequency. Beyond the ends, the nearest value holds.
+fn interpolate(points: &[(f64, Option<f64>)], hertz: f64) -> Option<f64> {
+    let above = points.iter().find(|point| point.0 >= hertz);
+    let below = points.iter().rfind(|point| point.0 <= hertz);
+    let (&(low, from), &(high, to)) = (below.or(above)?, above.or(below)?);
+    let share = if low < high { (hertz / low).ln() / (high / low).ln() } else { 0.0 };
+    Some(from? + (to? - from?) * share)
 }

@@ -8,29 +8,33 @@ use super::audiogram::{Audiogram, Fitting};
 use super::{health, table};
 use crate::support::decode::decode;
 
+/// Enough bytes to tell whose XML it is.
+const START_OF_XML: u64 = 8192;
 const LARGEST_TABLE: u64 = 1 << 20;
 const LARGEST_EXPORT: u64 = 32_000_000_000;
 const TOO_LARGE: &str = "it unpacks to more than 32 GB, which no Health export does";
+const OTHER_KIND: &str = "Evenkeel does not read this kind of file, only a table such as CSV and Apple Health's export. Type its figures under Audiogram, in the Hearing view";
 const NONE: &str = "there is no audiogram in it. In the Health app, add one under Browse > Hearing, and export again";
 
-/// `progress` hears of the share that has been read, and gives whether to go on.
+/// `progress` is called with the share that has been read, and returns whether to go on.
 pub(crate) fn read(path: &Path, progress: impl FnMut(f32) -> bool) -> Result<Fitting, String> {
     let fitting = || {
         let mut file = BufReader::new(File::open(path)?);
         let size = file.get_ref().metadata()?.len();
         let start = file.fill_buf()?;
         let audiogram = if start.starts_with(b"PK") {
-            unpacked(file, progress)?
+            read_zip(file, progress)?
         } else if decode(start).text.trim_start().starts_with('<') {
-            health::newest(Counted { inner: file, done: 0, size, progress })?.ok_or(NONE)?
+            if !health::is_export(&decode(start).text) {
+                Err(OTHER_KIND)?;
+            }
+            health::newest(ProgressReader { inner: file, done: 0, size, progress })?.ok_or(NONE)?
         } else {
             let mut bytes = Vec::new();
             file.take(LARGEST_TABLE).read_to_end(&mut bytes)?;
             let text = decode(&bytes).text;
-            if size > LARGEST_TABLE || text.contains('\0') || text.starts_with("%PDF") {
-                Err(
-                    "it is neither a small table of text nor a Health export; type its levels into the Hearing view",
-                )?;
+            if size > LARGEST_TABLE || is_other_kind(&text) {
+                Err(OTHER_KIND)?;
             }
             table::read(&text)?
         };
@@ -41,7 +45,17 @@ pub(crate) fn read(path: &Path, progress: impl FnMut(f32) -> bool) -> Result<Fit
     })
 }
 
-fn unpacked(
+/// A picture or other binary file, a PDF, RTF or JSON.
+fn is_other_kind(text: &str) -> bool {
+    let text = text.trim_start();
+    let is_json = || serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
+    text.contains('\0')
+        || text.starts_with("%PDF")
+        || text.starts_with('{')
+        || (text.starts_with('[') && is_json())
+}
+
+fn read_zip(
     file: impl Read + Seek,
     mut progress: impl FnMut(f32) -> bool,
 ) -> Result<Audiogram, Box<dyn std::error::Error>> {
@@ -63,22 +77,27 @@ fn unpacked(
         Err(TOO_LARGE)?;
     }
     let mut done = 0;
+    let mut problem = OTHER_KIND;
     for (index, _) in candidates {
-        let mut xml = Counted {
-            inner: archive.by_index(index).map_err(damaged)?,
-            done,
-            size,
-            progress: &mut progress,
-        };
+        let mut entry = archive.by_index(index).map_err(damaged)?;
+        let mut start = Vec::new();
+        entry.by_ref().take(START_OF_XML).read_to_end(&mut start)?;
+        if !health::is_export(&decode(&start).text) {
+            continue;
+        }
+        let inner = start.as_slice().chain(entry);
+        let mut xml = ProgressReader { inner, done, size, progress: &mut progress };
         if let Some(audiogram) = health::newest(&mut xml)? {
             return Ok(audiogram);
         }
         done = xml.done;
+        problem = NONE;
     }
-    Err(NONE)?
+    Err(problem)?
 }
 
-struct Counted<R, P> {
+/// Reports how far reading has come, and ends it at the size limit or when asked to.
+struct ProgressReader<R, P> {
     inner: R,
     done: u64,
     /// As claimed, which a zip may do falsely.
@@ -86,7 +105,7 @@ struct Counted<R, P> {
     progress: P,
 }
 
-impl<R: Read, P: FnMut(f32) -> bool> Read for Counted<R, P> {
+impl<R: Read, P: FnMut(f32) -> bool> Read for ProgressReader<R, P> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
         self.done += count as u64;

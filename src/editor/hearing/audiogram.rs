@@ -27,25 +27,30 @@ pub(super) struct AudiogramForm {
     problem: Option<String>,
 }
 
-/// A file that is being read. Dropping it stops that.
+#[derive(Default)]
+struct Progress {
+    share_read: AtomicF32,
+    should_stop: AtomicBool,
+}
+
+/// A file that is being read on a thread of its own. Dropping it stops that.
 struct Reading {
-    /// The share that has been read, and whether to stop.
-    shared: Arc<(AtomicF32, AtomicBool)>,
+    progress: Arc<Progress>,
     thread: Option<JoinHandle<Result<Fitting, String>>>,
 }
 
 impl Reading {
     fn start(path: PathBuf) -> Self {
-        let shared = Arc::<(AtomicF32, AtomicBool)>::default();
-        let theirs = shared.clone();
+        let progress = Arc::<Progress>::default();
+        let for_thread = progress.clone();
         let read = move || {
             hearing::read(&path, |share| {
-                theirs.0.store(share, Relaxed);
-                !theirs.1.load(Relaxed)
+                for_thread.share_read.store(share, Relaxed);
+                !for_thread.should_stop.load(Relaxed)
             })
         };
         Self {
-            shared,
+            progress,
             thread: std::thread::Builder::new().name("evenkeel-read".into()).spawn(read).ok(),
         }
     }
@@ -63,13 +68,13 @@ impl Reading {
 
 impl Drop for Reading {
     fn drop(&mut self) {
-        self.shared.1.store(true, Relaxed);
+        self.progress.should_stop.store(true, Relaxed);
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }
 
 impl AudiogramForm {
-    /// Gives whether it stays open.
+    /// Returns whether it stays open.
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) -> bool {
         ui.heading("Audiogram");
         ui.label(theme::quiet(
@@ -85,25 +90,31 @@ impl AudiogramForm {
         }
         match self.dialog.as_mut().map(|dialog| dialog.show(ui.ctx())) {
             Some(Choice::File(path)) => {
-                (self.dialog, self.problem, self.reading) = (None, None, Some(Reading::start(path)))
+                self.dialog = None;
+                self.problem = None;
+                self.reading = Some(Reading::start(path));
             }
             Some(Choice::Cancelled) => self.dialog = None,
             _ => {}
         }
         if let Some(reading) = &self.reading {
-            ui.add(ProgressBar::new(reading.shared.0.load(Relaxed)).show_percentage());
+            ui.add(ProgressBar::new(reading.progress.share_read.load(Relaxed)).show_percentage());
             ui.ctx().request_repaint_after(Duration::from_millis(50));
         }
-        match if apply {
+        let outcome = if apply {
             Some(self.typed())
         } else {
             self.reading.as_mut().and_then(Reading::outcome)
-        } {
+        };
+        match outcome {
             Some(Ok(fitting)) => {
                 adopt(fitting, controls);
                 return false;
             }
-            Some(Err(problem)) => (self.reading, self.problem) = (None, Some(sentence(problem))),
+            Some(Err(problem)) => {
+                self.reading = None;
+                self.problem = Some(sentence(problem));
+            }
             None => {}
         }
         widgets::problem(ui, self.problem.as_deref());
