@@ -38,6 +38,8 @@ mod editor;
 #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only LV2 needs all of it"))]
 mod engine;
 #[cfg(feature = "plugin")]
+mod export;
+#[cfg(feature = "plugin")]
 mod hearing;
 #[cfg(all(feature = "plugin", target_os = "linux"))]
 mod lv2;

@@ -8,9 +8,13 @@ use crate::{Audio, RATE};
 
 /// Writes 32-bit floats at 48 kHz.
 pub fn write(path: impl AsRef<Path>, audio: &[Vec<f32>]) {
+    write_at(path, audio, RATE as u32);
+}
+
+pub fn write_at(path: impl AsRef<Path>, audio: &[Vec<f32>], sample_rate: u32) {
     let spec = WavSpec {
         channels: audio.len() as u16,
-        sample_rate: RATE as u32,
+        sample_rate,
         bits_per_sample: 32,
         sample_format: SampleFormat::Float,
     };

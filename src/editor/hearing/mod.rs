@@ -1,11 +1,13 @@
 //! Balance by frequency.
 
 mod audiogram;
+mod export;
 mod graph;
 
 use egui::{Label, Rect, Ui, vec2};
 
 use self::audiogram::AudiogramForm;
+use self::export::ExportForm;
 use super::controls::Controls;
 use super::theme;
 use super::widgets::{self, Scale};
@@ -17,18 +19,28 @@ use crate::volume::Decibels;
 
 #[derive(Default)]
 pub(super) struct HearingView {
-    form: Option<AudiogramForm>,
+    form: Option<Form>,
+}
+
+/// What takes the place of the graph while it is open.
+enum Form {
+    Audiogram(Box<AudiogramForm>),
+    Export(Box<ExportForm>),
 }
 
 impl HearingView {
-    /// Gives whether the listening test is asked for, which only the app has.
+    /// Returns whether the listening test is asked for, which only the app has.
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls, has_test: bool) -> bool {
         let (card, foot) = theme::above_and_below(ui.max_rect(), ui.max_rect().height() - 44.0);
         theme::row(ui, foot.shrink2(vec2(4.0, 0.0)))
             .add(Label::new(theme::quiet(CAUTION).small()).wrap());
         let ui = &mut theme::card(ui, card);
         if let Some(form) = &mut self.form {
-            if !form.show(ui, controls) {
+            let stays_open = match form {
+                Form::Audiogram(form) => form.show(ui, controls),
+                Form::Export(form) => form.show(ui, controls),
+            };
+            if !stays_open {
                 self.form = None;
             }
             return false;
@@ -36,7 +48,7 @@ impl HearingView {
         let mut wants_test = false;
         ui.horizontal(|ui| {
             widgets::named_switch(ui, controls, Id::Bands, "Use the bands");
-            widgets::at_right(ui, 300.0, |ui| {
+            widgets::at_right(ui, 380.0, |ui| {
                 let help = "Finds the six levels by ear, in about three minutes";
                 wants_test = has_test && ui.button("Listening test…").on_hover_text(help).clicked();
                 if ui
@@ -44,10 +56,14 @@ impl HearingView {
                     .on_hover_text("Starts from a hearing test that you have had")
                     .clicked()
                 {
-                    self.form = Some(AudiogramForm::default());
+                    self.form = Some(Form::Audiogram(Box::default()));
                 }
                 if ui.button("Make even").clicked() {
                     BANDS.into_iter().for_each(|id| controls.reset(id));
+                }
+                let help = "Takes your settings to Equalizer APO, or to any convolver";
+                if ui.button("Export…").on_hover_text(help).clicked() {
+                    self.form = Some(Form::Export(Box::default()));
                 }
             });
         });

@@ -1,5 +1,7 @@
 //! The Hearing view.
 
+use std::time::{Duration, Instant};
+
 use super::*;
 use crate::params::BANDS;
 
@@ -30,8 +32,36 @@ fn an_audiogram_is_typed_or_opened() {
     rig.click("Audiogram…");
     rig.click("Open a file…");
     rig.enter("Path", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/inputs/audiogram-by-ear.csv"));
+    // The file is read on another thread.
+    let deadline = Instant::now() + Duration::from_secs(20);
     while rig.shows("Use these") {
+        assert!(Instant::now() < deadline, "the form did not close");
         rig.rest();
     }
     assert_eq!(BANDS.map(|id| rig.value(id)), [1.75, 3.3, 4.85, 7.95, 12.6, 9.5]);
+}
+
+#[test]
+fn both_exports_are_saved_and_a_failure_is_named() {
+    let mut rig = Rig::new(Layout::Stereo, "Hearing");
+    [(Id::Bands, 1.0), (Id::Swap, 1.0)].into_iter().for_each(|(id, value)| rig.automate(id, value));
+    let folder = rig.folder.path().to_owned();
+    let mut save = |clicks: &[&str], name: &str| {
+        clicks.iter().for_each(|label| rig.click(label));
+        rig.enter("Path", folder.join(name).to_str().unwrap());
+    };
+    save(&["Export…", "44.1 kHz", "Save the impulse response…"], "ears.wav");
+    let spec = hound::WavReader::open(folder.join("ears.wav")).unwrap().spec();
+    assert_eq!((spec.channels, spec.sample_rate), (4, 44_100));
+
+    save(&["Save for Equalizer APO…"], "ears.txt");
+    let config = std::fs::read_to_string(folder.join("ears.txt")).unwrap();
+    assert!(
+        config.contains("Convolution: ears-48000.wav") && folder.join("ears-48000.wav").exists()
+    );
+
+    save(&["Save the impulse response…"], "ears.flac");
+    assert!(rig.shows("must end in .wav") && !folder.join("ears.flac").exists());
+    rig.click("Close");
+    assert!(rig.shows("Use the bands"));
 }
