@@ -113,13 +113,16 @@ fn convolving_with_the_response_gives_what_render_gives() {
 }
 
 #[test]
-fn so_does_ffmpegs_convolver() {
+fn ffmpegs_convolver_gives_what_render_gives() {
     let afir = |home: &Home, response: &str, channels: usize| {
+        // It normalises the response unless told not to, and ffmpeg 5 then doubles the level.
+        let is_recent = home.run("ffmpeg -h filter=afir").contains("irnorm");
+        let filter = if is_recent { "afir=irnorm=-1" } else { "afir=gtype=none:irgain=0.5" };
         let graph = match channels {
-            2 => "[0][1]afir=gtype=none",
-            _ => {
-                "[0]pan=3.1|c0=c0|c1=c0|c2=c1|c3=c1[in];[in][1]afir=gtype=none,pan=stereo|c0=c0+c2|c1=c1+c3"
-            }
+            2 => format!("[0][1]{filter}"),
+            _ => format!(
+                "[0]channelmap=0|0|1|1:3.1[in];[in][1]{filter},pan=stereo|c0=c0+c2|c1=c1+c3"
+            ),
         };
         home.run(&format!(
             "ffmpeg -y -i in.wav -i {response} -filter_complex {graph} -c:a pcm_f32le afir.wav"
@@ -159,7 +162,7 @@ fn equalizer_apo_gets_the_bands_as_a_response_for_each_usual_rate() {
     }
     let (convolved, other_rates) = config.split_once("\nElse:\n").unwrap();
     assert!(!convolved.contains("GraphicEQ") && other_rates.matches("GraphicEQ").count() == 2);
-    assert!(other_rates.ends_with("EndIf:\nChannel: all\n"), "{config}");
+    assert!(other_rates.ends_with("EndIf:\nEndIf:\nChannel: all\n"), "{config}");
 }
 
 #[test]
@@ -168,7 +171,10 @@ fn master_volume_goes_to_every_channel_once() {
     for (volume, level) in [("0.5", "-6.02"), ("0", "-200")] {
         home.evenkeel(&format!("set master_volume {volume}")).succeeds();
         let config = home.evenkeel("export --equalizer-apo").succeeds();
-        assert!(config.contains(&format!("Channel: all\nPreamp: {level} dB\n")), "{config}");
+        // A mono device gets that, and none of the lines for left and right.
+        let lines =
+            format!("Channel: all\nPreamp: {level} dB\nIf: outputChannelCount >= 2\nCopy: ");
+        assert!(config.contains(&lines), "{config}");
         assert_eq!(config.matches("Preamp: -").count(), 1, "{config}");
     }
 }

@@ -35,6 +35,8 @@ impl Config {
             lines.extend(["Channel: all".to_owned(), preamp(master)]);
         }
         let gains = values.law().gains(values[Id::Balance]);
+        // `Copy` takes a channel that the device lacks for a constant, which would be loud DC.
+        lines.push("If: outputChannelCount >= 2".to_owned());
         lines.push(copy(values, gains));
         for side in (0..2).filter(|&side| gains[side] != Gain::ZERO) {
             lines.extend([format!("Channel: {}", SIDES[side]), preamp(gains[side])]);
@@ -47,7 +49,7 @@ impl Config {
             }
         }
         lines.extend(convolution(values, responses));
-        lines.push("Channel: all".to_owned());
+        lines.extend(["EndIf:".to_owned(), "Channel: all".to_owned()]);
         let notes = not_carried.iter().map(|what| format!("not carried: {what}")).collect();
         Self { text: lines.join("\n") + "\n", notes }
     }
