@@ -251,10 +251,8 @@ fn a_damaged_settings_file_never_makes_the_sound_loud() {
     let _music = music(&server);
     server.hear("speakers", &[0.1 * DOWN, 0.1]);
     server.home.write("config/evenkeel/settings.json", "{\"format\": 1, \"par");
-    wait_until("it is set aside", || {
-        server.home.join("config/evenkeel/settings.damaged-1.json").exists()
-    });
-    server.hear("speakers", &[0.1 * DOWN, 0.1]);
+    server.run("evenkeel set balance left");
+    server.hear("speakers", &[0.1, 0.0]);
 }
 
 /// Ends the service that `desktop on` has started.

@@ -21,8 +21,25 @@ fn lv2_needs_no_feature() {
 
 #[test]
 fn lv2_refuses_an_impossible_sample_rate() {
-    for rate in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+    for rate in [-1.0, f64::NAN, f64::INFINITY] {
         assert!(Lv2::without_features(uri(2), rate).is_none());
+    }
+}
+
+/// As in the sound server, which may give a rate of 0 and changes its block at will.
+#[test]
+fn lv2_plays_at_any_rate_in_any_block() {
+    for rate in [0.0, 1.0, 8_000.0, 11_025.0, 768_000.0, f64::from(u32::MAX)] {
+        let mut plugin = Lv2::without_features(uri(2), rate).unwrap();
+        plugin.activate();
+        plugin.set(&[("balance", 0.5)]);
+        assert_close(&plugin.gains(), &HALF_RIGHT, 1e-6);
+        plugin.set(&[("bands", 1.0), ("band_8k", 20.0), ("delay_ms", 20.0), ("mono", 1.0)]);
+        for frames in [1, 7, 0, 8192, 33] {
+            let output = plugin.run(&ones(2, frames));
+            let is_bounded = output.iter().flatten().all(|sample| sample.abs() < 2.0);
+            assert!(is_bounded, "{frames} frames at {rate} Hz");
+        }
     }
 }
 

@@ -58,6 +58,75 @@ fn a_damaged_file_is_set_aside_each_time() {
             (home.read(&aside).as_str(), home.evenkeel("get mono").succeeds().as_str()),
             (damage, "on\n")
         );
+        assert_eq!(home.evenkeel("get master_volume").succeeds(), "0\n", "no level was known");
+    }
+}
+
+#[test]
+fn a_mistake_is_named_by_line_and_never_raises_the_level() {
+    for (from, to, hint) in [
+        ("0.1", "0.1,", "settings.json:5: this is not valid JSON: trailing comma"),
+        ("0.1", "0.1, \"stream\": \"musik\"", "settings.json:5: stream must be one of"),
+        ("0.1", "10", "settings.json:5: master_volume must be 0 to 1"),
+        ("master_volume", "master volume", "settings.json:5: there is no setting"),
+        ("}", "", "the last good settings stay in force"),
+    ] {
+        let home = Home::default();
+        for words in ["set balance 0.5", "set master_volume 0.1"] {
+            home.evenkeel(words).succeeds();
+        }
+        let edited = home.read(SETTINGS).replace(from, to);
+        home.write(SETTINGS, &edited);
+        let said = home.evenkeel("get").outcome();
+        assert!(said.stderr.contains(hint), "{said:?}");
+        for kept in ["balance 0.5\n", "master_volume 0.1\n"] {
+            assert!(said.stdout.contains(kept), "{said:?}");
+        }
+        assert_eq!(home.read(SETTINGS), edited);
+        home.evenkeel("set mono on").succeeds();
+        assert_eq!(home.evenkeel("get master_volume").succeeds(), "0.1\n");
+    }
+}
+
+#[test]
+fn a_good_hand_edit_is_the_last_good_value_and_a_missing_file_is_the_defaults() {
+    let home = Home::default();
+    home.evenkeel("set master_volume 0.9").succeeds();
+    for typed in ["0.2", "20"] {
+        home.write(SETTINGS, format!(r#"{{"format": 1, "params": {{"master_volume": {typed}}}}}"#));
+        assert_eq!(home.evenkeel("get master_volume").succeeds(), "0.2\n");
+    }
+    home.evenkeel("set master_volume 0.2").succeeds();
+    assert_eq!(home.evenkeel("get").outcome().stderr, "");
+    fs::remove_file(home.join(SETTINGS)).unwrap();
+    assert_eq!(home.evenkeel("get master_volume").succeeds(), "1\n");
+}
+
+#[test]
+fn what_get_prints_set_takes_without_changing_the_sound() {
+    let sound = |home: &Home| {
+        let dump = home.evenkeel("dump").succeeds();
+        dump.lines().find(|line| line.contains(": step ")).unwrap().to_owned()
+    };
+    for first in ["mono on", "volume_index 10", "step 3", "volume_steps 150", "stream alarm"] {
+        let home = Home::default();
+        home.evenkeel(&format!("set {first}")).succeeds();
+        let (before, step) = (sound(&home), home.evenkeel("get step").succeeds());
+        home.evenkeel(&format!("set step {step}")).succeeds();
+        assert_eq!(sound(&home), before, "after {first}");
+    }
+    let home = Home::default();
+    home.write(SETTINGS, include_str!("stored/v1/settings.json"));
+    let listed = home.evenkeel("get").succeeds();
+    listed.lines().for_each(|line| drop(home.evenkeel(&format!("set {line}")).succeeds()));
+    assert_eq!(home.evenkeel("get").succeeds(), listed);
+
+    for (first, expected) in [("mono on", "step 3 of 15"), ("volume_index 10", "step 3 of 100")] {
+        let home = Home::default();
+        for words in [first, "step 3"] {
+            home.evenkeel(&format!("set {words}")).succeeds();
+        }
+        assert!(sound(&home).contains(expected), "{}", sound(&home));
     }
 }
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::live::Live;
 use crate::editor::Host;
-use crate::params::{PARAMS, Values};
+use crate::params::PARAMS;
 use crate::settings::{OutputId, SettingsFile, Stored};
 use crate::state::Document;
 
@@ -26,10 +26,12 @@ impl SettingsSync {
         change: impl FnOnce(&mut Document) -> Result<()>,
     ) -> Result<Self> {
         let mut file = SettingsFile::of_user()?;
-        let agreed =
-            file.update(|stored| change(stored.in_force_mut(output.as_ref())), tell_the_sink)?;
+        let agreed = file.update_if_changed(
+            |stored| change(stored.in_force_mut(output.as_ref())),
+            tell_the_sink,
+        )?;
         let sound = agreed.in_force(output.as_ref());
-        let values = sound.apply_to(Values::default());
+        let values = sound.values();
         for (param, value) in PARAMS.iter().zip(&live.values) {
             value.store(values[param.id], Relaxed);
         }
@@ -41,7 +43,7 @@ impl SettingsSync {
     /// Does nothing unless the app, the file or the output in use has changed.
     pub fn agree(&mut self, live: &Live, output: Option<&OutputId>) -> Result<()> {
         let sound = self.agreed.in_force(self.output.as_ref());
-        let is_unchanged = live.values() == sound.apply_to(Values::default())
+        let is_unchanged = live.values() == sound.values()
             && live.shared.curves() == sound.curves()
             && live.shared.window().is_none_or(|size| Some(size) == self.agreed.common.window())
             && output == self.output.as_ref()
@@ -58,7 +60,7 @@ impl SettingsSync {
     ) -> Result<()> {
         let (values, curves) = (live.values(), live.shared.curves());
         let before = self.agreed.in_force(self.output.as_ref());
-        let agreed_values = before.apply_to(Values::default());
+        let agreed_values = before.values();
         let change = |stored: &mut Stored| {
             // The edits belong to the output whose settings were on show.
             let sound = stored.in_force_mut(self.output.as_ref());
@@ -71,18 +73,25 @@ impl SettingsSync {
             live.shared.window().inspect(|&size| stored.common.set_window(size));
             more(stored)
         };
-        self.agreed = self.file.update(change, tell_the_sink)?;
+        self.agreed = self.file.update_if_changed(change, tell_the_sink)?;
         self.output = output.cloned();
 
         // An edit that was made in the meantime stays, for the next round.
         let sound = self.agreed.in_force(output);
-        let merged = sound.apply_to(Values::default());
+        let merged = sound.values();
+        let new_curves =
+            Some(sound.curves()).filter(|new| *new != curves && live.shared.curves() == curves);
+        if merged == values && new_curves.is_none() {
+            return Ok(());
+        }
+        // The values are stored one by one, and a mixture of old and new can be louder than either.
+        let is_new = |id| merged[id] != values[id];
+        let overrides = PARAMS.each_ref().map(|param| is_new(param.id).then(|| merged[param.id]));
+        live.shared.apply(new_curves, overrides);
         for (param, value) in PARAMS.iter().zip(&live.values) {
             let _ = value.compare_exchange(values[param.id], merged[param.id], Relaxed, Relaxed);
         }
-        if sound.curves() != curves && live.shared.curves() == curves {
-            live.shared.set_curves(sound.curves());
-        }
+        live.shared.apply(None, Default::default());
         Ok(())
     }
 }

@@ -7,7 +7,6 @@ use super::output::{self, Format, print, text};
 use super::which_output;
 use crate::desktop::control::{self, Starter};
 use crate::desktop::{self, program};
-use crate::params::Values;
 use crate::settings::{Output, SettingsFile, Stored};
 
 pub(super) const EXAMPLES: &str = "\
@@ -90,7 +89,7 @@ fn volume(is_on: bool) -> Result<()> {
     print(&match is_on {
         true => format!(
             "The desktop plays the stream volume: {}.\n",
-            sound.curves().level(&sound.apply_to(Values::default()))
+            sound.curves().level(&sound.values())
         ),
         false => "The desktop does not play the stream volume.\n".to_owned(),
     })

@@ -7,7 +7,7 @@ use super::output::print;
 use super::sound_flags::SoundFlags;
 use super::which_output;
 use crate::hearing::{self, Fitting};
-use crate::params::{BANDS, Id, OTHER, PARAMS, Param, Values, relative};
+use crate::params::{BANDS, Id, OTHER, PARAMS, Param, relative};
 use crate::settings::{SettingsFile, Stored};
 use crate::state::Document;
 use crate::support::text::log;
@@ -58,12 +58,16 @@ fn param(typed: &str, others: &str) -> Result<&'static Param> {
 
 /// A value as `set` takes it back.
 fn spelt(settings: &Document, param: &Param) -> String {
-    let (values, curves) = (settings.apply_to(Values::default()), settings.curves());
+    let (values, curves) = (settings.values(), settings.curves());
     match (param.id, param.spell(values[param.id])) {
         (Id::Stream, name) if name == OTHER => curves.other_stream,
         (Id::Device, name) if name == OTHER => curves.other_device,
         (_, value) => value,
     }
+}
+
+fn current_step(settings: &Document) -> Step {
+    settings.curves().level(&settings.values()).step
 }
 
 /// A line for each parameter but those `left_out`.
@@ -75,24 +79,14 @@ pub(super) fn listed(settings: &Document, left_out: &[Id]) -> String {
         .collect()
 }
 
-fn log_warnings(settings: &Document) {
-    settings
-        .warnings()
-        .iter()
-        .for_each(|warning| log(format_args!("warning: in the settings, {warning}")));
-}
-
 impl Get {
     pub fn run(self) -> Result<()> {
         let stored = SettingsFile::of_user()?.read()?;
         let output = which_output::chosen(&stored, self.output.as_deref())?;
         let settings = stored.in_force(output.as_ref().map(|output| &output.id));
-        log_warnings(settings);
         print(&match self.id.as_deref() {
             None => listed(settings, &[]),
-            Some("step") => {
-                format!("{}\n", settings.curves().level(&settings.apply_to(Values::default())).step)
-            }
+            Some("step") => format!("{}\n", current_step(settings)),
             Some(id) => spelt(settings, param(id, "and step")?) + "\n",
         })
     }
@@ -109,8 +103,7 @@ pub(super) fn change(
         if let (Some(output), Some(_)) = (&output, name) {
             stored.give_own(output)?;
         }
-        let settings = stored.in_force_mut(output.as_ref().map(|output| &output.id));
-        change(settings).map(|()| log_warnings(settings))
+        change(stored.in_force_mut(output.as_ref().map(|output| &output.id)))
     };
     #[cfg(target_os = "linux")]
     let afterwards = |stored: &Stored| super::pipewire::follow(&stored.common);
@@ -158,9 +151,11 @@ impl Set {
 
     fn apply(&self, settings: &mut Document) -> Result<()> {
         let mut flags: SoundFlags = SoundFlags { unit: self.unit, ..SoundFlags::default() };
-        let (text, values) = (self.value.clone(), settings.apply_to(Values::default()));
+        let (text, values) = (self.value.clone(), settings.values());
         match (self.id.as_str(), relative::split(&text)) {
             ("step", Some((amount, sign))) => return move_step(settings, amount, sign),
+            // What `get step` prints must not change the sound.
+            ("step", None) if text.trim() == current_step(settings).to_string() => return Ok(()),
             ("step", None) => {
                 if let Some(step) = text.strip_prefix('+').and_then(|step| step.parse::<u16>().ok())
                 {
@@ -189,7 +184,7 @@ impl Set {
 fn move_step(settings: &mut Document, amount: &str, sign: f32) -> Result<()> {
     let amount: u32 =
         amount.trim().parse().ok().context("a step changes by a whole number, as in 1+ or 1-")?;
-    let level = settings.curves().level(&settings.apply_to(Values::default()));
+    let level = settings.curves().level(&settings.values());
     let step = Step((f32::from(level.step.0) + sign * amount as f32) as u16);
     settings.set_value(Id::VolumeIndex, level.steps.index_of(step));
     Ok(())

@@ -8,7 +8,6 @@ use crate::app::Earphones;
 use crate::app::audio::{Backend, Route};
 use crate::hearing::procedure::{Answer, Procedure, Stage};
 use crate::hearing::{CAUTION, words};
-use crate::params::Values;
 use crate::settings::SettingsFile;
 
 #[derive(clap::Subcommand)]
@@ -29,7 +28,7 @@ impl Command {
         let Self::Test { backend, output } = self;
         let stored = SettingsFile::of_user()?.read()?;
         let in_use = which_output::chosen(&stored, None)?.map(|output| output.id);
-        let around = stored.in_force(in_use.as_ref()).apply_to(Values::default()).bands_in_use();
+        let around = stored.in_force(in_use.as_ref()).values().bands_in_use();
         let output = output.or(stored.app_output().map(str::to_owned));
         // SAFETY: the command has started no thread.
         let earphones = unsafe { Earphones::open(&Route { backend, input: None, output }) }?;

@@ -180,6 +180,8 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
 
     pub fn apply(&self, document: &mut Document) -> Result<()> {
         let mut curves = document.curves();
+        let has_stored_step =
+            [Id::VolumeIndex, Id::VolumeSteps].iter().any(|&id| document.value(id).is_some());
         if let Some(name) = &self.preset {
             let is_file = Path::new(name).is_file() || name.ends_with(".json");
             let preset =
@@ -218,8 +220,9 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             curve_file::note_stand_in(curves.heard(), &stream, &device);
         }
         if let Some(text) = &self.step {
-            // A step is one of the phone's own, unless another count was chosen.
-            let is_given = self.params.iter().any(|(id, _)| *id == Id::VolumeSteps);
+            // A step is one of the phone's own, unless another count was chosen or is in use.
+            let is_given =
+                has_stored_step || self.params.iter().any(|(id, _)| *id == Id::VolumeSteps);
             if !is_given && values[Id::VolumeSteps] == Id::VolumeSteps.param().default {
                 document.set_value(Id::VolumeSteps, 0.0);
             }

@@ -29,7 +29,9 @@ impl Listing {
 
     /// The outputs that have settings of their own, and are not there now.
     pub(crate) fn unplugged<'a>(&'a self, stored: &'a Stored) -> impl Iterator<Item = &'a Output> {
-        stored.outputs().filter(|own| self.0.iter().all(|listed| listed.output.id != own.id))
+        stored
+            .outputs()
+            .filter(|own| self.0.iter().all(|listed| !listed.output.id.is_same_output(&own.id)))
     }
 
     /// The output that a name stands for. One that is plugged in comes before one that is not.

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::dsp::Layout;
 use crate::lv2::ports;
-use crate::params::{PARAMS, Values};
+use crate::params::PARAMS;
 use crate::state::{Curves, Document};
 use crate::support::files;
 
@@ -34,7 +34,7 @@ pub(crate) fn is_installed() -> bool {
 
 /// Each control port's symbol and value.
 fn controls(settings: &Document) -> impl Iterator<Item = (&'static str, f32)> {
-    let values = settings.apply_to(Values::default());
+    let values = settings.values();
     PARAMS.iter().map(move |param| {
         (ports::control_symbol(param), ports::translate(param.id, values[param.id]))
     })
@@ -153,7 +153,7 @@ fn tell_sink(controls: &[String]) -> Result<bool> {
 
 /// A warning, if the sink cannot sound as these settings do. PipeWire passes on control ports alone.
 pub(crate) fn curve_warning(settings: &Document) -> Option<String> {
-    let (values, curves) = (settings.apply_to(Values::default()), settings.curves());
+    let (values, curves) = (settings.values(), settings.curves());
     let (stream, device) = curves.chosen(&values);
     let (own, built_in) = (curves.playing(&values), Curves::default().playing(&values));
     ((own.curve, own.steps) != (built_in.curve, built_in.steps))

@@ -88,7 +88,7 @@ impl Shared {
         self.inner.lock().document.curves()
     }
 
-    #[cfg(any(test, feature = "app"))]
+    #[cfg(test)]
     pub fn set_curves(&self, curves: Curves) {
         self.publish(|inner| inner.document.set_curves(curves));
     }

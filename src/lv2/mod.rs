@@ -58,6 +58,8 @@ unsafe extern "C" fn instantiate<const INPUTS: usize, const OUTPUTS: usize>(
     _bundle_path: *const c_char,
     features: *const *const LV2_Feature,
 ) -> LV2_Handle {
+    // PipeWire 1.4 gives 0 until its node has played, and then instantiates again at the real rate.
+    let sample_rate = if sample_rate == 0.0 { 48_000.0 } else { sample_rate };
     let fits =
         |layout: &Layout| (layout.inputs().len(), layout.speakers().len()) == (INPUTS, OUTPUTS);
     guarded(ptr::null_mut(), || match Layout::ALL.into_iter().find(fits) {

@@ -1,7 +1,9 @@
 //! The user's stored settings: the common ones, and those of outputs that have their own.
 
 mod file;
+mod lenient_json;
 mod output;
+mod repair;
 mod stored;
 
 pub(crate) use file::SettingsFile;

@@ -12,6 +12,19 @@ pub struct OutputId {
     pub route: Option<String>,
 }
 
+impl OutputId {
+    /// A Bluetooth device is one output, though its node and route change with its profile.
+    pub(crate) fn is_same_output(&self, other: &Self) -> bool {
+        self == other
+            || self.bluetooth_address().is_some_and(|own| other.bluetooth_address() == Some(own))
+    }
+
+    fn bluetooth_address(&self) -> Option<String> {
+        let address = self.node.strip_prefix("bluez_output.")?.split('.').next()?;
+        Some(address.replace(':', "_"))
+    }
+}
+
 /// An output, and what people call it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Output {

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::output::{Output, OutputId};
 use crate::dsp::Settings;
-use crate::params::{Id, Values};
+use crate::params::Id;
 use crate::state::{Document, DocumentError};
 
 const OUTPUTS: &str = "outputs";
@@ -59,6 +59,14 @@ impl TryFrom<Document> for Stored {
 
 impl Stored {
     pub(super) fn to_file_text(&self) -> String {
+        self.to_document().to_file_text()
+    }
+
+    pub(super) fn to_json(&self) -> Value {
+        self.to_document().to_json()
+    }
+
+    fn to_document(&self) -> Document {
         let mut whole = self.common.clone();
         if !self.own.is_empty() {
             let json = |Own { output, sound, unknown }| OwnJson {
@@ -71,11 +79,14 @@ impl Stored {
                 Some(json!(self.own.iter().cloned().map(json).collect::<Vec<_>>())),
             );
         }
-        whole.to_file_text()
+        whole
     }
 
     fn place(&self, output: Option<&OutputId>) -> Option<usize> {
-        self.own.iter().position(|own| Some(&own.output.id) == output)
+        let output = output?;
+        // Earlier releases gave each Bluetooth profile its own settings, and those still hold.
+        let exact = self.own.iter().position(|own| own.output.id == *output);
+        exact.or_else(|| self.own.iter().position(|own| own.output.id.is_same_output(output)))
     }
 
     /// The outputs that have their own settings, plugged in or not.
@@ -112,7 +123,7 @@ impl Stored {
     }
 
     pub fn forget(&mut self, output: &OutputId) {
-        self.own.retain(|own| own.output.id != *output);
+        self.own.retain(|own| !own.output.id.is_same_output(output));
     }
 
     /// Whether the desktop plays the stream volume too.
@@ -128,7 +139,7 @@ impl Stored {
     #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
     pub fn on_desktop(&self, output: &OutputId) -> Settings {
         let sound = self.in_force(Some(output));
-        let mut values = sound.apply_to(Values::default());
+        let mut values = sound.values();
         if !self.desktop_has_volume() {
             values.set(Id::FixedVolume, 1.0);
         }
@@ -177,6 +188,30 @@ mod tests {
         );
         stored.forget(&jack.id);
         assert_eq!(played(&stored, &jack), (0.0, false));
+    }
+
+    #[test]
+    fn a_bluetooth_device_is_one_output_in_all_its_profiles() {
+        let id = |node: &str, route: &str| OutputId {
+            node: format!("bluez_output.{node}"),
+            route: Some(route.into()),
+        };
+        let music = id("AC_80_0A_12_34_56.1", "headset-output");
+        let call = id("AC_80_0A_12_34_56.0", "headset-hf-output");
+        let entry = |id: &OutputId, balance: f32| json!({ "output": id, "sound": { "format": 1, "params": { "balance": balance } } });
+        let balance = |stored: &Stored, id: &OutputId| stored.in_force(Some(id)).value(Id::Balance);
+
+        let one = read(&json!({ "format": 1, "outputs": [entry(&music, 0.5)] })).unwrap();
+        for same in [&call, &id("AC:80:0A:12:34:56", "headset-output")] {
+            assert_eq!(balance(&one, same), Some(0.5));
+        }
+        assert_eq!(balance(&one, &id("AC_80_0A_12_34_57.1", "headset-output")), None);
+
+        let both = json!({ "format": 1, "outputs": [entry(&music, 0.5), entry(&call, -0.5)] });
+        let mut both = read(&both).unwrap();
+        assert_eq!([&music, &call].map(|id| balance(&both, id)), [Some(0.5), Some(-0.5)]);
+        both.forget(&call);
+        assert_eq!(both.outputs().count(), 0);
     }
 
     #[test]

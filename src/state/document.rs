@@ -13,6 +13,19 @@ use crate::params::{Id, Kind, PARAMS, Param, Values};
 /// The version that this release writes.
 const FORMAT: u64 = 1;
 
+const KEYS: [&str; 10] = [
+    "format",
+    "params",
+    "curves",
+    "window",
+    "keep_state",
+    "host_params",
+    "host_fields",
+    "outputs",
+    "desktop",
+    "app",
+];
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DocumentError {
     #[error("{0}")]
@@ -104,44 +117,37 @@ impl Document {
         read_value(id.param(), self.json.get("params")?.get(id.param().key)?).ok()
     }
 
+    pub fn has_key(key: &str) -> bool {
+        KEYS.contains(&key)
+    }
+
+    pub fn unknown_key_warning(key: &str) -> String {
+        format!("there is no setting {}, so it is passed over", json!(key))
+    }
+
+    /// Reads a stored value strictly, where [`Self::value`] clamps it.
+    pub fn check_value(param: &Param, stored: &Value) -> Result<f32, String> {
+        match stored {
+            Value::Bool(is_on) if param.kind == Kind::Switch => Ok(f32::from(*is_on)),
+            Value::Number(number) => param.parse(&number.to_string()),
+            other => param.parse(other.as_str().unwrap_or_default()),
+        }
+    }
+
     /// What reads, but cannot be what was meant. A newer release may mean anything.
     pub fn warnings(&self) -> Vec<String> {
-        const KEYS: [&str; 10] = [
-            "format",
-            "params",
-            "curves",
-            "window",
-            "keep_state",
-            "host_params",
-            "host_fields",
-            "outputs",
-            "desktop",
-            "app",
-        ];
         if self.json.get("format") != Some(&FORMAT.into()) {
             return Vec::new();
         }
-        let unknown =
-            |key: &str| format!("there is no setting {}, so it is passed over", json!(key));
-        let mut warnings: Vec<_> = self
-            .json
-            .keys()
-            .filter(|key| !KEYS.contains(&key.as_str()))
-            .map(|key| unknown(key))
-            .collect();
-        for (key, stored) in
-            self.json.get("params").and_then(Value::as_object).into_iter().flatten()
-        {
-            warnings.extend(match (Param::with_key(key), stored.as_f64()) {
-                (None, _) => Some(unknown(key)),
-                (Some(param), Some(number)) => param
-                    .parse(&number.to_string())
-                    .err()
-                    .map(|cause| format!("{cause}, not {stored}")),
-                _ => None,
-            });
-        }
-        warnings
+        let unknown = self.json.keys().filter(|key| !Self::has_key(key));
+        let params = self.json.get("params").and_then(Value::as_object).into_iter().flatten();
+        let of_params = params.filter_map(|(key, stored)| match Param::with_key(key) {
+            Some(param) => {
+                Some(format!("{}, not {stored}", Self::check_value(param, stored).err()?))
+            }
+            None => Some(Self::unknown_key_warning(key)),
+        });
+        unknown.map(|key| Self::unknown_key_warning(key)).chain(of_params).collect()
     }
 
     /// A volume past its top was meant in some other unit, and must not be taken for the top.
@@ -149,13 +155,14 @@ impl Document {
         let is_past = |key: &str, stored: &Value| {
             let volume = Param::with_key(key)
                 .filter(|param| param.kind == Kind::Gain || param.id == Id::VolumeIndex);
-            volume.zip(stored.as_f64()).is_some_and(|(param, number)| number > param.max.into())
+            volume.is_some_and(|param| {
+                stored.is_boolean()
+                    || stored.as_f64().is_some_and(|number| number > param.max.into())
+            })
         };
-        self.json
-            .get_mut("params")
-            .and_then(Value::as_object_mut)
-            .into_iter()
-            .for_each(|params| params.retain(|key, stored| !is_past(key, stored)));
+        if let Some(params) = self.json.get_mut("params").and_then(Value::as_object_mut) {
+            params.retain(|key, stored| !is_past(key, stored));
+        }
     }
 
     /// `base`, with every value that the document gives in its place.
@@ -211,6 +218,11 @@ impl Document {
 /// What the settings file needs, which holds more than one sound.
 #[cfg(feature = "app")]
 impl Document {
+    /// Its values, and the defaults where it gives none.
+    pub fn values(&self) -> Values {
+        self.apply_to(Values::default())
+    }
+
     pub fn is_from_newer_release(&self) -> bool {
         self.json.get("format").and_then(Value::as_u64) > Some(FORMAT)
     }
