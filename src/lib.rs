@@ -19,6 +19,8 @@
 //! assert_eq!(audio, [0.01, -0.01]);
 //! ```
 
+// Some of its crate-private items are only for the plugins, the app or the service.
+#[cfg_attr(not(all(feature = "desktop", target_os = "linux")), allow(dead_code))]
 pub mod dsp;
 pub mod volume;
 

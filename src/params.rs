@@ -13,7 +13,7 @@ pub(crate) use values::{Level, Values};
 
 use crate::volume::streams::{DEVICES, STREAMS};
 
-/// A parameter. Its number is its place in the table.
+/// A parameter. Its number is its index in [`PARAMS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Id {
     Balance,
@@ -259,8 +259,8 @@ mod tests {
 
     #[test]
     fn the_table_agrees_with_itself() {
-        for (place, param) in PARAMS.iter().enumerate() {
-            assert_eq!(param.id as usize, place);
+        for (index, param) in PARAMS.iter().enumerate() {
+            assert_eq!(param.id as usize, index);
             assert_eq!(param.accept(param.default), Some(param.default));
             if let Kind::Choice(choices) = param.kind {
                 assert_eq!(param.max, choices.len() as f32 - 1.0);

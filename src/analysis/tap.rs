@@ -56,7 +56,7 @@ pub(crate) fn tap(layout: Layout, sample_rate: f64) -> (Tap, Listener) {
 }
 
 impl Tap {
-    #[inline(always)]
+    #[inline]
     pub fn wanted(&self) -> Source {
         match self.switch.wanted.load(Ordering::Relaxed) {
             0 => Source::Nothing,

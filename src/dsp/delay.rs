@@ -1,22 +1,25 @@
-//! The delay of one side's outputs.
+//! The delay of one side's outputs, in whole frames.
+//!
+//! Each left or right channel has a ring buffer, which is written and read in blocks with plain
+//! copies. A line with no delay is skipped, so it has no history when it is switched on. The
+//! cross-fade's warm-up waits for that history, and no gap is heard.
 
-use super::Speaker;
-use super::cross_fade::{CrossFade, PIECE};
-use super::layout::Side;
-use super::ramp::Pace;
+use super::cross_fade::{CrossFade, MAX_FADE_SPAN};
+use super::ramp::Timing;
+use super::{Side, Speaker};
 
-pub(super) const LONGEST_MS: f32 = 20.0;
-/// More than that comes to at any real sample rate.
-const MOST_FRAMES: usize = 1 << 17;
-/// Frames at a time, where nothing changes.
-const STRETCH: usize = 1024;
+pub(super) const MAX_DELAY_MS: f32 = 20.0;
+/// Bounds the memory at an absurd sample rate.
+const MAX_DELAY_FRAMES: usize = 1 << 17;
+/// The most frames at a time. A ring is this much longer than the longest delay.
+const MAX_SPAN: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub(super) struct Delay {
-    pub is_on: bool,
-    /// In frames, for each side.
-    wanted: [usize; 2],
-    longest: usize,
+    pub is_active: bool,
+    /// In frames, for the left and for the right.
+    targets: [usize; 2],
+    max_frames: usize,
     lines: Box<[Line]>,
 }
 
@@ -25,114 +28,108 @@ struct Line {
     channel: usize,
     side: Side,
     ring: Box<[f32]>,
-    /// Where the next frame goes.
-    head: usize,
-    /// How far back the ring holds what was played. A line records nothing while it is off.
+    write_position: usize,
+    /// How many of the latest frames the ring holds.
     history: usize,
-    playing: usize,
-    /// The next delay. A later one waits until this has been reached.
-    change: Option<(usize, CrossFade)>,
+    /// In frames.
+    delay: CrossFade<usize>,
 }
 
 impl Delay {
     pub fn new(speakers: &[Speaker], frames_per_ms: f64) -> Self {
-        let longest = ((f64::from(LONGEST_MS) * frames_per_ms).ceil() as usize).min(MOST_FRAMES);
+        let max_frames = (f64::from(MAX_DELAY_MS) * frames_per_ms).ceil() as usize;
+        let max_frames = max_frames.min(MAX_DELAY_FRAMES);
         let line = |(channel, speaker): (usize, &Speaker)| {
-            let (side, ring) = (speaker.side()?, vec![0.0; longest + STRETCH].into());
-            Some(Line { channel, side, ring, head: 0, history: 0, playing: 0, change: None })
+            let side = speaker.side()?;
+            let ring = vec![0.0; max_frames + MAX_SPAN].into();
+            Some(Line {
+                channel,
+                side,
+                ring,
+                write_position: 0,
+                history: 0,
+                delay: CrossFade::at(0),
+            })
         };
-        Self {
-            is_on: false,
-            wanted: [0; 2],
-            longest,
-            lines: speakers.iter().enumerate().filter_map(line).collect(),
-        }
+        let lines = speakers.iter().enumerate().filter_map(line).collect();
+        Self { is_active: false, targets: [0; 2], max_frames, lines }
     }
 
-    /// A positive number of frames delays the right.
-    #[inline(always)]
+    /// A positive number of frames delays the right, and a negative one the left.
     pub fn set(&mut self, frames: f64) {
-        self.wanted =
-            [-frames, frames].map(|frames| ((frames + 0.5) as u32 as usize).min(self.longest));
-        self.is_on |= self.wanted != [0; 2];
+        let whole_frames = ((frames.abs() + 0.5) as u32 as usize).min(self.max_frames);
+        self.targets = if frames < 0.0 { [whole_frames, 0] } else { [0, whole_frames] };
+        self.is_active |= whole_frames > 0;
     }
 
-    pub fn retime(&mut self, pace: Pace) {
-        self.lines
-            .iter_mut()
-            .flat_map(|line| &mut line.change)
-            .for_each(|(_, fade)| fade.retime(pace));
+    pub fn retime(&mut self, timing: Timing) {
+        self.lines.iter_mut().for_each(|line| line.delay.retime(timing));
     }
 
-    /// Jumps to what is wanted, with silence before it.
+    /// Jumps to the target, as if silence had been playing.
+    #[cold]
     pub fn reset(&mut self) {
         for line in &mut self.lines {
-            (line.playing, line.change, line.history) = (self.wanted[line.side as usize], None, 0);
-            if line.playing > 0 {
+            line.delay = CrossFade::at(self.targets[line.side as usize]);
+            line.history = 0;
+            if line.delay.current > 0 {
                 line.ring.fill(0.0);
-                line.history = self.longest;
+                line.history = self.max_frames;
             }
         }
     }
 
     #[inline(never)]
-    pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>], frames: usize, pace: Pace) {
-        self.is_on = false;
+    pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>], frames: usize, timing: Timing) {
+        self.is_active = false;
         for line in &mut self.lines {
             let samples = &mut channels[line.channel].as_mut()[..frames];
-            self.is_on |= line.process(samples, self.wanted[line.side as usize], pace);
+            self.is_active |= line.process(samples, self.targets[line.side as usize], timing);
         }
     }
 }
 
 impl Line {
-    /// Gives whether it is still on.
-    fn process(&mut self, mut samples: &mut [f32], wanted: usize, pace: Pace) -> bool {
+    /// Returns whether it is still active.
+    fn process(&mut self, mut samples: &mut [f32], target: usize, timing: Timing) -> bool {
         while !samples.is_empty() {
-            let span = match &self.change {
-                Some((next, fade)) if fade.span() == 0 => {
-                    (self.playing, self.change) = (*next, None);
-                    continue;
-                }
-                Some((_, fade)) => fade.span(),
-                None if wanted != self.playing => {
-                    self.change =
-                        Some((wanted, CrossFade::new(wanted.saturating_sub(self.history), pace)));
-                    continue;
-                }
-                None if wanted == 0 => {
-                    self.history = 0;
-                    return false;
-                }
-                None => STRETCH,
+            let missing_history = || target.saturating_sub(self.history);
+            let Some(frames) = self.delay.next_span(target, timing, missing_history) else {
+                self.history = 0;
+                return false;
             };
-            let (piece, rest) = samples.split_at_mut(span.min(samples.len()));
-            self.pass(piece);
+            let (span, rest) = samples.split_at_mut(frames.min(MAX_SPAN).min(samples.len()));
+            self.write(span);
+            self.read(self.delay.outgoing.unwrap_or(self.delay.current), span);
+            if self.delay.outgoing.is_some() {
+                let incoming = &mut [0.0; MAX_FADE_SPAN][..span.len()];
+                self.read(self.delay.current, incoming);
+                self.delay.blend(span, incoming);
+                self.delay.advance(span.len());
+            }
+            self.write_position = self.wrap(self.write_position + span.len());
+            self.history = MAX_DELAY_FRAMES.min(self.history + span.len());
             samples = rest;
         }
         true
     }
 
-    fn pass(&mut self, piece: &mut [f32]) {
-        let (head, size) = (self.head, self.ring.len());
-        let (before_end, after) = piece.split_at(piece.len().min(size - head));
-        self.ring[head..][..before_end.len()].copy_from_slice(before_end);
-        self.ring[..after.len()].copy_from_slice(after);
-        let wrapped = |place: usize| if place < size { place } else { place - size };
-        let read = |delay: usize, into: &mut [f32]| {
-            let start = wrapped(head + size - delay);
-            let (before_end, after) = into.split_at_mut(into.len().min(size - start));
-            before_end.copy_from_slice(&self.ring[start..][..before_end.len()]);
-            after.copy_from_slice(&self.ring[..after.len()]);
-        };
-        read(self.playing, piece);
-        if let Some((next, fade)) = &mut self.change {
-            let new = &mut [0.0; PIECE][..piece.len()];
-            read(*next, new);
-            fade.blend(piece, new);
-            fade.advance(piece.len());
-        }
-        (self.head, self.history) =
-            (wrapped(head + piece.len()), MOST_FRAMES.min(self.history + piece.len()));
+    fn write(&mut self, span: &[f32]) {
+        let room = self.ring.len() - self.write_position;
+        let (first, wrapped) = span.split_at(span.len().min(room));
+        self.ring[self.write_position..][..first.len()].copy_from_slice(first);
+        self.ring[..wrapped.len()].copy_from_slice(wrapped);
+    }
+
+    fn read(&self, delay: usize, span: &mut [f32]) {
+        let start = self.wrap(self.write_position + self.ring.len() - delay);
+        let (first, wrapped) = span.split_at_mut(span.len().min(self.ring.len() - start));
+        first.copy_from_slice(&self.ring[start..][..first.len()]);
+        wrapped.copy_from_slice(&self.ring[..wrapped.len()]);
+    }
+
+    /// Brings a position that is less than one turn past the end back into the ring.
+    fn wrap(&self, position: usize) -> usize {
+        position.checked_sub(self.ring.len()).unwrap_or(position)
     }
 }

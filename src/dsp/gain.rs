@@ -1,85 +1,76 @@
-//! One channel times one gain.
+//! One channel times one gain: the loops in which nearly every block spends its time.
+//!
+//! They are plain loops that the compiler vectorises. `multiversion` builds each once for every
+//! instruction set, and picks one at run time.
 
 use multiversion::multiversion;
 
 use super::buffers::{Input, map};
 use super::easing::Easing;
-use super::ramp::{Ramp, RampShape, line};
+use super::ramp::{Ramp, RampShape, linear_gain};
 
-/// By the ramp's first gain. The caller then advances the ramp.
-#[inline(always)]
-pub(super) fn ramped<const N: usize>(ramp: &Ramp<N>, input: Input, output: &mut [f32]) {
+/// Multiplies by the ramp's first gain. The caller then advances the ramp.
+#[inline]
+pub(super) fn apply_ramp<const N: usize>(ramp: &Ramp<N>, input: Input, output: &mut [f32]) {
     match ramp.moving_frames() {
-        0 => steady(ramp.target[0], input, output),
-        _ => moving(ramp, input, output),
+        0 => apply_constant(ramp.target[0], input, output),
+        _ => apply_moving(ramp, input, output),
     }
 }
 
 #[inline(never)]
-pub(super) fn moving<const N: usize>(ramp: &Ramp<N>, input: Input, output: &mut [f32]) {
-    let (target, to_go) = (ramp.target[0], ramp.moving_frames());
-    let (early, late) = output.split_at_mut(to_go.min(output.len()));
+fn apply_moving<const N: usize>(ramp: &Ramp<N>, input: Input, output: &mut [f32]) {
+    let (target, frames_left) = (ramp.target[0], ramp.moving_frames());
+    let (moving, settled) = output.split_at_mut(frames_left.min(output.len()));
     match ramp.shape {
-        RampShape::Straight => straight(target, ramp.slope(0), to_go as i32, input, early),
-        RampShape::Smooth => smooth(target, &ramp.easing(0), to_go as i32, input, early),
+        RampShape::Straight => apply_line(target, ramp.slope(0), frames_left as i32, input, moving),
+        RampShape::Smooth => {
+            apply_curve(target, &ramp.easing(0), frames_left as i32, input, moving)
+        }
     }
-    if !late.is_empty() {
-        steady(target, input.map(|input| &input[to_go..]), late);
+    if !settled.is_empty() {
+        apply_constant(target, input.map(|input| &input[frames_left..]), settled);
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn straight(target: f32, slope: f32, to_go: i32, input: Input, output: &mut [f32]) {
-    map(
-        input,
-        output,
-        #[inline(always)]
-        |frame, x| line(target, slope, (to_go - frame as i32) as f32) * normal(x),
-    );
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn apply_line(target: f32, slope: f32, frames_left: i32, input: Input, output: &mut [f32]) {
+    map(input, output, |frame, x| {
+        linear_gain(target, slope, (frames_left - frame as i32) as f32) * flush_denormal(x)
+    });
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn smooth(target: f32, easing: &Easing, to_go: i32, input: Input, output: &mut [f32]) {
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn apply_curve(target: f32, easing: &Easing, frames_left: i32, input: Input, output: &mut [f32]) {
     let mut start = 0;
     while start < output.len() {
-        let first = to_go - start as i32;
-        let (gain, frames) = easing.piece(target, first);
+        let frames_left = frames_left - start as i32;
+        let (gain, frames) = easing.segment(target, frames_left);
         let end = output.len().min(start + frames);
-        map(
-            input.map(|input| &input[start..]),
-            &mut output[start..end],
-            #[inline(always)]
-            |frame, x| gain((first - frame as i32) as f32) * normal(x),
-        );
+        map(input.map(|input| &input[start..]), &mut output[start..end], |frame, x| {
+            gain((frames_left - frame as i32) as f32) * flush_denormal(x)
+        });
         start = end;
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-pub(super) fn steady(gain: f32, input: Input, output: &mut [f32]) {
-    if gain == 1.0 {
-        if input.is_some() {
-            map(input, output, |_, x| x);
-        }
-    } else if gain > 0.0 {
-        map(input, output, |_, x| gain * normal(x));
-    } else if gain == 0.0 {
-        map(None, output, |_, _| 0.0);
-    } else {
-        // Only polarity has a gain below 0, and it rests at −1.
-        map(input, output, |_, x| -x);
+/// A gain of 1 or −1 leaves every bit but the sign alone, and zero gives silence whatever comes in.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(super) fn apply_constant(gain: f32, input: Input, output: &mut [f32]) {
+    const SIGN: u32 = 1 << 31;
+    const UNITY: u32 = 1f32.to_bits();
+    let sign = gain.to_bits() & SIGN;
+    match gain.to_bits() & !SIGN {
+        UNITY if input.is_none() && sign == 0 => {}
+        UNITY => map(input, output, |_, x| f32::from_bits(x.to_bits() ^ sign)),
+        0 => output.fill(0.0),
+        _ => map(input, output, |_, x| gain * flush_denormal(x)),
     }
 }
 
-/// A product in which a gain of 0 keeps out even NaN and infinity.
-#[inline(always)]
-pub(super) fn weighed(gain: f32, sample: f32) -> f32 {
-    if gain == 0.0 { 0.0 } else { gain * sample }
-}
-
-/// Subnormal samples become zero before any arithmetic, on which some CPUs would crawl. This is
-/// cheaper than switching the host thread's floating-point mode on every call.
-#[inline(always)]
-pub(super) fn normal(sample: f32) -> f32 {
+/// Denormal (subnormal) samples become zero before any arithmetic, which some CPUs do very slowly
+/// on them. This is cheaper than switching the host thread's floating-point mode on every call.
+#[inline]
+pub(super) fn flush_denormal(sample: f32) -> f32 {
     if sample.abs() < f32::MIN_POSITIVE { 0.0 } else { sample }
 }

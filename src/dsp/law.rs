@@ -1,4 +1,7 @@
-//! How much the far side is turned down at each balance.
+//! Balance laws: how much the far side is turned down at each balance.
+//!
+//! The near side always stays at unity, unlike in a pan law, so nothing can clip. The built-in laws
+//! are an enum and not closures, so that the audio thread can switch them without allocating.
 
 use std::f64::consts::FRAC_PI_2;
 use std::fmt;

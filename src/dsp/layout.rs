@@ -1,4 +1,7 @@
-//! Which speaker each channel feeds.
+//! Channel layouts: which speaker each channel feeds.
+//!
+//! The processor takes any list of speakers, since files and sound servers order their channels in
+//! many ways. [`Layout`] names the lists that the plugins offer.
 
 /// The place of one channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -127,12 +130,10 @@ impl Layout {
         }
     }
 
-    #[cfg(feature = "plugin")]
     pub(crate) const fn inputs(self) -> &'static [Speaker] {
         if let Self::MonoToStereo = self { Self::Mono.speakers() } else { self.speakers() }
     }
 
-    #[cfg(feature = "plugin")]
     pub(crate) const fn name(self) -> &'static str {
         ["Mono", "Stereo", "Quad", "5.1", "7.1", "Mono to Stereo"][self as usize]
     }

@@ -14,8 +14,8 @@
 //! assert_eq!(frame[1], 1.0);
 //! ```
 
-// The loops are compiled once for each vector instruction set, and chosen at run time. None fuses
-// a multiply with an add, so every CPU gives the same bits.
+// A block goes through `mixer`, then `bands`, then `delay`. No loop fuses a multiply with an add, so
+// every CPU gives the same bits.
 pub(crate) mod bands;
 mod buffers;
 mod cross_fade;
@@ -24,8 +24,7 @@ mod easing;
 mod gain;
 mod law;
 mod layout;
-mod mix;
-mod polarity;
+mod mixer;
 mod processor;
 mod ramp;
 mod settings;
@@ -33,10 +32,8 @@ mod settings;
 mod tests;
 
 pub use law::{BalanceLaw, LawError};
+pub(crate) use layout::Side;
 pub use layout::{Layout, Speaker};
 pub use processor::Processor;
 pub use ramp::RampShape;
 pub use settings::Settings;
-
-#[cfg(feature = "plugin")]
-pub(crate) use layout::Side;

@@ -1,16 +1,19 @@
-//! Turns settings into gains, and applies them.
+//! The signal path: the mixer, then the bands, then the delay.
+//!
+//! [`Processor::set`] does the work for each change, so that a block only has to apply gains. The
+//! mixer moves the audio from the inputs to the outputs. The other two work in place, and are
+//! skipped while they are off.
 
-use super::bands::Bands;
-use super::buffers::{Buffers, InPlace, Separate};
+use super::bands::{Bands, Design};
+use super::buffers::IN_PLACE;
 use super::delay::Delay;
-use super::mix::{self, Channel, Paths};
-use super::polarity::Polarity;
-use super::ramp::Pace;
-use super::settings::Room;
+use super::mixer::Mixer;
+use super::ramp::{Timing, Transition};
+use super::settings::LayoutInfo;
 use super::{Settings, Speaker};
 use crate::volume::Gain;
 
-/// Frames of interleaved audio that are pulled apart at a time.
+/// Frames that are deinterleaved at a time.
 const PLANE: usize = 128;
 
 /// Applies [`Settings`] to audio, with no latency.
@@ -36,19 +39,16 @@ const PLANE: usize = 128;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Processor {
-    channels: Box<[Channel]>,
-    has_only_gains: bool,
-    paths: Paths,
-    polarity: Polarity,
+    mixer: Mixer,
     bands: Bands,
     delay: Delay,
-    room: Room,
-    /// The last good value of each setting.
-    held: Settings,
+    layout: LayoutInfo,
+    /// The last valid value of each setting.
+    settings: Settings,
     frames_per_ms: f64,
-    pace: Pace,
-    /// No frame has passed since the start or a reset, so there is nothing to ramp from.
-    fresh: bool,
+    timing: Timing,
+    /// A frame has passed since the start or the last reset. Until then there is nothing to ramp from.
+    has_started: bool,
     planes: Box<[[f32; PLANE]]>,
 }
 
@@ -57,79 +57,67 @@ impl Processor {
     pub fn new(speakers: impl AsRef<[Speaker]>, sample_rate: f64) -> Self {
         let speakers = speakers.as_ref();
         Self {
-            channels: Channel::all(speakers),
-            has_only_gains: false,
-            paths: Paths::Straight,
-            polarity: Polarity::new(),
+            mixer: Mixer::new(speakers),
             bands: Bands::new(speakers, sample_rate),
             delay: Delay::new(speakers, sample_rate / 1000.0),
-            room: Room::of(speakers),
-            held: Settings::default(),
+            layout: LayoutInfo::of(speakers),
+            settings: Settings::default(),
             frames_per_ms: sample_rate / 1000.0,
-            pace: Pace::default(),
-            fresh: true,
+            timing: Timing::default(),
+            has_started: false,
             planes: vec![[0.0; PLANE]; speakers.len()].into(),
         }
     }
 
-    /// Heads for new settings. A channel whose target stays the same keeps its course, so this
+    /// Ramps to new settings. A channel whose target stays the same keeps its course, so this
     /// may be called on every frame. Before the first frame, the settings apply at once.
     #[inline]
     pub fn set(&mut self, settings: &Settings) {
         // Frame counts up to here are exact in single precision.
-        const LONGEST_RAMP: u32 = 1 << 24;
-        self.held.accept(settings);
-        let frames =
-            ((f64::from(self.held.ramp_ms) * self.frames_per_ms + 0.5) as u32).min(LONGEST_RAMP);
-        let is_new = std::mem::replace(&mut self.pace.frames, frames) != frames;
-        self.pace.shape = self.held.ramp_shape;
-        let pace = (!self.fresh).then_some(self.pace);
-        let weights_for = self.held.weights(&settings.law, self.room);
-        for channel in &mut self.channels {
-            channel.ramp.follow(weights_for(channel), pace, is_new);
+        const MAX_RAMP_FRAMES: u32 = 1 << 24;
+        self.settings.update(settings);
+        let Settings { ramp_ms, ramp_shape, invert, delay_ms, bypass, .. } = self.settings;
+
+        let frames = ((f64::from(ramp_ms) * self.frames_per_ms + 0.5) as u32).min(MAX_RAMP_FRAMES);
+        let duration_changed = frames != self.timing.frames;
+        self.timing = Timing { frames, shape: ramp_shape };
+        let transition = match self.has_started {
+            true => Transition::Ramp { timing: self.timing, duration_changed },
+            false => Transition::Jump,
+        };
+        let uses_sides = self.layout.has_sides && !bypass;
+        let weights = self.settings.weights(&settings.law, self.layout);
+        self.mixer.set(weights, invert.map(|invert| invert && uses_sides), transition);
+        self.bands.set(self.settings.bands.as_ref().filter(|_| uses_sides));
+        self.delay.set(if uses_sides { f64::from(delay_ms) * self.frames_per_ms } else { 0.0 });
+        if duration_changed {
+            self.bands.retime(self.timing);
+            self.delay.retime(self.timing);
         }
-        drop(weights_for);
-        if self.held.swap || self.held.mono || self.paths == Paths::Pairs {
-            self.paths = Paths::Any;
-        }
-        let acts = self.room.has_sides && !self.held.bypass;
-        self.polarity.set(self.held.invert.map(|invert| invert && acts), pace, is_new);
-        self.bands.set(self.held.bands.as_ref().filter(|_| acts));
-        self.delay.set(if acts { f64::from(self.held.delay_ms) * self.frames_per_ms } else { 0.0 });
-        if is_new {
-            self.bands.retime(self.pace);
-            self.delay.retime(self.pace);
-        }
-        self.note_stages();
     }
 
     /// Ends any ramp, and forgets the sound so far. Until the next frame, new settings apply at once.
     pub fn reset(&mut self) {
-        (self.fresh, self.has_only_gains) = (true, false);
-        self.polarity.reset();
-        for Channel { ramp, .. } in &mut self.channels {
-            ramp.follow(ramp.target, None, false);
-        }
+        self.has_started = false;
+        self.mixer.end_ramps();
     }
 
-    /// A reset at a lower sample rate than it was made for, which the next [`Self::set`] applies.
-    #[cfg(feature = "app")]
-    #[allow(dead_code, reason = "not every system has the desktop service")]
+    /// Resets to a sample rate no higher than the one that it was made for, without allocating.
+    /// [`Self::set`] must follow.
     pub(crate) fn retune(&mut self, sample_rate: f64) {
         self.frames_per_ms = sample_rate / 1000.0;
-        self.bands.retune(sample_rate);
+        self.bands.design = Design::new(sample_rate);
         self.reset();
     }
 
     /// The gain that each channel is at or heading for, on a sound that is the same in all inputs.
     /// Polarity and bands are left out.
     pub fn gains(&self) -> impl Iterator<Item = Gain> {
-        let per_side = self.channels.iter().filter(|channel| channel.speaker.joins_mono()).count()
-            as f32
-            / 2.0;
-        self.channels.iter().map(move |channel| {
-            let [own, partner, left, right] = channel.ramp.target;
-            Gain(own + partner + (left + right) * per_side)
+        let channels = &self.mixer.channels;
+        let blended = channels.iter().filter(|channel| channel.speaker.joins_mono()).count();
+        channels.iter().map(move |channel| {
+            let [own, opposite, left, right] = channel.weights.target;
+            Gain(own + opposite + (left + right) * (blended as f32 / 2.0))
         })
     }
 
@@ -139,10 +127,10 @@ impl Processor {
     /// # Panics
     ///
     /// If a channel is missing, or shorter than the first input.
-    #[inline(always)]
+    #[inline(always)] // See `render`.
     pub fn process(&mut self, inputs: &[impl AsRef<[f32]>], outputs: &mut [impl AsMut<[f32]>]) {
         let frames = inputs.first().map_or(0, |channel| channel.as_ref().len());
-        self.render(Separate { inputs, outputs }, frames);
+        self.render(inputs, outputs, frames);
     }
 
     /// Processes planar audio where it is.
@@ -150,15 +138,15 @@ impl Processor {
     /// # Panics
     ///
     /// If a channel is missing, or shorter than the first.
-    #[inline(always)]
+    #[inline(always)] // See `render`.
     pub fn process_in_place(&mut self, channels: &mut [impl AsMut<[f32]>]) {
         let frames = channels.first_mut().map_or(0, |channel| channel.as_mut().len());
-        self.render(InPlace(channels), frames);
+        self.render(IN_PLACE, channels, frames);
     }
 
     /// Processes interleaved audio where it is. Samples after the last whole frame are left alone.
     pub fn process_interleaved(&mut self, samples: &mut [f32]) {
-        let width = self.channels.len().max(1);
+        let width = self.planes.len().max(1);
         let mut planes = std::mem::take(&mut self.planes);
         for block in samples.chunks_mut(PLANE * width) {
             for (channel, plane) in planes.iter_mut().enumerate() {
@@ -166,7 +154,7 @@ impl Processor {
                     *sample = frame[channel];
                 }
             }
-            self.render(InPlace(&mut planes), block.len() / width);
+            self.render(IN_PLACE, &mut planes, block.len() / width);
             for (channel, plane) in planes.iter().enumerate() {
                 for (sample, frame) in plane.iter().zip(block.chunks_exact_mut(width)) {
                     frame[channel] = *sample;
@@ -176,61 +164,30 @@ impl Processor {
         self.planes = planes;
     }
 
+    // This, its two public callers and the mixer's loop are inlined into a wrapper, whose number of
+    // channels is a constant. Without any one of them, a steady block of 32 frames takes 15% longer.
     #[inline(always)]
-    fn render(&mut self, mut buffers: impl Buffers, frames: usize) {
-        // The other stages stay out of line, so that they cost a block nothing while they are off.
-        if self.has_only_gains {
-            mix::straight_through(&mut self.channels, &mut buffers, frames);
-        } else if frames > 0 {
-            self.through_stages(buffers, frames);
+    fn render(
+        &mut self,
+        inputs: &[impl AsRef<[f32]>],
+        outputs: &mut [impl AsMut<[f32]>],
+        frames: usize,
+    ) {
+        if frames == 0 {
+            return;
         }
-    }
-
-    #[inline(never)]
-    fn through_stages(&mut self, mut buffers: impl Buffers, frames: usize) {
-        let buffers = &mut buffers;
-        if self.fresh {
-            self.start();
+        if !self.has_started {
+            self.has_started = true;
+            self.bands.reset();
+            self.delay.reset();
         }
-        if self.polarity.is_on {
-            self.polarity.process(&self.channels, buffers, frames);
-            self.mix(&mut InPlace(buffers.outputs()), frames);
-        } else {
-            self.mix(buffers, frames);
-        }
+        self.mixer.process(inputs, outputs, frames);
         // The bands are linear, so at rest it makes no difference that the gains have come first.
-        if self.bands.is_on {
-            self.bands.process(buffers.outputs(), frames, self.pace);
+        if self.bands.is_active {
+            self.bands.process(outputs, frames, self.timing);
         }
-        if self.delay.is_on {
-            self.delay.process(buffers.outputs(), frames, self.pace);
-        }
-        self.note_stages();
-    }
-
-    #[inline(always)]
-    fn note_stages(&mut self) {
-        self.has_only_gains =
-            !(self.fresh | self.polarity.is_on | self.bands.is_on | self.delay.is_on)
-                & (self.paths == Paths::Straight);
-    }
-
-    #[cold]
-    fn start(&mut self) {
-        self.fresh = false;
-        self.bands.reset();
-        self.delay.reset();
-    }
-
-    #[inline(always)]
-    fn mix(&mut self, buffers: &mut impl Buffers, frames: usize) {
-        if self.paths == Paths::Any {
-            self.paths = Paths::of(&self.channels);
-        }
-        match self.paths {
-            Paths::Straight => mix::straight_through(&mut self.channels, buffers, frames),
-            Paths::Pairs => mix::by_pairs(&self.channels, buffers, frames),
-            Paths::Any => mix::by_chunks(&mut self.channels, buffers, frames),
+        if self.delay.is_active {
+            self.delay.process(outputs, frames, self.timing);
         }
     }
 }

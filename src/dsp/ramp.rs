@@ -1,7 +1,7 @@
-//! Gains on their way to their targets.
+//! Parameter smoothing: gains that ramp to their targets in a fixed time.
 //!
-//! A frame's gain depends only on the whole number of frames still to go, so no rounding piles up
-//! and the block size cannot matter.
+//! A frame's gain is worked out from the whole number of frames left, and not by adding a step to
+//! the last one. So no rounding piles up, the block size cannot matter, and the loops vectorise.
 
 use super::easing::Easing;
 
@@ -16,22 +16,32 @@ pub enum RampShape {
     Smooth,
 }
 
-/// How a change is made.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Pace {
-    /// It lands on this frame.
+pub(super) struct Timing {
+    /// A ramp reaches its target on this frame.
     pub frames: u32,
     pub shape: RampShape,
 }
 
-/// `N` gains that start and land together.
+/// How a ramp takes a target.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Transition {
+    Jump,
+    /// A ramp whose target stays the same keeps its course, unless the duration has changed.
+    Ramp {
+        timing: Timing,
+        duration_changed: bool,
+    },
+}
+
+/// `N` gains that start and arrive together.
 #[derive(Clone, Debug)]
 pub(super) struct Ramp<const N: usize> {
     pub target: [f32; N],
     /// Frames up to and including the first one at the target.
     remaining: u32,
     pub shape: RampShape,
-    moves: [bool; N],
+    is_moving: [bool; N],
     /// In double precision, or a long ramp that restarts on every frame would stall short of its target.
     slopes: [f64; N],
     easings: [Easing; N],
@@ -39,114 +49,107 @@ pub(super) struct Ramp<const N: usize> {
 
 impl<const N: usize> Ramp<N> {
     pub fn at(target: [f32; N]) -> Self {
-        let (moves, slopes, easings) = ([false; N], [0.0; N], [Easing::default(); N]);
-        Self { target, remaining: 0, shape: RampShape::Straight, moves, slopes, easings }
+        let (is_moving, slopes, easings) = ([false; N], [0.0; N], [Easing::default(); N]);
+        Self { target, remaining: 0, shape: RampShape::Straight, is_moving, slopes, easings }
     }
 
-    /// Keeps its course if the target is the same, unless the time for it `is_new`. With no pace it jumps.
-    #[inline(always)]
-    pub fn follow(&mut self, target: [f32; N], pace: Option<Pace>, is_new: bool) {
-        match pace {
-            None => (self.target, self.remaining) = (target, 0),
-            Some(pace) if target != self.target || (is_new && self.remaining > 0) => {
-                self.head_for(target, pace)
-            }
-            Some(_) => {}
-        }
-    }
-
-    /// Sets out from where the gains are now.
-    #[inline(always)]
-    pub fn head_for(&mut self, target: [f32; N], Pace { frames, shape }: Pace) {
-        let mut is_moving = false;
-        for (n, &new) in target.iter().enumerate() {
-            self.moves[n] &= self.remaining > 0;
-            if self.moves[n] || new != self.target[n] {
-                self.aim(n, new.into(), shape, f64::from(frames.max(1)));
-                is_moving |= self.moves[n];
-            }
-        }
-        (self.target, self.shape, self.remaining) =
-            (target, shape, if is_moving { frames } else { 0 });
-    }
-
-    #[inline(never)]
-    fn aim(&mut self, n: usize, new: f64, shape: RampShape, frames: f64) {
-        let (old, to_go) = (f64::from(self.target[n]), f64::from(self.remaining));
-        let (lag, speed, range) = match self.shape {
-            _ if !self.moves[n] => (0.0, 0.0, [old; 2]),
-            RampShape::Straight => (self.slopes[n] * to_go, self.slopes[n], [old; 2]),
-            RampShape::Smooth => self.easings[n].motion(to_go),
+    #[inline]
+    pub fn set_target(&mut self, target: [f32; N], how: Transition) {
+        let Transition::Ramp { timing, duration_changed } = how else {
+            self.target = target;
+            return self.end();
         };
-        let way = new - old + lag;
-        self.moves[n] = way.abs() >= 1e-12;
-        match shape {
-            RampShape::Straight => self.slopes[n] = way * (1.0 / frames),
-            RampShape::Smooth => {
-                self.easings[n] = Easing::new(old - lag, speed, range, new, frames)
+        if target != self.target || (duration_changed && !self.is_settled()) {
+            self.restart(target, timing);
+        }
+    }
+
+    /// Starts from where the gains are now.
+    pub fn restart(&mut self, target: [f32; N], Timing { frames, shape }: Timing) {
+        let mut any_is_moving = false;
+        for (n, &new) in target.iter().enumerate() {
+            self.is_moving[n] &= self.remaining > 0;
+            if self.is_moving[n] || new != self.target[n] {
+                self.restart_gain(n, new.into(), shape, f64::from(frames.max(1)));
+                any_is_moving |= self.is_moving[n];
             }
         }
+        self.target = target;
+        self.shape = shape;
+        self.remaining = if any_is_moving { frames } else { 0 };
+    }
+
+    fn restart_gain(&mut self, n: usize, new: f64, shape: RampShape, frames: f64) {
+        let (old, frames_left) = (f64::from(self.target[n]), f64::from(self.remaining));
+        let (distance_left, speed, range) = match self.shape {
+            _ if !self.is_moving[n] => (0.0, 0.0, [old; 2]),
+            RampShape::Straight => (self.slopes[n] * frames_left, self.slopes[n], [old; 2]),
+            RampShape::Smooth => self.easings[n].motion(frames_left),
+        };
+        let distance = new - old + distance_left;
+        self.is_moving[n] = distance.abs() >= 1e-12;
+        match shape {
+            RampShape::Straight => self.slopes[n] = distance * (1.0 / frames),
+            RampShape::Smooth => {
+                self.easings[n] = Easing::new(old - distance_left, speed, range, new, frames)
+            }
+        }
+    }
+
+    /// Jumps to the target.
+    pub fn end(&mut self) {
+        self.remaining = 0;
     }
 
     /// How many of the coming frames are short of the target.
-    #[inline(always)]
     pub fn moving_frames(&self) -> usize {
         self.remaining.saturating_sub(1) as usize
     }
 
-    #[inline(always)]
-    pub fn has_landed(&self) -> bool {
+    pub fn is_settled(&self) -> bool {
         self.remaining == 0
     }
 
     /// Whether a gain is other than zero on any coming frame.
-    #[inline(always)]
     pub fn uses(&self, n: usize) -> bool {
-        self.target[n] != 0.0 || (self.moves[n] && self.remaining > 1)
+        self.target[n] != 0.0 || (self.is_moving[n] && self.remaining > 1)
     }
 
-    /// Of a straight ramp.
-    #[inline(always)]
+    /// A gain's change per frame, in a straight ramp.
     pub fn slope(&self, n: usize) -> f32 {
-        if self.moves[n] { self.slopes[n] as f32 } else { 0.0 }
+        if self.is_moving[n] { self.slopes[n] as f32 } else { 0.0 }
     }
 
-    /// Of a smooth one.
-    #[inline(always)]
+    /// A gain's curve, in a smooth ramp.
     pub fn easing(&self, n: usize) -> Easing {
-        if self.moves[n] { self.easings[n] } else { Easing::still(self.target[n]) }
+        if self.is_moving[n] { self.easings[n] } else { Easing::constant(self.target[n]) }
     }
 
-    /// A gain on each of the coming frames, which are all short of the target.
-    #[inline(always)]
+    /// Writes a gain's value on each of the coming frames, which must all be short of the target.
+    #[inline]
     pub fn fill(&self, n: usize, gains: &mut [f32]) {
-        let (target, first) = (self.target[n], self.moving_frames() as i32);
+        let target = self.target[n];
         let mut done = 0;
         while done < gains.len() {
-            let first = first - done as i32;
-            let rest = gains[done..]
-                .iter_mut()
-                .enumerate()
-                .map(|(frame, gain)| ((first - frame as i32) as f32, gain));
+            let frames_left = (self.moving_frames() - done) as i32;
+            let rest = gains[done..].iter_mut().enumerate();
+            let rest = rest.map(|(frame, gain)| ((frames_left - frame as i32) as f32, gain));
             if self.shape == RampShape::Straight {
                 let slope = self.slope(n);
-                return rest.for_each(|(to_go, gain)| *gain = line(target, slope, to_go));
+                return rest.for_each(|(left, gain)| *gain = linear_gain(target, slope, left));
             }
-            let (curve, frames) = self.easing(n).piece(target, first);
-            rest.take(frames).for_each(|(to_go, gain)| *gain = curve(to_go));
+            let (curve, frames) = self.easing(n).segment(target, frames_left);
+            rest.take(frames).for_each(|(left, gain)| *gain = curve(left));
             done += frames;
         }
     }
 
-    #[inline(always)]
     pub fn advance(&mut self, frames: usize) {
-        if self.remaining > 0 {
-            self.remaining = (self.remaining as usize).saturating_sub(frames) as u32;
-        }
+        self.remaining = (self.remaining as usize).saturating_sub(frames) as u32;
     }
 }
 
-#[inline(always)]
-pub(super) fn line(target: f32, slope: f32, to_go: f32) -> f32 {
-    target - slope * to_go
+#[inline]
+pub(super) fn linear_gain(target: f32, slope: f32, frames_left: f32) -> f32 {
+    target - slope * frames_left
 }

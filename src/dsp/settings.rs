@@ -1,6 +1,9 @@
-//! What the processor is asked for, and the gains that come of it.
+//! What the processor is asked for, and the mixer's weights that come of it.
+//!
+//! Settings are plain values with no invariant, so that a caller can fill them in on the audio
+//! thread. The processor keeps its own clamped copy.
 
-use super::mix::{Channel, Weights};
+use super::mixer::{Channel, Weights};
 use super::{BalanceLaw, RampShape, Speaker, bands, delay};
 use crate::volume::{Decibels, Gain};
 
@@ -64,45 +67,53 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Takes over all of `new` but its law, which may own memory that the audio thread must not free.
+    /// Copies `new`, clamped and without its NaNs. The law is left out: it may own memory, which the
+    /// audio thread must not free.
     #[inline]
-    pub(super) fn accept(&mut self, new: &Self) {
-        const LOUDEST_STREAM: f32 = 15.848_932;
-        let accept = |held: &mut f32, new: f32, min, max| {
+    pub(super) fn update(&mut self, new: &Self) {
+        const MAX_STREAM_GAIN: f32 = 15.848_932;
+        let update = |value: &mut f32, new: f32, min, max| {
             if !new.is_nan() {
-                *held = new.clamp(min, max);
+                *value = new.clamp(min, max);
             }
         };
-        accept(&mut self.balance, new.balance, -1.0, 1.0);
-        accept(&mut self.fade, new.fade, -1.0, 1.0);
-        accept(&mut self.stream.0, new.stream.0, 0.0, LOUDEST_STREAM);
-        accept(&mut self.master.0, new.master.0, 0.0, 1.0);
-        accept(&mut self.track[0].0, new.track[0].0, 0.0, 1.0);
-        accept(&mut self.track[1].0, new.track[1].0, 0.0, 1.0);
-        accept(&mut self.ramp_ms, new.ramp_ms, 0.0, 500.0);
-        accept(&mut self.delay_ms, new.delay_ms, -delay::LONGEST_MS, delay::LONGEST_MS);
+        update(&mut self.balance, new.balance, -1.0, 1.0);
+        update(&mut self.fade, new.fade, -1.0, 1.0);
+        update(&mut self.stream.0, new.stream.0, 0.0, MAX_STREAM_GAIN);
+        update(&mut self.master.0, new.master.0, 0.0, 1.0);
+        update(&mut self.track[0].0, new.track[0].0, 0.0, 1.0);
+        update(&mut self.track[1].0, new.track[1].0, 0.0, 1.0);
+        update(&mut self.ramp_ms, new.ramp_ms, 0.0, 500.0);
+        update(&mut self.delay_ms, new.delay_ms, -delay::MAX_DELAY_MS, delay::MAX_DELAY_MS);
         self.bands = new.bands.map(|new| {
-            let mut held = self.bands.unwrap_or([Decibels(0.0); 6]);
-            held.iter_mut().zip(new).for_each(|(held, new)| {
-                accept(&mut held.0, new.0, -bands::MOST_DB, bands::MOST_DB)
+            let mut levels = self.bands.unwrap_or([Decibels(0.0); 6]);
+            levels.iter_mut().zip(new).for_each(|(value, new)| {
+                update(&mut value.0, new.0, -bands::MAX_LEVEL_DB, bands::MAX_LEVEL_DB)
             });
-            held
+            levels
         });
-        (self.mono, self.bypass, self.swap, self.invert, self.ramp_shape) =
-            (new.mono, new.bypass, new.swap, new.invert, new.ramp_shape);
+        self.mono = new.mono;
+        self.bypass = new.bypass;
+        self.swap = new.swap;
+        self.invert = new.invert;
+        self.ramp_shape = new.ramp_shape;
     }
 
-    /// A function from a channel to its weights, for a room with these traits.
-    #[inline(always)]
-    pub(super) fn weights(&self, law: &BalanceLaw, room: Room) -> impl Fn(&Channel) -> Weights {
+    /// A function from a channel to its weights.
+    #[inline]
+    pub(super) fn weights(
+        &self,
+        law: &BalanceLaw,
+        layout: LayoutInfo,
+    ) -> impl Fn(&Channel) -> Weights {
         let sides = law.gains(self.balance);
-        let [rear, front] = if room.has_rear { law.gains(self.fade) } else { [Gain::UNITY; 2] };
+        let [rear, front] = if layout.has_rear { law.gains(self.fade) } else { [Gain::UNITY; 2] };
         let [left, right] = self.track.map(|gain| gain.0);
-        move |&Channel { speaker, partner, .. }| {
+        move |&Channel { speaker, opposite, .. }| {
             if self.bypass {
                 return [1.0, 0.0, 0.0, 0.0];
             }
-            let swaps = self.swap && partner.is_some();
+            let swaps = self.swap && opposite.is_some();
             let (track, balance) = match speaker.side() {
                 Some(side) => {
                     (self.track[side as usize ^ usize::from(swaps)].0, sides[side as usize].0)
@@ -115,33 +126,33 @@ impl Settings {
                 _ => 1.0,
             };
             let after_blend = self.master.0 * self.stream.0 * balance * fade;
-            if self.mono && room.mono_channels > 1 && speaker.joins_mono() {
-                let share = after_blend / room.mono_channels as f32;
-                [0.0, 0.0, audible(left * share), audible(right * share)]
+            if self.mono && layout.mono_channels > 1 && speaker.joins_mono() {
+                let share = after_blend / layout.mono_channels as f32;
+                [0.0, 0.0, flush_tiny_gain(left * share), flush_tiny_gain(right * share)]
             } else if swaps {
-                [0.0, audible(track * after_blend), 0.0, 0.0]
+                [0.0, flush_tiny_gain(track * after_blend), 0.0, 0.0]
             } else {
-                [audible(track * after_blend), 0.0, 0.0, 0.0]
+                [flush_tiny_gain(track * after_blend), 0.0, 0.0, 0.0]
             }
         }
     }
 }
 
-/// Gains under −400 dB become zero: they would only make subnormal samples.
+/// Gains under −400 dB become zero: they would only make denormal samples.
 #[inline]
-fn audible(gain: f32) -> f32 {
+fn flush_tiny_gain(gain: f32) -> f32 {
     if gain < 1e-20 { 0.0 } else { gain }
 }
 
 /// What the gains need to know of the whole set of speakers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Room {
+pub(super) struct LayoutInfo {
     pub has_sides: bool,
     has_rear: bool,
     mono_channels: usize,
 }
 
-impl Room {
+impl LayoutInfo {
     pub(super) fn of(speakers: &[Speaker]) -> Self {
         Self {
             has_sides: speakers.iter().any(|speaker| speaker.side().is_some()),

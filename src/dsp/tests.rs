@@ -92,6 +92,33 @@ fn a_longer_ramp_time_holds_even_for_a_ramps_last_frame() {
     assert_eq!(lefts, [50.0, 45.0]);
 }
 
+#[test]
+fn a_swap_that_is_slowed_on_its_last_frame_still_mixes_the_sides() {
+    let mut processor = Processor::new(Layout::Stereo, 1000.0);
+    let frames = [(true, 2.0), (false, 2.0), (false, 10.0)].map(|(swap, ramp_ms)| {
+        let mut frame = [100.0, 0.0];
+        processor.set(&Settings { swap, ramp_ms, ..linear() });
+        processor.process_interleaved(&mut frame);
+        frame.map(f32::round)
+    });
+    assert_eq!(frames, [[0.0, 100.0], [50.0, 50.0], [55.0, 45.0]]);
+}
+
+#[test]
+fn any_sample_rate_and_block_length_gives_finite_sound() {
+    let mut random = fastrand::Rng::with_seed(6);
+    for rate in [0.0, 1.0, 300.0, 1_000.0, 8_000.0, 11_025.0, 768_000.0] {
+        let mut processor = Processor::new(Layout::Stereo, rate);
+        for frames in [0, 1, 2, 511, 513, 8_193].repeat(4) {
+            processor.set(&any_settings(&mut random));
+            let mut audio =
+                [(); 2].map(|()| (0..frames).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
+            processor.process_in_place(&mut audio);
+            assert!(audio.concat().iter().all(|sample| sample.abs() < 4.0), "{rate} Hz");
+        }
+    }
+}
+
 fn any_settings(random: &mut fastrand::Rng) -> Settings {
     let [balance, fade, master, left, delay] =
         [(); 5].map(|()| [0.0, 0.5, 1.0, random.f32()][random.usize(..4)]);
@@ -188,7 +215,7 @@ proptest! {
         let mut planar = Processor::new(layout, 48_000.0);
         let mut interleaved = planar.clone();
         for (seed, frames) in changes {
- let settings = any_settings(&mut fastrand::Rng::with_seed(seed));
+            let settings = any_settings(&mut fastrand::Rng::with_seed(seed));
             let wave = |channel: usize| (0..frames).map(|n| ((n * (channel + 1)) as f32).sin()).collect();
             let inputs: Vec<Vec<f32>> = (0..width).map(wave).collect();
             let mut outputs = inputs.clone();

@@ -173,7 +173,7 @@ impl Rig {
     /// Plays a block through the engine, with the host's present values.
     fn play(&mut self, mut sides: [Vec<f32>; 2]) -> [Vec<f32>; 2] {
         let values = self.host.values();
-        self.engine.follow(|place| values[PARAMS[place].id], |_, value| value);
+        self.engine.update_params(|place| values[PARAMS[place].id], |_, value| value);
         self.engine.process_in_place(&mut sides.each_mut().map(Vec::as_mut_slice));
         sides
     }

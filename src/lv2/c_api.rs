@@ -11,7 +11,7 @@ pub(super) struct Static<T>(pub T);
 unsafe impl<T> Sync for Static<T> {}
 
 /// Keeps a panic from unwinding into the host.
-#[inline(always)]
+#[inline]
 pub(super) fn guarded<T>(on_panic: T, body: impl FnOnce() -> T) -> T {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(on_panic)
 }

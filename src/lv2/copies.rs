@@ -54,7 +54,7 @@ impl Inbox {
     /// # Safety
     ///
     /// The port is null, or an atom that is as long as its size says.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn read(&self) {
         /// Of a sequence's body, and of an event's time.
         const HEADER: usize = 8;

@@ -2,10 +2,9 @@
 
 use std::cell::UnsafeCell;
 use std::ffi::c_void;
-use std::ops::Range;
+use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{ptr, slice};
 
 use atomic_float::AtomicF32;
 use lv2_sys::{LV2_ATOM__String, LV2_Handle, LV2_URID};
@@ -15,7 +14,7 @@ use super::c_api::c_uri;
 use super::copies::Inbox;
 use super::features::Features;
 use super::notify::Notifier;
-use super::ports::{self, FIRST_CONTROLS, Port};
+use super::ports::{self, Port};
 use crate::dsp::Layout;
 use crate::engine::{Engine, Shared};
 use crate::params::{COUNT, Id, Level, PARAMS, Values};
@@ -43,8 +42,6 @@ pub(super) struct AudioSide {
     values: Arc<[AtomicF32; COUNT]>,
     /// Never null: an unconnected port points to its default.
     controls: [*const f32; COUNT],
-    /// The host keeps them in order of port, as Ardour does, so they can be compared as vectors.
-    are_in_rows: bool,
     /// The `step` and `step_db` ports, and what they show.
     meters: [*mut f32; 2],
     readings: [f32; 2],
@@ -53,7 +50,7 @@ pub(super) struct AudioSide {
     audio: AudioPorts,
 }
 
-fn unconnected(id: Id) -> &'static f32 {
+fn default_value(id: Id) -> &'static f32 {
     static ENABLED: f32 = 1.0;
     if id == Id::Bypass { &ENABLED } else { &id.param().default }
 }
@@ -69,8 +66,7 @@ impl Instance {
             values: values.clone(),
             readings: readings(engine.level()),
             engine,
-            controls: PARAMS.each_ref().map(|param| ptr::from_ref(unconnected(param.id))),
-            are_in_rows: false,
+            controls: PARAMS.each_ref().map(|param| ptr::from_ref(default_value(param.id))),
             meters: [ptr::null_mut(); 2],
             notifier: Notifier::new(features, edited.clone()),
             inbox: Inbox::new(features, &shared),
@@ -96,7 +92,7 @@ impl Instance {
     /// # Safety
     ///
     /// `handle` came from `instantiate`, and outlives the result.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn from_handle<'a>(handle: LV2_Handle) -> &'a Self {
         // SAFETY: as the caller promises.
         unsafe { &*handle.cast::<Self>() }
@@ -106,7 +102,7 @@ impl Instance {
     ///
     /// As [`Self::from_handle`], and the call is of the audio or instantiation class, of which
     /// LV2 allows one at a time.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn audio<'a>(handle: LV2_Handle) -> &'a mut AudioSide {
         // SAFETY: as the caller promises.
         unsafe { &mut *Self::from_handle(handle).audio.get() }
@@ -116,7 +112,10 @@ impl Instance {
 impl AudioSide {
     pub fn connect(&mut self, port: u32, data: *mut c_void) {
         match Port::at(self.layout, port) {
-            Some(Port::Control(id)) => self.connect_control(id, data.cast()),
+            Some(Port::Control(id)) if data.is_null() => {
+                self.controls[id as usize] = default_value(id)
+            }
+            Some(Port::Control(id)) => self.controls[id as usize] = data.cast(),
             Some(Port::Step) => self.meters[0] = data.cast(),
             Some(Port::StepDb) => self.meters[1] = data.cast(),
             Some(Port::Notify) => self.notifier.connect(data),
@@ -126,18 +125,10 @@ impl AudioSide {
         }
     }
 
-    fn connect_control(&mut self, id: Id, data: *const f32) {
-        self.controls[id as usize] = if data.is_null() { unconnected(id) } else { data };
-        let follows = |place: usize| {
-            place == FIRST_CONTROLS
-                || self.controls[place - 1].wrapping_add(1) == self.controls[place]
-        };
-        self.are_in_rows = (1..COUNT).all(follows);
-    }
-
-    /// It also forgets the last good values.
+    /// It also forgets the last valid values, which stand in for NaN.
     pub fn activate(&mut self) {
-        self.engine.follow(|place| *unconnected(PARAMS[place].id), meaning(&self.values));
+        self.engine
+            .update_params(|index| *default_value(PARAMS[index].id), converter(&self.values));
         self.readings = readings(self.engine.level());
         self.engine.reset();
     }
@@ -147,18 +138,11 @@ impl AudioSide {
     /// # Safety
     ///
     /// Every connected port points to a buffer of its type, and audio ports to `frames` samples.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn run<const INPUTS: usize, const OUTPUTS: usize>(&mut self, frames: usize) {
         // SAFETY: as the caller promises.
         unsafe {
-            let row = |places: Range<usize>| {
-                slice::from_raw_parts(self.controls[places.start].cast(), places.len())
-            };
-            let is_current = self.are_in_rows
-                && self.engine.has_followed([row(0..FIRST_CONTROLS), row(FIRST_CONTROLS..COUNT)]);
-            if !is_current
-                && self.engine.follow(|place| *self.controls[place], meaning(&self.values))
-            {
+            if self.engine.update_params(|index| *self.controls[index], converter(&self.values)) {
                 self.readings = readings(self.engine.level());
             }
             self.inbox.read();
@@ -174,8 +158,8 @@ impl AudioSide {
 }
 
 /// From a port's value to the parameter's, which it also keeps for an editor.
-#[inline(always)]
-fn meaning(values: &[AtomicF32; COUNT]) -> impl Fn(Id, f32) -> f32 {
+#[inline]
+fn converter(values: &[AtomicF32; COUNT]) -> impl Fn(Id, f32) -> f32 {
     |id, raw| {
         let value = ports::translate(id, raw);
         values[id as usize].store(value, Ordering::Relaxed);

@@ -50,7 +50,7 @@ impl Notifier {
     /// # Safety
     ///
     /// The port is null, or an atom whose size gives the room after it.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn write(&mut self) {
         if self.port.is_null() {
             return;
@@ -63,10 +63,10 @@ impl Notifier {
                 return self.port.write_unaligned(LV2_Atom { size: 0, type_: 0 });
             };
             let body = self.port.add(1);
-            let tell = room >= FULL
+            let announces = room >= FULL
                 && self.edited.load(Ordering::Relaxed)
                 && self.edited.swap(false, Ordering::Relaxed);
-            if tell {
+            if announces {
                 body.cast::<Body>().write_unaligned(Body {
                     unit_and_padding: [0; 2],
                     frame: 0,
@@ -78,7 +78,7 @@ impl Notifier {
                 body.cast::<[u32; 2]>().write_unaligned([0; 2]);
             }
             self.port.write_unaligned(LV2_Atom {
-                size: if tell { FULL } else { EMPTY },
+                size: if announces { FULL } else { EMPTY },
                 type_: sequence,
             });
         }

@@ -32,7 +32,7 @@ impl Port {
             _ if index < FIRST_AUDIO + audio => Self::Audio(index - FIRST_AUDIO),
             _ => match index - FIRST_AUDIO - audio + FIRST_CONTROLS {
                 COUNT => Self::Editor,
-                place => Self::Control(PARAMS.get(place)?.id),
+                param => Self::Control(PARAMS.get(param)?.id),
             },
         })
     }
@@ -78,7 +78,7 @@ pub(crate) fn audio_symbol(direction: &str, speaker: Speaker) -> String {
 }
 
 /// From a parameter's value to its port's, or back: LV2 has `enabled` in place of bypass.
-#[inline(always)]
+#[inline]
 pub(crate) fn translate(id: Id, value: f32) -> f32 {
     if id == Id::Bypass && !value.is_nan() { f32::from(value <= 0.0) } else { value }
 }

@@ -121,7 +121,7 @@ impl<F: Format> Plugin for Evenkeel<F> {
         _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         if let Some(engine) = &mut self.engine {
-            engine.follow(|place| self.params.raw(place), |_, value| value);
+            engine.update_params(|place| self.params.raw(place), |_, value| value);
             self.params.count_frames(buffer.samples());
             engine.process_in_place(buffer.as_slice());
         }

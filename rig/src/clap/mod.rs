@@ -36,9 +36,13 @@ impl Clap {
     }
 
     pub fn with(ports: [usize; 2], rate: f64) -> Self {
+        Self::from_file(&crate::built::clap(), ports, rate)
+    }
+
+    pub fn from_file(file: &std::path::Path, ports: [usize; 2], rate: f64) -> Self {
         ROLE.set(Role::Main);
         // SAFETY: the file is a CLAP library.
-        let entry = unsafe { PluginEntry::load(crate::built::clap()) }.unwrap();
+        let entry = unsafe { PluginEntry::load(file) }.unwrap();
         let host = HostInfo::new("rig", "Evenkeel", "", "1").unwrap();
         let id = c"org.evenkeel.evenkeel";
         let instance =

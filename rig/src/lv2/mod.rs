@@ -6,6 +6,7 @@ mod info;
 mod state;
 
 use std::ffi::{CStr, CString, c_void};
+use std::path::Path;
 use std::sync::Arc;
 
 pub use editor::{Editor, Sent};
@@ -52,21 +53,32 @@ pub struct Lv2 {
 
 impl Lv2 {
     pub fn new(uri: &str, rate: f64) -> Self {
-        Self::offering(&[features::urid_map()], uri, rate).expect("the plugin did not instantiate")
+        Self::from_binary(&Info::of(uri).binary, uri, rate)
+    }
+
+    /// Another build of an installed plugin, with the same ports.
+    pub fn from_binary(binary: &Path, uri: &str, rate: f64) -> Self {
+        Self::offering(&[features::urid_map()], binary, uri, rate)
+            .expect("the plugin did not instantiate")
     }
 
     pub fn without_features(uri: &str, rate: f64) -> Option<Self> {
-        Self::offering(&[], uri, rate)
+        Self::offering(&[], &Info::of(uri).binary, uri, rate)
     }
 
-    fn offering(features: &[(&'static [u8], *mut c_void)], uri: &str, rate: f64) -> Option<Self> {
+    fn offering(
+        features: &[(&'static [u8], *mut c_void)],
+        binary: &Path,
+        uri: &str,
+        rate: f64,
+    ) -> Option<Self> {
         type Entry = unsafe extern "C" fn(u32) -> *const LV2_Descriptor;
         let info = Info::of(uri);
-        let bundle = CString::new(format!("{}/", info.binary.parent()?.display())).unwrap();
+        let bundle = CString::new(format!("{}/", binary.parent()?.display())).unwrap();
         let heap_before;
         // SAFETY: the binary is an LV2 library, used as the specification says.
         let (library, descriptor, handle) = unsafe {
-            let library = Library::new(&info.binary).unwrap();
+            let library = Library::new(binary).unwrap();
             let entry = *library.get::<Entry>(b"lv2_descriptor").unwrap();
             let descriptor = (0..)
                 .map_while(|index| entry(index).as_ref())

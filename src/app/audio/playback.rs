@@ -41,7 +41,7 @@ impl Playback {
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let start = Instant::now();
         self.player.add_to(left, right);
-        self.engine.follow(|place| self.live.values[place].load(Relaxed), |_, value| value);
+        self.engine.update_params(|place| self.live.values[place].load(Relaxed), |_, value| value);
         self.engine.process_in_place(&mut [left, right]);
         self.trials.add_to(left, right);
         self.phone.add_to(left, right, || self.live.values());

@@ -1,17 +1,18 @@
-//! From six levels to a filter for each ear.
+//! Filter design: from six levels to a cascade of second-order sections for each side.
 //!
-//! Think of five eighth-order Linkwitz-Riley crossovers, with a gain on each of the six bands. Their
+//! The model is five eighth-order Linkwitz-Riley crossovers, with a gain on each of the six bands. Their
 //! sum has the same phase whatever the gains, and its level is a ratio of two polynomials in `w`, the
-//! eighth power of the frequency. Each root of the upper one gives four pairs of zeros. So the whole
+//! eighth power of the frequency. Each root of the numerator gives four pairs of zeros. So the whole
 //! is twenty second-order sections in a row, half of what the crossovers themselves would take.
 
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
+use super::{CENTRES_HZ, Levels};
+use crate::dsp::Side;
 use crate::volume::Decibels;
 
-pub(crate) const CENTRES_HZ: [f64; 6] = [250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
 pub(super) const CROSSOVERS: usize = CENTRES_HZ.len() - 1;
 /// Those of a fourth-order Butterworth filter, twice, in the order of the zeros that they go with.
 const DAMPINGS: [f64; 4] = [
@@ -21,15 +22,13 @@ const DAMPINGS: [f64; 4] = [
     1.847_759_065_022_573_5,
 ];
 /// A band's gain stays above zero, below which its phase would turn over.
-const LEAST_GAIN: f64 = 0.001;
+const MIN_GAIN: f64 = 0.001;
 
-/// The level of the right over the left, at each centre.
-pub(crate) type Levels = [Decibels; 6];
 /// Lowest power first.
 type Polynomial = [f64; 6];
 
 /// A state-variable filter with states `a` and `b`. With `e = input − b`, it gives
-/// `on_error × e + on_state × a + b`. The default passes its input.
+/// `on_error × e + on_state × a + b`.
 #[derive(Clone, Copy)]
 pub(super) struct Section {
     pub on_error: f32,
@@ -40,8 +39,8 @@ pub(super) struct Section {
     pub leak: f32,
 }
 
-/// One ear's filter.
-pub(super) struct Ear {
+/// One side's filter.
+pub(super) struct Cascade {
     pub gain: f32,
     pub sections: [[Section; 4]; CROSSOVERS],
 }
@@ -49,10 +48,10 @@ pub(super) struct Ear {
 /// The crossovers at one sample rate.
 #[derive(Clone, Debug)]
 pub(crate) struct Design {
-    sample_rate: f64,
+    pub(super) sample_rate: f64,
     /// How many lie under the Nyquist frequency, with the band above them.
     crossovers: usize,
-    /// Their frequencies, warped.
+    /// Their frequencies, pre-warped for the bilinear transform.
     corners: [f64; CROSSOVERS],
     /// Each band's share of the level at each centre.
     shares: [[f64; 6]; 6],
@@ -71,8 +70,8 @@ impl Design {
     }
 
     fn shares_at(&self, hertz: f64) -> [f64; 6] {
-        let (warped, mut shares) = ((PI * hertz / self.sample_rate).tan(), [0.0; 6]);
-        shares[0] = 1.0;
+        let warped = (PI * hertz / self.sample_rate).tan();
+        let mut shares = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
         for n in 0..self.crossovers {
             let below = shares[n] / (1.0 + (warped / self.corners[n]).powi(8));
             (shares[n], shares[n + 1]) = (below, shares[n] - below);
@@ -80,45 +79,47 @@ impl Design {
         shares
     }
 
-    /// The bands' gains that give one ear its level at each centre. `towards` is −1 for the left,
-    /// 1 for the right and 0 for neither.
-    fn gains(&self, levels: &Levels, towards: f32) -> [f64; 6] {
-        let wanted = levels.map(|level| f64::from(Decibels((towards * level.0).min(0.0)).gain().0));
+    /// The bands' gains that give one side its level at each centre. With no side the level is flat.
+    fn gains(&self, levels: &Levels, side: Option<Side>) -> [f64; 6] {
+        let sign = side.map_or(0.0, |side| if side == Side::Left { -1.0 } else { 1.0 });
+        let wanted = levels.map(|level| f64::from(Decibels((sign * level.0).min(0.0)).gain().0));
         let mut gains = wanted;
-        // A band has most of the level at its own centre, so this settles quickly.
+        // Gauss-Seidel iteration. A band has most of the level at its own centre, so it converges fast.
         for band in (0..16).flat_map(|_| 0..=self.crossovers) {
-            let miss = wanted[band] - dot(&self.shares[band], &gains);
-            gains[band] = (gains[band] + miss / self.shares[band][band]).max(LEAST_GAIN);
+            let error = wanted[band] - dot(&self.shares[band], &gains);
+            gains[band] = (gains[band] + error / self.shares[band][band]).max(MIN_GAIN);
         }
         gains
     }
 
     /// A function from a frequency to the gains of the left and of the right that are really played.
-    #[cfg(feature = "plugin")]
     pub fn response(&self, levels: &Levels) -> impl Fn(f64) -> [f64; 2] + use<'_> {
-        let ears = [-1.0, 1.0].map(|towards| self.gains(levels, towards));
+        let sides = [Side::Left, Side::Right].map(|side| self.gains(levels, Some(side)));
         move |hertz| {
-            ears.each_ref()
+            sides
+                .each_ref()
                 .map(|gains| dot(&self.shares_at(hertz.min(0.499 * self.sample_rate)), gains))
         }
     }
 
-    pub(super) fn ear(&self, levels: &Levels, towards: f32) -> Ear {
-        let gains = self.gains(levels, towards);
+    pub(super) fn cascade(&self, levels: &Levels, side: Option<Side>) -> Cascade {
+        let gains = self.gains(levels, side);
         let poles = self.corners.map(|corner| corner.powi(8));
         // From the top band down: all that is above a crossover has been through its high-pass.
-        let (mut upper, mut all_pass): (Polynomial, Polynomial) = ([0.0; 6], [0.0; 6]);
-        (upper[0], all_pass[0]) = (gains[self.crossovers], 1.0);
+        let (mut numerator, mut all_pass): (Polynomial, Polynomial) = ([0.0; 6], [0.0; 6]);
+        (numerator[0], all_pass[0]) = (gains[self.crossovers], 1.0);
         for n in (0..self.crossovers).rev() {
             let raised = |of: &Polynomial, power: usize| {
                 power.checked_sub(1).map_or(0.0, |below| of[below] / poles[n])
             };
-            upper = std::array::from_fn(|power| gains[n] * all_pass[power] + raised(&upper, power));
+            numerator =
+                std::array::from_fn(|power| gains[n] * all_pass[power] + raised(&numerator, power));
             all_pass = std::array::from_fn(|power| all_pass[power] + raised(&all_pass, power));
         }
-        let passing = Section { on_error: 1.0, on_state: 0.0, decay: 0.0, drive: 0.0, leak: 0.0 };
-        let (roots, mut sections) =
-            (roots(&upper, &poles[..self.crossovers]), [[passing; 4]; CROSSOVERS]);
+        let pass_through =
+            Section { on_error: 1.0, on_state: 0.0, decay: 0.0, drive: 0.0, leak: 0.0 };
+        let roots = roots(&numerator, &poles[..self.crossovers]);
+        let mut sections = [[pass_through; 4]; CROSSOVERS];
         for n in 0..self.crossovers {
             let (radius, angle) =
                 (roots[n].norm().powf(0.125) / self.corners[n], roots[n].arg().rem_euclid(TAU));
@@ -127,7 +128,7 @@ impl Design {
                 section(self.corners[n], DAMPINGS[turn], zero_damping / radius, radius.powi(-2))
             });
         }
-        Ear { gain: gains[0] as f32, sections }
+        Cascade { gain: gains[0] as f32, sections }
     }
 }
 
@@ -153,7 +154,7 @@ fn roots(polynomial: &Polynomial, sizes: &[f64]) -> [Complex64; CROSSOVERS] {
     // Off the real axis, which the method could never leave.
     roots.iter_mut().zip(sizes).for_each(|(root, &size)| *root = Complex64::new(-0.9, 0.4) * size);
     for _ in 0..100 {
-        let mut has_settled = true;
+        let mut has_converged = true;
         for n in 0..degree {
             let value = polynomial
                 .iter()
@@ -162,9 +163,9 @@ fn roots(polynomial: &Polynomial, sizes: &[f64]) -> [Complex64; CROSSOVERS] {
             let gaps = (0..degree).filter(|&other| other != n).map(|other| roots[n] - roots[other]);
             let step = value / (gaps.product::<Complex64>() * polynomial[degree]);
             roots[n] -= step;
-            has_settled &= step.norm_sqr() < 1e-16 * roots[n].norm_sqr();
+            has_converged &= step.norm_sqr() < 1e-16 * roots[n].norm_sqr();
         }
-        if has_settled {
+        if has_converged {
             break;
         }
     }

@@ -1,24 +1,25 @@
-//! The twenty sections of two channels, run side by side in five vectors.
+//! Runs the twenty second-order sections of two channels, side by side in five SIMD vectors.
 //!
-//! Each section works one frame behind the one before it, so none waits for another. A piece ends
-//! with as many steps more as that takes to drain, so it adds no latency.
+//! A software-pipelined cascade: each section works one frame behind the one before it, so none
+//! waits for another. The pipeline is drained at the end of every call, so it adds no latency.
 
 use multiversion::multiversion;
 
-use super::design::{CROSSOVERS, Ear, Section};
+use super::design::{CROSSOVERS, Cascade, Section};
 
 /// Four sections of one channel, and then four of the other.
 type Vector = [f32; 8];
 
 /// The most frames at a time.
-pub(super) const STRETCH: usize = 512;
-const DRAIN: usize = 4 * CROSSOVERS - 1;
-/// A tone at the Nyquist frequency and −360 dB keeps every state clear of subnormal numbers.
-const KEEP_ALIVE: f32 = 1e-18;
+pub(super) const MAX_SPAN: usize = 512;
+/// The steps that a frame takes to pass through every section.
+const DEPTH: usize = 4 * CROSSOVERS - 1;
+/// A tone at the Nyquist frequency and −360 dB keeps every state clear of denormal numbers.
+const ANTI_DENORMAL: f32 = 1e-18;
 /// Output under this is that tone, and becomes zero.
 const SILENCE: f32 = 1e-14;
 /// Input over this is no sound, and could overflow a state.
-const ABSURD: f32 = 1e9;
+const MAX_INPUT: f32 = 1e9;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(32))]
@@ -39,10 +40,10 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    pub fn new(ears: [&Ear; 2]) -> Self {
+    pub fn new(cascades: [&Cascade; 2]) -> Self {
         let stage = |n: usize| {
             let lanes = |part: fn(Section) -> f32| {
-                std::array::from_fn(|lane| part(ears[lane / 4].sections[n][lane % 4]))
+                std::array::from_fn(|lane| part(cascades[lane / 4].sections[n][lane % 4]))
             };
             Stage {
                 on_error: lanes(|section| section.on_error),
@@ -54,7 +55,7 @@ impl Filter {
         };
         Self {
             stages: std::array::from_fn(stage),
-            gains: ears.map(|ear| ear.gain),
+            gains: cascades.map(|cascade| cascade.gain),
             ..Self::default()
         }
     }
@@ -63,43 +64,48 @@ impl Filter {
 /// In place. The second channel is as long as the first, or empty.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn run(filter: &mut Filter, mut channels: [&mut [f32]; 2]) {
-    let (frames, mut work) = (channels[0].len().min(STRETCH), [[0.0; STRETCH + DRAIN]; 2]);
+    let frames = channels[0].len().min(MAX_SPAN);
+    let mut work = [[0.0; MAX_SPAN + DEPTH]; 2];
     for ((work, channel), gain) in work.iter_mut().zip(&channels).zip(filter.gains) {
         for (work, &x) in work.iter_mut().zip(channel.iter()) {
-            *work = gain * if (KEEP_ALIVE..ABSURD).contains(&x.abs()) { x } else { 0.0 };
+            *work = gain * if (ANTI_DENORMAL..MAX_INPUT).contains(&x.abs()) { x } else { 0.0 };
         }
         for (frame, work) in work[..frames].iter_mut().enumerate() {
-            *work += if (frame % 2 == 1) == filter.is_odd_frame { KEEP_ALIVE } else { -KEEP_ALIVE };
+            *work += if (frame % 2 == 1) == filter.is_odd_frame {
+                ANTI_DENORMAL
+            } else {
+                -ANTI_DENORMAL
+            };
         }
     }
     filter.is_odd_frame ^= frames % 2 == 1;
 
-    let mut row = Row {
+    let mut pipeline = Pipeline {
         stages: &filter.stages,
         states: filter.states,
         outputs: [[0.0; 8]; CROSSOVERS],
         frames,
     };
-    for step in 0..DRAIN {
-        row.step::<true>(step, &mut work);
+    for step in 0..DEPTH {
+        pipeline.step::<true>(step, &mut work);
     }
-    for step in DRAIN..frames {
-        row.step::<false>(step, &mut work);
+    for step in DEPTH..frames {
+        pipeline.step::<false>(step, &mut work);
     }
-    for step in frames.max(DRAIN)..frames + DRAIN {
-        row.step::<true>(step, &mut work);
+    for step in frames.max(DEPTH)..frames + DEPTH {
+        pipeline.step::<true>(step, &mut work);
     }
-    filter.states = row.states;
+    filter.states = pipeline.states;
 
     for (work, channel) in work.iter().zip(&mut channels) {
-        for (sample, &y) in channel.iter_mut().zip(&work[DRAIN..]) {
+        for (sample, &y) in channel.iter_mut().zip(&work[DEPTH..]) {
             *sample = if y.abs() < SILENCE { 0.0 } else { y };
         }
     }
 }
 
 /// Sound goes through the first lane of every stage, then through the second, and so on.
-struct Row<'a> {
+struct Pipeline<'a> {
     stages: &'a [Stage; CROSSOVERS],
     states: [[Vector; 2]; CROSSOVERS],
     /// Those of the last step.
@@ -107,16 +113,17 @@ struct Row<'a> {
     frames: usize,
 }
 
-impl Row<'_> {
-    /// Takes in a frame, and puts the one from [`DRAIN`] steps ago in its place. At an edge of the
-    /// piece some sections have no frame, and keep their states.
-    #[inline(always)]
-    fn step<const IS_EDGE: bool>(&mut self, step: usize, work: &mut [[f32; STRETCH + DRAIN]; 2]) {
-        const BEHIND: [u32; 8] = [0, 5, 10, 15, 0, 5, 10, 15];
+impl Pipeline<'_> {
+    /// Takes in a frame, and puts the one from [`DEPTH`] steps ago in its place. While the
+    /// pipeline fills or drains (`IS_EDGE`), some sections have no frame, and keep their states.
+    #[inline(always)] // Into the AVX2 code, or the bands take half as long again.
+    fn step<const IS_EDGE: bool>(&mut self, step: usize, work: &mut [[f32; MAX_SPAN + DEPTH]; 2]) {
+        const LANE_DELAYS: [u32; 8] = [0, 5, 10, 15, 0, 5, 10, 15];
         let [a, b, c, _, d, e, f, _] = self.outputs[CROSSOVERS - 1];
         let mut input = [work[0][step], a, b, c, work[1][step], d, e, f];
         for (n, stage) in self.stages.iter().enumerate() {
-            let ([a, b], mut output) = (&mut self.states[n], [0.0; 8]);
+            let [a, b] = &mut self.states[n];
+            let mut output = [0.0; 8];
             for lane in 0..8 {
                 let error = input[lane] - b[lane];
                 output[lane] =
@@ -124,7 +131,8 @@ impl Row<'_> {
                 let new_a = stage.decay[lane] * a[lane] + stage.drive[lane] * error;
                 let new_b = b[lane] + (stage.drive[lane] * a[lane] + stage.leak[lane] * error);
                 let has_frame = !IS_EDGE
-                    || (step as u32).wrapping_sub(BEHIND[lane] + n as u32) < self.frames as u32;
+                    || (step as u32).wrapping_sub(LANE_DELAYS[lane] + n as u32)
+                        < self.frames as u32;
                 a[lane] = if has_frame { new_a } else { a[lane] };
                 b[lane] = if has_frame { new_b } else { b[lane] };
             }

@@ -1,137 +1,122 @@
-//! Balance by frequency, with the same phase on every channel.
+//! Balance by frequency: a six-band equaliser whose phase is the same on every channel.
+//!
+//! An ordinary equaliser on one ear shifts its phase, which by itself moves the sound sideways. So
+//! every channel goes through a filter with the same phase response, C and LFE included, and only
+//! the levels differ. `design` computes those filters, and `filter` runs them.
 
 mod design;
 mod filter;
 
-#[cfg(feature = "plugin")]
-pub(crate) use self::design::CENTRES_HZ;
-pub(crate) use self::design::{Design, Levels};
-use self::filter::{Filter, STRETCH};
-use super::Speaker;
-use super::cross_fade::{CrossFade, PIECE};
-use super::layout::Side;
-use super::ramp::Pace;
+pub(crate) use self::design::Design;
+use self::filter::{Filter, MAX_SPAN};
+use super::cross_fade::{CrossFade, MAX_FADE_SPAN};
+use super::ramp::Timing;
+use super::{Side, Speaker};
+use crate::volume::Decibels;
 
-pub(super) const MOST_DB: f32 = 20.0;
+pub(crate) const CENTRES_HZ: [f64; 6] = [250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
+pub(super) const MAX_LEVEL_DB: f32 = 20.0;
 /// How long a new filter rings from being started.
-const SETTLING_SECONDS: f64 = 0.015;
+const WARM_UP_SECONDS: f64 = 0.015;
+
+/// The level of the right over the left, at each centre.
+pub(crate) type Levels = [Decibels; 6];
 
 #[derive(Clone, Debug)]
 pub(super) struct Bands {
-    pub is_on: bool,
-    wanted: Option<Levels>,
-    playing: Option<Levels>,
-    /// The next levels. Later ones wait until these have been reached.
-    change: Option<(Option<Levels>, CrossFade)>,
+    pub is_active: bool,
+    pub design: Design,
+    /// `None` is off.
+    target: Option<Levels>,
+    levels: CrossFade<Option<Levels>>,
     sides: Box<[Option<Side>]>,
-    /// One for every two channels: those that are playing, and the next.
-    filters: [Box<[Filter]>; 2],
-    design: Design,
-    settling: usize,
+    /// For every two channels: the current filter, and the outgoing one.
+    filters: Box<[[Filter; 2]]>,
 }
 
 impl Bands {
     pub fn new(speakers: &[Speaker], sample_rate: f64) -> Self {
         Self {
-            is_on: false,
-            wanted: None,
-            playing: None,
-            change: None,
-            sides: speakers.iter().map(|speaker| speaker.side()).collect(),
-            filters: [(); 2].map(|()| vec![Filter::default(); speakers.len().div_ceil(2)].into()),
+            is_active: false,
             design: Design::new(sample_rate),
-            settling: (SETTLING_SECONDS * sample_rate) as usize,
+            target: None,
+            levels: CrossFade::at(None),
+            sides: speakers.iter().map(|speaker| speaker.side()).collect(),
+            filters: vec![Default::default(); speakers.len().div_ceil(2)].into(),
         }
     }
 
-    /// A reset must follow.
-    #[cfg(feature = "app")]
-    pub fn retune(&mut self, sample_rate: f64) {
-        (self.design, self.settling) =
-            (Design::new(sample_rate), (SETTLING_SECONDS * sample_rate) as usize);
-    }
-
-    #[inline(always)]
     pub fn set(&mut self, levels: Option<&Levels>) {
-        if levels.is_some() || self.is_on {
-            (self.wanted, self.is_on) = (levels.copied(), true);
-        }
+        self.target = levels.copied();
+        self.is_active |= levels.is_some();
     }
 
-    pub fn retime(&mut self, pace: Pace) {
-        self.change.iter_mut().for_each(|(_, fade)| fade.retime(pace));
+    pub fn retime(&mut self, timing: Timing) {
+        self.levels.retime(timing);
     }
 
-    /// Jumps to what is wanted, with silence before it.
+    /// Jumps to the target, as if silence had been playing.
+    #[cold]
     pub fn reset(&mut self) {
-        self.prepare();
-        self.take_over(self.wanted);
-    }
-
-    fn prepare(&mut self) {
-        let Some(levels) = &self.wanted else { return };
-        let ears = [-1.0, 1.0, 0.0].map(|towards| self.design.ear(levels, towards));
-        for (filter, pair) in self.filters[1].iter_mut().zip(self.sides.chunks(2)) {
-            *filter = Filter::new(
-                [pair[0], pair[pair.len() - 1]]
-                    .map(|side| &ears[side.map_or(2, |side| side as usize)]),
-            );
-        }
-    }
-
-    fn take_over(&mut self, levels: Option<Levels>) {
-        self.filters.swap(0, 1);
-        (self.playing, self.change) = (levels, None);
+        replace_filters(&mut self.filters, &self.sides, &self.design, self.target);
+        self.levels = CrossFade::at(self.target);
     }
 
     #[inline(never)]
-    pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>], frames: usize, pace: Pace) {
+    pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>], frames: usize, timing: Timing) {
         let mut start = 0;
         while start < frames {
-            let span = match &self.change {
-                Some((next, fade)) if fade.span() == 0 => {
-                    self.take_over(*next);
-                    continue;
-                }
-                Some((_, fade)) => fade.span(),
-                None if self.wanted != self.playing => {
-                    self.prepare();
-                    self.change = Some((
-                        self.wanted,
-                        CrossFade::new(self.wanted.map_or(0, |_| self.settling), pace),
-                    ));
-                    continue;
-                }
-                None if self.wanted.is_none() => return self.is_on = false,
-                None => STRETCH,
+            let prepare = || {
+                replace_filters(&mut self.filters, &self.sides, &self.design, self.target);
+                self.target.map_or(0, |_| (WARM_UP_SECONDS * self.design.sample_rate) as usize)
             };
-            let end = frames.min(start + span);
-            for (number, pair) in channels[..self.sides.len()].chunks_mut(2).enumerate() {
-                let mut pieces = pair.iter_mut().map(|channel| &mut channel.as_mut()[start..end]);
-                self.pass(number, [(); 2].map(|()| pieces.next().unwrap_or_default()));
+            let Some(span) = self.levels.next_span(self.target, timing, prepare) else {
+                self.is_active = false;
+                return;
+            };
+            let end = frames.min(start + span.min(MAX_SPAN));
+            for (index, pair) in channels[..self.sides.len()].chunks_mut(2).enumerate() {
+                let mut spans = pair.iter_mut().map(|channel| &mut channel.as_mut()[start..end]);
+                self.process_pair(index, [(); 2].map(|()| spans.next().unwrap_or_default()));
             }
-            self.change.iter_mut().for_each(|(_, fade)| fade.advance(end - start));
+            self.levels.advance(end - start);
             start = end;
         }
     }
 
-    fn pass(&mut self, number: usize, [first, second]: [&mut [f32]; 2]) {
-        let [playing, coming] = &mut self.filters;
-        let Some((next, fade)) = &self.change else {
-            return filter::run(&mut playing[number], [first, second]);
+    fn process_pair(&mut self, index: usize, [first, second]: [&mut [f32]; 2]) {
+        let [current, outgoing] = &mut self.filters[index];
+        let Some(outgoing_levels) = self.levels.outgoing else {
+            return filter::run(current, [first, second]);
         };
-        let [new_first, new_second] = &mut [[0.0; PIECE]; 2];
-        let (new_first, new_second) =
-            (&mut new_first[..first.len()], &mut new_second[..second.len()]);
+        let new_first = &mut [0.0; MAX_FADE_SPAN][..first.len()];
+        let new_second = &mut [0.0; MAX_FADE_SPAN][..second.len()];
         new_first.copy_from_slice(first);
         new_second.copy_from_slice(second);
-        if self.playing.is_some() {
-            filter::run(&mut playing[number], [first, second]);
+        if outgoing_levels.is_some() {
+            filter::run(outgoing, [first, second]);
         }
-        if next.is_some() {
-            filter::run(&mut coming[number], [new_first, new_second]);
+        if self.levels.current.is_some() {
+            filter::run(current, [new_first, new_second]);
         }
-        fade.blend(first, new_first);
-        fade.blend(second, new_second);
+        self.levels.blend(first, new_first);
+        self.levels.blend(second, new_second);
+    }
+}
+
+/// Makes the current filters the outgoing ones, and designs their successors.
+fn replace_filters(
+    filters: &mut [[Filter; 2]],
+    sides: &[Option<Side>],
+    design: &Design,
+    levels: Option<Levels>,
+) {
+    filters.iter_mut().for_each(|pair| pair.swap(0, 1));
+    let Some(levels) = &levels else { return };
+    let cascades =
+        [Some(Side::Left), Some(Side::Right), None].map(|side| design.cascade(levels, side));
+    let cascade_of = |side: Option<Side>| &cascades[side.map_or(2, |side| side as usize)];
+    for ([current, _], pair) in filters.iter_mut().zip(sides.chunks(2)) {
+        *current = Filter::new([pair[0], pair[pair.len() - 1]].map(cascade_of));
     }
 }

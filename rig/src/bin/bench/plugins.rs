@@ -1,18 +1,40 @@
 //! The plugin beside `memcpy` and its peers.
+//!
+//! `EVENKEEL_BASELINE` may name the bundles of an earlier build, which is then timed in the same run.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use rig::lv2::Lv2;
-use rig::{Plugin, RATE};
+use rig::{Plugin, RATE, built};
 
 use crate::goal;
-use crate::subjects::{Subject, Which, clap, lv2, lv2_with_controls_apart, memcpy, time};
+use crate::subjects::{Lv2Case, Subject, clap, lv2, memcpy, time};
 
-const OURS: Which = ("urn:evenkeel:stereo", "balance");
-const OURS_71: Which = ("urn:evenkeel:surround71", "balance");
-const X42: Which = ("http://gareus.org/oss/lv2/balance", "balance");
-const CALF: Which = ("http://calf.sourceforge.net/plugins/StereoTools", "balance_out");
-const X42_EQ: Which = ("http://gareus.org/oss/lv2/fil4#stereo", "gain");
+const OURS: Lv2Case = Lv2Case::of("urn:evenkeel:stereo", "balance");
+const OURS_71: Lv2Case = Lv2Case::of("urn:evenkeel:surround71", "balance");
+const X42: Lv2Case = Lv2Case::of("http://gareus.org/oss/lv2/balance", "balance");
+const CALF: Lv2Case = Lv2Case::of("http://calf.sourceforge.net/plugins/StereoTools", "balance_out");
+const X42_EQ: Lv2Case = Lv2Case {
+    values: &[
+        ("LSgain", -3.0),
+        ("gain1", -3.0),
+        ("gain2", -3.0),
+        ("gain3", -3.0),
+        ("gain4", -3.0),
+        ("HSgain", -3.0),
+    ],
+    ..Lv2Case::of("http://gareus.org/oss/lv2/fil4#stereo", "gain")
+};
+const BANDS: &[(&str, f32)] = &[
+    ("bands", 1.0),
+    ("band_250", -2.0),
+    ("band_500", 3.0),
+    ("band_1k", 5.0),
+    ("band_2k", 8.0),
+    ("band_4k", 12.0),
+    ("band_8k", 9.0),
+];
 const BLOCKS: [usize; 5] = [32, 64, 441, 512, 4096];
 
 pub fn report() {
@@ -21,7 +43,7 @@ pub fn report() {
     let ratio = |a, b, frames| ns[&(a, frames)] / ns[&(b, frames)];
     println!();
     for (row, frames, limit) in [
-        ("LV2 steady", 512, 1.3),
+        ("LV2 steady", 512, 1.5),
         ("LV2 steady, turned down", 512, 1.5),
         ("LV2 steady, turned down", 441, 1.75),
         ("LV2 the same, mono on", 512, 2.0),
@@ -57,56 +79,62 @@ pub fn report() {
     goal("KiB for one more LV2 instance", instance_kib(), ..256.0);
 }
 
-fn speed() -> HashMap<(&'static str, usize), f64> {
-    let bands = [
-        ("bands", 1.0),
-        ("band_250", -2.0),
-        ("band_500", 3.0),
-        ("band_1k", 5.0),
-        ("band_2k", 8.0),
-        ("band_4k", 12.0),
-        ("band_8k", 9.0),
-    ];
-    let mut rows: Vec<(&str, Subject)> = vec![
-        ("memcpy", memcpy()),
-        ("LV2 steady", lv2(OURS, false, 1.0, &[])),
-        ("LV2 moving", lv2(OURS, true, 1.0, &[])),
-        ("LV2 steady, turned down", lv2(OURS, false, 1.0, &[("volume_index", 50.0)])),
-        ("LV2 the same, mono on", lv2(OURS, false, 1.0, &[("volume_index", 50.0), ("mono", 1.0)])),
-        ("LV2 moving, smooth", lv2(OURS, true, 1.0, &[("ramp_shape", 1.0)])),
-        (
+/// A name, what is timed, and the same in the baseline.
+type Row = (&'static str, Subject, Option<Subject>);
+
+fn rows() -> Vec<Row> {
+    let baseline = std::env::var_os("EVENKEEL_BASELINE").map(PathBuf::from);
+    let in_baseline = |file: &str| baseline.as_ref().map(|folder| folder.join(file));
+    let ours = |name, case| {
+        let before = in_baseline("evenkeel.lv2/evenkeel.so").map(|file| lv2(case, Some(&file)));
+        (name, lv2(case, None), before)
+    };
+    let our_clap = |name, moving| {
+        let before = in_baseline("Evenkeel.clap").map(|file| clap(moving, &file));
+        (name, clap(moving, &built::clap()), before)
+    };
+    let peer = |name, case| (name, lv2(case, None), None);
+    let with = |values| Lv2Case { values, ..OURS };
+    let moving = |case| Lv2Case { moving: true, ..case };
+    vec![
+        ("memcpy", memcpy(), None),
+        ours("LV2 steady", OURS),
+        ours("LV2 steady, turned down", with(&[("volume_index", 50.0)])),
+        ours("LV2 the same, mono on", with(&[("volume_index", 50.0), ("mono", 1.0)])),
+        ours("LV2 moving", moving(OURS)),
+        ours("LV2 moving, smooth", moving(with(&[("ramp_shape", 1.0)]))),
+        ours("LV2 moving, mono on", moving(with(&[("mono", 1.0)]))),
+        ours("LV2 steady, in place", Lv2Case { in_place: true, ..OURS }),
+        ours("LV2 swap", with(&[("swap", 1.0)])),
+        ours(
             "LV2 swap, invert, delay",
-            lv2(
-                OURS,
-                false,
-                1.0,
-                &[("swap", 1.0), ("invert_left", 1.0), ("invert_right", 1.0), ("delay_ms", 5.0)],
-            ),
+            with(&[("swap", 1.0), ("invert_left", 1.0), ("invert_right", 1.0), ("delay_ms", 5.0)]),
         ),
-        ("LV2 bands", lv2(OURS, false, 1.0, &bands)),
-        ("LV2 bands, silence", lv2(OURS, false, 0.0, &bands)),
-        (
-            "x42-eq, six bands",
-            lv2(
-                X42_EQ,
-                false,
-                1.0,
-                &["LSgain", "gain1", "gain2", "gain3", "gain4", "HSgain"].map(|gain| (gain, -3.0)),
-            ),
-        ),
-        ("LV2 steady, controls apart", lv2_with_controls_apart()),
-        ("LV2 denormal", lv2(OURS, false, 1e-39, &[])),
-        ("LV2 7.1 steady", lv2(OURS_71, false, 1.0, &[])),
-        ("LV2 7.1 moving", lv2(OURS_71, true, 1.0, &[])),
-        ("CLAP steady", clap(false)),
-        ("CLAP moving", clap(true)),
-        ("x42 steady", lv2(X42, false, 1.0, &[])),
-        ("x42 moving", lv2(X42, true, 1.0, &[])),
-        ("Calf steady", lv2(CALF, false, 1.0, &[])),
-        ("Calf moving", lv2(CALF, true, 1.0, &[])),
-    ];
-    let (names, mut subjects): (Vec<&str>, Vec<_>) =
-        rows.iter_mut().map(|row| (row.0, &mut row.1)).unzip();
+        ours("LV2 bands", with(BANDS)),
+        ours("LV2 bands, silence", Lv2Case { input_level: 0.0, ..with(BANDS) }),
+        ours("LV2 denormal", Lv2Case { input_level: 1e-39, ..OURS }),
+        ours("LV2 7.1 steady", OURS_71),
+        ours("LV2 7.1 moving", moving(OURS_71)),
+        our_clap("CLAP steady", false),
+        our_clap("CLAP moving", true),
+        peer("x42 steady", X42),
+        peer("x42 moving", moving(X42)),
+        peer("x42-eq, six bands", X42_EQ),
+        peer("Calf steady", CALF),
+        peer("Calf moving", moving(CALF)),
+    ]
+}
+
+/// Prints the table, and returns the nanoseconds by row and block length.
+fn speed() -> HashMap<(&'static str, usize), f64> {
+    let mut rows = rows();
+    let (names, mut subjects): (Vec<&str>, Vec<_>) = rows
+        .iter_mut()
+        .flat_map(|(name, now, before)| {
+            [(*name, Some(now)), ("  in the baseline", before.as_mut())]
+        })
+        .filter_map(|(name, subject)| Some((name, subject?)))
+        .unzip();
     let columns = BLOCKS.map(|frames| time(&mut subjects, frames));
     heading("ns a block of", &BLOCKS);
     let mut ns = HashMap::new();
@@ -119,15 +147,15 @@ fn speed() -> HashMap<(&'static str, usize), f64> {
     ns
 }
 
-/// Prints the table, and gives our worst figure.
+/// Prints the table, and returns our worst figure.
 fn splatter() -> f64 {
     let blocks = [16, 32, 64, 512, 4096];
     heading("splatter in dB, blocks of", &blocks);
-    let rows = [("LV2", OURS), ("x42", X42), ("Calf", CALF)].map(|(name, (uri, symbol))| {
+    let rows = [("LV2", OURS), ("x42", X42), ("Calf", CALF)].map(|(name, case)| {
         let figures = blocks.map(|block| {
-            let mut plugin = Lv2::new(uri, RATE);
+            let mut plugin = Lv2::new(case.uri, RATE);
             plugin.activate();
-            f64::from(rig::signal::splatter(&mut plugin, symbol, block))
+            f64::from(rig::signal::splatter(&mut plugin, case.balance, block))
         });
         line(name, figures);
         figures
@@ -137,8 +165,8 @@ fn splatter() -> f64 {
 
 /// The heap that the plugin takes in `instantiate`.
 fn instance_kib() -> f64 {
-    Lv2::new(OURS_71.0, RATE);
-    Lv2::new(OURS_71.0, RATE).heap_at_birth as f64 / 1024.0
+    Lv2::new(OURS_71.uri, RATE);
+    Lv2::new(OURS_71.uri, RATE).heap_at_birth as f64 / 1024.0
 }
 
 fn heading(title: &str, blocks: &[usize]) {

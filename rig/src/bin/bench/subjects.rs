@@ -1,10 +1,12 @@
 //! The things that are timed, each as one block's work on the same kind of buffers.
 
+use std::cell::Cell;
 use std::hint::black_box;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use rig::clap::Clap;
-use rig::lv2::Lv2;
+use rig::lv2::{Kind, Lv2};
 use rig::{Plugin, Process, RATE};
 
 #[repr(align(4096))]
@@ -54,38 +56,59 @@ pub fn memcpy() -> Subject {
     })
 }
 
-/// An LV2 plugin, and the symbol of its balance control.
-pub type Which = (&'static str, &'static str);
+/// An LV2 plugin, and what the host does with it.
+#[derive(Clone, Copy)]
+pub struct Lv2Case {
+    pub uri: &'static str,
+    /// The symbol of its balance control.
+    pub balance: &'static str,
+    pub moving: bool,
+    pub in_place: bool,
+    /// Scales the noise that it is given.
+    pub input_level: f32,
+    pub values: &'static [(&'static str, f32)],
+}
 
-pub fn lv2((uri, symbol): Which, moving: bool, scale: f32, values: &[(&str, f32)]) -> Subject {
-    let mut plugin = Lv2::new(uri, RATE);
-    for &(symbol, value) in values {
-        plugin.controls[plugin.info.index(symbol)] = value;
+impl Lv2Case {
+    pub const fn of(uri: &'static str, balance: &'static str) -> Self {
+        Self { uri, balance, moving: false, in_place: false, input_level: 1.0, values: &[] }
     }
-    looped(plugin, symbol, moving, scale)
 }
 
-/// As in a host that keeps each control in a place of its own.
-pub fn lv2_with_controls_apart() -> Subject {
-    static MUTE: f32 = 0.0;
-    let mut plugin = Lv2::new(rig::lv2::uri(2), RATE);
-    // SAFETY: the port is an input, and the value is static.
-    unsafe { plugin.connect(plugin.info.index("mute"), (&raw const MUTE).cast_mut().cast()) };
-    looped(plugin, "balance", false, 1.0)
-}
+/// Hosts built on lilv keep each control's value in a structure of its own, apart from the others.
+#[repr(align(64))]
+struct ControlPort(Cell<f32>);
 
-fn looped(mut plugin: Lv2, symbol: &str, moving: bool, scale: f32) -> Subject {
+/// Connects every port. `binary` takes the place of the installed one.
+pub fn lv2(case: Lv2Case, binary: Option<&Path>) -> Subject {
+    let mut plugin = match binary {
+        Some(binary) => Lv2::from_binary(binary, case.uri, RATE),
+        None => Lv2::new(case.uri, RATE),
+    };
+    let info = plugin.info.clone();
+    let controls: Vec<_> =
+        info.ports.iter().map(|port| ControlPort(port.range[2].into())).collect();
+    for index in [true, false].into_iter().flat_map(|input| info.indices(Kind::Control, input)) {
+        // SAFETY: the port takes a float, which lives as long as the plugin.
+        unsafe { plugin.connect(index, controls[index].0.as_ptr().cast()) };
+    }
+    for &(symbol, value) in case.values {
+        controls[info.index(symbol)].0.set(value);
+    }
+    let port = info.index(case.balance);
+    controls[port].0.set(balance(false, 0));
     plugin.activate();
-    let (buffers, port) = (Buffers::new(plugin.channels(), scale), plugin.info.index(symbol));
-    let positions: [f32; 256] = std::array::from_fn(|block| balance(moving, block));
+
+    let buffers = Buffers::new(plugin.channels(), case.input_level);
+    let positions: [f32; 256] = std::array::from_fn(|block| balance(case.moving, block));
     let mut played = 0;
     // SAFETY: the buffers are longer than any block, and live as long as the plugin.
     Box::new(move |blocks, frames| unsafe {
-        let buffers = &buffers;
-        plugin.connect_audio([&buffers.inputs, &buffers.outputs], 0);
+        let Buffers { inputs, outputs, .. } = &buffers;
+        plugin.connect_audio([inputs, if case.in_place { inputs } else { outputs }], 0);
         for block in played..played + blocks {
-            if moving || block == 0 {
-                plugin.controls[port] = positions[block % 256];
+            if case.moving {
+                controls[port].0.set(positions[block % 256]);
             }
             plugin.run_connected(frames);
         }
@@ -93,8 +116,10 @@ fn looped(mut plugin: Lv2, symbol: &str, moving: bool, scale: f32) -> Subject {
     })
 }
 
-pub fn clap(moving: bool) -> Subject {
-    let (mut plugin, buffers) = (Clap::stereo(), Buffers::new(2, 1.0));
+pub fn clap(moving: bool, file: &Path) -> Subject {
+    let mut plugin = Clap::from_file(file, [2, 2], RATE);
+    plugin.activate();
+    let buffers = Buffers::new(2, 1.0);
     Box::new(move |blocks, frames| {
         let buffers = &buffers;
         for block in 0..blocks {
