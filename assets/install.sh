@@ -34,7 +34,7 @@ install() {
     if [ "$1" = evenkeel.desktop ]; then
         # The folder need not be on the PATH, so the entry names it, with the format's escapes.
         command=$(printf %s "$bin/evenkeel" | sed 's/["`$\\]/\\&/g; s/\\/\\\\/g; s/%/%%/g')
-        { grep -v '^Exec=' "$here/$1"; printf 'Exec="%s"\n' "$command"; } >"$draft"
+        { grep -v '^Exec=' "$here/$1"; printf 'Exec="%s" %%f\n' "$command"; } >"$draft"
     fi
     [ ! -d "$2/$1" ] || rm -rf "${2:?}/$1"
     mv -f "$draft" "$2/$1"

@@ -131,6 +131,13 @@ fn ending_the_app_never_leaves_the_server_waiting() {
     }
     assert_eq!(jack.cycles_missed_by_clients(), 0);
     assert!(!jack.client("jack_lsp").succeeds().contains("evenkeel"));
+
+    // The count does see a client that keeps the server waiting.
+    let mut frozen = start(&home, &jack, None, "--no-window");
+    frozen.signal("STOP");
+    let is_seen = eventually(|| jack.cycles_missed_by_clients() > 0);
+    frozen.signal("CONT");
+    assert!(is_seen);
 }
 
 #[test]

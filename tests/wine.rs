@@ -25,8 +25,9 @@ fn the_librarys_tests_pass() {
 #[test]
 #[ignore = "needs Wine 10"]
 fn the_files_need_only_what_windows_has_and_the_app_has_its_icon_and_version() {
-    const OF_WINDOWS: &str = "advapi32 bcryptprimitives combase gdi32 \
-        kernel32 mmdevapi msvcrt ntdll ole32 oleaut32 opengl32 propsys rpcrt4 shell32 user32 userenv ws2_32";
+    const OF_WINDOWS: &str = "advapi32 bcryptprimitives combase dwmapi gdi32 imm32 kernel32 \
+        mmdevapi msvcrt ntdll ole32 oleaut32 opengl32 propsys rpcrt4 shell32 shlwapi \
+        uiautomationcore user32 userenv uxtheme ws2_32";
     let wine = Wine::start();
     let headers = |name| {
         Command::new("x86_64-w64-mingw32-objdump")

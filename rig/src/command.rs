@@ -155,14 +155,18 @@ pub struct Running(pub Child);
 impl Running {
     /// Sends a signal such as "TERM", and gives the exit code once the program has ended.
     pub fn stop(&mut self, signal: &str) -> Option<i32> {
-        if self.is_alive() {
-            let id = self.0.id().to_string();
-            Command::new("sh").args(["-c", "kill -s $0 $1", signal, &id]).outcome();
-        }
+        self.signal(signal);
         if !eventually(|| !self.is_alive()) {
             self.0.kill().unwrap();
         }
         self.0.wait().unwrap().code()
+    }
+
+    pub fn signal(&mut self, signal: &str) {
+        if self.is_alive() {
+            let id = self.0.id().to_string();
+            Command::new("sh").args(["-c", "kill -s $0 $1", signal, &id]).outcome();
+        }
     }
 
     pub fn is_alive(&mut self) -> bool {

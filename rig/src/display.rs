@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 use std::io::{BufRead, BufReader};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
 use x11rb::rust_connection::RustConnection;
 
-use crate::command::{Run, Running, wait_until};
+use crate::command::{Run, Running, at_home, quiet, wait_until};
 
 pub struct Display {
     /// The value for `DISPLAY`.
@@ -64,6 +65,17 @@ impl Display {
         grab().unwrap_or_default()
     }
 
+    pub fn size(&self, window: u32) -> [u16; 2] {
+        let geometry = self.connection.get_geometry(window).unwrap().reply().unwrap();
+        [geometry.width, geometry.height]
+    }
+
+    pub fn has_property(&self, window: u32, name: &str) -> bool {
+        let atom = self.connection.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap();
+        let properties = self.connection.list_properties(window).unwrap().reply().unwrap();
+        properties.atoms.contains(&atom.atom)
+    }
+
     /// Whether a window shows as many colours as only text and drawings give.
     pub fn is_drawn(&self, window: u32) -> bool {
         let pixels = self.screenshot(window);
@@ -108,6 +120,26 @@ impl Display {
         self.xdotool("mousedown 1 sleep 0.2");
         self.point(window, [from[0].midpoint(to[0]), from[1].midpoint(to[1])]);
         self.point(window, to);
+    }
+
+    /// Drags a file onto a window from another program's, which is GTK's, and lets go once the
+    /// window `has_noticed`.
+    pub fn drop_file(&self, file: &Path, window: u32, mut has_noticed: impl FnMut() -> bool) {
+        let mut source = at_home(crate::atspi::PYTHON, file.parent().unwrap());
+        source.args(["-c", include_str!("drag_source.py")]).arg(file);
+        let mut source = quiet(source.env("DISPLAY", &self.name)).start();
+        let mut found = None;
+        wait_until("the drag's source is there", || {
+            found = self.xdotool("search --onlyvisible --name ^Drag.source$").trim().parse().ok();
+            found.is_some()
+        });
+        self.drag(found.unwrap(), [10, 10], [60, 60]);
+        wait_until("the window has noticed the file", || {
+            [[300, 300], [320, 320]].into_iter().for_each(|place| self.point(window, place));
+            has_noticed()
+        });
+        self.xdotool("mouseup 1");
+        wait_until("the drop is over", || !source.is_alive());
     }
 
     /// Types over what the focused field holds. The text has no spaces.

@@ -5,6 +5,8 @@
 
 #[cfg(target_os = "linux")]
 pub mod allocations;
+#[cfg(target_os = "linux")]
+pub mod atspi;
 pub mod built;
 pub mod clap;
 #[cfg(target_os = "linux")]
@@ -31,6 +33,8 @@ pub mod signal;
 pub mod soak;
 #[cfg(target_os = "linux")]
 pub mod sounds;
+#[cfg(target_os = "linux")]
+pub mod sway;
 pub mod vst3;
 pub mod wav;
 #[cfg(target_os = "linux")]

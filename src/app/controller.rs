@@ -79,6 +79,7 @@ impl Controller {
         self.board.change(|status| {
             (status.audio, status.is_sounding) = (audio, self.audio.is_real() && !has_stopped);
             (status.device, status.desktop) = (self.route.output.clone(), desktop);
+            status.second_starts.extend(super::second_start::take());
             status.problem = self.settings.file.message.take().or(status.problem.take());
         });
     }
@@ -103,6 +104,7 @@ impl Controller {
             Request::DesktopVolume(is_on) => {
                 self.store(|stored| stored.set_desktop_volume(is_on))?
             }
+            Request::Zoom(factor) => self.store(|stored| stored.set_app_zoom(factor))?,
             Request::Quit => {}
         }
         Ok(())

@@ -6,7 +6,7 @@ use super::live::Live;
 use super::test_sound::{Deck, TestSound};
 use crate::editor::{Controls, theme, widgets};
 use crate::hearing::procedure::{Answer, Procedure, Stage};
-use crate::hearing::words;
+use crate::hearing::words::{self, Prompt};
 
 const KEYS: [(Answer, Key); 3] = [
     (Answer::Left, Key::ArrowLeft),
@@ -14,20 +14,24 @@ const KEYS: [(Answer, Key); 3] = [
     (Answer::Right, Key::ArrowRight),
 ];
 
-pub(super) struct ListeningTest(Procedure);
+pub(super) struct ListeningTest {
+    procedure: Procedure,
+    /// A new question takes the focus, so that a screen reader reads it.
+    is_question_new: bool,
+}
 
 impl ListeningTest {
     pub fn start(live: &Live, controls: &Controls) -> Self {
-        let test = Self(Procedure::new(controls.values.bands_in_use(), fastrand::u64(..)));
+        let procedure = Procedure::new(controls.values.bands_in_use(), fastrand::u64(..));
         // Neither of these can fail.
         let _ = Deck::play_now(&live.deck, TestSound::Off);
-        let _ = Deck::play_now(&live.trials, TestSound::Trial(test.0.stimulus()));
-        test
+        let _ = Deck::play_now(&live.trials, TestSound::Trial(procedure.stimulus()));
+        Self { procedure, is_question_new: true }
     }
 
-    /// Gives whether it goes on.
+    /// Returns whether it goes on.
     pub fn show(&mut self, ui: &mut Ui, live: &Live, controls: &mut Controls) -> bool {
-        let (ui, prompt) = (&mut theme::card(ui, ui.max_rect()), words::prompt(&self.0));
+        let (ui, prompt) = (&mut theme::card(ui, ui.max_rect()), words::prompt(&self.procedure));
         // A key that is held down answers once.
         let pressed = |ui: &Ui, wanted| {
             ui.input(|input| input.events.iter().any(|event| matches!(*event, egui::Event::Key { key, pressed: true, repeat: false, modifiers: Modifiers::NONE, .. } if key == wanted)))
@@ -37,12 +41,13 @@ impl ListeningTest {
         ui.horizontal(|ui| {
             ui.heading("Listening test");
             widgets::at_right(ui, 110.0, |ui| {
-                back |= ui.add_enabled(self.0.can_go_back(), Button::new("Back")).clicked();
+                back |= ui.add_enabled(self.procedure.can_go_back(), Button::new("Back")).clicked();
                 stop |= ui.button("Stop").clicked();
             });
         });
-        let [done, all] = self.0.progress();
-        ui.add(ProgressBar::new(done as f32 / all as f32).desired_height(6.0).fill(theme::ACCENT));
+        let [done, all] = self.procedure.progress();
+        let bar = ProgressBar::new(done as f32 / all as f32).desired_height(6.0);
+        ui.add(bar.fill(theme::ACCENT)).accessible_name("Progress");
 
         let area = ui.available_rect_before_wrap();
         let (text, keys) = theme::above_and_below(area, area.height() - 160.0);
@@ -53,7 +58,12 @@ impl ListeningTest {
         };
         let text = &mut centred(ui, text);
         text.add_space(if prompt.detail.len() > 1 { 16.0 } else { 130.0 });
-        text.label(theme::readout(prompt.question));
+        let question = widgets::readable(text, theme::readout(&prompt.question));
+        let description = spoken_detail(&prompt);
+        text.ctx().accesskit_node_builder(question.id, |node| node.set_description(description));
+        if std::mem::take(&mut self.is_question_new) {
+            question.request_focus();
+        }
         text.add_space(4.0);
         prompt.detail.into_iter().for_each(|line| _ = text.label(line));
 
@@ -79,23 +89,34 @@ impl ListeningTest {
         }
 
         match answer {
-            Some(answer) => self.0.answer(answer),
-            None if back => self.0.go_back(),
+            Some(answer) => self.procedure.answer(answer),
+            None if back => self.procedure.go_back(),
             None if stop => {
                 controls.tell(Ok("The test was stopped, and nothing has changed.".to_owned()))
             }
             None => return true,
         }
-        if self.0.stage() == Stage::Kept {
-            words::changes(&self.0).for_each(|(id, value)| controls.set(id, value));
-            controls.tell(Ok(words::prompt(&self.0).question));
+        if self.procedure.stage() == Stage::Kept {
+            words::changes(&self.procedure).for_each(|(id, value)| controls.set(id, value));
+            controls.tell(Ok(words::prompt(&self.procedure).question));
         }
-        let goes_on = !stop && self.0.stage() != Stage::Kept;
+        self.is_question_new = true;
+        let goes_on = !stop && self.procedure.stage() != Stage::Kept;
         let _ = Deck::play_now(
             &live.trials,
-            if goes_on { TestSound::Trial(self.0.stimulus()) } else { TestSound::Off },
+            if goes_on { TestSound::Trial(self.procedure.stimulus()) } else { TestSound::Off },
         );
         ui.ctx().request_repaint();
         goes_on
     }
+}
+
+/// What a screen reader says after the question: the detail, and what each key does.
+fn spoken_detail(prompt: &Prompt) -> String {
+    let keys = ["Left", "Down", "Right"].into_iter().zip(prompt.choices);
+    let keys = keys.filter(|(_, choice)| !choice.is_empty());
+    let keys = keys.map(|(key, choice)| format!("{key} arrow: {choice}"));
+    let skip = prompt.can_skip.then(|| "If you hear nothing, Tab to that button".to_owned());
+    let lines = prompt.detail.iter().cloned().chain(keys).chain(skip);
+    lines.map(|line| line.trim_end_matches('.').to_owned()).collect::<Vec<_>>().join(". ")
 }

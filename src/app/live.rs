@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use atomic_float::AtomicF32;
 use parking_lot::Mutex;
 
+use super::audio::NullDeviceWaker;
 use super::phone::player::Remote;
 use super::test_sound::Deck;
 use super::timing::Timing;
@@ -20,6 +21,7 @@ pub(super) struct Live {
     /// Its sound goes past the settings.
     pub trials: Mutex<Deck>,
     pub phone: Mutex<Option<Remote>>,
+    pub null_device: NullDeviceWaker,
 }
 
 impl Default for Live {
@@ -31,6 +33,7 @@ impl Default for Live {
             deck: Mutex::default(),
             trials: Mutex::default(),
             phone: Mutex::default(),
+            null_device: NullDeviceWaker::default(),
         }
     }
 }

@@ -4,19 +4,20 @@ pub(crate) mod audio;
 mod controller;
 mod desktop_link;
 mod earphones;
-mod footer;
 mod listening;
 mod live;
 mod loop_player;
 mod noise;
 mod phone;
 pub(crate) mod presence;
+pub(crate) mod second_start;
 mod status;
 mod sync;
 mod test_sound;
 mod timing;
 mod window;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::channel;
 
@@ -35,11 +36,12 @@ use crate::state::Document;
 use crate::support::text::log;
 
 /// Runs until the window is closed or a signal comes. `change` is what the command line asks of
-/// the stored settings.
+/// the stored settings, and `file` is for the window to open.
 pub(crate) fn run(
     mut route: Route,
     has_window: bool,
     sound: TestSound,
+    file: Option<PathBuf>,
     change: impl FnOnce(&mut Document) -> Result<()>,
 ) -> Result<()> {
     let presence = presence::claim()?;
@@ -52,6 +54,8 @@ pub(crate) fn run(
     let audio = open_audio(&mut route, settings.agreed.app_output(), has_window, &live, &board)?;
     Deck::play_now(&live.deck, sound)?;
 
+    let is_first_run = !second_start::has_had_window();
+    let options = window::Options { file, zoom: settings.agreed.app_zoom(), is_first_run };
     let (is_sounding, (to_controller, requests)) = (audio.is_real(), channel());
     let controller = Controller {
         live: live.clone(),
@@ -71,7 +75,10 @@ pub(crate) fn run(
         }
     };
     let controller = std::thread::spawn(control);
-    let has_shown = has_window && window::show(&live, &board, to_controller.clone()).is_ok();
+    if has_window && let Err(error) = window::show(&live, &board, to_controller.clone(), options) {
+        log(format_args!("{error:#}"));
+    }
+    let has_shown = board.window.get().is_some();
     let is_useless = has_window && !has_shown && !is_sounding;
     if has_shown || is_useless {
         let _ = to_controller.send(Request::Quit);

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use parking_lot::Mutex;
 
 use super::audio::Device;
+use super::second_start::SecondStart;
 use crate::settings::Output;
 
 /// What the window shows beside the sound's settings.
@@ -19,6 +20,8 @@ pub(super) struct Status {
     pub desktop: Option<Desktop>,
     /// It stays until it is dismissed.
     pub problem: Option<String>,
+    /// Those that the window has yet to answer.
+    pub second_starts: Vec<SecondStart>,
     pub is_ending: bool,
 }
 
@@ -39,13 +42,14 @@ pub(super) enum Request {
     AllSound(bool),
     OwnSettings(Output, bool),
     DesktopVolume(bool),
+    Zoom(f32),
     Quit,
 }
 
 #[derive(Default)]
 pub(super) struct Board {
     status: Mutex<Status>,
-    /// Set once the window has drawn.
+    /// Set once the window is open.
     pub window: OnceLock<egui::Context>,
 }
 

@@ -29,7 +29,7 @@ mod wildcards;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::support::text::{FAILED, log};
 
@@ -40,6 +40,7 @@ what they set. `evenkeel render --help` lists them.
 Examples:
   evenkeel                                  open the app
   evenkeel --play noise                     the same, with something to hear
+  evenkeel audiogram.csv                    the same, with a file of any kind
   evenkeel desktop on                       balance all that the computer plays
   evenkeel set balance L20                  make the left ear louder
   evenkeel render in.flac -o out.wav --step 3
@@ -112,10 +113,19 @@ pub fn main() -> ExitCode {
     let arguments = std::env::args_os();
     #[cfg(windows)]
     let arguments = arguments.flat_map(wildcards::expand);
-    run(Cli::parse_from(sound_flags::join_switch_values(arguments))).unwrap_or_else(|error| {
+    run(parse(sound_flags::join_switch_values(arguments))).unwrap_or_else(|error| {
         log(format_args!("{error:#}"));
         ExitCode::from(if error.is::<job::Interrupted>() { 130 } else { FAILED })
     })
+}
+
+/// Ends the program on a wrong argument, or once it has printed help.
+fn parse(arguments: Vec<std::ffi::OsString>) -> Cli {
+    let mut command = app::keep_typos_from_file(Cli::command(), arguments.get(1));
+    let cli = command.try_get_matches_from_mut(arguments).and_then(|matches| {
+        Cli::from_arg_matches(&matches).map_err(|error| error.format(&mut command))
+    });
+    cli.unwrap_or_else(|error| error.exit())
 }
 
 fn run(cli: Cli) -> Result<ExitCode> {

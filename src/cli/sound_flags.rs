@@ -22,7 +22,7 @@ const ON_A_MIX: [Id; 6] =
     [Id::Balance, Id::BalanceCurve, Id::CurveExponent, Id::Mono, Id::Device, Id::MasterVolume];
 
 /// They apply in the order of the fields, so a flag beats a preset.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub(super) struct SoundFlags<const FOR_MIX: bool = false> {
     pub preset: Option<String>,
     pub curves: Option<PathBuf>,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::{Duration, Instant};
 
-use egui::{Button, Context, Key, Label, Modal, ScrollArea, TextEdit, Ui};
+use egui::{Button, Context, Key, Label, ScrollArea, TextEdit, Ui};
 
 use super::{theme, widgets};
 use crate::support::files::folder_of;
@@ -74,7 +74,7 @@ impl FileDialog {
             Some(Err(TryRecvError::Empty)) => {}
             _ => self.system = None,
         }
-        let modal = Modal::new(egui::Id::unique(self.title)).show(context, |ui| {
+        let modal = widgets::dialog(self.title).show(context, |ui| {
             ui.set_width(520.0);
             ui.heading(self.title);
             if self.system.is_none() {

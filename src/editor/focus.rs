@@ -9,6 +9,8 @@ const SETTLING_FRAMES: u8 = 4;
 
 #[derive(Default)]
 pub(super) struct Focus {
+    /// Where the focus goes when its widget has gone. With `None` it is left nowhere.
+    pub fallback: Option<Id>,
     /// The last input was a key or came from a screen reader, and not from the pointer.
     uses_keyboard: bool,
     frames_to_settle: u8,
@@ -52,11 +54,25 @@ impl Focus {
         context.memory_mut(|memory| memory.move_focus(direction));
     }
 
+    /// egui drops the focus at Enter in a field and at Escape, and Tab would then start over.
+    fn recover(&self, context: &Context, lost: Id) {
+        let Some(fallback) = self.fallback else { return };
+        let is_still_there = context.viewport(|viewport| viewport.this_pass.widgets.contains(lost));
+        context.memory_mut(|memory| {
+            memory.request_focus(if is_still_there { lost } else { fallback });
+        });
+    }
+
     pub fn end_frame(&mut self, context: &Context) {
         let focused = context.memory(|memory| memory.focused());
         let overlay = context.memory(|memory| memory.top_modal_layer());
         match (self.overlay, overlay) {
-            (None, None) => self.opener = focused,
+            (None, None) => {
+                let before = std::mem::replace(&mut self.opener, focused);
+                if let Some(before) = before.filter(|_| focused.is_none() && self.uses_keyboard) {
+                    self.recover(context, before);
+                }
+            }
             (Some(_), None) => {
                 if let Some(opener) = self.opener.filter(|_| self.uses_keyboard) {
                     context.memory_mut(|memory| memory.request_focus(opener));

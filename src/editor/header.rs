@@ -17,18 +17,23 @@ pub(super) enum View {
     Phone,
 }
 
+/// Returns the id of the tab that is selected.
 pub(super) fn show(
     ui: &mut Ui,
     controls: &mut Controls,
     view: &mut View,
     presets: &mut PresetsMenu,
     has_phone: bool,
-) {
+) -> Option<egui::Id> {
+    let mut selected = None;
     // The name gives way to the tabs.
     if !has_phone || ui.available_width() > 780.0 {
         ui.add_space(4.0);
         ui.label(RichText::new(crate::support::text::NAME).size(20.0).color(theme::ACCENT));
         ui.add_space(theme::GAP);
+    } else {
+        // The tabs keep their ids, and so the focus.
+        ui.skip_ahead_auto_ids(1);
     }
     for (tab, name, help) in [
         (View::Balance, "Balance", "Left and right, mono and fade"),
@@ -50,9 +55,13 @@ pub(super) fn show(
         if button.clicked() {
             *view = tab;
         }
+        if *view == tab {
+            selected = Some(button.id);
+        }
     }
     widgets::at_right(ui, 200.0, |ui| {
         presets.show(ui, controls);
         widgets::switch(ui, controls, Id::Bypass);
     });
+    selected
 }

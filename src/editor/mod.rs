@@ -27,7 +27,7 @@ mod window;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use egui::{Ui, UiBuilder, vec2};
+use egui::{Rect, Ui, UiBuilder, vec2};
 
 use self::analyser_thread::AnalyserThread;
 pub(crate) use self::controls::Controls;
@@ -37,6 +37,7 @@ use self::header::View;
 use self::hearing::HearingView;
 pub(crate) use self::host::{Edit, Host};
 use self::presets_menu::PresetsMenu;
+pub(crate) use self::status_line::AppMessage;
 use self::theme::{GAP, row};
 use crate::analysis::Readings;
 use crate::state::presets::Presets;
@@ -47,17 +48,19 @@ pub(crate) use window::{SMALLEST, Window, stored_size};
 
 /// What only the standalone app has.
 pub(crate) trait Standalone: Send {
-    fn start_frame(&mut self, context: &egui::Context, controls: &Controls);
-    /// How many rows of its own controls go under the views.
-    fn rows(&self) -> usize;
-    fn show_row(&mut self, row: usize, ui: &mut Ui);
+    fn start_frame(&mut self, controls: &mut Controls);
+    /// Its own row of controls, under the views.
+    fn show_footer(&mut self, ui: &mut Ui);
+    fn message(&self) -> Option<AppMessage>;
+    fn dismiss_problem(&mut self);
     fn show_phone(&mut self, ui: &mut Ui);
     fn start_listening_test(&mut self, controls: &Controls);
-    /// Gives whether one is under way, and has taken the window.
-    fn show_listening_test(&mut self, ui: &mut Ui, controls: &mut Controls) -> bool;
+    /// The test takes the whole window.
+    fn is_in_listening_test(&self) -> bool;
+    fn show_listening_test(&mut self, ui: &mut Ui, controls: &mut Controls);
 }
 
-const FOOTER_ROW: f32 = 34.0;
+const FOOTER_HEIGHT: f32 = 38.0;
 
 pub(crate) struct Editor {
     controls: Controls,
@@ -88,10 +91,15 @@ impl Editor {
     }
 
     fn footer_height(&self) -> f32 {
-        self.app.as_ref().map_or(0.0, |app| 4.0 + FOOTER_ROW * app.rows() as f32)
+        if self.app.is_some() { FOOTER_HEIGHT } else { 0.0 }
     }
 
+    /// Fills the window.
     fn ui(&mut self, ui: &mut Ui) {
+        self.show(ui, ui.ctx().content_rect());
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, area: Rect) {
         if self.analyser.is_none() {
             theme::apply(ui.ctx());
             ui.ctx().add_plugin(click_guard::ClickGuard::default());
@@ -102,26 +110,25 @@ impl Editor {
         }
         self.focus.start_frame(ui.ctx());
         self.controls.start_frame(ui.ctx());
-        self.app.iter_mut().for_each(|app| app.start_frame(ui.ctx(), &self.controls));
+        self.app.iter_mut().for_each(|app| app.start_frame(&mut self.controls));
         self.curves.watch(ui, &self.controls);
         matching::finish(&mut self.controls, &self.readings);
 
-        self.lay_out(ui);
+        self.lay_out(ui, area);
         self.readings.wanted.store(self.view == View::Analyser, Ordering::Relaxed);
         self.analyser.iter().for_each(AnalyserThread::wake);
         self.controls.end_frame(ui.ctx());
         self.focus.end_frame(ui.ctx());
     }
 
-    fn lay_out(&mut self, ui: &mut Ui) {
-        let window = ui.ctx().content_rect();
-        ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
-        let mut body = window.shrink2(vec2(GAP, 4.0));
-        let whole =
-            &mut ui.new_child(UiBuilder::new().id_salt("test").max_rect(window.shrink(GAP)));
-        if self.app.as_mut().is_some_and(|app| app.show_listening_test(whole, &mut self.controls)) {
-            return;
+    fn lay_out(&mut self, ui: &mut Ui, area: Rect) {
+        ui.painter().rect_filled(area, 0.0, theme::BACKGROUND);
+        if let Some(app) = self.app.as_mut().filter(|app| app.is_in_listening_test()) {
+            self.focus.fallback = None;
+            let whole = UiBuilder::new().id_salt("test").max_rect(area.shrink(GAP));
+            return app.show_listening_test(&mut ui.new_child(whole), &mut self.controls);
         }
+        let mut body = area.shrink2(vec2(GAP, 4.0));
         let mut strip = |height: f32, from_top: bool| {
             let at = if from_top { body.top() + height } else { body.bottom() - height };
             let (above, below) = body.split_top_bottom_at_y(at);
@@ -129,15 +136,17 @@ impl Editor {
             if from_top { above } else { below }
         };
         let (top, status) = (strip(48.0, true), strip(26.0, false));
-        let footer_place = strip(self.footer_height(), false);
+        let footer = strip(self.footer_height(), false);
 
-        header::show(
+        let tab = header::show(
             &mut row(ui, top),
             &mut self.controls,
             &mut self.view,
             &mut self.presets,
             self.app.is_some(),
         );
+        // In a plugin, keys that no widget takes are the host's.
+        self.focus.fallback = tab.filter(|_| self.app.is_some());
         let mut view = ui.new_child(UiBuilder::new().id_salt(self.view as u8).max_rect(body));
         match self.view {
             View::Balance => balance_view::show(&mut view, &mut self.controls, &self.readings),
@@ -155,14 +164,36 @@ impl Editor {
             }
         }
         if let Some(app) = &mut self.app {
-            for number in 0..app.rows() {
-                let top = footer_place.top() + 8.0 + FOOTER_ROW * number as f32;
-                app.show_row(
-                    number,
-                    &mut row(ui, footer_place.with_min_y(top).with_max_y(top + FOOTER_ROW - 4.0)),
-                );
-            }
+            app.show_footer(&mut row(ui, footer.with_min_y(footer.top() + 8.0)));
         }
-        status_line::show(&mut row(ui, status), &mut self.controls, None);
+        status_line::show(&mut row(ui, status), &mut self.controls, self.app.as_mut());
+    }
+}
+
+/// For the app's window. Each `open_` shows the view that the file belongs to.
+#[cfg(feature = "app")]
+impl Editor {
+    /// The least area that it can be laid out in, in points.
+    pub fn min_size(&self) -> egui::Vec2 {
+        vec2(SMALLEST.width, SMALLEST.height + self.footer_height())
+    }
+
+    pub fn is_in_listening_test(&self) -> bool {
+        self.app.as_ref().is_some_and(|app| app.is_in_listening_test())
+    }
+
+    pub fn open_audiogram(&mut self, path: &std::path::Path) {
+        self.view = View::Hearing;
+        self.hearing.open_audiogram(path);
+    }
+
+    pub fn open_curves(&mut self, path: &std::path::Path) {
+        self.view = View::Curves;
+        self.curves.open(path, &mut self.controls);
+    }
+
+    pub fn open_preset(&mut self, path: &std::path::Path) {
+        let name = crate::support::files::name_of(path);
+        presets_menu::apply(crate::state::presets::read(path), &name, &mut self.controls);
     }
 }

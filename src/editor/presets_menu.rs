@@ -1,6 +1,6 @@
 //! Loading and saving presets.
 
-use egui::{Key, Modal, ScrollArea, TextEdit, Ui};
+use egui::{Key, ScrollArea, TextEdit, Ui};
 
 use super::controls::Controls;
 use super::{theme, widgets};
@@ -31,8 +31,7 @@ impl PresetsMenu {
                         ui.separator();
                     }
                     if ui.button(name).clicked() {
-                        let outcome = self.load(name, controls);
-                        controls.tell(outcome);
+                        apply(self.store.load(name), name, controls);
                     }
                 }
             });
@@ -50,29 +49,16 @@ impl PresetsMenu {
         self.ask_for_name(ui, controls);
     }
 
-    fn load(&self, name: &str, controls: &mut Controls) -> Result<String, String> {
-        let Preset { document: preset, warnings } = self.store.load(name)?;
-        if let Some(stored) = preset.stored_curves() {
-            controls.change_curves(|curves| curves.clone_from(stored));
-        }
-        let values = preset.apply_to(controls.values);
-        PARAMS.iter().for_each(|param| controls.set(param.id, values[param.id]));
-        if !warnings.is_empty() {
-            return Err(format!("Loaded \"{name}\", but {}.", warnings.join("; ")));
-        }
-        Ok(format!("Loaded the preset \"{name}\"."))
-    }
-
     fn ask_for_name(&mut self, ui: &Ui, controls: &mut Controls) {
         let Some((name, problem)) = &mut self.naming else { return };
-        let modal = Modal::new(ui.scope_id().with("name")).show(ui.ctx(), |ui| {
+        let modal = widgets::dialog("Save a preset").show(ui.ctx(), |ui| {
             ui.set_width(360.0);
-            let title = ui.heading("Save a preset");
+            ui.heading("Save a preset");
             ui.label(theme::quiet("It holds every setting and the curves, and loads in any host."));
             let field =
                 ui.add(TextEdit::singleline(name).char_limit(60).desired_width(f32::INFINITY));
             widgets::focus_if_idle(ui, &field);
-            let entered = field.labelled_by(title.id).lost_focus()
+            let entered = field.accessible_name("Name").lost_focus()
                 && ui.input(|input| input.key_pressed(Key::Enter));
             widgets::problem(ui, problem.as_deref());
             let exists = self.own.iter().any(|own| own.eq_ignore_ascii_case(name.trim()));
@@ -91,4 +77,20 @@ impl PresetsMenu {
             self.naming = None;
         }
     }
+}
+
+/// Sets what a preset names, and says how that went.
+pub(super) fn apply(preset: Result<Preset, String>, name: &str, controls: &mut Controls) {
+    let outcome = preset.and_then(|Preset { document: preset, warnings }| {
+        if let Some(stored) = preset.stored_curves() {
+            controls.change_curves(|curves| curves.clone_from(stored));
+        }
+        let values = preset.apply_to(controls.values);
+        PARAMS.iter().for_each(|param| controls.set(param.id, values[param.id]));
+        if !warnings.is_empty() {
+            return Err(format!("Loaded \"{name}\", but {}.", warnings.join("; ")));
+        }
+        Ok(format!("Loaded the preset \"{name}\"."))
+    });
+    controls.tell(outcome);
 }

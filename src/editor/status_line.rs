@@ -1,31 +1,56 @@
 //! The last line of the editor.
 
-use egui::{Button, Label, RichText, Ui};
+use egui::text::LayoutJob;
+use egui::{Button, FontId, Label, Sense, Ui};
 
 use super::controls::Controls;
-use super::{theme, widgets};
+use super::{Standalone, theme, widgets};
 use crate::params::Id;
 
 const HINT: &str = "Hold Shift to drag finely. Double-click the balance slider to centre it.";
 
-/// The outcome of the last action, or else what else is changing the sound, or else a hint.
-/// `welcome` is for someone who has never run the app.
-pub(super) fn show(ui: &mut Ui, controls: &mut Controls, welcome: Option<&str>) {
+/// What the app has to say there.
+#[cfg_attr(not(feature = "app"), allow(dead_code))]
+pub(crate) enum AppMessage {
+    /// It stays until it is dismissed.
+    Problem(String),
+    Warning(String),
+    /// For someone who has never run the app.
+    Welcome(&'static str),
+}
+
+/// The outcome of the last action, or else what is wrong or changing the sound, or else a hint.
+pub(super) fn show(ui: &mut Ui, controls: &mut Controls, app: Option<&mut Box<dyn Standalone>>) {
     offer_button(ui, controls);
+    let message = app.as_ref().and_then(|app| app.message());
+    if let (Some(app), None, Some(AppMessage::Problem(_))) = (app, &controls.notice, &message)
+        && ui.add(Button::new("Dismiss").small()).clicked()
+    {
+        app.dismiss_problem();
+    }
     let level = controls.curves.level(&controls.values);
-    let (text, colour) = match &controls.notice {
-        Some(notice) if notice.is_problem => (notice.text.as_str(), theme::PROBLEM),
-        Some(notice) => (notice.text.as_str(), theme::ACCENT),
-        None if controls.values.is_on(Id::Bypass) => {
+    let (text, colour) = match (&controls.notice, &message) {
+        (Some(notice), _) if notice.is_problem => (notice.text.as_str(), theme::PROBLEM),
+        (Some(notice), _) => (notice.text.as_str(), theme::ACCENT),
+        (_, Some(AppMessage::Problem(problem))) => (problem.as_str(), theme::PROBLEM),
+        _ if controls.values.is_on(Id::Bypass) => {
             ("Bypassed: the sound passes through untouched.", theme::WARNING)
         }
-        None if level.decibels.is_silence() => ("Silent: see the Volume view.", theme::WARNING),
-        None => welcome.map_or((HINT, theme::QUIET), |welcome| (welcome, theme::ACCENT)),
+        _ if level.decibels.is_silence() => ("Silent: see the Volume view.", theme::WARNING),
+        (_, Some(AppMessage::Warning(warning))) => (warning.as_str(), theme::WARNING),
+        (_, Some(AppMessage::Welcome(welcome))) => (*welcome, theme::ACCENT),
+        (_, None) => (HINT, theme::QUIET),
     };
     ui.add_space(4.0);
-    let label = ui.add(Label::new(RichText::new(text).size(13.0).color(colour)).wrap());
-    if text != HINT && Some(text) != welcome {
-        widgets::announce(&label);
+    // What does not fit in two lines is in the label's tooltip.
+    let font = FontId::proportional(13.0);
+    let mut job = LayoutJob::simple(text.to_owned(), font, colour, ui.available_width());
+    job.wrap.max_rows = 2;
+    let label = Label::new(ui.painter().layout_job(job));
+    if text == HINT {
+        ui.add(label);
+    } else {
+        widgets::announce(&ui.add(label.sense(Sense::focusable_noninteractive())));
     }
 }
 

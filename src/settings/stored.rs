@@ -151,6 +151,15 @@ impl Stored {
         self.common.section("app")?["output"].as_str()
     }
 
+    /// 1 is 100%.
+    pub fn app_zoom(&self) -> Option<f32> {
+        Some(self.common.section("app")?["zoom"].as_f64()? as f32)
+    }
+
+    pub fn set_app_zoom(&mut self, factor: f32) {
+        self.common.keep("app", "zoom", factor.into());
+    }
+
     pub fn set_app_output(&mut self, name: Option<&str>) {
         self.common.keep("app", "output", name.into());
     }

@@ -25,7 +25,7 @@ Usage: cargo xtask COMMAND
              (--debian-13: the desktop's and Ardour's tests, in a Debian 13 that it makes)
              (--windows: the Windows build, under Wine in that Debian 13)
   bench      Measures speed, beside memcpy and other plugins and tools
-             (or one part: plugins, editor, desktop, render, phone or import)
+             (or one part: plugins, editor, app, desktop, render, phone or import)
   soak       Plays ten hours (or soak HOURS) of random automation, and looks for leaks
   install    Puts the plugins, the command and a desktop entry in your own folders
   uninstall  Takes exactly those away
@@ -44,13 +44,9 @@ fn main() -> Result<()> {
         ["test", "--debian-13"] => debian_13::test(&bundled(&[Need::Debian13])?),
         ["test", "--windows"] => wine::test(&bundled(&[Need::Debian13])?),
         ["bench", ref options @ ..] => {
-            bundled(&[Need::Window, Need::Hosts, Need::Peers])?;
-            rig("bench", options)
+            rig(&bundled(&[Need::Window, Need::Hosts, Need::Peers])?, "bench", options)
         }
-        ["soak", ref hours @ ..] => {
-            bundled(&[Need::Hosts])?;
-            rig("soak", hours)
-        }
+        ["soak", ref hours @ ..] => rig(&bundled(&[Need::Hosts])?, "soak", hours),
         ["install"] => release::install(&bundled(&[Need::Window])?),
         ["uninstall"] => release::uninstall(),
         ["package"] => package(Target::ThisMachine),
@@ -79,21 +75,21 @@ fn package(target: Target) -> Result<()> {
     Ok(())
 }
 
-fn rig(program: &str, options: &[&str]) -> Result<()> {
+fn rig(project: &Project, program: &str, options: &[&str]) -> Result<()> {
     if !cfg!(target_os = "linux") {
         bail!("the {program} runs only on Linux");
     }
-    run(cargo("run --quiet --release --locked --package rig --bin")
-        .args([program, "--"])
-        .args(options))
+    // With both packages, the crates that they share keep their features and are not built again.
+    run(cargo("build --release --locked --package evenkeel --package rig --bin").arg(program))?;
+    run(std::process::Command::new(project.target.join("release").join(program)).args(options))
 }
 
 fn demo() -> Result<()> {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    let has_display = !cfg!(target_os = "linux") || is_set("DISPLAY");
+    let has_display = !cfg!(target_os = "linux") || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY");
     let project = bundled(if has_display { &[Need::Lilv, Need::Window] } else { &[Need::Lilv] })?;
     if cfg!(target_os = "linux") {
-        rig("demo", &[project.target.join("demo.wav").to_string_lossy().as_ref()])?;
+        rig(&project, "demo", &[project.target.join("demo.wav").to_string_lossy().as_ref()])?;
     }
     if !has_display {
         println!("There is no display. With one, {} opens the app.", project.command().display());

@@ -2,8 +2,8 @@
 
 mod device;
 mod jack;
+mod null;
 mod playback;
-mod silent;
 mod system;
 
 use std::sync::Arc;
@@ -14,6 +14,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 pub(crate) use self::device::Device;
 use self::device::Playing;
+use self::null::NullDevice;
+pub(super) use self::null::NullDeviceWaker;
 use self::playback::Playback;
 use super::live::Live;
 
@@ -90,8 +92,9 @@ impl Audio {
     }
 
     pub fn silent(live: &Arc<Live>) -> Self {
-        let playing = Box::new(silent::Silent::start(Playback::new(live, silent::SAMPLE_RATE)));
-        Self { playing, system: None, sample_rate: silent::SAMPLE_RATE }
+        let playback = Playback::new(live, null::SAMPLE_RATE);
+        let playing = Box::new(NullDevice::start(playback, &live.null_device));
+        Self { playing, system: None, sample_rate: null::SAMPLE_RATE }
     }
 
     pub fn is_real(&self) -> bool {

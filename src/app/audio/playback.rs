@@ -49,3 +49,37 @@ impl Playback {
         self.live.timing.count(start, self.next_due.replace(start + played), played);
     }
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+    use crate::app::test_sound::{Deck, TestSound};
+    use crate::params::PARAMS;
+    use crate::state::Curves;
+
+    /// The counter is put in place by the test of `phone::player`.
+    #[test]
+    fn the_callback_allocates_nothing_as_sounds_settings_and_curves_change() {
+        let (live, mut random) = (Arc::new(Live::default()), fastrand::Rng::with_seed(3));
+        let mut playback = Playback::new(&live, 8000);
+        let sounds = [TestSound::LeftRight, TestSound::Off];
+        let mut loudest = 0.0_f32;
+        for block in 0..120 {
+            if block % 10 == 0 {
+                let deck = [&live.deck, &live.trials][block / 20 % 2];
+                let play = || Deck::play_now(deck, sounds[block / 10 % 2].clone()).unwrap();
+                assert!(rig::allocations::during(play) > 0 || block / 10 % 2 == 1);
+                live.shared.set_curves(Curves::default());
+            }
+            let place = random.usize(..PARAMS.len());
+            let (min, max) = (PARAMS[place].min, PARAMS[place].max);
+            live.values[place].store(min + (max - min) * random.f32(), Relaxed);
+            let frames = [64, 0, 1, 4096][block % 4];
+            let (mut left, mut right) = (vec![0.0; frames], vec![0.0; frames]);
+            let calls = rig::allocations::during(|| playback.process(&mut left, &mut right));
+            assert_eq!(calls, 0, "in block {block}");
+            loudest = left.into_iter().fold(loudest, f32::max);
+        }
+        assert!(loudest > 0.01);
+    }
+}

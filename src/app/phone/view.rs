@@ -6,9 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use egui::text::LayoutJob;
-use egui::{
-    Button, ComboBox, DragValue, Label, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, vec2,
-};
+use egui::{Button, DragValue, Label, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, vec2};
 
 use super::player::{COUNT, Order, Snapshot};
 use super::sounds;
@@ -18,7 +16,7 @@ use crate::app::test_sound::TestSound;
 use crate::editor::{Choice, Controls, FileDialog, theme, widgets};
 use crate::phone::{Device, Event, Key, Link, PhoneCurves, Platform, Ringer, Stream};
 use crate::support::files::name_of;
-use crate::support::text::label;
+use crate::support::text::{label, number};
 use crate::volume::streams::{DEVICES, STREAMS};
 use crate::volume::{Gain, Step};
 
@@ -173,7 +171,8 @@ impl PhoneView {
         let help = file.map_or("Plays a file of yours on this stream".to_owned(), |file| {
             format!("{}. Click for the built-in sound", name_of(file))
         });
-        if ui.add(Button::new("…").selected(file.is_some())).on_hover_text(help).clicked() {
+        let button = ui.add(Button::new("…").selected(file.is_some()));
+        if button.accessible_name(format!("Sound file for {name}")).on_hover_text(help).clicked() {
             match file {
                 Some(_) => self.use_file(stream, None),
                 None => {
@@ -187,9 +186,12 @@ impl PhoneView {
             .range(0..=level.highest.0)
             .speed(0.05)
             .suffix(format!("/{}", level.highest))
+            // Clamping "55", a slip for 5, would give full volume.
+            .custom_parser(|text| number(text).filter(|&step| step <= level.highest.0.into()))
             .update_while_editing(false);
         if ui
             .add_sized([48.0, theme::ROW], field)
+            .accessible_name(format!("Step of {name}"))
             .on_hover_text("Its step. Drag it, or click and type")
             .changed()
         {
@@ -222,8 +224,12 @@ impl PhoneView {
         ui.spacing_mut().item_spacing.y = 5.0;
         ui.label(theme::quiet(format!("Keys: {}", label(STREAMS[now.keyed.0]))));
         ui.horizontal(|ui| {
-            for (key, name) in [(Key::Down, " − "), (Key::Up, " + "), (Key::Mute, "Mute")] {
-                if ui.button(name).clicked() {
+            for (key, text, name) in [
+                (Key::Down, " − ", "Volume down"),
+                (Key::Up, " + ", "Volume up"),
+                (Key::Mute, "Mute", "Mute"),
+            ] {
+                if ui.button(text).accessible_name(name).clicked() {
                     self.order(Order::Tell(Event::Key(key)));
                 }
             }
@@ -233,12 +239,14 @@ impl PhoneView {
         ui.label(theme::quiet("Output"));
         pick(
             ui,
+            ["Output", "The kind of device, which chooses the curves"],
             &mut options.device,
             (0..DEVICES.len()).map(|device| (Device(device), label(DEVICES[device]))),
         );
         ui.add_enabled_ui(options.device == Device::HEADSET, |ui| {
             pick(
                 ui,
+                ["Headset", "How the headset is connected"],
                 &mut options.link,
                 [(Link::Wired, "Wired"), (Link::Usb, "USB"), (Link::Bluetooth, "Bluetooth")],
             );
@@ -246,6 +254,7 @@ impl PhoneView {
         ui.label(theme::quiet("Platform and ringer"));
         pick(
             ui,
+            ["Platform", "It decides which streams share a volume"],
             &mut options.platform,
             [
                 (Platform::Phone, "Phone"),
@@ -257,6 +266,7 @@ impl PhoneView {
         ui.add_enabled_ui(options.platform.has_ringer_modes(), |ui| {
             pick(
                 ui,
+                ["Ringer", "The ringer mode"],
                 &mut ringer,
                 [
                     (Ringer::Normal, "Normal"),
@@ -302,18 +312,14 @@ fn paint_sign(ui: &Ui, centre: Pos2, is_playing: bool) {
 
 fn pick<T: PartialEq + Copy, S: AsRef<str>>(
     ui: &mut Ui,
+    [name, help]: [&str; 2],
     value: &mut T,
     choices: impl IntoIterator<Item = (T, S)>,
 ) {
-    let choices: Vec<_> = choices.into_iter().collect();
-    let shown =
-        choices.iter().find(|choice| choice.0 == *value).map_or("", |choice| choice.1.as_ref());
-    ComboBox::from_id_salt(choices[0].1.as_ref())
-        .selected_text(shown)
-        .width(ui.available_width())
-        .show_ui(ui, |ui| {
-            choices
-                .iter()
-                .for_each(|(choice, name)| _ = ui.selectable_value(value, *choice, name.as_ref()));
-        });
+    let (values, names): (Vec<T>, Vec<String>) =
+        choices.into_iter().map(|(value, name)| (value, name.as_ref().to_owned())).unzip();
+    let shown = values.iter().position(|choice| choice == value).map_or("", |place| &names[place]);
+    if let Some(place) = widgets::drop_down(ui, name, help, &names, shown, ui.available_width()) {
+        *value = values[place];
+    }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use copypasta::{ClipboardContext, ClipboardProvider};
-use egui::{Context, Modal, RichText, ScrollArea, TextEdit, Ui};
+use egui::{Context, RichText, ScrollArea, TextEdit, Ui};
 
 use crate::android::{self, Content, Finding, ReadError, Severity, Unit};
 use crate::editor::controls::Controls;
@@ -89,6 +89,11 @@ impl Exchange {
         }
     }
 
+    #[cfg(feature = "app")]
+    pub fn open(&mut self, path: &Path, controls: &mut Controls) {
+        self.dialog = self.import(Input::File(path.to_owned()), None, controls);
+    }
+
     /// Leads to what was found in the file that `source` names.
     pub fn remarks_button(&mut self, ui: &mut Ui, source: &str) {
         let (name, findings) = &self.remarks;
@@ -168,9 +173,11 @@ impl Exchange {
                         .and_then(|mut clipboard| clipboard.get_contents())
                     {
                         Ok(text) => self.import(Input::Text(text), None, controls),
-                        Err(error) => {
-                            Some(Dialog::Message("The clipboard holds no text", error.to_string()))
-                        }
+                        // Wayland gives the clipboard only to the window that has the keyboard.
+                        Err(error) => Some(Dialog::Message(
+                            "No text could be read from the clipboard",
+                            format!("If it holds some, paste it with Ctrl+V.\n  {error}"),
+                        )),
                     },
                     Some(_) => None,
                 }
@@ -303,7 +310,7 @@ fn ask<const N: usize>(
     answers: [&str; N],
     body: impl FnOnce(&mut Ui),
 ) -> Option<usize> {
-    let modal = Modal::new(egui::Id::unique(title)).show(context, |ui| {
+    let modal = widgets::dialog(title).show(context, |ui| {
         ui.set_width(600.0);
         ui.heading(title);
         body(ui);

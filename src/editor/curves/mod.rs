@@ -35,6 +35,11 @@ impl CurvesView {
         self.history.watch(&controls.curves, ui.input(|input| input.pointer.primary_down()));
     }
 
+    #[cfg(feature = "app")]
+    pub fn open(&mut self, path: &std::path::Path, controls: &mut Controls) {
+        self.exchange.open(path, controls);
+    }
+
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
         let (top, rest) = theme::above_and_below(ui.max_rect(), 84.0);
         let (left, right) = theme::beside(rest, 200.0);

@@ -74,13 +74,19 @@ impl Drop for Reading {
 }
 
 impl AudiogramForm {
+    #[cfg(feature = "app")]
+    pub fn reading(path: PathBuf) -> Self {
+        Self { reading: Some(Reading::start(path)), ..Self::default() }
+    }
+
     /// Returns whether it stays open.
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) -> bool {
         ui.heading("Audiogram");
-        ui.label(theme::quiet(
+        widgets::introduction(
+            ui,
             "Type each ear's levels in dB HL, from your chart. Leave a gap where there is none, and type NR for no \
              response. Or open a table, or Apple Health's export.zip. Only the six results are kept.",
-        ));
+        );
         ui.add_space(theme::GAP);
         self.table(ui);
         ui.add_space(theme::GAP);

@@ -6,7 +6,7 @@ use egui::Ui;
 
 use crate::editor::controls::Controls;
 use crate::editor::file_dialog::{Choice, FileDialog};
-use crate::editor::theme;
+use crate::editor::{theme, widgets};
 use crate::export::{DEFAULT_RATE, USUAL_RATES, equalizer_apo, impulse_response};
 use crate::support::files::name_of;
 use crate::support::text::{pitch, sentence};
@@ -34,10 +34,11 @@ impl ExportForm {
     /// Returns whether it stays open.
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) -> bool {
         ui.heading("Export");
-        ui.label(theme::quiet(
+        widgets::introduction(
+            ui,
             "An impulse response takes your settings to any convolver, such as JamesDSP on an \
              Android phone, or CamillaDSP. Choose the player's sample rate.",
-        ));
+        );
         ui.horizontal_wrapped(|ui| {
             for rate in USUAL_RATES {
                 ui.radio_value(&mut self.sample_rate, rate, pitch(rate.into()));
@@ -49,10 +50,13 @@ impl ExportForm {
             self.dialog = Some((Kind::ImpulseResponse, dialog));
         }
         ui.add_space(theme::GAP);
-        ui.label(theme::quiet(
-            "Equalizer APO applies them to all that Windows plays. Save beside its config.txt, and \
+        widgets::readable(
+            ui,
+            theme::quiet(
+                "Equalizer APO applies them to all that Windows plays. Save beside its config.txt, and \
              add the line \"Include: evenkeel.txt\" there.",
-        ));
+            ),
+        );
         if ui.button("Save for Equalizer APO…").clicked() {
             let dialog =
                 FileDialog::open(ui.ctx(), "Save for Equalizer APO", None, Some("evenkeel.txt"));
@@ -69,7 +73,7 @@ impl ExportForm {
             _ => {}
         }
         for note in &self.notes {
-            ui.label(theme::quiet(sentence(format!("{note}."))));
+            widgets::readable(ui, theme::quiet(sentence(format!("{note}."))));
         }
         !close
     }

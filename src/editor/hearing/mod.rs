@@ -29,6 +29,11 @@ enum Form {
 }
 
 impl HearingView {
+    #[cfg(feature = "app")]
+    pub fn open_audiogram(&mut self, path: &std::path::Path) {
+        self.form = Some(Form::Audiogram(Box::new(AudiogramForm::reading(path.to_owned()))));
+    }
+
     /// Returns whether the listening test is asked for, which only the app has.
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls, has_test: bool) -> bool {
         let (card, foot) = theme::above_and_below(ui.max_rect(), ui.max_rect().height() - 44.0);

@@ -42,6 +42,23 @@ pub fn announce(label: &Response) {
     label.ctx.accesskit_node_builder(label.id, |node| node.set_live(Live::Polite));
 }
 
+/// Text that the Tab key stops at, so that a screen reader comes by it.
+pub fn readable(ui: &mut Ui, text: egui::RichText) -> Response {
+    ui.add(egui::Label::new(text).wrap().sense(egui::Sense::focusable_noninteractive()))
+}
+
+/// Where the widget of this layer is that has just got the focus, unless the pointer gave it.
+#[cfg(feature = "app")]
+pub fn newly_focused(ui: &Ui) -> Option<egui::Rect> {
+    let focused = ui.memory(|memory| memory.focused());
+    let before = ui.data_mut(|data| {
+        std::mem::replace(data.get_temp_mut_or_default(egui::Id::unique("last focus")), focused)
+    });
+    let is_pointing = ui.input(|input| input.pointer.any_down() || input.pointer.any_released());
+    let widget = ui.ctx().read_response(focused.filter(|_| focused != before && !is_pointing)?)?;
+    (widget.layer_id == ui.layer_id()).then_some(widget.rect)
+}
+
 /// Whether a screen reader has replaced a text field's text in this frame.
 pub(super) fn text_was_set(ui: &Ui, id: egui::Id) -> bool {
     ui.input(|input| input.has_accesskit_action_request(id, Action::SetValue))

@@ -12,9 +12,13 @@ pub mod plot;
 mod slider;
 mod switch;
 
-use egui::{Color32, Painter, Pos2, Rect, Response, RichText, Role, Ui, Vec2};
+use egui::{Color32, Modal, Painter, Pos2, Rect, Response, RichText, Role, Ui, Vec2};
 
-pub use self::accessibility::{announce, describe, describe_reading};
+#[cfg(feature = "app")]
+pub use self::accessibility::newly_focused;
+pub use self::accessibility::{announce, describe, describe_reading, readable};
+#[cfg(feature = "app")]
+pub use self::choice::drop_down;
 pub use self::choice::{choice, curve_picker, stand_in_note};
 pub use self::fade_pad::fade_pad;
 pub use self::field::{FIELD, Field, param_field, text_field};
@@ -57,10 +61,24 @@ pub fn mark_selectable(button: &Response, role: Role, is_selected: bool) {
     });
 }
 
+/// A modal dialog, which a screen reader calls by its title.
+pub fn dialog(title: &str) -> Modal {
+    let id = egui::Id::unique(title);
+    Modal::new(id).area(Modal::default_area(id).accessible_name(title))
+}
+
 /// Lets a dialog's field take typing at once.
 pub fn focus_if_idle(ui: &Ui, field: &Response) {
     if ui.memory(|memory| memory.focused().is_none()) && !field.lost_focus() {
         field.request_focus();
+    }
+}
+
+/// The first text of a form. It takes the focus from the button that the form has replaced.
+pub fn introduction(ui: &mut Ui, text: &str) {
+    let label = readable(ui, theme::quiet(text));
+    if !ui.input(|input| input.key_pressed(egui::Key::Enter)) {
+        focus_if_idle(ui, &label);
     }
 }
 

@@ -1,5 +1,6 @@
 //! `cargo xtask bench [PART]`. `docs/performance.md` explains the figures.
 
+mod app;
 mod desktop;
 mod editor;
 mod files;
@@ -11,6 +12,7 @@ fn main() {
     let only = std::env::args().nth(1);
     let parts = [
         ("editor", editor::report as fn()),
+        ("app", app::report),
         ("desktop", desktop::report),
         ("plugins", plugins::report),
         ("render", files::render),

@@ -1,0 +1,98 @@
+//! The parts of the editor that only the app has.
+
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+
+use egui::Ui;
+
+use super::footer::Footer;
+use crate::app::listening::ListeningTest;
+use crate::app::live::Live;
+use crate::app::phone::view::PhoneView;
+use crate::app::status::{Board, Request};
+use crate::editor::{AppMessage, Controls, Standalone};
+use crate::support::text::sentence;
+
+const WELCOME: &str = if cfg!(target_os = "linux") {
+    "To begin, press Noise and move the balance until you hear it in the middle. Then turn on All sound."
+} else {
+    "To begin, press Noise and move the balance until you hear it in the middle."
+};
+
+pub(super) struct AppViews {
+    live: Arc<Live>,
+    board: Arc<Board>,
+    footer: Footer,
+    phone: PhoneView,
+    test: Option<ListeningTest>,
+    is_first_run: bool,
+    /// The app's problem in the last frame.
+    problem: Option<String>,
+}
+
+impl AppViews {
+    pub fn new(
+        live: &Arc<Live>,
+        board: &Arc<Board>,
+        requests: Sender<Request>,
+        is_first_run: bool,
+    ) -> Self {
+        Self {
+            live: live.clone(),
+            board: board.clone(),
+            footer: Footer::new(live.clone(), board.clone(), requests),
+            phone: PhoneView::new(live.clone(), board.clone()),
+            test: None,
+            is_first_run,
+            problem: None,
+        }
+    }
+}
+
+impl Standalone for AppViews {
+    fn start_frame(&mut self, controls: &mut Controls) {
+        self.phone.follow_curves(controls);
+        let problem = self.board.read().problem;
+        // The status line has room for one, and this is the newer.
+        if problem.is_some() && problem != self.problem {
+            controls.notice = None;
+        }
+        self.problem = problem;
+    }
+
+    fn show_footer(&mut self, ui: &mut Ui) {
+        self.footer.show(ui);
+    }
+
+    fn message(&self) -> Option<AppMessage> {
+        let status = self.board.read();
+        match status.problem {
+            Some(problem) => Some(AppMessage::Problem(sentence(problem))),
+            None if !status.is_sounding && !status.audio.is_empty() => {
+                Some(AppMessage::Warning(status.audio))
+            }
+            None => self.is_first_run.then_some(AppMessage::Welcome(WELCOME)),
+        }
+    }
+
+    fn dismiss_problem(&mut self) {
+        self.board.change(|status| status.problem = None);
+    }
+
+    fn show_phone(&mut self, ui: &mut Ui) {
+        self.phone.show(ui);
+    }
+
+    fn start_listening_test(&mut self, controls: &Controls) {
+        self.phone.stop_all();
+        self.test = Some(ListeningTest::start(&self.live, controls));
+    }
+
+    fn is_in_listening_test(&self) -> bool {
+        self.test.is_some()
+    }
+
+    fn show_listening_test(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        self.test.take_if(|test| !test.show(ui, &self.live, controls));
+    }
+}
