@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use rig::command::{Home, Run, quiet, wait_until};
 use rig::display::Display;
-use rig::pipewire::{Client, PipeWire};
+use rig::pipewire::{Dac, PipeWire, Recording};
 use rig::signal::{decibels, rms};
 
 const EXAMPLE: &str =
@@ -116,14 +116,14 @@ fn an_ear_that_was_measured_further_than_the_other_makes_no_difference() {
 }
 
 /// The desktop and the settings both lean hard to one side, which the trials must not.
-fn leaning_desktop() -> (PipeWire, rig::command::Running, Client) {
+fn leaning_desktop() -> (PipeWire, rig::command::Running, Dac) {
     let server = PipeWire::start(Home::default());
     server.run("evenkeel set balance right");
     let (service, ears) = (server.start_service(), server.record("speakers"));
     (server, service, ears)
 }
 
-fn hear_levels(ears: &Client, is_right: impl Fn([f32; 2]) -> bool) {
+fn hear_levels(ears: &Dac, is_right: impl Fn([f32; 2]) -> bool) {
     wait_until("the trial is heard", || {
         let heard = ears.next(4096);
         is_right([0, 1].map(|ear| decibels(rms(&heard[ear]))))

@@ -13,8 +13,8 @@ use super::live::Live;
 use super::presence::Presence;
 use super::status::{Board, Request};
 use super::sync::SettingsSync;
-use super::test_sound::Deck;
-use crate::settings::{OutputId, Stored};
+use super::test_sound::{Deck, TestSound};
+use crate::settings::Stored;
 use crate::support::text::log;
 
 const TICK: Duration = Duration::from_millis(200);
@@ -56,14 +56,11 @@ impl Controller {
         self.audio.close()
     }
 
-    fn in_use(&mut self) -> Option<OutputId> {
-        Some(self.desktop.look()?.in_use?.id)
-    }
-
     fn tick(&mut self, has_stopped: bool) {
         let mut desktop = self.desktop.look();
         let in_use = desktop.as_ref().and_then(|desktop| Some(desktop.in_use.as_ref()?.id.clone()));
         self.board.report(self.settings.agree(&self.live, in_use.as_ref()));
+        self.share_with_desktop();
         if let Some(desktop) = &mut desktop {
             desktop.has_own_settings =
                 in_use.is_some_and(|output| self.settings.agreed.has_own(&output));
@@ -82,6 +79,14 @@ impl Controller {
             status.second_starts.extend(super::second_start::take());
             status.problem = self.settings.file.message.take().or(status.problem.take());
         });
+    }
+
+    /// The app's sound is processed once, and the listening test's not at all.
+    fn share_with_desktop(&mut self) {
+        let has_volume = self.settings.agreed.desktop_has_volume();
+        self.live.downstream.set(self.desktop.is_processed(), has_volume);
+        let is_testing = self.live.trials.lock().playing != TestSound::Off;
+        self.board.report(self.desktop.set_listening_test(is_testing));
     }
 
     fn serve(&mut self, request: Request) -> Result<()> {
@@ -111,7 +116,7 @@ impl Controller {
     }
 
     fn try_to_store(&mut self, change: impl FnOnce(&mut Stored) -> Result<()>) -> Result<()> {
-        let in_use = self.in_use();
+        let in_use = self.desktop.output();
         self.settings.change(&self.live, in_use.as_ref(), change)
     }
 
@@ -126,6 +131,8 @@ impl Controller {
     fn play_on(&mut self, output: Option<String>) -> Result<()> {
         // One device may not open twice.
         self.board.report(std::mem::replace(&mut self.audio, Audio::silent(&self.live)).close());
+        self.live.downstream.set(false, false);
+        self.desktop.await_no_stream();
         let backend =
             if self.route.backend == Backend::None { Backend::System } else { self.route.backend };
         let route = Route { backend, output: output.clone(), ..self.route.clone() };
@@ -135,6 +142,8 @@ impl Controller {
             self.audio =
                 Audio::open(&self.route, &self.live).unwrap_or_else(|_| Audio::silent(&self.live));
         }
+        self.desktop.await_stream(&self.audio);
+        self.tick(false);
         let mut deck = self.live.deck.lock();
         let (ticket, sound) = (deck.ticket(), deck.playing.clone());
         drop(deck);

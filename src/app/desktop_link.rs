@@ -7,18 +7,15 @@ pub(super) use linux::DesktopLink;
 
 #[cfg(target_os = "linux")]
 mod linux {
-    use std::time::Duration;
-
     use anyhow::Result;
 
+    use crate::app::audio::Audio;
     use crate::app::status::Desktop;
-    use crate::desktop::control;
-    use crate::desktop::program::{self, Report, Watch};
+    use crate::desktop::own_output::OwnOutput;
+    use crate::desktop::{control, program};
+    use crate::settings::OutputId;
 
-    pub struct DesktopLink {
-        watch: Option<Watch>,
-        last: Report,
-    }
+    pub struct DesktopLink(OwnOutput);
 
     impl DesktopLink {
         /// # Safety
@@ -26,32 +23,45 @@ mod linux {
         /// The process has no other thread yet.
         pub unsafe fn start() -> Self {
             // SAFETY: as the caller promises.
-            unsafe { program::mark_own_sound() };
-            match Watch::start() {
-                Ok(watch) => {
-                    let first = watch.reports.recv_timeout(Duration::from_secs(5));
-                    Self {
-                        last: first.unwrap_or(Err("PipeWire does not answer".to_owned())),
-                        watch: Some(watch),
-                    }
-                }
-                Err(error) => Self { watch: None, last: Err(format!("{error:#}")) },
-            }
+            Self(unsafe { OwnOutput::start() })
         }
 
         /// All but what the stored settings say.
         pub fn look(&mut self) -> Option<Desktop> {
-            if let Some(report) =
-                self.watch.as_ref().and_then(|watch| watch.reports.try_iter().last())
-            {
-                self.last = report;
-            }
+            self.0.refresh();
             Some(Desktop {
                 is_on: program::is_running(),
-                missing: self.last.clone().err(),
-                in_use: self.last.as_ref().ok().and_then(|listing| listing.in_use().cloned()),
+                missing: self.0.report.as_ref().err().cloned(),
+                in_use: self.0.output().cloned(),
                 ..Desktop::default()
             })
+        }
+
+        /// Gives a device that has just been opened a moment to show where it plays.
+        pub fn await_stream(&mut self, audio: &Audio) {
+            if audio.is_real() {
+                self.0.await_stream(true);
+            }
+        }
+
+        /// The same, for one that has just been closed to go.
+        pub fn await_no_stream(&mut self) {
+            self.0.await_stream(false);
+        }
+
+        /// The output that the app plays on, or else the one in use.
+        pub fn output(&mut self) -> Option<OutputId> {
+            self.0.refresh();
+            Some(self.0.output()?.id.clone())
+        }
+
+        /// Whether the service processes the app's sound.
+        pub fn is_processed(&self) -> bool {
+            self.0.is_processed()
+        }
+
+        pub fn set_listening_test(&mut self, is_on: bool) -> Result<()> {
+            self.0.set_listening_test(is_on)
         }
 
         /// Gives what else the user should know.
@@ -68,7 +78,11 @@ mod linux {
 
 #[cfg(not(target_os = "linux"))]
 mod elsewhere {
+    use anyhow::Result;
+
+    use crate::app::audio::Audio;
     use crate::app::status::Desktop;
+    use crate::settings::OutputId;
 
     pub struct DesktopLink;
 
@@ -81,7 +95,23 @@ mod elsewhere {
             None
         }
 
-        pub fn turn(&self, _: bool) -> anyhow::Result<Option<String>> {
+        pub fn await_stream(&mut self, _: &Audio) {}
+
+        pub fn await_no_stream(&mut self) {}
+
+        pub fn output(&mut self) -> Option<OutputId> {
+            None
+        }
+
+        pub fn is_processed(&self) -> bool {
+            false
+        }
+
+        pub fn set_listening_test(&mut self, _: bool) -> Result<()> {
+            Ok(())
+        }
+
+        pub fn turn(&self, _: bool) -> Result<Option<String>> {
             anyhow::bail!("the desktop service is for Linux")
         }
     }

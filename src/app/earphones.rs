@@ -5,13 +5,19 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::audio::{Audio, Route};
+use super::desktop_link::DesktopLink;
 use super::live::Live;
 use super::test_sound::{Deck, TestSound};
 use crate::hearing::procedure::Stimulus;
+use crate::settings::OutputId;
 
 pub(crate) struct Earphones {
+    /// The desktop's output that it plays on, or else the one in use.
+    pub output: Option<OutputId>,
     live: Arc<Live>,
     audio: Audio,
+    /// Keeps the desktop's balance out of the test.
+    _desktop: DesktopLink,
 }
 
 impl Earphones {
@@ -20,12 +26,12 @@ impl Earphones {
     /// The process has no other thread yet.
     pub unsafe fn open(route: &Route) -> Result<Self> {
         // SAFETY: as the caller promises.
-        #[cfg(target_os = "linux")]
-        unsafe {
-            crate::desktop::program::mark_own_sound()
-        };
+        let mut desktop = unsafe { DesktopLink::start() };
         let live = Arc::default();
-        Ok(Self { audio: Audio::open(route, &live)?, live })
+        let audio = Audio::open(route, &live)?;
+        desktop.await_stream(&audio);
+        desktop.set_listening_test(true)?;
+        Ok(Self { output: desktop.output(), audio, live, _desktop: desktop })
     }
 
     pub fn describe(&self) -> String {

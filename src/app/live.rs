@@ -9,6 +9,7 @@ use super::audio::NullDeviceWaker;
 use super::phone::player::Remote;
 use super::test_sound::Deck;
 use super::timing::Timing;
+use crate::desktop::Downstream;
 use crate::editor::{Edit, Host};
 use crate::engine::Shared;
 use crate::params::{COUNT, PARAMS, Values};
@@ -16,6 +17,8 @@ use crate::params::{COUNT, PARAMS, Values};
 pub(super) struct Live {
     pub shared: Shared,
     pub values: [AtomicF32; COUNT],
+    /// What the desktop service does to the app's sound, and the app therefore leaves out.
+    pub downstream: Downstream,
     pub timing: Timing,
     pub deck: Mutex<Deck>,
     /// Its sound goes past the settings.
@@ -29,6 +32,7 @@ impl Default for Live {
         Self {
             shared: Shared::default(),
             values: PARAMS.each_ref().map(|param| AtomicF32::new(param.default)),
+            downstream: Downstream::default(),
             timing: Timing::default(),
             deck: Mutex::default(),
             trials: Mutex::default(),
@@ -39,6 +43,11 @@ impl Default for Live {
 }
 
 impl Live {
+    /// By its place in the table of parameters.
+    pub fn value_to_play(&self, place: usize) -> f32 {
+        self.downstream.remainder(PARAMS[place].id, self.values[place].load(Relaxed))
+    }
+
     pub fn raw(&self) -> [f32; COUNT] {
         self.values.each_ref().map(|value| value.load(Relaxed))
     }

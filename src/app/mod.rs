@@ -32,6 +32,9 @@ use self::status::{Board, Request};
 use self::sync::SettingsSync;
 use self::test_sound::Deck;
 pub(crate) use self::test_sound::TestSound;
+use crate::editor::{Edit, Host};
+use crate::params::Id;
+use crate::settings::SettingsFile;
 use crate::state::Document;
 use crate::support::text::log;
 
@@ -49,9 +52,14 @@ pub(crate) fn run(
     let mut desktop = unsafe { DesktopLink::start() };
     let is_signalled = crate::support::interrupt::catch()?;
     let (live, board) = (Arc::new(Live::default()), Arc::new(Board::default()));
-    let in_use = desktop.look().and_then(|desktop| Some(desktop.in_use?.id));
-    let settings = SettingsSync::start(&live, in_use, change)?;
-    let audio = open_audio(&mut route, settings.agreed.app_output(), has_window, &live, &board)?;
+    // Whose settings apply is known only once the device is open, so until then it is muted.
+    live.send(Edit::Set(Id::Mute, 1.0));
+    let mut settings_file = SettingsFile::of_user()?;
+    let stored = settings_file.read()?;
+    let audio = open_audio(&mut route, stored.app_output(), has_window, &live, &board)?;
+    desktop.await_stream(&audio);
+    live.downstream.set(desktop.is_processed(), stored.desktop_has_volume());
+    let settings = SettingsSync::start(settings_file, &live, desktop.output(), change)?;
     Deck::play_now(&live.deck, sound)?;
 
     let is_first_run = !second_start::has_had_window();

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::live::Live;
 use crate::editor::Host;
-use crate::params::PARAMS;
+use crate::params::{Id, PARAMS};
 use crate::settings::{OutputId, SettingsFile, Stored};
 use crate::state::Document;
 
@@ -21,21 +21,22 @@ pub(super) struct SettingsSync {
 impl SettingsSync {
     /// Makes a change to the settings in force on an output, and gives them to the app.
     pub fn start(
+        mut file: SettingsFile,
         live: &Live,
         output: Option<OutputId>,
         change: impl FnOnce(&mut Document) -> Result<()>,
     ) -> Result<Self> {
-        let mut file = SettingsFile::of_user()?;
         let agreed = file.update_if_changed(
             |stored| change(stored.in_force_mut(output.as_ref())),
             tell_the_sink,
         )?;
         let sound = agreed.in_force(output.as_ref());
         let values = sound.values();
-        for (param, value) in PARAMS.iter().zip(&live.values) {
-            value.store(values[param.id], Relaxed);
-        }
         live.shared.load(sound.clone());
+        // Mute goes last, since the device is open already.
+        for param in PARAMS.iter().filter(|param| param.id != Id::Mute).chain([Id::Mute.param()]) {
+            live.values[param.id as usize].store(values[param.id], Relaxed);
+        }
         agreed.common.window().inspect(|&size| live.shared.set_window(size));
         Ok(Self { file, agreed, output })
     }

@@ -1,12 +1,14 @@
 //! `evenkeel desktop`.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use serde_json::json;
 
 use super::output::{self, Format, print, text};
 use super::which_output;
 use crate::desktop::control::{self, Starter};
-use crate::desktop::{self, program};
+use crate::desktop::{self, Method, program};
 use crate::settings::{Output, SettingsFile, Stored};
 
 pub(super) const EXAMPLES: &str = "\
@@ -23,7 +25,7 @@ pub(super) enum Command {
     Off,
     /// Run the service in the foreground
     Run,
-    /// Print whether it runs, and each output with whose settings it plays
+    /// Print whether it runs, and for each output whose settings it plays and by which method
     Status {
         /// How to print it
         #[arg(long, value_enum, default_value = "table")]
@@ -118,6 +120,7 @@ fn status(format: Format) -> Result<()> {
     let whose = |output: &Output| if stored.has_own(&output.id) { "own" } else { "common" };
     if format == Format::Json {
         let outputs = outputs.map(|(output, listed)| {
+            let method = listed.and_then(|listed| listed.method.as_ref()).map(name_and_reason);
             json!({
                 "name": output.id.node,
                 "route": output.id.route,
@@ -126,6 +129,8 @@ fn status(format: Format) -> Result<()> {
                 "in_use": listed.is_some_and(|listed| listed.is_in_use),
                 "channels": listed.map(|listed| &listed.channels),
                 "settings": whose(output),
+                "method": method.map(|(name, _)| name),
+                "why": method.map(|(_, why)| why),
             })
         });
         let status = json!({
@@ -142,12 +147,14 @@ fn status(format: Format) -> Result<()> {
             let state =
                 listed.map_or("unplugged", |listed| if listed.is_in_use { "in use" } else { "" });
             let channels = listed.map(|listed| listed.channels.join(" ")).unwrap_or_default();
+            let method = listed.and_then(|listed| listed.method.as_ref()).map(name_and_reason);
             vec![
                 text(output.label()),
                 text(state),
                 text(whose(output)),
                 text(channels),
                 text(output.full_name()),
+                text(method.map_or("", |(name, _)| name)),
             ]
         })
         .collect();
@@ -165,5 +172,16 @@ fn status(format: Format) -> Result<()> {
             return Ok(());
         }
     }
-    output::rows(format, &["output", "state", "settings", "channels", "name"], rows)
+    output::rows(format, &["output", "state", "settings", "channels", "name", "method"], rows)?;
+    let methods = listing.0.iter().filter_map(|listed| listed.method.as_ref());
+    let reasons: BTreeSet<_> = methods.map(name_and_reason).collect();
+    let mut reasons = reasons.iter().filter(|_| format == Format::Table);
+    reasons.try_for_each(|(name, why)| print(&format!("{name}: {why}.\n")))
+}
+
+fn name_and_reason(method: &Method) -> (&'static str, &str) {
+    match method {
+        Method::Inside => ("inside", "PipeWire runs the plugin in the output's own node"),
+        Method::InFront { why } => ("in front", why),
+    }
 }

@@ -99,12 +99,19 @@ pub(super) fn change(
 ) -> Result<()> {
     let mut file = SettingsFile::of_user()?;
     let output = which_output::chosen(&file.read()?, name)?;
-    let change = |stored: &mut Stored| {
+    update(&mut file, |stored| {
         if let (Some(output), Some(_)) = (&output, name) {
             stored.give_own(output)?;
         }
         change(stored.in_force_mut(output.as_ref().map(|output| &output.id)))
-    };
+    })
+}
+
+/// Changes the file, and passes the change on to the static sink.
+pub(super) fn update(
+    file: &mut SettingsFile,
+    change: impl FnOnce(&mut Stored) -> Result<()>,
+) -> Result<()> {
     #[cfg(target_os = "linux")]
     let afterwards = |stored: &Stored| super::pipewire::follow(&stored.common);
     #[cfg(not(target_os = "linux"))]

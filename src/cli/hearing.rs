@@ -3,7 +3,6 @@
 use anyhow::{Result, bail};
 
 use super::output::print;
-use super::which_output;
 use crate::app::Earphones;
 use crate::app::audio::{Backend, Route};
 use crate::hearing::procedure::{Answer, Procedure, Stage};
@@ -26,12 +25,13 @@ pub(super) enum Command {
 impl Command {
     pub fn run(self) -> Result<()> {
         let Self::Test { backend, output } = self;
-        let stored = SettingsFile::of_user()?.read()?;
-        let in_use = which_output::chosen(&stored, None)?.map(|output| output.id);
-        let around = stored.in_force(in_use.as_ref()).values().bands_in_use();
+        let mut file = SettingsFile::of_user()?;
+        let stored = file.read()?;
         let output = output.or(stored.app_output().map(str::to_owned));
         // SAFETY: the command has started no thread.
         let earphones = unsafe { Earphones::open(&Route { backend, input: None, output }) }?;
+        let played_on = earphones.output.as_ref();
+        let around = stored.in_force(played_on).values().bands_in_use();
         print(&format!(
             "{CAUTION}\n{}\nAnswer with a letter, then Enter. At any time, b goes back and q stops.\n",
             earphones.describe()
@@ -39,7 +39,8 @@ impl Command {
         let mut test = Procedure::new(around, fastrand::u64(..));
         let outcome = converse(&mut test, &earphones);
         if test.stage() == Stage::Kept {
-            super::get_set::change(None, |settings| {
+            super::get_set::update(&mut file, |stored| {
+                let settings = stored.in_force_mut(played_on);
                 words::changes(&test).for_each(|(id, value)| settings.set_value(id, value));
                 Ok(())
             })?;

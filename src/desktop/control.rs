@@ -6,12 +6,15 @@ use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use rustix::process::{Signal, kill_process};
 
-use super::listing::Listing;
+use super::listing::{Listing, Method};
 pub(crate) use super::login::Starter;
+use super::program::protocol;
 use super::{login, program, static_sink};
 
-const PATIENCE: Duration = Duration::from_secs(10);
+/// The longest gentle rise takes under four seconds.
+const TIMEOUT: Duration = Duration::from_secs(15);
 
 pub(crate) struct TurnedOn {
     pub starter: Starter,
@@ -20,11 +23,14 @@ pub(crate) struct TurnedOn {
     pub removed_sink: Option<PathBuf>,
 }
 
-/// Returns once every output has its filter.
+/// Returns once every output is processed.
 pub(crate) fn on() -> Result<TurnedOn> {
     let mut outputs = program::list()?;
     let starter = Starter::of_this_machine();
     starter.install()?;
+    if program::runs_another_build() {
+        stop()?;
+    }
     if !program::is_running() {
         match starter {
             Starter::Systemd => login::systemctl("start")?,
@@ -33,7 +39,8 @@ pub(crate) fn on() -> Result<TurnedOn> {
     }
     let is_ready = comes_true(|| {
         outputs = program::list().unwrap_or_default();
-        program::is_running() && outputs.0.iter().all(|output| output.is_filtered)
+        let mut with_ports = outputs.0.iter().filter(|listed| !listed.channels.is_empty());
+        program::is_running() && with_ports.all(|listed| listed.method.is_some())
     });
     ensure!(is_ready, "the service did not start: `evenkeel desktop run` shows why");
     let removed_sink = if static_sink::is_installed() { static_sink::remove()? } else { None };
@@ -53,33 +60,39 @@ fn start_in_background() -> Result<()> {
 pub(crate) fn off() -> Result<bool> {
     let was_on = program::is_running() || Starter::installed().is_some();
     Starter::remove_all()?;
+    stop()?;
+    // What is inside an output outlives the service, so that a crash or a logout lifts no level.
+    let outputs = program::list().unwrap_or_default();
+    let is_inside = outputs.0.iter().any(|listed| listed.method == Some(Method::Inside));
+    if is_inside {
+        program::ask(protocol::TURN_OFF)?;
+    }
+    Ok(was_on || is_inside)
+}
+
+fn stop() -> Result<()> {
     let mut is_told = false;
     let has_ended = comes_true(|| {
         let is_running = program::is_running();
-        is_told = is_told || (is_running && ask_to_end().is_some());
+        if is_running && !is_told {
+            is_told = program::process().is_some_and(|id| kill_process(id, Signal::TERM).is_ok());
+        }
         !is_running
     });
     ensure!(has_ended, "the service does not end");
-    Ok(was_on)
-}
-
-fn ask_to_end() -> Option<()> {
-    let id = std::fs::read_to_string(program::lock_path().ok()?).ok()?;
-    let id = id.parse().ok().filter(|&id| id > 1)?;
-    // SAFETY: it touches no memory.
-    (unsafe { libc::kill(id, libc::SIGTERM) } == 0).then_some(())
+    Ok(())
 }
 
 /// This process becomes the service, or else says why it cannot.
 pub(crate) fn run_in_foreground() -> Result<()> {
-    program::ask("--version")?;
+    program::ask(protocol::VERSION)?;
     Err(program::command()?.exec()).context("the service cannot be started")
 }
 
 fn comes_true(mut is_true: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
     while !is_true() {
-        if start.elapsed() > PATIENCE {
+        if start.elapsed() > TIMEOUT {
             return false;
         }
         std::thread::sleep(Duration::from_millis(20));

@@ -5,15 +5,16 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-pub use super::listing::{Listed, Listing};
-pub use super::program::{PROCESSED, Report};
-pub use super::static_sink::{PLAYBACK as STATIC_PLAYBACK, SINK as STATIC_SINK};
-use crate::dsp::{Processor, Settings};
+use super::downstream::Downstream;
+pub use super::listing::{Listed, Listing, Method, OwnStream};
+pub use super::plugin_graph::PluginGraph;
+pub use super::program::protocol;
+pub use super::rise_limiter::RiseLimiter;
+pub use super::sound::Sound;
+use super::static_sink;
+use crate::dsp::Processor;
 pub use crate::settings::{Output, OutputId};
 use crate::settings::{SettingsFile, Stored};
-
-/// The exit code of a failure.
-pub const FAILED: u8 = crate::support::text::FAILED;
 
 /// Writes a line to standard error.
 pub fn log(message: impl std::fmt::Display) {
@@ -60,8 +61,26 @@ impl Sounds {
         }
     }
 
-    /// What an output plays.
-    pub fn on(&self, output: &OutputId) -> Settings {
-        self.stored.on_desktop(output)
+    /// The quietest of what these outputs play, and whose that is. Each comes with whether its
+    /// route is still to be told, and may then turn out to be any output of its node.
+    pub fn quietest(&self, outputs: &[(OutputId, bool)]) -> Option<(OutputId, Sound)> {
+        let own = || self.stored.outputs().map(|own| &own.id);
+        let candidates = outputs.iter().flat_map(|(output, lacks_route)| {
+            let of_node = own().filter(move |own| *lacks_route && own.node == output.node);
+            [output].into_iter().chain(of_node)
+        });
+        let sound =
+            |id| Sound::of(self.stored.in_force(Some(id)), self.stored.desktop_has_volume());
+        let (id, sound) = candidates
+            .map(|id| (id, sound(id)))
+            .min_by(|(_, one), (_, other)| one.level().0.total_cmp(&other.level().0))?;
+        Some((id.clone(), sound))
+    }
+
+    /// The controls of the sink of `evenkeel pipewire`.
+    pub fn static_sink_controls(&self, is_processed_again: bool) -> Vec<(String, f32)> {
+        let downstream = Downstream::default();
+        downstream.set(is_processed_again, self.stored.desktop_has_volume());
+        static_sink::live_controls(&downstream.remainders(&self.stored.common.values()))
     }
 }

@@ -16,10 +16,33 @@ pub struct Listed {
     pub output: Output,
     /// Whether sound goes there unless it is sent elsewhere.
     pub is_in_use: bool,
-    /// Whether the service has a filter before it.
-    pub is_filtered: bool,
+    /// How it is being processed, if at all.
+    pub method: Option<Method>,
     /// Its channels' positions, such as `FL`.
     pub channels: Vec<String>,
+    /// The app's streams that come out of it.
+    pub own_streams: Vec<OwnStream>,
+}
+
+/// Where an output's sound is processed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Method {
+    /// By our LV2 plugin, in the output's own node.
+    Inside,
+    /// By a filter of the service's, to which streams are steered.
+    InFront {
+        /// Why not inside.
+        why: String,
+    },
+}
+
+/// A stream of the app or of the listening test.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OwnStream {
+    /// The id of its process.
+    pub process: u32,
+    /// Whether the service processes it on its way out.
+    pub is_processed: bool,
 }
 
 impl Listing {
@@ -86,8 +109,9 @@ mod tests {
         let listed = |output: &Output| Listed {
             output: output.clone(),
             is_in_use: *output == one,
-            is_filtered: true,
+            method: None,
             channels: Vec::new(),
+            own_streams: Vec::new(),
         };
         let (listing, mut stored) =
             (Listing([&speakers, &one, &other].map(listed).into()), Stored::default());

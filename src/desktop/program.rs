@@ -6,6 +6,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use rustix::process::Pid;
 
 use super::listing::Listing;
 use crate::support::{files, lock};
@@ -13,10 +14,30 @@ use crate::support::{files, lock};
 const NAME: &str = "evenkeel-desktop";
 
 /// What `--list` and `--watch` print, a line at a time: the outputs, or why there are none.
-pub type Report = Result<Listing, String>;
+type Report = Result<Listing, String>;
 
-/// The property by which a stream tells the service that it is processed already.
-pub const PROCESSED: &str = "evenkeel.processed";
+/// The flags, and the names in PipeWire's graph, on which the two programs agree.
+pub mod protocol {
+    /// Prints the program's version.
+    pub const VERSION: &str = "--version";
+    /// Prints the outputs.
+    pub const LIST: &str = "--list";
+    /// Prints them again at each change.
+    pub const WATCH: &str = "--watch";
+    /// As [`WATCH`], and tells the service that the parent process is giving a listening test.
+    pub const LISTENING_TEST: &str = "--listening-test";
+    /// Brings the plugins that are left in the outputs back to their defaults.
+    pub const TURN_OFF: &str = "--turn-off";
+
+    /// The property by which a stream says that it can process itself, and needs no filter.
+    pub const PROCESSED: &str = "evenkeel.processed";
+    /// The property that holds the id of such a stream's process.
+    pub const PROCESS: &str = "evenkeel.process";
+    /// The node of `evenkeel pipewire` that programs play into.
+    pub const STATIC_SINK: &str = "evenkeel_sink";
+    /// The node through which that plays.
+    pub const STATIC_PLAYBACK: &str = "evenkeel_output";
+}
 
 pub(super) fn lock_path() -> Result<PathBuf> {
     let runtime =
@@ -28,9 +49,28 @@ pub(crate) fn is_running() -> bool {
     lock_path().is_ok_and(|path| lock::is_claimed(&path))
 }
 
-/// The program, which lies beside this one.
+/// The running service's.
+pub(super) fn process() -> Option<Pid> {
+    let id = std::fs::read_to_string(lock_path().ok()?).ok()?;
+    Pid::from_raw(id.parse().ok().filter(|&id| id > 1)?)
+}
+
+/// Whether the service that runs was started from another file than ours, as before an upgrade.
+pub(super) fn runs_another_build() -> bool {
+    let is_ours = || {
+        let running = format!("/proc/{}/exe", process()?.as_raw_nonzero());
+        same_file::is_same_file(running, path().ok()?).ok()
+    };
+    is_running() && is_ours() == Some(false)
+}
+
+/// The program lies beside this one.
+fn path() -> Result<PathBuf> {
+    Ok(std::env::current_exe()?.with_file_name(NAME))
+}
+
 pub(super) fn command() -> Result<Command> {
-    let path = std::env::current_exe()?.with_file_name(NAME);
+    let path = path()?;
     ensure!(path.is_file(), "{} is missing: install Evenkeel again", path.display());
     let mut command = Command::new(path);
     command.env_remove("PIPEWIRE_PROPS").stdin(Stdio::null());
@@ -56,21 +96,21 @@ fn report_in(line: &str) -> Report {
 }
 
 pub(super) fn list() -> Result<Listing> {
-    report_in(&ask("--list")?).map_err(|cause| anyhow!(cause))
+    report_in(&ask(protocol::LIST)?).map_err(|cause| anyhow!(cause))
 }
 
 /// Follows the outputs as they change, for as long as it is kept.
-pub(crate) struct Watch {
+pub(super) struct Watch {
     child: Child,
     pub reports: Receiver<Report>,
 }
 
 impl Watch {
-    pub fn start() -> Result<Self> {
-        ask("--version")?;
+    pub fn start(flag: &str) -> Result<Self> {
+        ask(protocol::VERSION)?;
         // It ends when its input does, and so does not outlive this process.
         let mut child =
-            command()?.arg("--watch").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+            command()?.arg(flag).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let lines = BufReader::new(child.stdout.take().context("there is no pipe")?).lines();
         let (sender, reports) = channel();
         std::thread::spawn(move || {
@@ -91,13 +131,18 @@ impl Drop for Watch {
 /// # Safety
 ///
 /// The process has no other thread yet.
-pub(crate) unsafe fn mark_own_sound() {
+pub(super) unsafe fn mark_own_sound() {
     for name in ["PIPEWIRE_PROPS", "PULSE_PROP"] {
         let theirs = std::env::var(name).unwrap_or_default();
         let theirs = theirs.trim();
         let theirs =
             theirs.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(theirs);
-        let both = format!("{theirs} {PROCESSED}=true");
+        let both = format!(
+            "{theirs} {}=true {}={}",
+            protocol::PROCESSED,
+            protocol::PROCESS,
+            std::process::id()
+        );
         let value = if name == "PULSE_PROP" { both } else { format!("{{ {both} }}") };
         // SAFETY: as the caller promises.
         unsafe { std::env::set_var(name, value) };

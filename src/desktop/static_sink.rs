@@ -7,16 +7,15 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
+use super::program;
+use super::program::protocol::STATIC_PLAYBACK as PLAYBACK;
+pub(crate) use super::program::protocol::STATIC_SINK as SINK;
 use crate::dsp::Layout;
 use crate::lv2::ports;
-use crate::params::PARAMS;
+use crate::params::{PARAMS, Values};
 use crate::state::{Curves, Document};
 use crate::support::files;
 
-/// The name of its node.
-pub const SINK: &str = "evenkeel_sink";
-/// The name of the node through which it plays.
-pub const PLAYBACK: &str = "evenkeel_output";
 const HEADING: &str =
     "# Written by `evenkeel pipewire`. `evenkeel set` writes it again, so edits here do not last.";
 
@@ -33,15 +32,19 @@ pub(crate) fn is_installed() -> bool {
 }
 
 /// Each control port's symbol and value.
-fn controls(settings: &Document) -> impl Iterator<Item = (&'static str, f32)> {
-    let values = settings.values();
+fn controls(values: Values) -> impl Iterator<Item = (&'static str, f32)> {
     PARAMS.iter().map(move |param| {
         (ports::control_symbol(param), ports::translate(param.id, values[param.id]))
     })
 }
 
+/// The same, by the names that the running sink knows them by.
+pub(super) fn live_controls(values: &Values) -> Vec<(String, f32)> {
+    controls(*values).map(|(symbol, value)| (format!("evenkeel:{symbol}"), value)).collect()
+}
+
 pub(crate) fn config(settings: &Document) -> String {
-    let controls: String = controls(settings)
+    let controls: String = controls(settings.values())
         .map(|(symbol, value)| format!("              \"{symbol}\" = {value}\n"))
         .collect();
     let listed = |direction| {
@@ -116,8 +119,13 @@ pub(crate) fn follow(settings: &Document) -> Result<bool> {
     if is_installed() {
         install(settings)?;
     }
-    let controls: Vec<_> = controls(settings)
-        .map(|(symbol, value)| format!("\"evenkeel:{symbol}\" {value:?}"))
+    // The service tells the sink, since only it knows what is left for the sink to do.
+    if program::is_running() {
+        return Ok(is_installed());
+    }
+    let controls: Vec<_> = live_controls(&settings.values())
+        .iter()
+        .map(|(name, value)| format!("\"{name}\" {value:?}"))
         .collect();
     // pw-cli has room for no more at a time.
     controls

@@ -5,8 +5,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::output::{Output, OutputId};
-use crate::dsp::Settings;
-use crate::params::Id;
 use crate::state::{Document, DocumentError};
 
 const OUTPUTS: &str = "outputs";
@@ -135,17 +133,6 @@ impl Stored {
         self.common.keep("desktop", "volume", is_on.into());
     }
 
-    /// What the desktop plays on an output.
-    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
-    pub fn on_desktop(&self, output: &OutputId) -> Settings {
-        let sound = self.in_force(Some(output));
-        let mut values = sound.values();
-        if !self.desktop_has_volume() {
-            values.set(Id::FixedVolume, 1.0);
-        }
-        values.settings(sound.curves().level(&values).decibels.gain())
-    }
-
     /// The device that was last chosen in the app's window.
     pub fn app_output(&self) -> Option<&str> {
         self.common.section("app")?["output"].as_str()
@@ -168,6 +155,7 @@ impl Stored {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::params::Id;
 
     fn read(json: &Value) -> Result<Stored, DocumentError> {
         Document::from_json(json.clone())?.try_into()
@@ -188,8 +176,8 @@ mod tests {
         let mut stored: Stored =
             Document::parse(&stored.to_file_text()).unwrap().try_into().unwrap();
         let played = |stored: &Stored, output: &Output| {
-            let settings = stored.on_desktop(&output.id);
-            (settings.balance, settings.mono)
+            let values = stored.in_force(Some(&output.id)).values();
+            (values[Id::Balance], values.is_on(Id::Mono))
         };
         assert_eq!(
             [played(&stored, &jack), played(&stored, &speakers)],

@@ -6,8 +6,18 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::Message;
 
-use crate::packages::{self, Need, as_root};
+use crate::packages::as_root;
 use crate::project::{Project, cargo, run};
+
+/// The tests that run there, and the packages that they need.
+const TESTS: &[(&str, &str)] = &[
+    (
+        "desktop pipewire app_devices",
+        "dbus-daemon easyeffects libasound2-plugins pipewire-alsa pipewire-bin pipewire-jack \
+         pipewire-pulse pulseaudio-utils wireplumber xvfb",
+    ),
+    ("ardour", "ardour espeak-ng sox"),
+];
 
 /// The mounts belong to this one command, so deleting the folder can never reach the checkout.
 const ENTER: &str = r#"set -e
@@ -44,6 +54,7 @@ impl<'a> Debian13<'a> {
             .command()?
             .args(apt_get)
             .args(["install", "--yes", "--no-install-recommends"])
+            .args(["--option", "Dpkg::Options::=--force-unsafe-io"])
             .args(packages))?;
         Ok(system)
     }
@@ -83,11 +94,11 @@ pub fn test_programs(cargo_test: &mut Command) -> Result<Vec<PathBuf>> {
 }
 
 pub fn test(project: &Project) -> Result<()> {
-    let packages: Vec<_> = packages::names(&[Need::Lilv, Need::Window, Need::Hosts]).collect();
+    let packages: Vec<_> = TESTS.iter().flat_map(|(_, packages)| packages.split(' ')).collect();
     let system = Debian13::with(project, &packages)?;
-    let tests =
-        "test --locked --workspace --test desktop --test app_devices --test pipewire --test ardour";
-    let outcomes: Vec<_> = test_programs(&mut cargo(tests))?
+    let tests = TESTS.iter().flat_map(|(tests, _)| tests.split(' '));
+    let tests: String = tests.map(|test| format!(" --test {test}")).collect();
+    let outcomes: Vec<_> = test_programs(&mut cargo(&format!("test --locked --workspace{tests}")))?
         .iter()
         .map(|program| run(system.command()?.arg(program)))
         .collect();

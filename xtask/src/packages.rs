@@ -73,6 +73,7 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Hosts, "pipewire-jack", Program("pw-jack")),
     (Need::Hosts, "pipewire-pulse", Program("pipewire-pulse")),
     (Need::Hosts, "pulseaudio-utils", Program("pactl")),
+    (Need::Hosts, "easyeffects", Program("easyeffects")),
     (Need::Hosts, "wireplumber", Program("wireplumber")),
     (Need::Hosts, "dbus-daemon", Program("dbus-daemon")),
     (Need::Hosts, "dbus-bin", Program("dbus-send")),

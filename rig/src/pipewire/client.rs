@@ -14,8 +14,8 @@ use pipewire::spa::sys::*;
 use pipewire::spa::utils::{Direction, Id};
 use pipewire::stream::{StreamBox, StreamFlags};
 
+use super::Recording;
 use crate::Audio;
-use crate::command::eventually;
 
 pub const STEREO: &str = "FL,FR";
 
@@ -167,19 +167,11 @@ impl Client {
         });
         Self { heard, stop, thread: Some(thread) }
     }
+}
 
-    /// What has been heard since this was last called.
-    pub fn take(&self) -> Audio {
+impl Recording for Client {
+    fn take(&self) -> Audio {
         std::mem::take(&mut self.heard.lock().unwrap())
-    }
-
-    /// At least so many frames from now on, or nothing if the graph stands still.
-    pub fn next(&self, frames: usize) -> Audio {
-        self.take();
-        let is_enough = eventually(|| {
-            self.heard.lock().unwrap().first().is_some_and(|channel| channel.len() >= frames)
-        });
-        if is_enough { self.take() } else { Audio::new() }
     }
 }
 

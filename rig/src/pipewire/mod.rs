@@ -1,12 +1,16 @@
-//! A private PipeWire with WirePlumber, whose outputs are null sinks that can be recorded.
+//! A private PipeWire with WirePlumber, whose outputs play into simulated DACs.
 
+mod card;
 mod client;
+mod dac;
 
 use std::process::Command;
 
 use serde_json::Value;
 
+pub use self::card::Card;
 pub use self::client::{Client, STEREO, Signal};
+pub use self::dac::{Dac, Recording, now};
 use crate::Audio;
 use crate::command::{Home, Run, Running, at_home, eventually, quiet, wait_until};
 
@@ -15,6 +19,8 @@ pub const SURROUND: &str = "FL,FR,FC,LFE,RL,RR";
 /// They end in this order.
 pub struct PipeWire {
     servers: Vec<Running>,
+    /// Where PipeWire looks for our plugin.
+    pub lv2_path: String,
     _bus: Running,
     pub home: Home,
 }
@@ -32,10 +38,14 @@ fn tool(home: &Home, line: &str) -> Command {
     command
 }
 
-fn null_sink(name: &str, positions: &str) -> String {
+/// PipeWire's own ALSA sink, on a DAC of this name.
+fn alsa_sink(name: &str, positions: &str) -> String {
+    let channels = positions.split(',').count();
     format!(
-        "{{factory.name=support.null-audio-sink,node.name={name},node.description=\"The-{name}\",\
-         media.class=Audio/Sink,audio.position=[{positions}],object.linger=true}}"
+        "{{factory.name=api.alsa.pcm.sink,node.name={name},node.description=\"The-{name}\",\
+         media.class=Audio/Sink,api.alsa.path=\"dac:{name},{channels}\",api.alsa.pcm.card=0,\
+         clock.name=dac.{name},audio.channels={channels},audio.position=[{positions}],\
+         priority.driver=1000,object.linger=true}}"
     )
 }
 
@@ -44,39 +54,61 @@ impl PipeWire {
     pub fn start(home: Home) -> Self {
         let sinks = [("speakers", STEREO), ("headphones", STEREO), ("cinema", SURROUND)].map(
             |(name, positions)| {
-                format!("{{ factory = adapter args = {} }}\n", null_sink(name, positions))
+                format!("{{ factory = adapter args = {} }}\n", alsa_sink(name, positions))
             },
         );
         home.write(
             "config/pipewire/pipewire.conf.d/outputs.conf",
             format!("context.objects = [\n{}]", sinks.concat()),
         );
-        // The machine's own devices stay out of it, under WirePlumber 0.4 and 0.5.
-        let monitors =
-            ["alsa", "v4l2", "libcamera"].map(|kind| format!("{kind}_monitor.enabled = false\n"));
-        home.write("config/wireplumber/main.lua.d/60-no-devices.lua", monitors.concat());
-        home.write("config/wireplumber/bluetooth.lua.d/90-enable-all.lua", "");
-        let hardware = ["audio", "bluetooth", "video-capture"]
-            .map(|kind| format!("hardware.{kind} = disabled\n"));
-        home.write(
-            "config/wireplumber/wireplumber.conf.d/no-devices.conf",
-            format!("wireplumber.profiles = {{ main = {{\n{}}} }}", hardware.concat()),
-        );
+        let server = Self::with_card(home, None);
+        server.choose("speakers");
+        server
+    }
+
+    /// With no output but the card's.
+    pub fn with_card(home: Home, card: Option<Card>) -> Self {
+        card::install(&home, card);
         let line = format!("dbus-daemon --session --address=unix:path={}/bus", home.display());
         let bus = quiet(&mut tool(&home, &line)).start();
         wait_until("there is a bus", || home.join("bus").exists());
-        let mut server = Self { servers: Vec::new(), _bus: bus, home };
+        let lv2_path = crate::built::lv2_path();
+        let mut server = Self { servers: Vec::new(), lv2_path, _bus: bus, home };
         server.restart();
-        server.choose("speakers");
+        if card.is_some() {
+            wait_until("the card is the default output", || server.default_output().is_some());
+        }
         server
     }
 
     pub fn restart(&mut self) {
         self.servers.clear();
-        self.servers.push(quiet(&mut self.tool("pipewire")).start());
-        wait_until("PipeWire answers", || self.node("speakers").is_some());
-        self.servers.insert(0, quiet(&mut self.tool("wireplumber")).start());
-        wait_until("there is a default output", || self.default_output().is_some());
+        self.start_server("pipewire");
+        wait_until("PipeWire answers", || !self.objects("Core").is_empty());
+        self.start_server("wireplumber");
+        wait_until("WirePlumber is there", || self.run("pw-metadata").contains("default"));
+    }
+
+    fn start_server(&mut self, program: &str) {
+        let mut server = self.tool(program);
+        card::attach(&mut server, &self.home).env("LV2_PATH", &self.lv2_path);
+        self.servers.insert(0, quiet(&mut server).start());
+    }
+
+    /// The process of the PipeWire daemon.
+    pub fn daemon(&self) -> u32 {
+        self.servers.last().unwrap().0.id()
+    }
+
+    /// Whether it is new enough to run a plugin inside an output.
+    pub fn hosts_plugins(&self) -> bool {
+        let version = self.objects("Core")[0]["info"]["version"].as_str().unwrap().to_owned();
+        version.split('.').map(|part| part.parse::<u32>().unwrap()).ge([1, 4])
+    }
+
+    /// Plugs headphones into the card, or pulls them out.
+    pub fn set_jack(&self, is_plugged: bool) {
+        self.home.write("jack", if is_plugged { "1" } else { "0" });
     }
 
     /// Adds the server for PulseAudio's clients.
@@ -95,23 +127,35 @@ impl PipeWire {
         self.tool(line).succeeds()
     }
 
-    /// The desktop service, once it has a filter for each of the first outputs.
+    /// The desktop service, once it processes every output.
     pub fn start_service(&self) -> Running {
         let service = quiet(&mut self.tool("evenkeel desktop run")).start();
-        self.wait_for_filters(3);
+        self.wait_for_service();
         service
     }
 
+    pub fn status(&self) -> Value {
+        serde_json::from_str(&self.run("evenkeel desktop status --format json")).unwrap()
+    }
+
+    /// An earlier release says nothing of methods, and is taken at its word.
     #[track_caller]
-    pub fn wait_for_filters(&self, count: usize) {
-        wait_until(&format!("there are {count} filters"), || {
-            let nodes = self.objects("Node").into_iter().map(|node| node["info"]["props"].clone());
-            let mut ours = nodes.filter(|props| {
-                props["node.name"].as_str().is_some_and(|name| name.starts_with("evenkeel.for."))
-            });
-            ours.clone().filter(|props| props["media.class"] == "Audio/Sink").count() == count
-                && ours.nth(2 * count).is_none()
+    pub fn wait_for_service(&self) {
+        wait_until("the service processes every output", || {
+            let status = self.status();
+            let mut outputs = status["outputs"].as_array().unwrap().iter();
+            status["running"] == true
+                && status["problem"].is_null()
+                && outputs
+                    .all(|it| it["present"] == false || it.get("method") != Some(&Value::Null))
         });
+    }
+
+    /// The properties of the nodes that the service has made.
+    pub fn service_nodes(&self) -> Vec<Value> {
+        let nodes = self.objects("Node").into_iter().map(|node| node["info"]["props"].clone());
+        let is_ours = |name: &str| name.starts_with("evenkeel.for.");
+        nodes.filter(|props| props["node.name"].as_str().is_some_and(is_ours)).collect()
     }
 
     pub fn objects(&self, kind: &str) -> Vec<Value> {
@@ -131,7 +175,7 @@ impl PipeWire {
     }
 
     #[track_caller]
-    fn awaited_node(&self, name: &str) -> Value {
+    pub fn awaited_node(&self, name: &str) -> Value {
         let mut node = None;
         wait_until(&format!("there is a node {name}"), || {
             node = self.node(name);
@@ -173,7 +217,7 @@ impl PipeWire {
     }
 
     pub fn plug_in(&self, name: &str, positions: &str) {
-        self.run(&format!("pw-cli create-node adapter {}", null_sink(name, positions)));
+        self.run(&format!("pw-cli create-node adapter {}", alsa_sink(name, positions)));
         self.awaited_node(name);
     }
 
@@ -190,14 +234,15 @@ impl PipeWire {
 
     /// An output that also takes undecoded sound, as HDMI does.
     pub fn plug_in_receiver(&self, name: &str) -> Client {
-        let receiver =
-            Client::receiver(&self.home, &format!("node.name={name} media.class=Audio/Sink"));
+        let receiver = Client::receiver(
+            &self.home,
+            &format!("node.name={name} media.class=Audio/Sink device.api=test"),
+        );
         self.awaited_node(name);
         receiver
     }
 
-    /// Records ports such as `speakers:monitor_FL`. A recorder that is aimed at an output would be
-    /// given a smart filter's input, so it is linked by hand.
+    /// Records ports such as `speakers:monitor_FL`.
     pub fn record_ports(&self, ports: &[String]) -> Client {
         let name = format!("recorder{}", fastrand::u32(..));
         let positions: Vec<String> = (0..ports.len()).map(|n| format!("AUX{n}")).collect();
@@ -210,18 +255,9 @@ impl PipeWire {
         recorder
     }
 
-    pub fn record(&self, output: &str) -> Client {
-        let mut ports = Vec::new();
-        wait_until(&format!("{output} has ports"), || {
-            let listed = self.tool("pw-link -o").outcome().stdout;
-            ports = listed
-                .lines()
-                .filter(|port| port.starts_with(&format!("{output}:monitor_")))
-                .map(str::to_owned)
-                .collect();
-            !ports.is_empty()
-        });
-        self.record_ports(&ports)
+    /// Listens at an output's DAC. The card's are "analog" and "hdmi".
+    pub fn record(&self, output: &str) -> Dac {
+        Dac::new(self.home.join(format!("{output}.dac")))
     }
 
     /// Waits until each channel of an output stays at its level.
@@ -230,8 +266,18 @@ impl PipeWire {
         self.hear_on(&self.record(output), levels);
     }
 
+    /// Waits until an output has stopped, or plays only silence.
     #[track_caller]
-    pub fn hear_on(&self, recorder: &Client, levels: &[f32]) {
+    pub fn hear_nothing(&self, output: &str) {
+        let dac = self.record(output);
+        wait_until(&format!("{output} is silent"), || {
+            std::thread::sleep(std::time::Duration::from_millis(200));
+            dac.take().iter().flatten().all(|&sample| sample == 0.0)
+        });
+    }
+
+    #[track_caller]
+    pub fn hear_on(&self, recorder: &impl Recording, levels: &[f32]) {
         let mut heard = Audio::new();
         let holds = eventually(|| {
             heard = recorder.next(8192);

@@ -1,7 +1,6 @@
 //! The app's work on the audio thread, under any audio system.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use crate::app::live::Live;
@@ -41,10 +40,10 @@ impl Playback {
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let start = Instant::now();
         self.player.add_to(left, right);
-        self.engine.update_params(|place| self.live.values[place].load(Relaxed), |_, value| value);
+        self.engine.update_params(|place| self.live.value_to_play(place), |_, value| value);
         self.engine.process_in_place(&mut [left, right]);
         self.trials.add_to(left, right);
-        self.phone.add_to(left, right, || self.live.values());
+        self.phone.add_to(left, right, || self.live.downstream.remainders(&self.live.values()));
         let played = Duration::from_secs_f64(left.len() as f64 / self.sample_rate);
         self.live.timing.count(start, self.next_due.replace(start + played), played);
     }

@@ -1,4 +1,4 @@
-//! One output's filter: a sink that programs play into, and a stream that plays it on the output.
+//! One filter: a sink that programs play into, and a stream that plays it on the sink behind.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -15,10 +15,11 @@ use pipewire::spa::pod::Pod;
 use pipewire::spa::utils::Direction;
 use pipewire::stream::{Stream, StreamFlags, StreamRc, StreamState};
 
+use super::filter_audio::{FilterAudio, FilterControl};
 use super::graph::Position;
-use super::plan::{WantedFilter, filter_name};
 use super::pods;
-use super::voice::{Remote, Voice};
+use super::routing::BEHIND_FILTER;
+use super::steering::{WantedFilter, filter_name};
 
 const ON_AUDIO_THREAD: StreamFlags =
     StreamFlags::AUTOCONNECT.union(StreamFlags::MAP_BUFFERS).union(StreamFlags::RT_PROCESS);
@@ -32,10 +33,8 @@ pub struct Filter {
     playback: StreamRc,
     /// Whether the playback is connected. The audio thread leaves it alone while it is not.
     is_playing: Arc<AtomicBool>,
-    remote: Remote,
+    control: FilterControl,
     pub channels: Vec<Position>,
-    /// As the session manager was last told.
-    pub is_smart: bool,
 }
 
 impl Filter {
@@ -44,9 +43,9 @@ impl Filter {
     pub fn new(core: &CoreRc, wanted: &WantedFilter, settings: &Settings) -> Result<Self> {
         let [sink, playback] =
             properties(wanted).map(|props| StreamRc::new(core.clone(), "Evenkeel", props));
-        let (sink, playback, channels) = (sink?, playback?, wanted.output.channels.clone());
-        let ((voice, remote), is_playing) =
-            (Voice::new(&channels, settings), Arc::new(AtomicBool::new(false)));
+        let (sink, playback, channels) = (sink?, playback?, wanted.sink.channels.clone());
+        let ((audio, control), is_playing) =
+            (FilterAudio::new(&channels, settings), Arc::new(AtomicBool::new(false)));
         // A listener's callbacks share its data, so each thread has listeners of its own.
         let listeners = (
             sink.add_local_listener_with_user_data((playback.clone(), is_playing.clone()))
@@ -57,28 +56,21 @@ impl Filter {
                 })
                 .register()?,
             playback
-                .add_local_listener_with_user_data((sink.clone(), voice))
-                .process(|playback, (sink, voice)| _ = pass_on(sink, playback, voice))
+                .add_local_listener_with_user_data((sink.clone(), audio))
+                .process(|playback, (sink, audio)| _ = process_cycle(sink, playback, audio))
                 .register()?,
-            follow(&sink, &playback, &remote)?,
-            follow(&playback, &sink, &remote)?,
+            forward_latency(&sink, &playback, &control)?,
+            forward_latency(&playback, &sink, &control)?,
         );
-        let filter = Self {
-            _listeners: Box::new(listeners),
-            sink,
-            playback,
-            is_playing,
-            remote,
-            channels,
-            is_smart: wanted.is_smart,
-        };
+        let filter =
+            Self { _listeners: Box::new(listeners), sink, playback, is_playing, control, channels };
         filter.set_playing(wanted.is_playing)?;
         filter.connect(&filter.sink, Direction::Input, TAKEN_LATER)?;
         Ok(filter)
     }
 
     fn connect(&self, stream: &Stream, direction: Direction, flags: StreamFlags) -> Result<()> {
-        let format = pods::format(&self.channels)?;
+        let format = pods::format(&self.channels);
         let format = Pod::from_bytes(&format).context("the format cannot be written")?;
         Ok(stream.connect(direction, None, ON_AUDIO_THREAD | flags, &mut [format])?)
     }
@@ -101,7 +93,7 @@ impl Filter {
     }
 
     pub fn play(&mut self, settings: Settings) {
-        self.remote.settings.write(settings);
+        self.control.settings.write(settings);
     }
 
     /// Whether someone has destroyed either half.
@@ -121,13 +113,16 @@ impl Drop for Filter {
 
 /// Those of the sink, and of the playback.
 fn properties(wanted: &WantedFilter) -> [PropertiesBox; 2] {
-    let (output, name) = (wanted.output, filter_name(wanted.output));
+    let (output, name) = (wanted.sink, filter_name(wanted.sink));
     let description =
         format!("Evenkeel for {}", output.prop("node.description").unwrap_or(output.name()));
     let serial = output.serial().to_string();
+    let device = output.number("device.id").unwrap_or(output.id).to_string();
     let both = [
         ("media.type", "Audio"),
         ("node.description", &description),
+        // WirePlumber 0.4 stores mute and volume under this, whatever it is told.
+        ("media.name", &name),
         ("node.group", &name),
         ("node.link-group", &name),
         ("node.virtual", "true"),
@@ -139,18 +134,21 @@ fn properties(wanted: &WantedFilter) -> [PropertiesBox; 2] {
     let sink = [
         ("media.class", "Audio/Sink"),
         ("node.name", &name),
-        ("evenkeel.output", &serial),
+        (BEHIND_FILTER, &serial),
         ("priority.session", "-1"),
-        ("filter.smart", if wanted.is_smart { "true" } else { "false" }),
-        ("filter.smart.target", &serde_json::json!({ "object.serial": serial }).to_string()),
     ];
     let playback = [
         ("node.name", &*format!("{name}.playback")),
+        // Mixers and EasyEffects list only the plain class, so they cannot move or mute it.
+        ("media.class", "Stream/Output/Audio/Internal"),
+        // A screen share passes over what belongs to a device. Callers would hear themselves.
+        ("device.id", &device),
         ("target.object", &serial),
         // It does not keep the device awake, and never plays on another.
         ("node.passive", "true"),
         ("node.dont-fallback", "true"),
         ("node.dont-move", "true"),
+        ("node.dont-reconnect", "true"),
         ("node.linger", "true"),
     ];
     [&sink[..], &playback].map(|own| {
@@ -160,10 +158,14 @@ fn properties(wanted: &WantedFilter) -> [PropertiesBox; 2] {
     })
 }
 
-/// Tells the other half of this one's latency, so that players keep pictures in step, and notes a rest.
-fn follow(stream: &StreamRc, other: &StreamRc, remote: &Remote) -> Result<impl Any + use<>> {
+/// Tells the other half of this one's latency, so that players keep pictures in step, and notes a pause.
+fn forward_latency(
+    stream: &StreamRc,
+    other: &StreamRc,
+    control: &FilterControl,
+) -> Result<impl Any + use<>> {
     let listener = stream
-        .add_local_listener_with_user_data((other.clone(), remote.has_rested.clone()))
+        .add_local_listener_with_user_data((other.clone(), control.was_idle.clone()))
         .param_changed(|_, (other, _), kind, pod| {
             if let Some(latency) =
                 pod.filter(|_| kind == ParamType::Latency.as_raw() && is_connected(other))
@@ -171,9 +173,9 @@ fn follow(stream: &StreamRc, other: &StreamRc, remote: &Remote) -> Result<impl A
                 let _ = other.update_params(&mut [latency]);
             }
         })
-        .state_changed(|stream, (_, has_rested), old, new| {
+        .state_changed(|stream, (_, was_idle), old, new| {
             if (old, new) == (StreamState::Streaming, StreamState::Paused) {
-                has_rested.store(true, Relaxed);
+                was_idle.store(true, Relaxed);
                 let _ = stream.flush(false);
             }
         });
@@ -185,7 +187,7 @@ fn is_connected(stream: &Stream) -> bool {
 }
 
 /// One cycle. It plays the sink's newest buffer, so that a missed cycle leaves no delay behind.
-fn pass_on(sink: &Stream, playback: &Stream, voice: &mut Voice) -> Option<()> {
+fn process_cycle(sink: &Stream, playback: &Stream, audio: &mut FilterAudio) -> Option<()> {
     let mut input = std::iter::from_fn(|| sink.dequeue_buffer()).last()?;
     let mut output = playback.dequeue_buffer()?;
     let (inputs, outputs) = (input.datas_mut(), output.datas_mut());
@@ -200,7 +202,7 @@ fn pass_on(sink: &Stream, playback: &Stream, voice: &mut Voice) -> Option<()> {
         .iter_mut()
         .zip(outputs)
         .map(|(input, output)| (&filled(input)[..frames], &mut room(output)[..frames]));
-    voice.process(playback.time().ok()?.rate().denom, planes);
+    audio.process(playback.time().ok()?.rate().denom, planes);
     Some(())
 }
 

@@ -6,105 +6,24 @@ use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context as _, Result, ensure};
-use pipewire::context::ContextRc;
+use anyhow::Result;
 use pipewire::core::{CoreRc, PW_ID_CORE};
-use pipewire::device::Device;
-use pipewire::loop_::Timeout;
-use pipewire::main_loop::MainLoopRc;
+use pipewire::device::{Device, DeviceChangeMask};
 use pipewire::metadata::Metadata;
-use pipewire::node::{Node as NodeProxy, NodeChangeMask, NodeInfoRef};
+use pipewire::node::{Node as NodeProxy, NodeChangeMask, NodeInfoRef, NodeState};
 use pipewire::properties::PropertiesBox;
 use pipewire::registry::{GlobalObject, RegistryRc};
-use pipewire::spa::param::ParamType;
+use pipewire::spa::param::{ParamInfoFlags, ParamType};
 use pipewire::spa::pod::Pod;
 use pipewire::spa::utils::dict::DictRef;
 use pipewire::types::ObjectType;
 
-use super::graph::{GlobalId, Graph, Node};
-use super::plan::Write;
-use super::pods;
-
-const NO_ANSWER: Duration = Duration::from_secs(3);
-/// How long to leave a PipeWire that is away before trying it again.
-pub const RETRY: Duration = Duration::from_millis(500);
+use super::graph::{self, GlobalId, Graph, Node, Version, Write};
+use super::pods::{self, PortConfig};
 
 /// While PipeWire tells a new client the metadata, it tells no other of a change. So the metadata is
 /// read again this long after a client has come.
-const NEWCOMER: Duration = Duration::from_millis(250);
-
-/// This thread's loop, and what connections are made from.
-pub struct Client {
-    context: ContextRc,
-    pub main_loop: MainLoopRc,
-}
-
-pub fn main_loop() -> Result<MainLoopRc> {
-    pipewire::init();
-    MainLoopRc::new(None).context("PipeWire is not installed whole: its support plugin is missing")
-}
-
-impl Client {
-    pub fn new(main_loop: MainLoopRc, properties: Option<PropertiesBox>) -> Result<Self> {
-        let context = ContextRc::new(&main_loop, properties)
-            .context("PipeWire is not installed whole: its client.conf or modules are missing")?;
-        Ok(Self { context, main_loop })
-    }
-
-    /// Sleeps until something happens, and deals with that.
-    pub fn wait(&self, at_most: Option<Duration>) {
-        self.main_loop.loop_().iterate(at_most.map_or(Timeout::Infinite, Timeout::Finite));
-    }
-
-    /// The same, for as long as the mirror has nothing to do.
-    pub fn follow(&self, mirror: &Mirror) {
-        let due = mirror.state.newcomers.get().map(|[first, _]| first + NEWCOMER);
-        self.wait(due.map(|due| due.saturating_duration_since(Instant::now())));
-        if let Some([first, last]) =
-            mirror.state.newcomers.get().filter(|[first, _]| first.elapsed() >= NEWCOMER)
-        {
-            mirror.state.newcomers.set((last > first).then_some([last; 2]));
-            mirror.state.read_metadata_again();
-        }
-    }
-
-    pub fn connection(&self) -> Result<CoreRc> {
-        self.context.connect_rc(None).ok().context("PipeWire is not running")
-    }
-
-    /// Returns once the graph is known.
-    pub fn connect(&self) -> Result<Mirror> {
-        let core = self.connection()?;
-        let registry = core.get_registry_rc()?;
-        let state = Rc::new_cyclic(|this| State {
-            this: this.clone(),
-            graph: RefCell::default(),
-            has_changed: Cell::new(true),
-            awaited: Cell::new(None),
-            is_lost: Cell::new(false),
-            bound: RefCell::default(),
-            metadata: RefCell::default(),
-            newcomers: Cell::new(None),
-            default_metadata: RefCell::default(),
-            registry,
-            core,
-        });
-        let mirror = Mirror { _listeners: state.listen(), state };
-        self.settle(&mirror)?;
-        Ok(mirror)
-    }
-
-    /// Waits until the server has answered all that it was asked.
-    pub fn settle(&self, mirror: &Mirror) -> Result<()> {
-        mirror.state.await_answers();
-        let start = Instant::now();
-        while mirror.state.awaited.get().is_some() {
-            ensure!(!mirror.is_lost() && start.elapsed() < NO_ANSWER, "PipeWire does not answer");
-            self.wait(Some(NO_ANSWER));
-        }
-        Ok(())
-    }
-}
+const AFTER_NEW_CLIENT: Duration = Duration::from_millis(250);
 
 pub struct Mirror {
     _listeners: Box<dyn Any>,
@@ -119,17 +38,37 @@ struct State {
     /// The last question to the server. Until it is answered the graph may be half told.
     awaited: Cell<Option<i32>>,
     is_lost: Cell<bool>,
-    bound: RefCell<BTreeMap<GlobalId, Box<dyn Any>>>,
-    /// With their names.
-    metadata: RefCell<BTreeMap<GlobalId, (String, Rc<Metadata>)>>,
+    listeners: RefCell<BTreeMap<GlobalId, Box<dyn Any>>>,
+    nodes: RefCell<BTreeMap<GlobalId, NodeProxy>>,
+    devices: RefCell<BTreeMap<GlobalId, Device>>,
+    /// The `default` metadata.
+    metadata: RefCell<Option<(GlobalObject<PropertiesBox>, Metadata)>>,
     /// When the first and the last client came that the metadata has not been read after.
-    newcomers: Cell<Option<[Instant; 2]>>,
-    default_metadata: RefCell<Option<GlobalObject<PropertiesBox>>>,
+    new_clients: Cell<Option<[Instant; 2]>>,
     registry: RegistryRc,
     core: CoreRc,
 }
 
 impl Mirror {
+    pub fn new(core: CoreRc) -> Result<Self> {
+        let registry = core.get_registry_rc()?;
+        let state = Rc::new_cyclic(|this| State {
+            this: this.clone(),
+            graph: RefCell::default(),
+            has_changed: Cell::new(true),
+            awaited: Cell::new(None),
+            is_lost: Cell::new(false),
+            listeners: RefCell::default(),
+            nodes: RefCell::default(),
+            devices: RefCell::default(),
+            metadata: RefCell::default(),
+            new_clients: Cell::new(None),
+            registry,
+            core,
+        });
+        Ok(Self { _listeners: state.listen(), state })
+    }
+
     pub fn is_lost(&self) -> bool {
         self.state.is_lost.get()
     }
@@ -138,29 +77,53 @@ impl Mirror {
         self.state.graph.borrow()
     }
 
-    /// Whether the graph is whole, and has changed since this last said so.
-    pub fn has_news(&self) -> bool {
-        self.state.awaited.get().is_none() && self.state.has_changed.take()
+    /// The graph counts as half told until the server has dealt with all that was sent so far.
+    pub fn await_answers(&self) {
+        self.state.await_answers();
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.state.awaited.get().is_none()
+    }
+
+    /// Whether the graph has changed or settled since this last said so.
+    pub fn take_change(&self) -> bool {
+        self.state.has_changed.take()
+    }
+
+    /// Reads the metadata again if it may have been missed. Gives when to call this next.
+    pub fn refresh_metadata(&self) -> Option<Duration> {
+        let [first, last] = self.state.new_clients.get()?;
+        if first.elapsed() >= AFTER_NEW_CLIENT {
+            self.state.new_clients.set((last > first).then_some([last; 2]));
+            self.state.read_metadata_again();
+        }
+        let [first, _] = self.state.new_clients.get()?;
+        Some(AFTER_NEW_CLIENT.saturating_sub(first.elapsed()))
     }
 
     pub fn write(&self, Write { subject, key, value }: &Write) {
-        let kind = match value {
-            None => None,
-            Some(_) if *subject == 0 => Some("Spa:String:JSON"),
-            Some(name) if name.parse::<i64>().is_err() => Some("Spa:String"),
-            Some(_) => Some("Spa:Id"),
-        };
-        self.state.set("default", *subject, key, kind, value.as_deref());
+        let kind = value.as_ref().map(|value| match value.parse::<i64>() {
+            Ok(_) => "Spa:Id",
+            Err(_) if value.starts_with('{') => "Spa:String:JSON",
+            Err(_) => "Spa:String",
+        });
+        if let Some((_, metadata)) = &*self.state.metadata.borrow() {
+            metadata.set_property(*subject, key, kind, value.as_deref());
+        }
     }
 
-    pub fn set_smart(&self, filter: GlobalId, is_smart: bool) {
-        self.state.set(
-            "filters",
-            filter,
-            "filter.smart",
-            Some("Spa:String:JSON"),
-            Some(&is_smart.to_string()),
-        );
+    pub fn set_props(&self, node: &Node, props: &[u8]) {
+        if let (Some(proxy), Some(pod)) =
+            (self.state.nodes.borrow().get(&node.id), Pod::from_bytes(props))
+        {
+            proxy.set_param(ParamType::Props, 0, pod);
+        }
+    }
+
+    pub fn destroy(&self, node: &Node) {
+        self.state.registry.destroy_global(node.id);
+        self.await_answers();
     }
 }
 
@@ -177,9 +140,13 @@ impl State {
         let core = self
             .core
             .add_listener_local()
+            .info(relay!(self, |state, info| {
+                state.change().version = Version::parse(info.version());
+            }))
             .done(relay!(self, |state, id, number| {
                 if id == PW_ID_CORE && state.awaited.get() == Some(number.seq()) {
                     state.awaited.set(None);
+                    state.has_changed.set(true);
                 }
             }))
             .error(relay!(self, |state, id, _, code, _| {
@@ -190,7 +157,7 @@ impl State {
         let registry = self
             .registry
             .add_listener_local()
-            .global(relay!(self, |state, global| state.greet(global)))
+            .global(relay!(self, |state, global| _ = state.add(global)))
             .global_remove(relay!(self, |state, id| state.remove(id)));
         Box::new((core.register(), registry.register()))
     }
@@ -204,114 +171,151 @@ impl State {
         self.graph.borrow_mut()
     }
 
-    fn set(
-        &self,
-        name: &str,
-        subject: GlobalId,
-        key: &str,
-        kind: Option<&str>,
-        value: Option<&str>,
-    ) {
-        for (_, metadata) in self.metadata.borrow().values().filter(|(known, _)| known == name) {
-            metadata.set_property(subject, key, kind, value);
+    fn add(&self, global: &GlobalObject<&DictRef>) -> Option<()> {
+        let (id, props) = (global.id, global.props?);
+        let number = |key| props.get(key)?.parse().ok();
+        match global.type_ {
+            ObjectType::Node => self.add_node(global, props.get("media.class"))?,
+            ObjectType::Device if props.get("media.class") == Some("Audio/Device") => {
+                self.add_device(global)?
+            }
+            ObjectType::Metadata if props.get("metadata.name") == Some("default") => {
+                self.add_metadata(global.to_owned())?
+            }
+            ObjectType::Link => {
+                let ends = [number("link.output.node")?, number("link.input.node")?];
+                self.change().links.insert(id, ends);
+            }
+            ObjectType::Client => {
+                let now = Instant::now();
+                let first = self.new_clients.get().map_or(now, |[first, _]| first);
+                self.new_clients.set(Some([first, now]));
+                let process = graph::listening_test_process(props.get("application.name")?)?;
+                self.change().listening_tests.insert(id, process);
+            }
+            _ => {}
         }
+        Some(())
     }
 
-    fn greet(&self, global: &GlobalObject<&DictRef>) {
-        if global.type_ == ObjectType::Client {
-            let now = Instant::now();
-            self.newcomers.set(Some([self.newcomers.get().map_or(now, |[first, _]| first), now]));
-        } else if global.props.and_then(|props| props.get("metadata.name")) == Some("default") {
-            self.default_metadata.replace(Some(global.to_owned()));
+    fn add_node(&self, global: &GlobalObject<&DictRef>, class: Option<&str>) -> Option<()> {
+        let (id, proxy): (_, NodeProxy) = (global.id, self.registry.bind(global).ok()?);
+        let listener = proxy
+            .add_listener_local()
+            .info(relay!(self, |state, info| state.on_node_info(info)))
+            .param(relay!(self, |state, _, kind, _, _, pod| _ = state.on_node_param(id, kind, pod)))
+            .register();
+        if let Some("Audio/Sink" | "Audio/Duplex" | graph::PLAYBACK_CLASS) = class {
+            proxy.subscribe_params(&[ParamType::EnumFormat, ParamType::PortConfig]);
         }
-        self.add(global);
-    }
-
-    fn read_metadata_again(&self) {
-        if let Some(global) = self.default_metadata.take() {
-            self.remove(global.id);
-            self.add(&global);
-            self.default_metadata.replace(Some(global));
-        }
-    }
-
-    fn add(&self, global: &GlobalObject<impl AsRef<DictRef>>) -> Option<()> {
-        let (id, props) = (global.id, global.props.as_ref()?.as_ref());
-        let kept: Box<dyn Any> =
-            match (&global.type_, props.get("media.class").or(props.get("metadata.name"))?) {
-                (ObjectType::Node, "Audio/Sink" | "Audio/Duplex" | "Stream/Output/Audio") => {
-                    let node: NodeProxy = self.registry.bind(global).ok()?;
-                    let listener = node
-                        .add_listener_local()
-                        .info(relay!(self, |state, info| state.hear_node(info)))
-                        .param(relay!(self, |state, _, kind, _, _, pod| _ =
-                            state.hear_node_param(id, kind, pod)))
-                        .register();
-                    node.subscribe_params(&[ParamType::EnumFormat, ParamType::PortConfig]);
-                    self.change().nodes.insert(id, Node { id, ..Node::default() });
-                    Box::new((listener, node))
-                }
-                (ObjectType::Device, "Audio/Device") => {
-                    let device: Device = self.registry.bind(global).ok()?;
-                    let listener = device
-                        .add_listener_local()
-                        .param(relay!(self, |state, _, _, _, _, pod| {
-                            if let Some((place, route)) = pod.and_then(pods::route) {
-                                state.change().routes.insert((id, place), route);
-                            }
-                        }))
-                        .register();
-                    device.subscribe_params(&[ParamType::Route]);
-                    Box::new((listener, device))
-                }
-                (ObjectType::Metadata, name @ ("default" | "filters")) => {
-                    let metadata: Rc<Metadata> = Rc::new(self.registry.bind(global).ok()?);
-                    self.metadata.borrow_mut().insert(id, (name.to_owned(), metadata.clone()));
-                    self.change().knows_smart_filters |= name == "filters";
-                    let listener = metadata
-                        .add_listener_local()
-                        .property(relay!(self, |state, subject, key, _, value| state
-                            .hear_metadata(subject, key, value)));
-                    Box::new(((name == "default").then(|| listener.register()), metadata))
-                }
-                _ => return None,
-            };
-        self.bound.borrow_mut().insert(id, kept);
+        self.change().nodes.insert(id, Node { id, ..Node::default() });
+        self.listeners.borrow_mut().insert(id, Box::new(listener));
+        self.nodes.borrow_mut().insert(id, proxy);
         self.await_answers();
         Some(())
     }
 
+    /// A subscription to a card's routes gives only their first value, so they are asked for.
+    fn add_device(&self, global: &GlobalObject<&DictRef>) -> Option<()> {
+        let (id, proxy): (_, Device) = (global.id, self.registry.bind(global).ok()?);
+        let listener = proxy
+            .add_listener_local()
+            .info(relay!(self, |state, info| {
+                let has_routes = info.params().iter().any(|param| param.id() == ParamType::Route);
+                if has_routes
+                    && info.change_mask().contains(DeviceChangeMask::PARAMS)
+                    && let Some(device) = state.devices.borrow().get(&id)
+                {
+                    device.enum_params(0, Some(ParamType::Route), 0, u32::MAX);
+                    state.await_answers();
+                }
+            }))
+            .param(relay!(self, |state, _, _, _, _, pod| {
+                if let Some((place, route)) = pod.and_then(pods::route) {
+                    state.change().routes.insert((id, place), route);
+                }
+            }))
+            .register();
+        self.listeners.borrow_mut().insert(id, Box::new(listener));
+        self.devices.borrow_mut().insert(id, proxy);
+        self.await_answers();
+        Some(())
+    }
+
+    fn add_metadata(&self, global: GlobalObject<PropertiesBox>) -> Option<()> {
+        let proxy: Metadata = self.registry.bind(&global).ok()?;
+        let listener = proxy
+            .add_listener_local()
+            .property(relay!(self, |state, subject, key, _, value| state
+                .on_metadata(subject, key, value)))
+            .register();
+        self.remove_metadata();
+        self.listeners.borrow_mut().insert(global.id, Box::new(listener));
+        self.metadata.replace(Some((global, proxy)));
+        self.await_answers();
+        Some(())
+    }
+
+    fn remove_metadata(&self) -> Option<GlobalObject<PropertiesBox>> {
+        let (global, _proxy) = self.metadata.take()?;
+        self.listeners.borrow_mut().remove(&global.id);
+        self.change().metadata.clear();
+        Some(global)
+    }
+
+    fn read_metadata_again(&self) {
+        self.remove_metadata().and_then(|global| self.add_metadata(global));
+    }
+
     fn remove(&self, id: GlobalId) {
-        if self.bound.borrow_mut().remove(&id).is_none() {
-            return;
+        if self.metadata.borrow().as_ref().is_some_and(|(global, _)| global.id == id) {
+            self.remove_metadata();
         }
-        self.default_metadata.borrow_mut().take_if(|global| global.id == id);
-        let mut graph = self.change();
-        graph.nodes.remove(&id);
-        graph.routes.retain(|(device, _), _| *device != id);
-        graph.metadata.retain(|(subject, _), _| *subject != id);
-        match self.metadata.borrow_mut().remove(&id) {
-            Some((name, _)) if name == "default" => graph.metadata.clear(),
-            Some(_) => graph.knows_smart_filters = false,
-            None => {}
+        let was_bound = self.listeners.borrow_mut().remove(&id).is_some();
+        self.nodes.borrow_mut().remove(&id);
+        self.devices.borrow_mut().remove(&id);
+        let mut graph = self.graph.borrow_mut();
+        if was_bound
+            | graph.links.remove(&id).is_some()
+            | graph.listening_tests.remove(&id).is_some()
+        {
+            self.has_changed.set(true);
+            graph.nodes.remove(&id);
+            graph.routes.retain(|(device, _), _| *device != id);
+            graph.metadata.retain(|(subject, _), _| *subject != id);
         }
     }
 
-    fn hear_node(&self, info: &NodeInfoRef) {
+    fn on_node_info(&self, info: &NodeInfoRef) {
+        let mut graph = self.change();
+        let Some(node) = graph.nodes.get_mut(&info.id()) else { return };
+        node.is_running = matches!(info.state(), NodeState::Running);
         if let Some(props) =
             info.props().filter(|_| info.change_mask().contains(NodeChangeMask::PROPS))
-            && let Some(node) = self.change().nodes.get_mut(&info.id())
         {
             node.props =
                 props.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
         }
+        if info.change_mask().contains(NodeChangeMask::PARAMS)
+            && let Some(param) =
+                info.params().iter().find(|param| param.id() == ParamType::PropInfo)
+        {
+            let serial = param.flags().contains(ParamInfoFlags::SERIAL);
+            if node.prop_info_serial.replace(serial) == Some(!serial) {
+                node.prop_info_changes += 1;
+            }
+        }
     }
 
-    fn hear_node_param(&self, id: GlobalId, kind: ParamType, pod: Option<&Pod>) -> Option<()> {
+    fn on_node_param(&self, id: GlobalId, kind: ParamType, pod: Option<&Pod>) -> Option<()> {
         let mut graph = self.change();
         let node = graph.nodes.get_mut(&id)?;
         if kind == ParamType::PortConfig {
-            node.channels = pods::channels(pod?)?;
+            let config = pods::port_config(pod?)?;
+            node.is_passthrough = config == PortConfig::Passthrough;
+            if let PortConfig::Channels(channels) = config {
+                node.channels = channels;
+            }
         } else if pods::is_pcm(pod?)? {
             node.carries_pcm = true;
         } else {
@@ -320,7 +324,7 @@ impl State {
         Some(())
     }
 
-    fn hear_metadata(&self, subject: GlobalId, key: Option<&str>, value: Option<&str>) -> i32 {
+    fn on_metadata(&self, subject: GlobalId, key: Option<&str>, value: Option<&str>) -> i32 {
         let metadata = &mut self.change().metadata;
         match (key, value) {
             (Some(key), Some(value)) => {

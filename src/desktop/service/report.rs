@@ -3,35 +3,47 @@
 use std::io::Write;
 
 use anyhow::Result;
-use evenkeel::__for_service::{Listed, Listing, Report};
+use evenkeel::__for_service::{Listed, Listing, OwnStream};
+use pipewire::properties::properties;
 use pipewire::spa::support::system::IoFlags;
 
+use super::client::{self, Client, RETRY};
 use super::graph::{Graph, Node};
-use super::mirror::{self, Client, RETRY};
+
+/// The outputs, or why there are none.
+type Report = Result<Listing, String>;
 
 pub fn print(line: &str) -> Result<()> {
     Ok(writeln!(std::io::stdout(), "{line}")?)
 }
 
 fn listing(graph: &Graph) -> Listing {
+    let own_streams = |output: &Node| {
+        let paths = graph.own_paths().filter(|(_, path)| path.iter().any(|on| on.id == output.id));
+        paths
+            .map(|(process, path)| OwnStream { process, is_processed: graph.is_processed(&path) })
+            .collect()
+    };
     let listed = |output: &Node| Listed {
         output: graph.describe(output),
         is_in_use: graph.in_use() == Some(output),
-        is_filtered: graph.filter_of(output).is_some(),
+        method: graph.method(output),
         channels: output.channels.iter().map(|position| position.name()).collect(),
+        own_streams: own_streams(output),
     };
     Listing(graph.outputs().map(listed).collect())
 }
 
 pub fn once() -> Result<()> {
-    let list = || Ok(listing(&Client::new(mirror::main_loop()?, None)?.connect()?.graph()));
+    let list = || Ok(listing(&Client::new(client::main_loop()?, None)?.connect()?.graph()));
     let report: Report = list().map_err(|error: anyhow::Error| error.to_string());
     print(&serde_json::to_string(&report)?)
 }
 
-/// Ends when standard input does.
-pub fn at_each_change() -> Result<()> {
-    let Ok(client) = mirror::main_loop().and_then(|main_loop| Client::new(main_loop, None)) else {
+/// Ends when standard input does. `name` is what PipeWire's other clients see it as.
+pub fn at_each_change(name: Option<String>) -> Result<()> {
+    let named = name.map(|name| properties! { "application.name" => name });
+    let Ok(client) = client::main_loop().and_then(|main_loop| Client::new(main_loop, named)) else {
         return once();
     };
     let _input =
@@ -45,10 +57,10 @@ pub fn at_each_change() -> Result<()> {
         match client.connect() {
             Ok(mirror) => {
                 while !mirror.is_lost() {
-                    if mirror.has_news() {
+                    if mirror.take_change() && mirror.is_settled() {
                         tell(Ok(listing(&mirror.graph())))?;
                     }
-                    client.follow(&mirror);
+                    client.wait(mirror.refresh_metadata());
                 }
             }
             Err(error) => tell(Err(error.to_string()))?,

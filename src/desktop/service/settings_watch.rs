@@ -40,7 +40,7 @@ impl SettingsWatch {
     }
 
     /// Reads the settings if they have been written, and gives whether they have.
-    pub fn has_news(&mut self) -> bool {
+    pub fn read_if_written(&mut self) -> bool {
         let is_link = |sounds: &Sounds| sounds.paths()[0].is_symlink();
         let (mut buffer, mut is_written) = ([0; 4096], false);
         while let Ok(events) = self.inotify.read_events(&mut buffer) {

@@ -1,20 +1,16 @@
-//! The desktop service, beside PipeWire's filter-chain with our LV2 plugin.
+//! The desktop service, by the method that this machine's PipeWire allows.
 
 use std::thread::sleep;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use rig::command::{Home, Run, quiet, status, wait_until};
-use rig::pipewire::{PipeWire, STEREO, Signal};
+use rig::command::{Home, Run, status, wait_until};
+use rig::pipewire::{Card, Dac, PipeWire, Recording, STEREO, Signal, now};
 use rig::signal::steepest;
 
 use crate::goal;
 
 const SPAN: Duration = Duration::from_secs(10);
-/// What PipeWire's own filter-chain.conf loads.
-const CHAIN_HOST: &str = "
-context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert support.* = support/libspa-support }
-context.modules = [ { name = libpipewire-module-rt flags = [ ifexists nofail ] } { name = libpipewire-module-protocol-native }
-    { name = libpipewire-module-client-node } { name = libpipewire-module-adapter }";
+const HALF_RIGHT: [f32; 2] = [0.291_667, 1.0];
 
 /// Each thread's name, with its nanoseconds on a CPU and the times that it was given one.
 pub fn scheduled_by_thread(process: u32) -> impl Iterator<Item = (String, [f64; 2])> {
@@ -43,93 +39,143 @@ fn costs<const N: usize>(processes: [u32; N]) -> [[f64; 2]; N] {
     })
 }
 
+fn megabytes(process: u32, field: &str) -> f64 {
+    status(process, field) as f64 * 1024.0 / 1e6
+}
+
 pub fn report() {
     let server = PipeWire::start(Home::default());
+    let (daemon, is_inside) = (server.daemon(), server.hosts_plugins());
+    println!(
+        "\nThe desktop service, {} the output",
+        if is_inside { "inside" } else { "in front of" }
+    );
     server.run("evenkeel set balance 0.5");
+    let music = server.play("music", STEREO, Signal::Level(1.0), "");
+    server.hear("speakers", &[1.0; 2]);
+    let ([[alone, _]], memory_alone) = (costs([daemon]), megabytes(daemon, "VmRSS"));
+
     let service = server.start_service();
     let service = service.0.id();
-    println!();
-    beside_the_filter_chain(&server, service);
+    server.hear("speakers", &HALF_RIGHT);
+    let [[with, _], [own, _]] = costs([daemon, service]);
+    println!(
+        "% of a core, playing: PipeWire alone {alone:.3}, with it {with:.3}, service {own:.3}"
+    );
+    let most = if is_inside { 1.2 } else { f64::INFINITY };
+    goal("both, times the CPU of PipeWire alone", (with + own) / alone, ..=most);
+    println!(
+        "MB more in PipeWire, for three outputs: {:.1}",
+        megabytes(daemon, "VmRSS") - memory_alone
+    );
+
+    time_to_hear(&server);
+    new_outputs(&server);
+    growth(&server, service);
+    drop(music);
     wait_until("the output is suspended", || {
         server.node("speakers").unwrap()["info"]["state"] == "suspended"
     });
     // It still has to hear of the client that asked.
     sleep(Duration::from_secs(1));
     goal("service, wakes in ten idle seconds", costs([service])[0][1], ..=0.0);
-    let _music = server.play("music", STEREO, Signal::Level(1.0), "");
-    time_to_hear(&server);
-    changes_of_output(&server, service);
-    goal("service, MB at its highest", status(service, "VmHWM") as f64 * 1024.0 / 1e6, ..15.0);
+    goal("service, MB at its highest", megabytes(service, "VmHWM"), ..15.0);
+    jack();
 }
 
-fn beside_the_filter_chain(server: &PipeWire, service: u32) {
-    let chain = server.run("evenkeel pipewire").replacen("context.modules = [", CHAIN_HOST, 1);
-    server.home.write("chain.conf", chain);
-    let chain =
-        quiet(&mut server.tool(&format!("pipewire -c {}/chain.conf", server.home.display())))
-            .start();
-    wait_until("the chain is there", || server.node("evenkeel_sink").is_some());
-    let _players = ["", "target.object=evenkeel_sink"]
-        .map(|props| server.play("music", STEREO, Signal::Level(0.5), props));
-    server.hear("speakers", &[0.291_667, 1.0]);
-    let [[ours, _], [theirs, _]] = costs([service, chain.0.id()]);
-    println!("% of a core, playing: service {ours:.3}, filter-chain {theirs:.3}");
-    goal("service, times the filter-chain's CPU", ours / theirs, ..=1.0);
-}
-
-/// From starting the command to the first changed sample at the output.
+/// From starting the command to the first changed sample at the DAC.
 fn time_to_hear(server: &PipeWire) {
     let speakers = server.record("speakers");
     let (mut slowest, mut largest_step) = (0.0f64, 0.0f32);
     for balance in ["left", "0.5"].repeat(10) {
         let before = speakers.next(4800).remove(1).pop().unwrap();
-        let (start, mut heard) = (Instant::now(), vec![before]);
-        let _set = server.tool(&format!("evenkeel set balance {balance}")).start();
-        let mut listen = || {
-            heard.extend(speakers.take().into_iter().nth(1).unwrap_or_default());
-            heard[heard.len() - 1]
-        };
-        while listen() == before {
-            sleep(Duration::from_millis(1));
-        }
-        slowest = slowest.max(start.elapsed().as_secs_f64());
-        sleep(Duration::from_millis(100));
-        listen();
-        largest_step = largest_step.max(steepest(&heard));
+        let start = now();
+        server.run(&format!("evenkeel set balance {balance}"));
+        sleep(Duration::from_millis(300));
+        let blocks = speakers.take_blocks();
+        let changed = blocks.iter().find_map(|(time, block)| {
+            Some(time + block[1].iter().position(|&sample| sample != before)? as f64 / rig::RATE)
+        });
+        slowest = slowest.max(changed.expect("it was not heard") - start);
+        let right: Vec<f32> = blocks.iter().flat_map(|(_, block)| block[1].clone()).collect();
+        largest_step = largest_step.max(steepest(&right));
     }
     goal("set, ms until it is heard, slowest of 20", 1000.0 * slowest, ..100.0);
     goal("set, ms that the steepest ramp would take", 1.0 / 48.0 / f64::from(largest_step), 19.0..);
 }
 
-fn changes_of_output(server: &PipeWire, service: u32) {
-    let after = |changes| {
-        for _ in 0..changes {
+fn ms_above(dac: &Dac, level: f32, since: f64) -> f64 {
+    let levels = dac.take_levels();
+    let loud = levels.iter().filter(|&&(time, heard)| time >= since && heard > 1.001 * level);
+    1000.0 * loud.count() as f64 / rig::RATE
+}
+
+/// Each takes the sound over as it is plugged in.
+fn new_outputs(server: &PipeWire) {
+    server.run("evenkeel set master_volume 0.5");
+    let (buds, mut longest) = (server.record("buds"), 0.0f64);
+    for _ in 0..20 {
+        server.ask_for_default("buds");
+        server.plug_in("buds", STEREO);
+        server.hear("buds", &HALF_RIGHT.map(|gain| gain / 2.0));
+        longest = longest.max(ms_above(&buds, 0.5, 0.0));
+        server.unplug("buds");
+        server.choose("speakers");
+    }
+    goal("a new output, ms unprocessed, longest of 20", longest, ..=0.0);
+    server.run("evenkeel set master_volume 1");
+}
+
+fn growth(server: &PipeWire, service: u32) {
+    let after = |plugs| {
+        for _ in 0..plugs {
             server.plug_in("buds", STEREO);
             server.choose("buds");
-            server.wait_for_filters(4);
+            server.wait_for_service();
+            for step in 0..10 {
+                server.tool(&format!("evenkeel set balance 0.{step}")).succeeds();
+            }
             server.unplug("buds");
             server.choose("speakers");
         }
-        server.wait_for_filters(3);
-        server.hear("speakers", &[0.291_667, 1.0]);
+        server.run("evenkeel set balance 0.5");
+        server.hear("speakers", &HALF_RIGHT);
         sleep(Duration::from_secs(1));
-        let files = std::fs::read_dir(format!("/proc/{service}/fd")).unwrap().count();
+        let files = |process| std::fs::read_dir(format!("/proc/{process}/fd")).unwrap().count();
         [
-            server.objects("Node").len(),
-            status(service, "Threads"),
-            files,
-            status(service, "RssAnon"),
+            ("nodes", 0.0, server.objects("Node").len()),
+            ("threads in the service", 0.0, status(service, "Threads")),
+            ("files in the service", 0.0, files(service)),
+            ("KiB in the service", 64.0, status(service, "RssAnon")),
+            ("files in PipeWire", 0.0, files(server.daemon())),
+            ("KiB in PipeWire", 256.0, status(server.daemon(), "RssAnon")),
         ]
     };
-    let (first, last) = (after(20), after(100));
-    for (n, (what, limit)) in [("nodes", 0.0), ("threads", 0.0), ("open files", 0.0), ("KiB", 64.0)]
-        .into_iter()
-        .enumerate()
-    {
+    for ((what, limit, first), (.., last)) in after(20).into_iter().zip(after(100)) {
         goal(
-            &format!("100 outputs later, more {what}"),
-            last[n] as f64 - first[n] as f64,
+            &format!("100 plugs and 1,000 sets, more {what}"),
+            last as f64 - first as f64,
             ..=limit,
         );
     }
+}
+
+/// The card switches to the headphones before the service can hear of it.
+fn jack() {
+    let server = PipeWire::with_card(Home::default(), Some(Card::Hda));
+    server.set_jack(true);
+    wait_until("the jack is seen", || server.run("evenkeel desktop status").contains("Headphones"));
+    server.run("evenkeel set --output current master_volume 0.5");
+    let _service = server.start_service();
+    let _music = server.play("music", STEREO, Signal::Level(1.0), "");
+    let (dac, mut longest) = (server.record("analog"), 0.0f64);
+    for _ in 0..10 {
+        server.set_jack(false);
+        server.hear_on(&dac, &[1.0; 2]);
+        let plugged = now();
+        server.set_jack(true);
+        server.hear("analog", &[0.5; 2]);
+        longest = longest.max(ms_above(&dac, 0.5, plugged));
+    }
+    println!("the jack, ms at the speakers' level, longest of 10: {longest:.0}");
 }

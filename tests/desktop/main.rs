@@ -1,8 +1,14 @@
-//! The desktop service's rules, by recording the outputs of a private PipeWire.
+//! The desktop service's rules, heard at the simulated DACs of a private PipeWire.
+//!
+//! They test the plugin inside the output where PipeWire is new enough, and else the fallback.
 #![cfg(target_os = "linux")]
 
+mod cards;
+mod neighbours;
+mod transitions;
+
 use rig::command::{Home, Run, Running, quiet, wait_until};
-use rig::pipewire::{Client, PipeWire, STEREO, SURROUND, Signal};
+use rig::pipewire::{Client, PipeWire, Recording, STEREO, SURROUND, Signal};
 use serde_json::{Value, json};
 
 /// The quieter side's gain at balance 0.5.
@@ -20,9 +26,14 @@ fn music(server: &PipeWire) -> Client {
     server.play("music", STEREO, Signal::Level(1.0), "")
 }
 
+fn output_in_use(server: &PipeWire) -> Value {
+    let status = server.status();
+    let mut outputs = status["outputs"].as_array().unwrap().iter();
+    outputs.find(|listed| listed["in_use"] == true).cloned().unwrap_or_default()
+}
+
 fn status(server: &PipeWire, output: &str) -> Value {
-    let status: Value =
-        serde_json::from_str(&server.run("evenkeel desktop status --format json")).unwrap();
+    let status = server.status();
     let mut outputs = status["outputs"].as_array().unwrap().iter();
     let found = outputs.find(|listed| listed["name"] == output).unwrap();
     json!([status["running"], found["present"], found["in_use"], found["settings"]])
@@ -38,7 +49,7 @@ fn sound_follows_the_output_in_use_and_plays_its_settings() {
     server.run("evenkeel set --output The-headphones master_volume 0.5");
     server.choose("headphones");
     server.hear("headphones", &[DOWN / 2.0, 0.5]);
-    server.hear("speakers", &[0.0, 0.0]);
+    server.hear_nothing("speakers");
     assert_eq!(status(&server, "headphones"), json!([true, true, true, "own"]));
     assert_eq!(status(&server, "speakers"), json!([true, true, false, "common"]));
 
@@ -69,7 +80,6 @@ fn own_settings_outlive_unplugging() {
         server.unplug("buds");
         server.choose("speakers");
         server.hear("speakers", &[DOWN, 1.0]);
-        server.wait_for_filters(3);
         assert_eq!(status(&server, "buds"), json!([true, false, false, "own"]));
     }
 }
@@ -101,12 +111,11 @@ fn each_output_is_processed_by_its_own_positions() {
     server.run("evenkeel set master_volume 0.5");
     server.plug_in("odd", "FR,TC,FL");
     let _session = server.play("session", "FR,TC,FL", Signal::Level(0.5), "target.object=odd");
-    let ports = ["FL", "FR", "TC"].map(|position| format!("odd:monitor_{position}"));
-    server.hear_on(&server.record_ports(&ports), &[0.25, 0.0, 0.5]);
+    server.hear("odd", &[0.0, 0.25, 0.25]);
 
     server.plug_in("studio", "AUX0,AUX1");
     let _take = server.play("take", "AUX0,AUX1", Signal::Level(0.5), "target.object=studio");
-    server.hear("studio", &[0.5, 0.5]);
+    server.hear("studio", &[0.25, 0.0]);
 }
 
 #[test]
@@ -114,7 +123,7 @@ fn undecoded_sound_is_left_alone() {
     let (server, _service) = desktop();
     // Even with no service, a stand-in for a receiver cannot go from one kind to the other.
     let [hdmi, optical] = ["hdmi", "optical"].map(|name| server.plug_in_receiver(name));
-    server.wait_for_filters(5);
+    server.wait_for_service();
     let _film = server.play("film", STEREO, Signal::Undecoded(0.75), "target.object=hdmi");
     server.hear_on(&hdmi, &[0.75]);
     server.choose("optical");
@@ -136,12 +145,13 @@ fn a_stream_that_was_sent_to_an_output_stays_there() {
     server.move_stream("call", "headphones");
     server.hear("headphones", &[0.25, 0.25 * DOWN]);
     server.choose("cinema");
-    server.hear("speakers", &[0.0, 0.0]);
+    server.hear_nothing("speakers");
     server.choose("speakers");
     server.hear("speakers", &[0.5 * DOWN, 0.5]);
     server.hear("headphones", &[0.25, 0.25 * DOWN]);
 
     service.stop("KILL");
+    server.run("evenkeel desktop off");
     server.hear("speakers", &[0.5, 0.5]);
     server.hear("headphones", &[0.25, 0.25]);
 }
@@ -155,7 +165,7 @@ fn a_program_that_played_through_the_service_is_not_stranded_later() {
         let _music = music(&server);
         server.hear(output, &[DOWN, 1.0]);
     }
-    assert_eq!(service.stop("TERM"), Some(0));
+    assert_eq!(service.stop("INT"), Some(0));
     server.choose("speakers");
     let _music = music(&server);
     server.hear("speakers", &[1.0, 1.0]);
@@ -164,6 +174,9 @@ fn a_program_that_played_through_the_service_is_not_stranded_later() {
 #[test]
 fn a_filter_that_is_chosen_as_the_output_gives_way_to_the_real_one() {
     let (server, _service) = desktop();
+    if server.hosts_plugins() {
+        return assert_eq!(server.service_nodes().len(), 0, "there is no filter to choose");
+    }
     let serial = &server.node("headphones").unwrap()["info"]["props"]["object.serial"];
     server.ask_for_default(&format!("evenkeel.for.headphones.{serial}"));
     wait_until("the headphones are the default", || {
@@ -230,7 +243,8 @@ fn no_latency_is_added() {
     let direct = lag_at(1.0);
     server.run("evenkeel set balance 0.5");
     let _service = server.start_service();
-    assert_eq!(lag_at(DOWN), direct);
+    // Inside the output the monitor comes before the plugin, which runs in the same cycle.
+    assert_eq!(lag_at(if server.hosts_plugins() { 1.0 } else { DOWN }), direct);
 }
 
 #[test]
@@ -289,6 +303,71 @@ fn on_takes_over_from_the_static_sink_and_nothing_is_processed_twice() {
     assert_eq!(status(&server, "speakers"), json!([false, true, true, "common"]));
 }
 
+#[test]
+fn on_replaces_a_service_of_another_build() {
+    let server = PipeWire::start(Home::default());
+    server.home.run(&format!("cp {}/evenkeel-desktop old", rig::built::folder().display()));
+    let mut old = quiet(&mut server.tool(&server.home.join("old").display().to_string())).start();
+    server.wait_for_service();
+    let _turned_on = TurnedOn(&server);
+    let process = || {
+        server.run("evenkeel desktop on");
+        server.home.read("evenkeel-desktop.lock")
+    };
+    assert_eq!(process(), process(), "its own build is left running");
+    wait_until("the old one has ended", || !old.is_alive());
+}
+
+const PHONES: &str = "pcm.phones { type pipewire playback_node headphones }";
+
+#[test]
+fn the_app_plays_the_settings_of_the_output_that_it_plays_on() {
+    let (server, _service) = desktop();
+    server.home.write(".asoundrc", PHONES);
+    rig::wav::write(server.home.join("level.wav"), &vec![vec![0.5; 60 * 48_000]; 2]);
+    server.run("evenkeel set --output headphones master_volume 0.1");
+    let dac = server.record("headphones");
+    let line =
+        "evenkeel --backend system --output phones --no-window --play level.wav --balance -1";
+    let _app = quiet(&mut server.tool(line)).start();
+    server.hear("headphones", &[0.05, 0.0]);
+    dac.assert_peak(0.05);
+    assert_eq!(server.run("evenkeel get balance"), "0.5\n");
+}
+
+#[test]
+fn the_listening_test_is_heard_centred_and_stores_for_its_own_output() {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    let (server, _service) = desktop();
+    server.home.write(".asoundrc", PHONES);
+    server.run("evenkeel set --output headphones balance left");
+    let dac = server.record("headphones");
+    let start = || {
+        let mut test = server.tool("evenkeel hearing test --backend system --output phones");
+        test.stdin(Stdio::piped()).stdout(Stdio::null()).start()
+    };
+    let mut test = start();
+    wait_until("both sides are alike", || {
+        let heard = dac.next(4096);
+        heard[0] == heard[1] && rig::signal::peak(&heard[0]) > 0.0
+    });
+    test.stop("KILL");
+    let playing = server.play("music", STEREO, Signal::Level(1.0), "target.object=headphones");
+    server.hear_on(&dac, &[1.0, 0.0]);
+    drop(playing);
+
+    let mut test = start();
+    let answers: String =
+        format!("mlr{}rm", "m".repeat(96)).chars().flat_map(|key| [key, '\n']).collect();
+    test.0.stdin.take().unwrap().write_all(answers.as_bytes()).unwrap();
+    assert!(test.0.wait().unwrap().success());
+    let bands = ["headphones", "speakers"]
+        .map(|name| server.run(&format!("evenkeel get bands --output {name}")));
+    assert_eq!(bands, ["on\n", "off\n"]);
+}
+
 /// No systemd runs where the tests do, so a script stands in for `systemctl`.
 #[test]
 fn with_systemd_it_is_a_user_unit() {
@@ -305,9 +384,9 @@ fn with_systemd_it_is_a_user_unit() {
     let turn =
         |switch| server.tool(&format!("evenkeel desktop {switch}")).env("PATH", &path).succeeds();
     assert!(turn("on").contains(UNIT));
-    server.wait_for_filters(3);
+    server.wait_for_service();
     turn("off");
-    server.wait_for_filters(0);
+    assert_eq!(server.status()["running"], false);
     assert!(!server.home.join(UNIT).exists());
     let asked = server.home.read("asked").replace('\n', " ");
     assert_eq!(asked, "show-environment daemon-reload enable start stop disable daemon-reload ");

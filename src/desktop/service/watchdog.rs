@@ -6,16 +6,16 @@ use std::process::{Child, Command, Stdio};
 
 use anyhow::Result;
 
-use super::mirror::{self, Client};
-use super::plan;
+use super::client::{self, Client};
+use super::in_front;
 
 pub const FLAG: &str = "--release";
 
-/// Dropping it dismisses it.
-pub struct Heir(Child);
+/// Dropping it ends the shell, and undoes nothing.
+pub struct CleanupWatchdog(Child);
 
-impl Heir {
-    pub fn appoint() -> Result<Self> {
+impl CleanupWatchdog {
+    pub fn spawn() -> Result<Self> {
         let mut shell = Command::new("/bin/sh");
         shell.args(["-c", r#"read -r _; exec "$0" "$1""#]).arg(std::env::current_exe()?).arg(FLAG);
         Ok(Self(
@@ -29,7 +29,7 @@ impl Heir {
     }
 }
 
-impl Drop for Heir {
+impl Drop for CleanupWatchdog {
     fn drop(&mut self) {
         let _ = self.0.kill().and_then(|()| self.0.wait());
     }
@@ -37,8 +37,8 @@ impl Drop for Heir {
 
 /// A service that has started in the meantime steers them again.
 pub fn release_streams() -> Result<()> {
-    let client = Client::new(mirror::main_loop()?, None)?;
+    let client = Client::new(client::main_loop()?, None)?;
     let mirror = client.connect()?;
-    plan::steering(&mirror.graph(), |_| false).iter().for_each(|write| mirror.write(write));
+    in_front::release_streams(&mirror);
     client.settle(&mirror)
 }

@@ -1,0 +1,146 @@
+//! On a card that PipeWire's own ALSA code drives: routes, the jack, profiles and hardware volume.
+
+use rig::command::{Home, wait_until};
+use rig::pipewire::{Card, PipeWire, Recording, STEREO, SURROUND, Signal, now};
+
+use super::{DOWN, music, output_in_use};
+
+pub fn laptop() -> PipeWire {
+    let mut server = PipeWire::with_card(Home::default(), Some(Card::Hda));
+    server.start_pulse();
+    server
+}
+
+pub fn switch_jack(server: &PipeWire, is_plugged: bool) {
+    server.set_jack(is_plugged);
+    let route = if is_plugged { "analog-output-headphones" } else { "analog-output-speaker" };
+    wait_until(route, || output_in_use(server)["route"] == route);
+}
+
+/// Gives the headphones a master volume of 0.1, and leaves them plugged in.
+pub fn quiet_headphones(server: &PipeWire) {
+    switch_jack(server, true);
+    server.run("evenkeel set --output current master_volume 0.1");
+}
+
+fn set_profile(server: &PipeWire, profile: &str) {
+    server.run(&format!("pactl set-card-profile alsa_card.fake {profile}"));
+}
+
+#[test]
+fn the_jack_brings_its_own_settings_at_once_and_takes_them_away_gently() {
+    let server = laptop();
+    let _service = server.start_service();
+    let (_music, dac) = (music(&server), server.record("analog"));
+    server.hear_on(&dac, &[1.0, 1.0]);
+    quiet_headphones(&server);
+    server.hear_on(&dac, &[0.1, 0.1]);
+    assert_eq!(output_in_use(&server)["settings"], "own");
+
+    let unplugged = now();
+    switch_jack(&server, false);
+    server.hear("analog", &[1.0, 1.0]);
+    dac.assert_gentle_rise(0.1, unplugged);
+
+    // The card switches by itself, so what is already on its way to the DAC cannot be called back.
+    switch_jack(&server, true);
+    dac.next(9600);
+    server.hear("analog", &[0.1, 0.1]);
+    dac.assert_peak(0.1);
+}
+
+#[test]
+fn a_card_that_comes_after_the_service_has_its_own_settings_from_its_first_sample() {
+    let mut server = laptop();
+    quiet_headphones(&server);
+    let mut service = server.start_service();
+    server.restart();
+    let dac = server.record("analog");
+    switch_jack(&server, true);
+    server.wait_for_service();
+    let _music = music(&server);
+    server.hear("analog", &[0.1, 0.1]);
+    dac.assert_peak(0.1);
+    assert!(service.is_alive());
+}
+
+#[test]
+fn each_profile_of_a_card_is_processed_in_its_own_layout() {
+    let server = laptop();
+    for words in ["set balance left", "set fade 0.5", "set master_volume 0.5"] {
+        server.run(&format!("evenkeel {words}"));
+    }
+    let _service = server.start_service();
+    for (profile, dac, positions, levels) in [
+        // ALSA's order is FL FR RL RR FC LFE.
+        (
+            "output:analog-surround-51",
+            "analog",
+            SURROUND,
+            &[0.5, 0.0, 0.5 * DOWN, 0.0, 0.5, 0.5][..],
+        ),
+        ("output:hdmi-stereo", "hdmi", STEREO, &[0.5, 0.0]),
+        ("pro-audio", "analog", "AUX0,AUX1", &[0.5, 0.0]),
+    ] {
+        set_profile(&server, profile);
+        let part = profile.trim_start_matches("output:").replace("pro-audio", "pro-output");
+        wait_until(profile, || server.default_output().is_some_and(|name| name.contains(&part)));
+        let _film = server.play("film", positions, Signal::Level(1.0), "");
+        server.hear(dac, levels);
+    }
+    server.run("evenkeel set mute on");
+    let _take = server.play("take", "AUX0,AUX1", Signal::Level(1.0), "");
+    server.hear("analog", &[0.0, 0.0]);
+}
+
+#[test]
+fn a_split_interface_is_an_output() {
+    let server = PipeWire::with_card(Home::default(), Some(Card::Split));
+    server.run("evenkeel set --output current balance 0.5");
+    let (_service, _music) = (server.start_service(), music(&server));
+    server.hear("analog", &[DOWN, 1.0]);
+}
+
+/// The hardware takes the volume in whole steps, and only the rest shows at the DAC.
+#[test]
+fn the_volume_keys_do_what_they_do_without_the_service() {
+    let server = laptop();
+    let _music = music(&server);
+    let set_volume =
+        |percent| server.run(&format!("pactl set-sink-volume @DEFAULT_SINK@ {percent}%"));
+    let mut last = 1.0;
+    server.hear("analog", &[last; 2]);
+    let without = [40, 70].map(|percent| {
+        set_volume(percent);
+        let dac = server.record("analog");
+        wait_until("the volume has moved", || {
+            let level = dac.next(1024)[0][0];
+            level > 0.0 && std::mem::replace(&mut last, level) != level
+        });
+        (percent, last)
+    });
+    assert!(without.iter().all(|(_, level)| (0.8..1.0).contains(level)), "{without:?}");
+    server.run("evenkeel set balance 0.5");
+    let _service = server.start_service();
+    for (percent, level) in without {
+        set_volume(percent);
+        server.hear("analog", &[level * DOWN, level]);
+    }
+    server.run("evenkeel desktop off");
+    server.hear("analog", &[without[1].1; 2]);
+    set_volume(40);
+    server.hear("analog", &[without[0].1; 2]);
+}
+
+#[test]
+fn the_dummy_output_is_left_alone() {
+    let server = laptop();
+    let _service = server.start_service();
+    set_profile(&server, "off");
+    let dummy = server.awaited_node("auto_null");
+    for _ in 0..5 {
+        assert_eq!(server.status()["outputs"].as_array().unwrap().len(), 0);
+    }
+    assert_eq!(server.awaited_node("auto_null")["info"]["props"], dummy["info"]["props"]);
+    assert_eq!(server.service_nodes().len(), 0);
+}
