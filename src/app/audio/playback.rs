@@ -51,6 +51,8 @@ impl Playback {
 
 #[cfg(all(test, target_os = "linux"))]
 mod tests {
+    use std::sync::atomic::Ordering::Relaxed;
+
     use super::*;
     use crate::app::test_sound::{Deck, TestSound};
     use crate::params::PARAMS;
