@@ -22,6 +22,7 @@
 // Some of its crate-private items are only for the plugins, the app or the service.
 #[cfg_attr(not(all(feature = "desktop", target_os = "linux")), allow(dead_code))]
 pub mod dsp;
+#[cfg_attr(not(feature = "plugin"), allow(dead_code, reason = "curve files need all of it"))]
 pub mod volume;
 
 #[cfg(feature = "plugin")]

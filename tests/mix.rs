@@ -1,7 +1,9 @@
-//! `evenkeel mix`, against values worked out from the rules. `src/phone/tests.rs` tests the follower table.
+//! `evenkeel mix`, against Android's own levels and values worked out from the rules.
+//! `src/phone/tests.rs` has all of Android's table, and the followers.
 #![cfg(target_os = "linux")]
 
 use rig::command::{Home, Run};
+use rig::reference::{PolicyRow, is_same_level};
 use rig::signal::{assert_close, decibels, steepest, tone};
 use rig::{Audio, wav};
 
@@ -97,6 +99,7 @@ fn wrong_arguments_are_explained() {
         ("musik=0.5.wav", "music, alarm"),
         ("music=0.5.wav@-1", "0 to 86400 seconds"),
         ("ring=0.5.wav --key left@1", "such as up@0.5"),
+        ("ring=0.5.wav --volume-steps 256", "0 to 255"),
         ("ring=0.5.wav --step ring=8", "0 to 7"),
         ("ring=0.5.wav --step ring=3 --step system=5", "cannot both hold"),
     ] {
@@ -150,6 +153,18 @@ fn every_rule_is_heard_at_its_level_and_time() {
         ("music=a.wav --device headset --safe-volume --key up@1 --key confirm@2 --key up@3", &[(0.0, -14.45), (1.5, -14.45), (3.5, -11.48)]),
         ("music=a.wav --device headset --safe-volume --link usb", &[(0.0, -40.0)]),
         ("music=a.wav --device headset --safe-volume --link bluetooth", &[(0.0, 0.0)]),
+        ("music=a.wav --device headset --safe-volume --link bluetooth-le", &[(0.0, -40.0)]),
+        // Step 10 of 30 is index 33.
+        ("music=a.wav --device headset --safe-volume --volume-steps 30", &[(0.0, -32.52)]),
+        ("music=a.wav ring=a.wav@7 --volume-steps music=30 --step music=18 --step ring=7", &[(0.0, -17.0)]),
+        // Ring at step 0 is vibrate, and up leaves it.
+        ("notification=a.wav ring=0.wav@1 --step ring=0 --step notification=7 --key up@1.5", &[(0.5, SILENT), (3.0, 0.0)]),
+        // An alarm takes a wired headset's mixer for as long as it lasts, and leaves a USB one's alone.
+        ("music=a.wav alarm=0.wav@1 --device headset", &[(0.5, 0.0), (1.5, SILENT), (2.5, 0.0)]),
+        ("music=a.wav alarm=0.wav@1 --device headset --link usb", &[(1.5, 0.0)]),
+        ("voice_call=a.wav --device headset --link bluetooth --step voice_call=1", &[(0.5, -42.0)]),
+        ("ring=0.wav tts=a.wav", &[(0.5, SILENT), (2.0, SILENT)]),
+        ("tts=a.wav music=0.wav", &[(0.5, 0.0)]),
     ];
     let wrong = cases.iter().filter_map(|(arguments, levels)| {
         let left = mix(&home, arguments).0.remove(0);
@@ -176,7 +191,7 @@ fn it_explains_and_plots_with_no_sound_file() {
         .succeeds()
     };
     assert!(explain("").contains("2.000 s  notification     7    0.00  -21.02  6 dB lower, to spare the ears; held down to the music's level"), "{}", explain(""));
-    assert!(explain("--format csv").ends_with("3,notification,,,,stops\n8,music,,,,stops\n"));
+    assert!(explain("--format csv").ends_with("3,notification,,,,stops,,\n8,music,,,,stops,,\n"));
     let rows: serde_json::Value =
         serde_json::from_str(&explain("--format json --plot a.svg")).unwrap();
     assert_eq!((&rows[1]["time"], &rows[1]["rules"][1]), (&2.0.into(), &"held_to_music".into()));
@@ -184,4 +199,39 @@ fn it_explains_and_plots_with_no_sound_file() {
         home.read("a.svg").contains(">notification</text>")
             && home.read_dir().unwrap().count() == 3
     );
+}
+
+#[test]
+fn a_sample_of_androids_levels_is_heard_and_explained() {
+    let home = with_steady(&[0.0, 1.0]);
+    for row in PolicyRow::all().iter().flatten().step_by(23) {
+        let mut words =
+            format!("--explain --format json --device {} --link {}", row.device, row.link);
+        words += if row.forces_shutter { " --forced-shutter" } else { "" };
+        words.extend(row.steps.map(|(stream, step)| format!(" --step {stream}={step}")));
+        for (number, name) in row.playing.iter().enumerate() {
+            words += &format!(" {name}={}.wav@0.{number}", u8::from(*name == row.stream));
+        }
+        let (output, printed) = mix(&home, &words);
+        let heard = decibels(output[0][24_000]);
+        assert!(row.played().is_none_or(|level| is_same_level(heard, level)), "{words}: {heard}");
+        let changes: Vec<serde_json::Value> = serde_json::from_str(&printed).unwrap();
+        let is_settled = |change: &&serde_json::Value| {
+            change["stream"] == row.stream && change["time"].as_f64() < Some(0.5)
+        };
+        let settled = changes.iter().rfind(is_settled).unwrap();
+        let shown = settled["db"].as_f64().map_or(SILENT, |level| level as f32);
+        assert!(is_same_level(shown, row.decibels), "{words}: {shown}");
+        assert_eq!(settled["routed_to"], row.routed_to, "{words}");
+    }
+}
+
+#[test]
+fn it_says_who_has_taken_the_route_and_what_the_modem_does() {
+    let home = with_steady(&[0.0]);
+    let run = |words| home.evenkeel(&format!("mix --explain --device headset {words}")).outcome();
+    let said = run("music=0.wav alarm=0.wav").stdout;
+    assert!(said.contains("muted: the alarm has the headset and the speaker"), "{said}");
+    let call = run("voice_call=0.wav --link bluetooth");
+    assert!(call.stdout.contains("the headset sets the level") && call.stderr.contains("modem"));
 }

@@ -35,3 +35,53 @@ pub fn music_curve(points: &[[i32; 2]], [min, max]: [u16; 2]) -> serde_json::Val
     });
     serde_json::json!({ "format": 1, "curves": { "table": [curve] } })
 }
+
+/// One stream of one case of `policy.tsv`, which Android 14's policy manager printed.
+#[derive(Debug)]
+pub struct PolicyRow {
+    pub device: String,
+    /// `wired` also where there is no headset.
+    pub link: String,
+    pub forces_shutter: bool,
+    pub steps: [(&'static str, u16); 5],
+    /// In the order in which they started.
+    pub playing: Vec<String>,
+    pub stream: String,
+    pub routed_to: String,
+    /// Minus infinity for silence.
+    pub decibels: f32,
+}
+
+impl PolicyRow {
+    pub fn all() -> Option<Vec<Self>> {
+        let row = |cells: Vec<String>| {
+            let leaders = ["voice_call", "ring", "music", "alarm", "notification"];
+            Self {
+                device: cells[1].clone(),
+                link: cells[2].replace('-', "wired"),
+                forces_shutter: cells[3] == "on",
+                steps: std::array::from_fn(|n| (leaders[n], cells[4 + n].parse().unwrap())),
+                playing: cells[9].split(',').map(str::to_owned).collect(),
+                stream: cells[10].clone(),
+                routed_to: cells[11].clone(),
+                decibels: cells[12].replace("silent", "-inf").parse().unwrap(),
+            }
+        };
+        Some(table("policy.tsv")?.into_iter().map(row).collect())
+    }
+
+    /// The level that Evenkeel plays. `None` where that is the curve's, in place of the call link's 0 dB.
+    pub fn played(&self) -> Option<f32> {
+        let is_worn = ["headset", "hearing_aid"].contains(&self.device.as_str());
+        match self.routed_to.as_str() {
+            "headset_sco" if self.stream == "voice_call" => None,
+            "speaker" if is_worn => Some(f32::NEG_INFINITY),
+            _ => Some(self.decibels),
+        }
+    }
+}
+
+/// Whether two levels in dB are both silence, or within the table's 0.02 dB.
+pub fn is_same_level(a: f32, b: f32) -> bool {
+    a == b || (a - b).abs() <= 0.02
+}

@@ -1,10 +1,10 @@
 //! From what the files say to a table, by Android's rules.
 
-use super::dialect::{Dialect, plain_name, usual_device, usual_stream};
+use super::dialect::{Dialect, holds_groups, plain_name, usual_device, usual_stream};
 use super::finding::Severity::{Error, Note, Warning};
 use super::finding::{Finding, Rule, quoted};
 use super::import::{Import, ReadError};
-use super::scan::{Body, Group, MISSPELT, Points, Scanner, Volume};
+use super::scan::{Body, Group, MISSING_INCLUDE, MISSPELT, Points, Scanner, Volume};
 use crate::volume::built_in::{self, INTERNAL_STREAMS};
 use crate::volume::streams::{DEVICES, STREAMS, usual_steps};
 use crate::volume::{Step, StepRange};
@@ -20,6 +20,30 @@ const REPEATED: Rule = Rule::new(Warning, "a second curve for a stream and devic
 const UNKNOWN_STREAM: Rule =
     Rule::new(Warning, "stock Android loses every curve of a file that names an unknown stream");
 const UNKNOWN_DEVICE: Rule = Rule::new(Warning, "stock Android skips an unknown device category");
+const UNKNOWN_DEVICE_UNDER_AIDL: Rule = Rule::new(
+    Warning,
+    "under an AIDL HAL one unknown device category costs every curve, and all plays at full volume",
+);
+const GROUPS_FOR_VOLUMES: Rule = Rule::new(
+    Error,
+    "Android reads only <volumes> here, so with volume groups every step plays at full volume",
+);
+const VOLUMES_FOR_GROUPS: Rule = Rule::new(
+    Error,
+    "the engine reads only <volumeGroups> here, so with <volumes> every step plays at full volume",
+);
+const EMPTY_GROUP: Rule =
+    Rule::new(Error, "a volume group has no curves, so it plays at full volume").on_import();
+const BUS_GAINS: Rule = Rule::new(
+    Note,
+    "a car sets the gains of its buses and usually plays no curve: open car_audio_configuration.xml for its levels",
+)
+.on_import();
+const BAD_STRATEGIES: Rule =
+    Rule::new(Warning, "the product strategies cannot be read, so no stream is put in a group")
+        .on_import();
+
+const STRATEGIES_FILE: &str = "audio_policy_engine_product_strategies.xml";
 
 impl Import {
     fn add(&mut self, volume: &Volume, scanner: &Scanner) {
@@ -36,10 +60,10 @@ impl Import {
         if let Some(first) = self.places.get(&key) {
             found = vec![REPEATED.at(&volume.place, format!("the first is at {first}"))];
         } else if let Some(curve) = curve {
-            if let Some(group) = &volume.group
+            if let Some(steps) = volume.group.as_ref().map(steps_of).or(volume.steps)
                 && !self.table.entries().any(|entry| entry.stream == stream)
             {
-                self.table.set_steps(&stream, steps_of(group));
+                self.table.set_steps(&stream, steps);
             }
             self.table.insert(&stream, &device, curve);
             self.places.insert(key, volume.place.clone());
@@ -75,6 +99,48 @@ impl Import {
         let unknown_stream = own_stream && volume.group.is_none();
         found.extend(unknown_stream.then(|| UNKNOWN_STREAM.at(&volume.place, &volume.stream)));
         found.extend(own_device.then(|| UNKNOWN_DEVICE.at(&volume.place, &volume.device)));
+        found.extend(
+            own_device.then(|| UNKNOWN_DEVICE_UNDER_AIDL.at(&volume.place, &volume.device)),
+        );
+    }
+
+    /// Settles which form the curves go back in, and finds those that Android would not look for.
+    fn check_form(&mut self, volumes: &[Volume], scanner: &Scanner) {
+        let Some((place, root)) = &scanner.root else { return };
+        let wants_groups = match root.to_ascii_lowercase().as_str() {
+            "audiopolicyconfiguration" => Some(false),
+            "configuration" => Some(true),
+            _ => holds_groups(&place.file),
+        };
+        let is_misplaced = |volume: &&Volume| wants_groups == Some(volume.group.is_none());
+        if let Some(volume) = volumes.iter().find(is_misplaced) {
+            let rule = if volume.group.is_some() { GROUPS_FOR_VOLUMES } else { VOLUMES_FOR_GROUPS };
+            self.findings.push(rule.at(&volume.place, quoted(&volume.stream)));
+        }
+        let is_named_as_stream = |group: &Group| {
+            group.name.eq_ignore_ascii_case(&usual_stream(&plain_name(&group.name)))
+        };
+        self.dialect.is_of_engine = self.dialect.has_groups_named_as_streams()
+            && (wants_groups == Some(true) || !scanner.groups.iter().all(is_named_as_stream));
+        let mut files = volumes.iter().map(|volume| &*volume.place.file);
+        self.dialect.file = files.find(|file| holds_groups(file).is_some()).map(str::to_owned);
+    }
+
+    /// A group that no stream plays may be empty by design, unless all are.
+    fn check_empty_groups(&mut self, has_volumes: bool) {
+        let Some(root) = self.root.as_ref().filter(|_| self.dialect.groups) else { return };
+        for group in self.dialect.empty.keys() {
+            let streams =
+                STREAMS.into_iter().filter(|stream| self.table.curve_owner(stream) == group);
+            let detail = match streams.collect::<Vec<_>>().join(", ") {
+                streams if !streams.is_empty() => {
+                    format!("{streams} would be at 0 dB on every step")
+                }
+                _ if has_volumes => continue,
+                _ => group.clone(),
+            };
+            self.findings.push(EMPTY_GROUP.at(root, detail));
+        }
     }
 }
 
@@ -107,7 +173,7 @@ fn points_of(volume: &Volume, scanner: &Scanner, found: &mut Vec<Finding>) -> Po
 pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
     let volumes = std::mem::take(&mut scanner.volumes);
     let root = scanner.root.clone();
-    if let (true, Some((place, name))) = (volumes.is_empty(), &root) {
+    if let (true, Some((place, name))) = (volumes.is_empty() && scanner.groups.is_empty(), &root) {
         return Err(ReadError::at(
             place,
             format!("it holds no curves: {}", why_none(&scanner, name)),
@@ -136,11 +202,19 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
             scanner.file(neighbour)?;
         }
     }
+    let groups = volumes.is_empty() || volumes.iter().any(|volume| volume.group.is_some());
+    if groups
+        && scanner.members.is_empty()
+        && let Some(strategies) = scanner.sources.find(STRATEGIES_FILE)
+        && let Err(error) = scanner.file(strategies)
+    {
+        scanner.findings.push(BAD_STRATEGIES.found(error.to_string()));
+    }
+    if let Some(port) = scanner.ports.iter().find(|port| port.is_bus_with_gain()) {
+        scanner.findings.push(BUS_GAINS.at(&port.place, "this bus has a <gain>"));
+    }
     let mut import = Import {
-        dialect: Dialect {
-            groups: volumes.iter().any(|v| v.group.is_some()),
-            ..Dialect::default()
-        },
+        dialect: Dialect { groups, ..Dialect::default() },
         findings: std::mem::take(&mut scanner.findings),
         files: scanner.seen.iter().cloned().collect(),
         root: root.map(|(place, _)| place),
@@ -162,22 +236,31 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
             import.dialect.empty.insert(stream, [steps.min().0, steps.max().0]);
         }
     }
+    let members =
+        if scanner.members.is_empty() { &scanner.noted_members } else { &scanner.members };
+    for (stream, group) in members.iter().filter(|_| import.dialect.groups) {
+        if stream != group && stream != "default" && import.table.names(group) {
+            import.dialect.members.insert(stream.clone(), group.clone());
+        }
+    }
     import.dialect.complete(&mut import.table);
+    import.check_form(&volumes, &scanner);
+    import.check_empty_groups(!volumes.is_empty());
     Ok(import)
 }
 
 fn why_none(scanner: &Scanner, root: &str) -> String {
-    let missing = scanner.findings.iter().filter(|finding| finding.rule.severity == Note);
+    let missing = scanner.findings.iter().filter(|finding| finding.rule == MISSING_INCLUDE);
     let missing: Vec<&str> = missing.map(|finding| finding.detail.as_str()).take(12).collect();
-    if !missing.is_empty() {
+    if scanner.ports.iter().any(|port| port.is_bus_with_gain()) {
+        "it has the gains of a car's buses, so open car_audio_configuration.xml, with this file beside it".into()
+    } else if !missing.is_empty() {
         format!("they may be in an include that is not in the folder ({})", missing.join(", "))
     } else if scanner.has_references() {
         "it has only references, so open the file that uses them, such as audio_policy_volumes.xml"
             .into()
-    } else if root.eq_ignore_ascii_case("volumeGroups")
-        || root.eq_ignore_ascii_case("carAudioConfiguration")
-    {
-        "a car's volume groups only sort sounds, and its curves are in audio_policy_engine_volumes.xml".into()
+    } else if root.eq_ignore_ascii_case("volumeGroups") {
+        "these groups only sort a car's sounds, and its levels are in car_audio_configuration.xml or `adb shell dumpsys car_service`".into()
     } else {
         format!("there is no <volume> element in {}", quoted(root))
     }

@@ -6,9 +6,11 @@ use super::finding::{
 };
 use crate::volume::built_in::INTERNAL_STREAMS;
 use crate::volume::streams::{DEVICES, STREAMS};
-use crate::volume::{Curve, Decibels, Step, StepRange};
+use crate::volume::{Curve, CurveTable, Decibels, Step, StepRange};
 
 const SILENT: Rule = Rule::new(Warning, "a step above 0 is silent");
+const SILENT_UP_TO_14: Rule =
+    Rule::new(Warning, "a step on the curve's first point is silent up to Android 14");
 const REPEATS: Rule = Rule::new(Warning, "steps repeat their neighbour");
 const FALLS: Rule = Rule::new(Warning, "the level falls as the step rises");
 const JUMPS: Rule = Rule::new(Warning, "a jump of over 10 dB between steps");
@@ -17,6 +19,16 @@ const MISSING: Rule = Rule::new(Warning, "a missing curve plays at full volume o
 const TAKES_MUSIC: Rule =
     Rule::new(Note, "a stream that is never named takes music's curves, from Android 11");
 const VANISHES: Rule = Rule::new(Warning, "a gain rounds to zero in the 16-bit mixer");
+
+/// To be said wherever a phone's curve for calls is shown.
+pub(crate) const MODEM_NOTE: &str =
+    "a call through the modem does not use this curve, which is for calls over the internet";
+
+/// Whether that holds of this stream or volume group. A car's bus gains apply to any call.
+pub(crate) fn is_call_curve(table: &CurveTable, stream: &str) -> bool {
+    let is_of_calls = |call| table.curve_owner(call) == table.curve_owner(stream);
+    !table.has_bus_gains() && ["voice_call", "bluetooth_sco"].into_iter().any(is_of_calls)
+}
 
 /// The complaints about one curve at these steps.
 pub(crate) fn complaints(curve: &Curve, range: StepRange) -> Vec<Finding> {
@@ -30,8 +42,11 @@ pub(crate) fn complaints(curve: &Curve, range: StepRange) -> Vec<Finding> {
         let below = level(step - 1);
         (step > lowest && !below.is_silence()).then(|| level(step).0 - below.0)
     };
-    let rules: [(Rule, &dyn Fn(u16) -> bool); 6] = [
+    let first_index = u32::from(curve.points()[0].index);
+    let is_on_first_point = |step| curve.position(Step(step), range) == Some(first_index);
+    let rules: [(Rule, &dyn Fn(u16) -> bool); 7] = [
         (SILENT, &|step| level(step).is_silence()),
+        (SILENT_UP_TO_14, &|step| first_index > 0 && is_on_first_point(step)),
         (REPEATS, &|step| !is_fixed && rise(step) == Some(0.0)),
         (FALLS, &|step| rise(step).is_some_and(|rise| rise < 0.0)),
         (JUMPS, &|step| rise(step).is_some_and(|rise| rise > 10.001)),
@@ -71,6 +86,9 @@ impl super::Import {
     pub fn check(&self, highest: Step) -> Vec<Finding> {
         let place = |stream: &str, device: &str| self.places.get(&(stream.into(), device.into()));
         let mut findings = self.findings.clone();
+        if self.dialect.car.is_some() {
+            return findings;
+        }
         let mut streams = Vec::new();
         for entry in self.table.entries().filter(|entry| !INTERNAL_STREAMS.contains(&entry.stream))
         {
@@ -93,6 +111,14 @@ impl super::Import {
                 streams.push((stream, None));
             }
         }
+        // An empty group that a stream plays is an error already.
+        let is_played =
+            |group| STREAMS.iter().any(|stream| self.table.curve_owner(stream) == group);
+        for group in self.dialect.empty.keys().filter(|_| self.dialect.groups) {
+            if !is_played(group) && !INTERNAL_STREAMS.contains(&group.as_str()) {
+                streams.push((group, None));
+            }
+        }
         for (stream, first) in streams {
             for device in DEVICES.into_iter().filter(|device| place(stream, device).is_none()) {
                 let detail =
@@ -107,7 +133,7 @@ impl super::Import {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::volume::{CurveTable, Point};
+    use crate::volume::Point;
 
     fn found(points: &[(u16, i32)], max: u16) -> Vec<(Rule, Vec<u16>)> {
         let curve =
@@ -119,12 +145,20 @@ mod tests {
     }
 
     #[test]
+    fn a_step_on_a_first_point_above_index_0_is_silent_on_older_phones() {
+        assert_eq!(found(&[(1, -900), (100, 0)], 51), [(SILENT_UP_TO_14, vec![1])]);
+        assert_eq!(found(&[(1, -900), (100, 0)], 50), []);
+        assert_eq!(found(&[(0, -900), (100, 0)], 100), []);
+    }
+
+    #[test]
     fn the_stock_media_curve_is_sound_at_15_steps_and_not_at_150() {
         let media = CurveTable::built_in().resolve("music", "speaker");
         assert_eq!(complaints(&media.curve, media.steps), []);
         let found = complaints(&media.curve, media.steps.with_max(Step(150)));
         assert_eq!((found[0].rule, &found[0].steps), (SILENT, &vec![Step(1)]));
-        assert_eq!((found[1].rule, found[1].steps.len(), found.len()), (REPEATS, 49, 2));
+        assert_eq!((found[1].rule, &found[1].steps), (SILENT_UP_TO_14, &vec![Step(2)]));
+        assert_eq!((found[2].rule, found[2].steps.len(), found.len()), (REPEATS, 49, 3));
     }
 
     #[test]

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::car::Car;
+use crate::volume::streams::STREAMS;
 use crate::volume::{CurveTable, Step, StepRange};
 
 const STREAM_PREFIX: &str = "AUDIO_STREAM_";
@@ -22,11 +24,27 @@ pub(crate) struct Dialect {
     /// The streams and groups that the file names but gives no curve, with their lowest and highest steps.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub empty: BTreeMap<String, [u16; 2]>,
+    /// Each stream that plays a volume group of another name, with that group.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub members: BTreeMap<String, String>,
+    /// The groups are named as streams, and still did not come from `<volumes>`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_of_engine: bool,
+    /// The file in which the device has its curves, if that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// The table is one zone of this car.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub car: Option<Car>,
 }
 
 impl Dialect {
     /// Gives a file's table what its curves alone do not say.
     pub fn complete(&self, table: &mut CurveTable) {
+        if self.car.is_some() {
+            return Car::complete(table);
+        }
+        table.set_members(self.members.iter().map(|(stream, group)| (&**stream, &**group)));
         for (stream, &[min, max]) in &self.empty {
             if !table.names(stream) {
                 table.set_steps(stream, StepRange::new(Step(min), Step(max)));
@@ -37,6 +55,26 @@ impl Dialect {
         }
     }
 
+    /// Android makes a group such as `AUDIO_STREAM_MUSIC` of each stream in `<volumes>`, and dumps those.
+    pub(super) fn has_groups_named_as_streams(&self) -> bool {
+        let is_named_so = |stream| self.stream(stream).eq_ignore_ascii_case(&usual_stream(stream));
+        self.groups && STREAMS.into_iter().any(is_named_so)
+    }
+
+    /// Whether an export is `<volumeGroups>`.
+    pub fn exports_groups(&self) -> bool {
+        self.groups && (self.is_of_engine || !self.has_groups_named_as_streams())
+    }
+
+    /// The file that an export replaces.
+    pub(super) fn file_name(&self) -> &str {
+        let is_of_its_form = |name: &&str| holds_groups(name) == Some(self.exports_groups());
+        self.file.as_deref().filter(is_of_its_form).unwrap_or(match self.exports_groups() {
+            true => "audio_policy_engine_stream_volumes.xml",
+            false => "audio_policy_volumes.xml",
+        })
+    }
+
     pub(super) fn stream(&self, plain: &str) -> String {
         let usual = || if self.groups { plain.to_owned() } else { usual_stream(plain) };
         self.streams.get(plain).cloned().unwrap_or_else(usual)
@@ -45,6 +83,13 @@ impl Dialect {
     pub(super) fn device(&self, plain: &str) -> String {
         self.devices.get(plain).cloned().unwrap_or_else(|| usual_device(plain))
     }
+}
+
+/// Whether Android reads volume groups or `<volumes>` in a file of this name, if the name says.
+pub(crate) fn holds_groups(file_name: &str) -> Option<bool> {
+    let part = file_name.strip_prefix("audio_policy_")?.strip_suffix(".xml")?;
+    let is_of_engine = part.starts_with("engine") && part.contains("volumes");
+    (is_of_engine || part.starts_with("volumes")).then_some(is_of_engine)
 }
 
 pub(super) fn usual_stream(plain: &str) -> String {

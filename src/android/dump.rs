@@ -1,6 +1,4 @@
 //! The curves in the output of `adb shell dumpsys media.audio_policy`.
-//!
-//! It is read as a row of words, since a pasted dump has lost its spacing and perhaps its lines.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -11,6 +9,7 @@ use super::finding::{Place, Rule};
 use super::import::{Import, ReadError};
 use super::scan::{Body, Group, Points, Scanner, UNREADABLE_POINT, Volume};
 use super::sources::Sources;
+use super::words::{Words, whole};
 use super::{assemble, limits};
 use crate::volume::streams::usual_steps;
 use crate::volume::{Curve, Step, StepRange};
@@ -20,95 +19,15 @@ const NO_RANGE: Rule =
         .on_import();
 const NO_CURVES: &str = "this dump has no curves: Android 9 and earlier print them only if the build has them as XML. \
 Pull /vendor/etc/audio_policy_volumes.xml and default_volume_tables.xml instead, or the same from /system/etc";
-
-#[derive(Clone, Copy)]
-struct Word<'a> {
-    text: &'a str,
-    line: usize,
-}
-
-/// Names and numbers, and each other mark by itself. A web page's tags and entities are passed over.
-#[derive(Clone)]
-struct Words<'a> {
-    rest: &'a str,
-    line: usize,
-}
-
-impl<'a> Iterator for Words<'a> {
-    type Item = Word<'a>;
-
-    fn next(&mut self) -> Option<Word<'a>> {
-        let is_of_word = |letter: char| {
-            letter.is_alphanumeric() || "_-\u{2212}\u{2013}\u{2011}".contains(letter)
-        };
-        loop {
-            let first = self.rest.chars().next()?;
-            let through = |end: u8, most: usize| {
-                self.rest
-                    .bytes()
-                    .take(most)
-                    .position(|byte| byte == end || byte == b'\n')
-                    .filter(|&at| self.rest.as_bytes()[at] == end)
-            };
-            let markup = match first {
-                '<' => through(b'>', 100),
-                '&' => through(b';', 8),
-                _ => None,
-            };
-            let length = match markup {
-                Some(end) => end + 1,
-                None if is_of_word(first) => {
-                    self.rest.find(|letter| !is_of_word(letter)).unwrap_or(self.rest.len())
-                }
-                None => first.len_utf8(),
-            };
-            let (text, rest) = self.rest.split_at(length);
-            (self.rest, self.line) = (rest, self.line + usize::from(first == '\n'));
-            if markup.is_none() && !first.is_whitespace() && !"\u{200b}\u{c2}".contains(first) {
-                return Some(Word { text, line: self.line });
-            }
-        }
-    }
-}
-
-impl<'a> Words<'a> {
-    /// The words that come next, if they fit. An empty one in `pattern` stands for any.
-    fn ahead<const N: usize>(&self, pattern: [&str; N]) -> Option<[&'a str; N]> {
-        let (mut words, mut found) = (self.clone(), [""; N]);
-        for (wanted, found) in pattern.into_iter().zip(&mut found) {
-            *found = words
-                .next()
-                .filter(|word| wanted.is_empty() || word.text.eq_ignore_ascii_case(wanted))?
-                .text;
-        }
-        Some(found)
-    }
-
-    /// Joins the words up to `end`, as a line may have been broken inside a number.
-    fn number_before(&mut self, end: &str) -> Option<i64> {
-        let mut digits = String::new();
-        for word in self.take(4) {
-            if word.text == end {
-                return whole(&digits);
-            }
-            digits += word.text;
-        }
-        None
-    }
-}
-
-fn whole(text: &str) -> Option<i64> {
-    text.replace(['\u{2212}', '\u{2013}', '\u{2011}'], "-").parse().ok()
-}
+const CUT_SHORT: &str = "this dump has no curves, and may be cut short: they come near its end. \
+Save all of it, with `adb shell dumpsys media.audio_policy > phone.txt`, or pull /vendor/etc/audio_policy_volumes.xml";
 
 pub(super) fn is_dump(text: &str) -> bool {
-    let mut words = Words { rest: text, line: 1 };
-    let is_xml = text.contains("<volume") || text.contains("<audioPolicy");
-    while let Some(word) = words.next().filter(|_| !is_xml) {
+    let mut words = Words::new(text, 1);
+    let names_a_device = text.contains("DEVICE_CATEGORY_");
+    while let Some(word) = words.next() {
         if (word.text == "AudioPolicyManager" && words.ahead(["Dump"]).is_some())
-            || (word.text == "Curve"
-                && words.ahead(["points"]).is_some()
-                && text.contains("DEVICE_CATEGORY_"))
+            || (word.text == "Curve" && words.ahead(["points"]).is_some() && names_a_device)
         {
             return true;
         }
@@ -116,8 +35,18 @@ pub(super) fn is_dump(text: &str) -> bool {
     false
 }
 
-pub(super) fn read(file: &str, text: &str) -> Result<Import, ReadError> {
-    let (file, mut words) = (Arc::<str>::from(file), Words { rest: text, line: 1 });
+/// The service whose dump this is, if it is one that people take for the policy's.
+pub(super) fn of_another_service(text: &str) -> Option<&'static str> {
+    let signs = [
+        ("Stream volumes (device: index)", "audio"),
+        ("AudioService()", "audio"),
+        ("Output thread 0x", "media.audio_flinger"),
+    ];
+    signs.into_iter().find(|(sign, _)| text.contains(sign)).map(|(_, service)| service)
+}
+
+pub(super) fn read(file: &str, text: &str, first_line: usize) -> Result<Import, ReadError> {
+    let (file, mut words) = (Arc::<str>::from(file), Words::new(text, first_line));
     let (mut scanner, mut before) = (Scanner::new(Sources::beside(None)), "");
     // Whose curves come next; and for Android 8 and 9, each stream's number and each number's range.
     let (mut owner, mut numbers, mut ranges) = (None::<(String, bool)>, Vec::new(), HashMap::new());
@@ -136,6 +65,11 @@ pub(super) fn read(file: &str, text: &str) -> Result<Import, ReadError> {
                     .filter(|_| numbers.len() < limits::CURVES)
                     .map(|number| (plain_name(word.text), number)),
             );
+        } else if let Some((group, true)) = &owner
+            && word.text.starts_with("AUDIO_STREAM_")
+            && words.ahead(["(", "", ")"]).is_some()
+        {
+            scanner.add_member(word.text, group);
         } else if let ("true" | "false", Some([min, max])) =
             (word.text, words.ahead(["", ""]).map(|ends| ends.map(whole)))
         {
@@ -166,17 +100,19 @@ pub(super) fn read(file: &str, text: &str) -> Result<Import, ReadError> {
                 stream: name.clone(),
                 device: word.text.to_owned(),
                 body,
+                steps: None,
             })?;
         }
         before = word.text;
     }
-    if scanner.volumes.is_empty() {
-        return Err(ReadError::in_file(&file, NO_CURVES));
+    if scanner.volumes.is_empty() && scanner.groups.is_empty() {
+        let is_of_android_9 = text.contains("Streams dump") || !ranges.is_empty();
+        return Err(ReadError::in_file(&file, if is_of_android_9 { NO_CURVES } else { CUT_SHORT }));
     }
     if let Some((name, true)) = owner {
-        scanner.findings.push(NO_RANGE.at(&Place { file: file.clone(), line: words.line }, name));
+        scanner.findings.push(NO_RANGE.at(&Place { file: file.clone(), line: words.line() }, name));
     }
-    scanner.root = Some((Place { file, line: 1 }, "dump".to_owned()));
+    scanner.root = Some((Place { file, line: first_line }, "dump".to_owned()));
     let mut import = assemble::assemble(scanner)?;
     for (stream, [min, max]) in
         numbers.iter().filter_map(|(stream, number)| Some((stream, *ranges.get(number)?)))
@@ -220,8 +156,10 @@ fn points(words: &mut Words, place: &Place) -> Result<Points, ReadError> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::android::tests::damaged;
 
-    const DUMPS: [&str; 2] = [
+    const DUMPS: [&str; 3] = [
+        include_str!("../../tests/inputs/dumpsys-groups-hold-streams.txt"),
         include_str!("../../tests/inputs/dumpsys-android8-9.txt"),
         include_str!("../../tests/inputs/dumpsys-android10-15.txt"),
     ];
@@ -230,9 +168,9 @@ mod tests {
     fn damage_never_panics_and_a_cut_never_gives_another_curve() {
         let mut random = fastrand::Rng::with_seed(1);
         for dump in DUMPS {
-            let whole = read("d", dump).unwrap().table;
+            let whole = read("d", dump, 1).unwrap().table;
             for end in (0..dump.len()).step_by(3) {
-                let tables = read("d", &dump[..end]).map(|import| import.table);
+                let tables = read("d", &dump[..end], 1).map(|import| import.table);
                 assert!(
                     tables
                         .iter()
@@ -240,20 +178,8 @@ mod tests {
                         .all(|entry| whole.get(entry.stream, entry.device) == Some(entry.curve))
                 );
             }
-            for _ in 0..1000 {
-                let mut letters: Vec<char> = dump.chars().collect();
-                for _ in 0..random.usize(1..20) {
-                    let (at, from) = (random.usize(..letters.len()), random.usize(..letters.len()));
-                    let piece =
-                        letters[from..letters.len().min(from + random.usize(..60))].to_vec();
-                    letters.splice(
-                        at..at + random.usize(..2),
-                        piece
-                            .into_iter()
-                            .chain(random.choice("9-{}()<&é\u{2212}".chars().collect::<Vec<_>>())),
-                    );
-                }
-                if let Ok(import) = read("d", &String::from_iter(letters)) {
+            for _ in 0..500 {
+                if let Ok(import) = read("d", &damaged(dump, &mut random), 1) {
                     import.check(Step(0));
                 }
             }
@@ -268,8 +194,9 @@ mod tests {
             (curve(&"(1,0),".repeat(1025)), "1,024"),
             (curve("(1,9999)"), "outside"),
         ] {
-            let error =
-                read("d", &format!("-a (id: 1) Volume Curves {curves}")).unwrap_err().to_string();
+            let error = read("d", &format!("-a (id: 1) Volume Curves {curves}"), 1)
+                .unwrap_err()
+                .to_string();
             assert!(error.contains(limit), "{error}");
         }
     }

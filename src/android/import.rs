@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::PathBuf;
 
+use super::car::Car;
 use super::dialect::Dialect;
 use super::finding::Severity::Warning;
 use super::finding::{Finding, Place, report};
@@ -22,6 +23,10 @@ pub(crate) enum ReadError {
 impl ReadError {
     pub(super) fn in_file(file: &str, cause: impl Display) -> Self {
         Self::Refused(format!("{file}: {cause}"))
+    }
+
+    pub(super) fn unreadable(file: &str, error: std::io::Error) -> Self {
+        Self::in_file(file, format!("cannot be read: {error}"))
     }
 
     pub(super) fn at(place: &Place, cause: impl Display) -> Self {
@@ -47,6 +52,21 @@ impl Import {
     /// A table that did not come from XML.
     pub fn of(table: CurveTable) -> Self {
         Self { table, ..Self::default() }
+    }
+
+    /// The table of a car's chosen zone.
+    pub fn of_car(car: Car) -> Self {
+        let table = car.table();
+        Self { dialect: Dialect { car: Some(car), ..Dialect::default() }, ..Self::of(table) }
+    }
+
+    /// Puts another zone of the car in place of the table.
+    #[cfg(feature = "app")]
+    pub fn choose_zone(&mut self, zone: usize) {
+        if let Some(car) = &mut self.dialect.car {
+            *car = car.in_zone(zone);
+            self.table = car.table();
+        }
     }
 
     /// What bears on the sound here. None of it stops the import, so none is called an error.

@@ -2,6 +2,8 @@
 //! the text refuses what would overflow the stack or fill the memory.
 
 pub(super) const BYTES: usize = 8 << 20;
+/// A bug report is never held whole, so this only bounds the wait.
+pub(super) const BUG_REPORT_BYTES: u64 = 2 << 30;
 pub(super) const INCLUDE_DEPTH: usize = 8;
 pub(super) const CURVES: usize = 2_000;
 pub(super) const NAME_LENGTH: usize = 256;

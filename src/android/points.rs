@@ -1,5 +1,8 @@
 //! Points as plain text: typed, or copied from a spreadsheet.
 
+use std::collections::HashMap;
+use std::io::{Cursor, SeekFrom};
+
 use super::ReadError;
 use super::finding::{Place, quoted};
 use crate::support::text::number;
@@ -26,10 +29,11 @@ struct Row {
 pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve, ReadError> {
     let at = |line, cause: String| ReadError::at(&Place { file: file.into(), line }, cause);
     let (mut rows, mut heading, mut columns) = (Vec::new(), None, None);
+    let mut readers = CsvReaders::default();
     for (line, written) in (1..).zip(text.lines()) {
         let content = written.split('#').next().unwrap_or_default();
         let starts_as_number = content.chars().find(|c| c.is_alphanumeric()).map(char::is_numeric);
-        let picked = columns.and_then(|columns: Columns| columns.pick(content));
+        let picked = columns.and_then(|columns: Columns| columns.pick(content, &mut readers));
         match (starts_as_number, rows_of(line, picked.as_deref().unwrap_or(content))) {
             (Some(_), Some(found)) => rows.extend(found),
             (None | Some(false), _)
@@ -118,16 +122,28 @@ impl Columns {
             .then_some(Self { separator, places: [index, level] })
     }
 
-    fn pick(self, row: &str) -> Option<String> {
-        let cell = |place| {
-            let mut is_quoted = false;
-            let mut cells = row.split(|letter| {
-                is_quoted ^= letter == '"';
-                letter == self.separator && !is_quoted
-            });
-            cells.nth(place)
-        };
-        Some(format!("{}\t{}", cell(self.places[0])?, cell(self.places[1])?))
+    fn pick(self, row: &str, readers: &mut CsvReaders) -> Option<String> {
+        let cells = readers.cells(row, self.separator)?;
+        Some(format!("{}\t{}", cells.get(self.places[0])?, cells.get(self.places[1])?))
+    }
+}
+
+/// One for each separator, used again for each row: building one costs far more than a row does.
+#[derive(Default)]
+struct CsvReaders(HashMap<char, csv::Reader<Cursor<String>>>);
+
+impl CsvReaders {
+    fn cells(&mut self, row: &str, separator: char) -> Option<csv::StringRecord> {
+        let reader = self.0.entry(separator).or_insert_with(|| {
+            let mut builder = csv::ReaderBuilder::new();
+            builder.delimiter(separator as u8).has_headers(false).flexible(true);
+            builder.from_reader(Cursor::default())
+        });
+        // People type a space after the separator, and then a quote would not open the cell.
+        *reader.get_mut().get_mut() =
+            row.replace(&format!("{separator} \""), &format!("{separator}\""));
+        reader.seek_raw(SeekFrom::Start(0), csv::Position::new()).ok()?;
+        reader.records().next()?.ok()
     }
 }
 
@@ -204,6 +220,7 @@ mod tests {
             "index,level_db\n1,\"-58,5\"\n100,0",
             "millibel,index\n-5850,1\n0,100",
             "note,index,dB,gain,step\n\"low, very\",1,-58.5,0.001,1\ntop,100,0,1,15",
+            "note, index, dB\n\"a \"\"low\"\", one\", 1, \"-58,5\"\ntop, 100, 0",
             "1 -58,50dB\n100 0dB",
         ] {
             assert_eq!(read("t", text, None).as_ref(), Ok(&expected), "{text}");

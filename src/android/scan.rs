@@ -1,22 +1,26 @@
 //! Walks an XML file and its includes, and collects what they say of curves, as it is written.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 
 use roxmltree::Node;
 
+use super::car::{self, Layout, Port};
+use super::dialect::plain_name;
 use super::finding::Severity::{Error, Note, Warning};
 use super::finding::{Finding, Place, Rule, quoted};
 use super::points::{Unit, without_thousands_spaces};
 use super::sources::Sources;
+use super::write::{STEPS_COMMENT, STREAMS_COMMENT};
 use super::xml::Xml;
 use super::{ReadError, limits};
 use crate::support::decode::Decoded;
 use crate::support::files::name_of;
 use crate::support::text::number;
-use crate::volume::{Curve, CurveError};
+use crate::volume::{Curve, CurveError, Step, StepRange};
 
-const MISSING_INCLUDE: Rule = Rule::new(Note, "an include is not in the folder").on_import();
+pub(super) const MISSING_INCLUDE: Rule =
+    Rule::new(Note, "an include is not in the folder").on_import();
 const BAD_RANGE: Rule =
     Rule::new(Warning, "a group's range cannot be read, so the usual steps apply").on_import();
 const INCLUDE_CASE: Rule =
@@ -61,6 +65,8 @@ pub(super) struct Volume {
     pub stream: String,
     pub device: String,
     pub body: Body,
+    /// The stream's steps, from the comment that an export puts before it.
+    pub steps: Option<StepRange>,
 }
 
 pub(super) struct Scanner {
@@ -69,6 +75,12 @@ pub(super) struct Scanner {
     pub unit: Option<Unit>,
     pub volumes: Vec<Volume>,
     pub groups: Vec<Group>,
+    /// Each stream's volume group, from product strategies or a dump. The names are plain.
+    pub members: BTreeMap<String, String>,
+    /// The same from the comments of an export, which hold where there are no strategies.
+    pub noted_members: BTreeMap<String, String>,
+    pub ports: Vec<Port>,
+    pub car: Option<Layout>,
     references: HashMap<String, Points>,
     /// The first of their names for each lower-case form.
     spellings: HashMap<String, String>,
@@ -94,6 +106,10 @@ impl Scanner {
             unit: None,
             volumes: Vec::new(),
             groups: Vec::new(),
+            members: BTreeMap::new(),
+            noted_members: BTreeMap::new(),
+            ports: Vec::new(),
+            car: None,
             references: HashMap::new(),
             spellings: HashMap::new(),
             findings: Vec::new(),
@@ -171,6 +187,12 @@ impl Scanner {
         Ok(())
     }
 
+    pub fn add_member(&mut self, stream: &str, group: &str) {
+        if self.members.len() < limits::CURVES && !stream.trim().is_empty() {
+            self.members.entry(plain_name(stream)).or_insert_with(|| plain_name(group));
+        }
+    }
+
     pub fn has_references(&self) -> bool {
         !self.references.is_empty()
     }
@@ -200,6 +222,19 @@ impl Scanner {
         }
         if self.is(xml, node, "reference") {
             return self.reference(xml, node);
+        }
+        if self.is(xml, node, "carAudioConfiguration") && self.car.is_none() {
+            self.car = Some(car::read_layout(self, xml, node)?);
+            return Ok(());
+        }
+        if self.is(xml, node, "devicePort") && self.ports.len() < limits::CURVES {
+            let port = car::read_port(self, xml, node)?;
+            self.ports.extend(port);
+        }
+        if self.is(xml, node, "AttributesGroup") {
+            let stream = self.attribute(xml, node, "streamType")?;
+            let group = self.attribute(xml, node, "volumeGroup")?;
+            self.add_member(&stream, &group);
         }
         if self.is(xml, node, "include") && self.include(xml, node)? {
             return Ok(());
@@ -250,6 +285,10 @@ impl Scanner {
             value.filter(|&n| n >= 0.0).map(|n| n as u16)
         });
         let group = Group { name: short_name(xml, node, name.trim())?, min, max };
+        let noted = node.children().find_map(|child| comment_after(child, STREAMS_COMMENT));
+        for stream in noted.unwrap_or_default().split_whitespace().take(32) {
+            self.noted_members.insert(short_name(xml, node, stream)?, plain_name(&group.name));
+        }
         self.add_group(group.clone(), &xml.place(node)).map(|()| group)
     }
 
@@ -269,6 +308,7 @@ impl Scanner {
             stream,
             device,
             body,
+            steps: noted_steps(node),
         })
     }
 
@@ -326,12 +366,12 @@ impl Scanner {
         node.children().find(|&child| self.is(xml, child, name))
     }
 
-    fn is(&mut self, xml: &Xml, node: Node, name: &str) -> bool {
+    pub fn is(&mut self, xml: &Xml, node: Node, name: &str) -> bool {
         self.reads_as(xml, node, node.tag_name().name(), name)
     }
 
     /// The attribute's value, or nothing.
-    fn attribute(&mut self, xml: &Xml, node: Node, name: &str) -> Result<String, ReadError> {
+    pub fn attribute(&mut self, xml: &Xml, node: Node, name: &str) -> Result<String, ReadError> {
         let found = node.attributes().find(|found| self.reads_as(xml, node, found.name(), name));
         short_name(xml, node, found.map_or("", |found| found.value()))
     }
@@ -353,6 +393,18 @@ fn looks_like_decibels(levels: impl Iterator<Item = f64> + Clone) -> bool {
         level.fract() != 0.0 || (lowest <= -10.0 && level % 100.0 != 0.0 && level != -150.0)
     };
     levels.clone().all(|level| (-200.0..=24.0).contains(&level)) && { levels }.any(is_odd)
+}
+
+/// What follows `opening`, if the node is a comment that starts with it.
+fn comment_after<'a>(node: Node<'a, '_>, opening: &str) -> Option<&'a str> {
+    node.text().filter(|_| node.is_comment())?.trim().strip_prefix(opening)
+}
+
+fn noted_steps(volume: Node) -> Option<StepRange> {
+    let before = volume.prev_siblings().skip(1).find(|node| !node.is_text())?;
+    let (min, max) = comment_after(before, STEPS_COMMENT)?.split_once(" to ")?;
+    let [min, max] = [min, max].map(|end| end.parse().ok().filter(|&end| end <= Curve::MAX_INDEX));
+    Some(StepRange::new(Step(min?), Step(max?)))
 }
 
 fn text(node: Node) -> String {

@@ -26,6 +26,11 @@ impl Sources {
         Self { folder, listing: OnceCell::new(), bytes_left: limits::BYTES }
     }
 
+    /// Counts the first file against the limit.
+    pub fn having_read(self, bytes: usize) -> Self {
+        Self { bytes_left: self.bytes_left.saturating_sub(bytes), ..self }
+    }
+
     /// The ordinary file of the folder that a path's last part names, in any letter case.
     pub fn find(&self, href: &str) -> Option<PathBuf> {
         let folder = self.folder.as_ref()?;
@@ -45,17 +50,10 @@ impl Sources {
 
     /// `name` is what errors call the file.
     pub fn load(&mut self, path: &Path, name: &str) -> Result<Decoded, ReadError> {
-        self.take_in(File::open(path), name)
-    }
-
-    pub fn take_in(
-        &mut self,
-        file: std::io::Result<impl Read>,
-        name: &str,
-    ) -> Result<Decoded, ReadError> {
         let mut bytes = Vec::new();
-        file.and_then(|file| file.take(self.bytes_left as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|error| ReadError::in_file(name, format!("cannot be read: {error}")))?;
+        File::open(path)
+            .and_then(|file| file.take(self.bytes_left as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| ReadError::unreadable(name, error))?;
         let left = self.bytes_left.checked_sub(bytes.len());
         self.bytes_left = left.ok_or_else(|| ReadError::in_file(name, TOO_LARGE))?;
         Ok(decode(&bytes))

@@ -1,6 +1,7 @@
 //! Reading and writing as a whole. `tests/curve_files.rs` has real devices' files, and the limits.
 
 use std::fs;
+use std::io::{Cursor, Write};
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -12,7 +13,7 @@ const MUSIC: &str =
     r#"<volume stream="AUDIO_STREAM_MUSIC" deviceCategory="DEVICE_CATEGORY_SPEAKER""#;
 
 /// Opens the first of these files.
-fn open_in_folder(files: &[(&str, &str)]) -> Result<Import, ReadError> {
+pub(super) fn open_in_folder(files: &[(&str, &str)]) -> Result<Import, ReadError> {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {
         fs::write(folder.path().join(name), text).unwrap();
@@ -21,6 +22,25 @@ fn open_in_folder(files: &[(&str, &str)]) -> Result<Import, ReadError> {
         Content::Table(import) => Ok(import),
         other => panic!("{other:?}"),
     }
+}
+
+/// With pieces of itself, and marks that parsers trip on, put in at random.
+pub(super) fn damaged(text: &str, random: &mut fastrand::Rng) -> String {
+    let marks: Vec<char> = "9-{}()<&é\u{2212}:\"".chars().collect();
+    let mut letters: Vec<char> = text.chars().collect();
+    for _ in 0..1 + (random.usize(..20) >> random.u8(..5)) {
+        let (at, from) = (random.usize(..letters.len()), random.usize(..letters.len()));
+        let piece = letters[from..letters.len().min(from + random.usize(..60))].to_vec();
+        letters.splice(
+            at..at + random.usize(..2),
+            piece.into_iter().chain(random.choice(&marks).copied()),
+        );
+    }
+    String::from_iter(letters)
+}
+
+fn to_xml(table: &CurveTable, dialect: &Dialect) -> String {
+    export(table, dialect, Extent::Whole).unwrap().xml
 }
 
 fn first_level(import: &Import) -> i32 {
@@ -120,6 +140,55 @@ fn a_vendors_names_go_back_in_their_own_letters() {
     assert!(to_xml(&import.table, &import.dialect).contains(names));
 }
 
+#[test]
+fn the_groups_that_android_adds_to_an_engines_are_not_exported() {
+    let dump = include_str!("../../tests/inputs/dumpsys-groups-hold-streams.txt");
+    let Ok(Content::Table(import)) = paste(&dump.replace("-chimes", "-AUDIO_STREAM_PATCH"), None)
+    else {
+        panic!()
+    };
+    let xml = to_xml(&import.table, &import.dialect);
+    assert!(xml.contains("<name>cabin</name>") && !xml.contains("PATCH"), "{xml}");
+}
+
+#[test]
+fn a_dump_that_a_release_stored_as_groups_is_exported_as_volumes() {
+    let stored = r#"{"groups":true,"streams":{"music":"AUDIO_STREAM_MUSIC"},"devices":{}}"#;
+    let xml = to_xml(CurveTable::built_in(), &serde_json::from_str(stored).unwrap());
+    assert!(xml.contains("<volumes>") && xml.contains("\"AUDIO_STREAM_ALARM\""), "{xml}");
+}
+
+#[test]
+fn a_damaged_bug_report_or_zip_never_panics() {
+    let report = include_str!("../../tests/inputs/bugreport.txt");
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    zip.start_file("bugreport-a.txt", zip::write::SimpleFileOptions::default()).unwrap();
+    zip.write_all(report.as_bytes()).unwrap();
+    let zip = zip.finish().unwrap().into_inner();
+    let read = |bytes: &[u8]| bug_report::read_zip("z", Cursor::new(bytes), &mut |_, _| true);
+    let (whole, mut random) = (read(&zip).unwrap().table, fastrand::Rng::with_seed(1));
+    for _ in 0..500 {
+        let _ = paste(&damaged(report, &mut random), None);
+        let mut bytes = zip[..zip.len() - random.usize(..40) * usize::from(random.bool())].to_vec();
+        let at = random.usize(..bytes.len());
+        bytes[at] = random.u8(..);
+        assert!(read(&bytes).ok().is_none_or(|import| import.table == whole));
+    }
+}
+
+#[test]
+fn a_bug_report_tells_its_progress_and_stops_when_cancelled_or_past_the_limit() {
+    let (log, mut told) = ("a line of the log\n".repeat(200_000), Vec::new());
+    let mut twice = |done: u64, _| {
+        told.push(done >> 20);
+        told.len() < 2
+    };
+    let error = bug_report::read("r", log.as_bytes(), None, &mut twice).unwrap_err();
+    assert!(error.to_string().contains("cancelled") && told == [1, 2], "{error} {told:?}");
+    let error = bug_report::read("r", log.as_bytes(), Some(3 << 30), &mut |_, _| true).unwrap_err();
+    assert!(error.to_string().contains("limit of 2 GiB"), "{error}");
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 128, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -137,14 +206,14 @@ proptest! {
         for (stream, device, (min, max), points) in curves {
             let points = points.into_iter().map(|(index, level)| Point::new(index, level));
             table.insert(&stream, &device, Curve::new(points).unwrap());
-            if groups {
-                table.set_steps(&stream, StepRange::new(Step(min), Step(max)));
-            }
+            table.set_steps(&stream, StepRange::new(Step(min), Step(max)));
         }
-        let dialect = Dialect { groups, ..Dialect::default() };
+        let group = table.entries().next().unwrap().stream.to_owned();
+        let members = groups.then(|| ("voice_call".to_owned(), group)).into_iter().collect();
+        let dialect = Dialect { groups, members, ..Dialect::default() };
         let Ok(Content::Table(import)) = paste(&to_xml(&table, &dialect), Some(Unit::Millibel)) else { panic!() };
         prop_assert!(import.findings.iter().all(|found| found.rule.severity != Severity::Error));
         dialect.complete(&mut table);
- prop_assert_eq!((import.table, import.dialect), (table, dialect));
+        prop_assert_eq!((import.table, import.dialect), (table, dialect));
     }
 }

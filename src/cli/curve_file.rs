@@ -3,21 +3,48 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::android::{self, Content, Import, ReadError, Unit, plain_name};
+use crate::android::{
+    self, Car, Content, Import, MODEM_NOTE, ReadError, Unit, is_call_curve, plain_name,
+};
 use crate::params::Id;
 use crate::state::Curves;
 use crate::support::files;
-use crate::support::text::{log, stand_in};
+use crate::support::text::{log, printable, stand_in};
 use crate::volume::{Curve, CurveTable};
 
 pub(super) const UNIT_HELP: &str = "The unit of levels that could be either";
+pub(super) const ZONE_HELP: &str =
+    "A car's zone, by its name or audioZoneId [default: the primary]";
 
 pub(super) fn open(path: &Path, unit: Option<Unit>) -> Result<Content> {
-    match android::open(path, unit) {
+    let mut bar = None;
+    let content = android::open_with_progress(path, unit, &mut |done, total| {
+        bar.get_or_insert_with(|| progress_bar(total)).set_position(done);
+        true
+    });
+    bar.inspect(ProgressBar::finish_and_clear);
+    match content {
         Err(question @ ReadError::UnitNeeded(_)) => bail!("{question}: add --unit db or --unit mb"),
         content => Ok(content?),
     }
+}
+
+/// It shows only on a terminal.
+fn progress_bar(bytes: Option<u64>) -> ProgressBar {
+    let (bar, template) = match bytes {
+        Some(bytes) => (ProgressBar::new(bytes), "Reading {wide_bar} {percent}%, {eta} left"),
+        None => (ProgressBar::no_length(), "Reading {spinner} {bytes}"),
+    };
+    bar.with_style(ProgressStyle::with_template(template).expect("the templates are well formed"))
+}
+
+/// The place of the zone that was typed.
+pub(super) fn zone_named(car: Option<&Car>, typed: &str) -> Result<usize> {
+    let car = car.context("--zone is for a car's configuration, and these curves have no zones")?;
+    car.find_zone(typed)
+        .with_context(|| format!("zone must be one of {:?}, not \"{typed}\"", car.zone_names()))
 }
 
 /// Refuses a file with nothing to play, and says what was left out of any other.
@@ -38,7 +65,16 @@ pub(super) fn adopt(path: &Path, unit: Option<Unit>, curves: &mut Curves) -> Res
     Ok(None)
 }
 
+/// Says that the modem has no use for it, if a call's curve is among these.
+pub(super) fn note_modem<'a>(table: &CurveTable, streams: impl IntoIterator<Item = &'a str>) {
+    if let Some(stream) = streams.into_iter().find(|stream| is_call_curve(table, stream)) {
+        log(format_args!("note: {}: {MODEM_NOTE}", printable(stream)));
+    }
+}
+
+/// Says what there is to know of the curve that is about to play.
 pub(super) fn note_stand_in(table: &CurveTable, stream: &str, device: &str) {
+    note_modem(table, [stream]);
     if let Some(what) = stand_in(table.resolve(stream, device).origin) {
         log(format_args!("note: there is no curve for {stream} on {device}, so {what}"));
     }

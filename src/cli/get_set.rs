@@ -39,7 +39,7 @@ pub(super) struct Get {
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Set {
-    /// A parameter, or step, preset, curves or audiogram
+    /// A parameter, or step, preset, curves, zone or audiogram
     id: String,
     /// What the flag of that name takes, or a change: 1+, 0.05-, 3dB-, toggle
     #[arg(allow_hyphen_values = true)]
@@ -48,6 +48,8 @@ pub(super) struct Set {
     output: Option<String>,
     #[arg(long, help = super::curve_file::UNIT_HELP)]
     unit: Option<crate::android::Unit>,
+    #[arg(long, value_name = "NAME", help = super::curve_file::ZONE_HELP)]
+    zone: Option<String>,
 }
 
 fn param(typed: &str, others: &str) -> Result<&'static Param> {
@@ -157,8 +159,9 @@ impl Set {
     }
 
     fn apply(&self, settings: &mut Document) -> Result<()> {
-        let mut flags: SoundFlags = SoundFlags { unit: self.unit, ..SoundFlags::default() };
         let (text, values) = (self.value.clone(), settings.values());
+        let mut flags: SoundFlags =
+            SoundFlags { unit: self.unit, zone: self.zone.clone(), ..SoundFlags::default() };
         match (self.id.as_str(), relative::split(&text)) {
             ("step", Some((amount, sign))) => return move_step(settings, amount, sign),
             // What `get step` prints must not change the sound.
@@ -173,9 +176,10 @@ impl Set {
                 flags.step = Some(text);
             }
             ("preset", _) => flags.preset = Some(text),
+            ("zone", _) => flags.zone = Some(text),
             ("curves", _) => flags.curves = Some(text.into()),
             (id, _) => {
-                let param = param(id, "step, preset, curves and audiogram")?;
+                let param = param(id, "step, preset, curves, zone and audiogram")?;
                 let moved = param
                     .moved(values[param.id], &text)
                     .transpose()

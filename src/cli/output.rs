@@ -70,6 +70,24 @@ pub(super) fn json(items: &[impl Serialize]) -> Result<()> {
     })
 }
 
+/// Items as JSON, or else these of their fields as the columns of a table.
+pub(super) fn records(format: Format, fields: &[&str], items: &[impl Serialize]) -> Result<()> {
+    use serde_json::Value;
+    if format == Format::Json {
+        return json(items);
+    }
+    let cell = |value: &Value| match value {
+        Value::String(words) => text(words),
+        // JSON would write a whole number of seconds or dB as 3.0.
+        _ => number(value.as_f64().map(|figure| figure.to_string()).unwrap_or_default()),
+    };
+    let row = |item| -> Result<Vec<Cell>> {
+        let item = serde_json::to_value(item)?;
+        Ok(fields.iter().map(|field| cell(&item[field])).collect())
+    };
+    rows(format, fields, items.iter().map(row).collect::<Result<_>>()?)
+}
+
 /// Rows as CSV if that is the format, and else aligned.
 pub(super) fn rows(format: Format, headings: &[&str], rows: Vec<Vec<Cell>>) -> Result<()> {
     if format == Format::Csv { csv(headings, rows) } else { print(&aligned(headings, &rows)) }

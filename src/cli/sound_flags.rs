@@ -27,6 +27,7 @@ pub(super) struct SoundFlags<const FOR_MIX: bool = false> {
     pub preset: Option<String>,
     pub curves: Option<PathBuf>,
     pub unit: Option<Unit>,
+    pub zone: Option<String>,
     /// As typed, since a stream or device may be a name from the curves.
     pub params: Vec<(Id, String)>,
     pub step: Option<String>,
@@ -135,11 +136,12 @@ impl<const FOR_MIX: bool> clap::Args for SoundFlags<FOR_MIX> {
                 own(
                     "curves",
                     "FILE",
-                    "Take the dB curves from Android XML, a dumpsys or plain points, or \"built-in\"",
+                    "Take the dB curves from Android XML, a car's audio configuration, a dumpsys, a bug report or plain points, or \"built-in\"",
                 )
                 .value_parser(value_parser!(PathBuf)),
             )
             .arg(own("unit", "UNIT", curve_file::UNIT_HELP).value_parser(value_parser!(Unit)))
+            .arg(own("zone", "NAME", curve_file::ZONE_HELP))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -154,6 +156,7 @@ impl<const FOR_MIX: bool> clap::FromArgMatches for SoundFlags<FOR_MIX> {
             preset: text("preset"),
             curves: matches.get_one("curves").cloned(),
             unit: matches.get_one("unit").copied(),
+            zone: text("zone"),
             params: PARAMS.iter().filter_map(|param| Some((param.id, text(param.key)?))).collect(),
             step: text("step"),
         })
@@ -168,8 +171,8 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
     /// The sound that the flags give, from the defaults.
     pub fn sound(&self) -> Result<(Values, Curves)> {
         let mut document = Document::default();
-        self.apply(&mut document)?;
-        Ok((document.apply_to(Values::default()), document.curves()))
+        self.apply_as_given(&mut document)?;
+        Ok((document.values(), document.curves()))
     }
 
     pub fn refuse_to_overwrite(&self, output: &Path) -> Result<()> {
@@ -178,7 +181,23 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
         inputs.try_for_each(|input| super::output::refuse_to_overwrite(input, output))
     }
 
+    /// For settings that may be playing. Unless a volume is given too, a car's gains come in no
+    /// louder than what they replace.
     pub fn apply(&self, document: &mut Document) -> Result<()> {
+        let (old_curves, old_values) = (document.curves(), document.values());
+        self.apply_as_given(document)?;
+        let (curves, values) = (document.curves(), document.values());
+        let has_volume = self.step.is_some()
+            || self.preset.is_some()
+            || self.params.iter().any(|(id, _)| *id == Id::VolumeIndex);
+        if curves.dialect.car.is_some() && curves.table != old_curves.table && !has_volume {
+            let index = curves.index_no_louder(&values, (&old_curves, &old_values));
+            document.set_value(Id::VolumeIndex, index);
+        }
+        Ok(())
+    }
+
+    fn apply_as_given(&self, document: &mut Document) -> Result<()> {
         let mut curves = document.curves();
         let has_stored_step =
             [Id::VolumeIndex, Id::VolumeSteps].iter().any(|&id| document.value(id).is_some());
@@ -202,6 +221,13 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             Some(path) => points = curve_file::adopt(path, self.unit, &mut curves)?,
             None => {}
         }
+        if let Some(typed) = &self.zone {
+            curves.choose_zone(curve_file::zone_named(curves.dialect.car.as_ref(), typed)?);
+        }
+        // A car has no steps but its own.
+        if curves.dialect.car.is_some() && (self.curves.is_some() || self.zone.is_some()) {
+            document.set_value(Id::VolumeSteps, 0.0);
+        }
         for (id, text) in &self.params {
             let value = match (id, id.param().parse(text)) {
                 (Id::Stream | Id::Device, Err(_)) => {
@@ -212,7 +238,7 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             };
             document.set_value(*id, value);
         }
-        let values = document.apply_to(Values::default());
+        let values = document.values();
         let (stream, device) = curves.chosen(&values);
         let (stream, device) = (stream.to_owned(), device.to_owned());
         points.into_iter().for_each(|curve| curves.edit(&stream, &device, curve));
@@ -226,7 +252,7 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             if !is_given && values[Id::VolumeSteps] == Id::VolumeSteps.param().default {
                 document.set_value(Id::VolumeSteps, 0.0);
             }
-            let steps = curves.level(&document.apply_to(Values::default())).steps;
+            let steps = curves.level(&document.values()).steps;
             let step = text.trim().parse().map_or(Step(u16::MAX), Step);
             ensure!(
                 step <= steps.max(),

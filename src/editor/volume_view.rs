@@ -75,6 +75,7 @@ fn curve(ui: &mut Ui, controls: &Controls) {
     let Level { step: current, steps, .. } = controls.values.level(&playing);
     ui.horizontal(|ui| ui.heading("Level of each step"));
     widgets::stand_in_note(ui, playing.origin);
+    super::curves::modem_note(ui, controls);
     let levels: Vec<(Step, f32)> =
         steps.iter().map(|step| (step, playing.curve.level(step, steps).0)).collect();
     let audible = || levels.iter().filter(|(_, level)| level.is_finite());

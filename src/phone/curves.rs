@@ -1,5 +1,7 @@
 //! A table of curves, in a form that the audio thread can look up.
 
+use super::event::Platform;
+use crate::android::Car;
 use crate::volume::streams::{DEVICES, STREAMS};
 use crate::volume::{Curve, CurveTable, Decibels, Step, StepRange};
 
@@ -29,6 +31,8 @@ pub(crate) struct Device(pub usize);
 impl Device {
     pub const HEADSET: Self = Self(0);
     pub const SPEAKER: Self = Self(1);
+    pub const EARPIECE: Self = Self(2);
+    pub const EXT_MEDIA: Self = Self(3);
     pub const HEARING_AID: Self = Self(4);
 }
 
@@ -38,21 +42,47 @@ pub(crate) struct PhoneCurves {
     pub(super) ranges: Vec<StepRange>,
     /// By stream, then by device.
     curves: Vec<Vec<Curve>>,
+    /// By stream: the one that stands for its volume group, which may be itself.
+    groups: Vec<Stream>,
+    /// By stream: the address of its bus in a car.
+    buses: Vec<Option<String>>,
+    /// They are a car's, and make any platform a car.
+    pub has_bus_gains: bool,
 }
 
 impl PhoneCurves {
     /// For Android's own streams and devices.
     pub fn stock(table: &CurveTable) -> Self {
-        Self::new(table, &STREAMS, &DEVICES)
+        Self::new(table, None, &STREAMS, &DEVICES)
     }
 
     /// Each list begins with Android's own names, in their order.
-    pub fn new(table: &CurveTable, streams: &[&str], devices: &[&str]) -> Self {
+    pub fn new(table: &CurveTable, car: Option<&Car>, streams: &[&str], devices: &[&str]) -> Self {
         let owned = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect();
         let of_stream = |stream: &&str| {
             devices.iter().map(|device| table.resolve(stream, device).curve).collect()
         };
+        let owner =
+            |stream| table.curve_owner(if table.takes_musics(stream) { "music" } else { stream });
+        let on_bus = |stream| car?.group_and_bus(owner(stream));
+        let shares_step = |a, b| match car {
+            Some(_) => {
+                on_bus(a).is_some() && on_bus(a).map(|bus| bus.0) == on_bus(b).map(|bus| bus.0)
+            }
+            None => table.curve_owner(a) == table.curve_owner(b),
+        };
+        let group = |stream: usize| {
+            let mut candidates = [Stream::MUSIC.0].into_iter().chain(0..stream);
+            Stream(
+                candidates
+                    .find(|&other| shares_step(streams[other], streams[stream]))
+                    .unwrap_or(stream),
+            )
+        };
         Self {
+            groups: (0..streams.len()).map(group).collect(),
+            buses: streams.iter().map(|&stream| Some(on_bus(stream)?.1.to_owned())).collect(),
+            has_bus_gains: car.is_some(),
             streams: owned(streams),
             devices: owned(devices),
             ranges: streams.iter().map(|stream| table.steps(stream)).collect(),
@@ -62,6 +92,28 @@ impl PhoneCurves {
 
     pub fn range(&self, stream: Stream) -> StepRange {
         self.ranges[stream.0]
+    }
+
+    /// Gives a stream, and the others of its volume group, another highest step. Step 0 changes nothing.
+    pub fn set_highest(&mut self, stream: Stream, highest: Step) {
+        for (range, group) in self.ranges.iter_mut().zip(&self.groups) {
+            if *group == self.groups[stream.0] {
+                *range = range.with_max(highest);
+            }
+        }
+    }
+
+    /// The stream whose step this one follows outside a call, or else itself.
+    pub(super) fn leader(&self, stream: Stream, platform: Platform) -> Stream {
+        let has_groups = self.groups.iter().enumerate().any(|(own, group)| group.0 != own);
+        match platform {
+            Platform::Car if has_groups => self.groups[stream.0],
+            _ => platform.leader(stream),
+        }
+    }
+
+    pub(super) fn bus(&self, stream: Stream) -> Option<&str> {
+        self.buses[stream.0].as_deref()
     }
 
     /// On the curve of `stream`, among the steps of `ranged`.

@@ -48,7 +48,7 @@ pub(crate) enum Platform {
     Television,
     /// As a phone, but dial tones follow music
     Tablet,
-    /// Only accessibility and assistant follow music
+    /// The streams of a volume group share a step, and no route or level rule applies
     Car,
 }
 
@@ -58,7 +58,7 @@ impl Platform {
     }
 
     /// The stream whose step this one follows outside a call, or else itself.
-    pub fn leader(self, stream: Stream) -> Stream {
+    pub(super) fn leader(self, stream: Stream) -> Stream {
         match (self, stream) {
             (_, Stream::BLUETOOTH_SCO) => stream,
             (Self::Television, _) | (_, Stream::ACCESSIBILITY | Stream::ASSISTANT) => Stream::MUSIC,
@@ -76,6 +76,15 @@ pub(crate) enum Link {
     Wired,
     Usb,
     Bluetooth,
+    /// Bluetooth that Android knows to be worn, with USB's safe volume: LE, or A2DP marked as headphones
+    #[value(alias = "bluetooth-le")]
+    BluetoothHeadphones,
+}
+
+impl Link {
+    pub(super) fn is_bluetooth(self) -> bool {
+        matches!(self, Self::Bluetooth | Self::BluetoothHeadphones)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

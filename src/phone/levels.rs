@@ -1,12 +1,13 @@
-//! From a stream's step to its level, as Android 14's `AudioPolicyManager` works it out.
+//! From a stream's step and route to its level, as Android 14's `AudioPolicyManager` works it out.
 
 use super::curves::{Device, PhoneCurves, Stream};
-use super::event::{Link, Platform, Ringer};
+use super::event::{Platform, Ringer};
 use super::model::Phone;
+use super::route::{Route, Routing};
 use super::rules::{Level, Rule};
 use crate::volume::{Decibels, Step};
 
-/// How far under the ring curve accessibility may be while the phone rings.
+/// How far under the ring's level accessibility may be while the phone rings.
 const UNDER_RING_DB: f32 = 4.0;
 const OVER_CALL_DB: f32 = 3.0;
 const IN_EARS_DB: f32 = 6.0;
@@ -14,40 +15,58 @@ const IN_EARS_DB: f32 = 6.0;
 const ALERT_FLOOR_DB: f32 = -36.0;
 const UNDER_MUSIC_DB: f32 = 12.0;
 const INAUDIBLE_DB: f32 = -96.0;
+/// A hearing aid is told its level in one signed byte.
+const HEARING_AID_FLOOR_DB: f32 = -128.0;
 
 impl Phone {
     pub fn level(&self, stream: Stream, curves: &PhoneCurves) -> Level {
-        let mut level = self.by_policy(stream, curves);
+        let routing = self.routing(stream, curves);
+        let mut level = self.by_policy(stream, routing.route, curves);
+        level.routed_by = routing.picked_by;
+        if routing.route == Route::Only(Device::HEARING_AID) {
+            level
+                .change(Rule::OnHearingAid, level.decibels.0 + self.hearing_aid_db(stream, curves));
+        }
+        if let Some(rule) = self.route_muting(stream, routing) {
+            level.silence(rule);
+        }
         if stream == Stream::MUSIC && !level.decibels.is_silence() {
             if self.has_music_lost_focus() {
-                level.change(Rule::SilencedByFocus, Decibels::SILENCE.0);
+                level.silence(Rule::SilencedByFocus);
             } else if let Some((by, gain)) = self.duck.target() {
-                level.decibels.0 += gain.decibels().0;
-                level.note(if by == Stream::ASSISTANT {
-                    Rule::DuckedByAssistant
-                } else {
-                    Rule::DuckedByNotification
-                });
+                level.duck(by, gain);
             }
+        }
+        match routing.route {
+            _ if level.decibels.is_silence() => {}
+            Route::CallLink(_) if matches!(stream, Stream::VOICE_CALL | Stream::BLUETOOTH_SCO) => {
+                level.decibels = Decibels(0.0);
+                level.note(Rule::OnCallLink);
+            }
+            Route::Only(Device::SPEAKER) if curves.is_worn(self.options.device) => {
+                level.played = Decibels::SILENCE;
+                level.unducked = Decibels::SILENCE;
+                level.note(Rule::OnSpeakerOnly);
+            }
+            _ => {}
         }
         level
     }
 
     fn is_forced(&self, stream: Stream) -> bool {
-        stream == Stream::ENFORCED_AUDIBLE && self.options.forces_shutter
+        stream == Stream::ENFORCED_AUDIBLE && self.options.forces_shutter && !self.is_car()
     }
 
     fn follows_call(&self, stream: Stream) -> bool {
         stream == Stream::DTMF
             && self.is_playing(Stream::VOICE_CALL)
-            && self.options.platform != Platform::Television
+            && !matches!(self.platform, Platform::Television | Platform::Car)
     }
 
     pub(super) fn muting(&self, stream: Stream) -> Option<Rule> {
-        let platform = self.options.platform;
         let leader =
-            if self.follows_call(stream) { Stream::VOICE_CALL } else { platform.leader(stream) };
-        let is_hushed = platform.has_ringer_modes()
+            if self.follows_call(stream) { Stream::VOICE_CALL } else { self.leader(stream) };
+        let is_hushed = self.platform.has_ringer_modes()
             && self.ringer != Ringer::Normal
             && matches!(leader, Stream::RING | Stream::NOTIFICATION);
         let rule = if self.is_muted[leader.0] {
@@ -55,43 +74,70 @@ impl Phone {
         } else {
             is_hushed.then_some(Rule::MutedByRinger)
         };
-        rule.filter(|_| !self.is_forced(stream))
+        // A car mutes a whole volume group.
+        let is_exempt =
+            self.is_forced(stream) || (stream == Stream::ACCESSIBILITY && !self.is_car());
+        rule.filter(|_| !is_exempt)
     }
 
-    fn on_curve(&self, stream: Stream, curves: &PhoneCurves) -> Level {
-        let (device, highest) = (self.device_of(stream, curves), curves.range(stream).max());
-        let (curve, device, step, rule) = if self.is_forced(stream) {
-            (stream, Device::SPEAKER, highest, Some(Rule::ForcedShutter))
+    fn route_muting(&self, stream: Stream, routing: Routing) -> Option<Rule> {
+        let feeds_two = matches!(routing.route, Route::WithSpeaker(_));
+        match stream {
+            Stream::TTS => self.refuses_tts().then_some(Rule::Refused),
+            Stream::RING | Stream::ALARM if routing.shares_mixer_with_shutter => {
+                Some(Rule::MutedByShutter)
+            }
+            _ => (feeds_two && routing.asked != routing.route).then_some(Rule::MutedByRoute),
+        }
+    }
+
+    /// What the hearing aid itself takes off every stream.
+    fn hearing_aid_db(&self, stream: Stream, curves: &PhoneCurves) -> f32 {
+        let is_in_call = stream == Stream::VOICE_CALL || self.is_playing(Stream::VOICE_CALL);
+        let leader = if is_in_call { Stream::VOICE_CALL } else { Stream::MUSIC };
+        let step = self.step_on(leader, Device::HEARING_AID);
+        curves.level(leader, Device::HEARING_AID, step, leader).0.trunc().max(HEARING_AID_FLOOR_DB)
+    }
+
+    fn on_curve(&self, stream: Stream, route: Route, curves: &PhoneCurves) -> Level {
+        let (device, highest) = (route.volume_device(), curves.range(stream).max());
+        let (curve, step, rule) = if self.is_forced(stream) {
+            (stream, highest, Some(Rule::ForcedShutter))
         } else if self.follows_call(stream) {
-            (
-                Stream::VOICE_CALL,
-                device,
-                self.steps.as_for(stream, Stream::VOICE_CALL, device),
-                Some(Rule::FollowsCall),
-            )
+            let step = self.steps.as_for(stream, Stream::VOICE_CALL, device);
+            (Stream::VOICE_CALL, step, Some(Rule::FollowsCall))
+        } else if matches!(route, Route::WithSpeaker(_)) {
+            (stream, self.step_on(stream, device), Some(Rule::OnSpeakerToo))
         } else {
             let is_limited = stream == Stream::MUSIC && self.is_at_safe_limit(curves);
-            let rule = (device != self.options.device)
-                .then_some(Rule::OnSpeakerToo)
-                .or(is_limited.then_some(Rule::SafeVolume));
-            (stream, device, self.step_on(stream, device), rule)
+            (stream, self.step_on(stream, device), is_limited.then_some(Rule::SafeVolume))
         };
-        let mut level = Level::new(step, highest, curves.level(curve, device, step, stream));
+        let sent = if route == Route::Only(Device::HEARING_AID) { highest } else { step };
+        let mut level = Level::new(route, step, highest, curves.level(curve, device, sent, stream));
         rule.inspect(|&rule| level.note(rule));
         level
     }
 
-    fn by_policy(&self, stream: Stream, curves: &PhoneCurves) -> Level {
-        let mut level = self.on_curve(stream, curves);
-        if let Some(rule) = self.muting(stream) {
-            level.change(rule, Decibels::SILENCE.0);
-            level.note(rule);
-        } else if stream == Stream::ACCESSIBILITY && self.is_playing(Stream::RING) {
-            let ring = curves.level(Stream::RING, self.options.device, level.step, Stream::RING);
-            level.change(Rule::RaisedForRing, level.decibels.0.max(ring.0 - UNDER_RING_DB));
-        } else {
-            self.cap_in_call(stream, &mut level, curves);
-            self.spare_the_ears(stream, &mut level, curves);
+    /// `computeVolume`: the level that the stream is sent at on this route.
+    fn by_policy(&self, stream: Stream, route: Route, curves: &PhoneCurves) -> Level {
+        let mut level = self.on_curve(stream, route, curves);
+        let is_ringing = self.is_playing(Stream::RING) && !self.is_playing(Stream::VOICE_CALL);
+        match self.muting(stream) {
+            Some(rule) => level.silence(rule),
+            None if self.is_car() => {}
+            None if stream == Stream::ACCESSIBILITY && is_ringing => {
+                // The ring as it would play at this step, so music holds it down too.
+                let on_curve =
+                    curves.level(Stream::RING, route.volume_device(), level.step, Stream::RING);
+                let mut ring = Level::new(route, level.step, level.highest, on_curve);
+                self.limit_in_ears(Stream::RING, &mut ring, curves);
+                let least = ring.decibels.0 - UNDER_RING_DB;
+                level.change(Rule::RaisedForRing, level.decibels.0.max(least));
+            }
+            None => {
+                self.cap_in_call(stream, &mut level, curves);
+                self.limit_in_ears(stream, &mut level, curves);
+            }
         }
         level
     }
@@ -109,7 +155,7 @@ impl Phone {
         ];
         if self.is_playing(Stream::VOICE_CALL) && CAPPED.contains(&stream) {
             // Android mutes by setting step 0.
-            let call = self.by_policy(Stream::VOICE_CALL, curves);
+            let call = self.by_policy(Stream::VOICE_CALL, level.route, curves);
             let is_off = call.step == Step(0) || call.has(Rule::Muted);
             if !(is_off && matches!(stream, Stream::RING | Stream::ACCESSIBILITY)) {
                 level.change(
@@ -120,7 +166,8 @@ impl Phone {
         }
     }
 
-    fn spare_the_ears(&self, stream: Stream, level: &mut Level, curves: &PhoneCurves) {
+    /// Alerts are held down on a headset or hearing aid.
+    fn limit_in_ears(&self, stream: Stream, level: &mut Level, curves: &PhoneCurves) {
         const ALERTS: [Stream; 5] = [
             Stream::ALARM,
             Stream::RING,
@@ -128,25 +175,22 @@ impl Phone {
             Stream::SYSTEM,
             Stream::ENFORCED_AUDIBLE,
         ];
-        if !curves.is_worn(self.options.device)
-            || !ALERTS.contains(&stream)
-            || self.is_forced(stream)
-        {
+        let (Route::Only(device) | Route::WithSpeaker(device)) = level.route else { return };
+        if !curves.is_worn(device) || !ALERTS.contains(&stream) || self.is_forced(stream) {
             return;
         }
         let is_ringing = stream == Stream::RING && self.is_playing(stream);
-        let has_music =
-            if is_ringing { self.had_music_as_ring_began } else { self.has_had_music() };
-        let is_shared = level.has(Rule::OnSpeakerToo);
-        if has_music || !is_shared {
+        let has_music = self.has_had_music() || (is_ringing && self.had_music_as_ring_began);
+        let is_shared = matches!(level.route, Route::WithSpeaker(_));
+        if has_music || !(is_shared && matches!(stream, Stream::RING | Stream::ALARM)) {
             level.change(Rule::LowerInEars, level.decibels.0 - IN_EARS_DB);
         }
         if has_music {
-            let music = self.by_policy(Stream::MUSIC, curves).decibels.0;
+            let route = self.routing(Stream::MUSIC, curves).asked;
+            let music = self.by_policy(Stream::MUSIC, route, curves).decibels.0;
             let rule = if music < ALERT_FLOOR_DB { Rule::HeldToFloor } else { Rule::HeldToMusic };
             level.change(rule, level.decibels.0.min(music.max(ALERT_FLOOR_DB)));
-            let is_bluetooth =
-                self.options.link == Link::Bluetooth && curves.is_headset(self.options.device);
+            let is_bluetooth = self.options.link.is_bluetooth() && curves.is_headset(device);
             if is_bluetooth && !is_shared && level.decibels.0 > INAUDIBLE_DB {
                 level.change(
                     Rule::RaisedOverBluetooth,

@@ -7,13 +7,15 @@ mod focus;
 mod levels;
 mod mixer;
 mod model;
+mod route;
 mod rules;
 mod steps;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub(crate) use self::curves::{Device, PhoneCurves, Stream};
 pub(crate) use self::event::{Event, Key, Link, Options, Platform, Ringer};
 pub(crate) use self::mixer::{Arithmetic, Mixer, SPAN, Sum};
 pub(crate) use self::model::Phone;
+pub(crate) use self::route::Route;
 pub(crate) use self::rules::{Level, Rule};

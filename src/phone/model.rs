@@ -1,8 +1,9 @@
 //! A phone's state, and how events and time change it. Only [`Phone::new`] allocates.
 
 use super::curves::{Device, PhoneCurves, Stream};
-use super::event::{Event, Key, Link, Options, Ringer};
+use super::event::{Event, Key, Link, Options, Platform, Ringer};
 use super::focus::Duck;
+use super::route::{Route, Routing, route};
 use super::steps::Steps;
 use crate::volume::Step;
 use crate::volume::streams::usual_steps;
@@ -13,10 +14,13 @@ const MUSIC_LINGERS_SECONDS: f64 = 5.0;
 const FOCUS_LOSS_SECONDS: f64 = 0.1;
 /// After this much music over the safe volume, the limit returns.
 const LOUD_SECONDS: f64 = 20.0 * 3600.0;
+const SAFE_WIRED_STEP: Step = Step(10);
 const SAFE_USB_DB: f32 = -37.0;
 
 pub(crate) struct Phone {
     pub options: Options,
+    /// That of the options, unless the curves are a car's.
+    pub platform: Platform,
     pub ringer: Ringer,
     /// A step past the safe volume was asked for, and the warning awaits an answer.
     pub is_warning: bool,
@@ -25,7 +29,11 @@ pub(crate) struct Phone {
     /// By leader.
     pub(super) is_muted: Vec<bool>,
     pub(super) had_music_as_ring_began: bool,
+    /// By stream.
+    leaders: Vec<Stream>,
     players: Vec<u32>,
+    /// Something else was playing as tts started.
+    was_tts_refused: bool,
     sample_rate: f64,
     /// These count down, in frames.
     music_lingers: u64,
@@ -37,8 +45,11 @@ pub(crate) struct Phone {
 impl Phone {
     /// Every stream is at its highest step.
     pub fn new(curves: &PhoneCurves, options: Options, sample_rate: u32) -> Self {
-        Self {
+        let mut phone = Self {
             options,
+            platform: options.platform,
+            leaders: (0..curves.streams.len()).map(Stream).collect(),
+            was_tts_refused: false,
             ringer: Ringer::Normal,
             is_warning: false,
             steps: Steps::highest(curves),
@@ -50,7 +61,9 @@ impl Phone {
             music_lingers: 0,
             until_focus_is_lost: 0,
             loud_music_left: 0,
-        }
+        };
+        phone.update_leaders(curves);
+        phone
     }
 
     /// With the steps that it leaves the shop with, or their share of another range.
@@ -79,7 +92,16 @@ impl Phone {
 
     /// For before it plays. [`Self::settle`] must follow.
     pub fn set_step(&mut self, stream: Stream, device: Device, step: Step) {
-        self.steps.set(stream, device, step, self.options.platform);
+        self.steps.set(stream, device, step, &self.leaders);
+    }
+
+    /// The stream whose step this one follows outside a call, or else itself.
+    pub fn leader(&self, stream: Stream) -> Stream {
+        self.leaders[stream.0]
+    }
+
+    pub(super) fn is_car(&self) -> bool {
+        self.platform == Platform::Car
     }
 
     pub fn is_playing(&self, stream: Stream) -> bool {
@@ -98,11 +120,23 @@ impl Phone {
         self.options.has_focus && self.is_ringing_or_in_call() && self.until_focus_is_lost == 0
     }
 
-    /// The device whose step and curve a stream takes.
-    pub(super) fn device_of(&self, stream: Stream, curves: &PhoneCurves) -> Device {
-        let is_shared =
-            matches!(stream, Stream::RING | Stream::ALARM) && curves.is_worn(self.options.device);
-        if is_shared { Device::SPEAKER } else { self.options.device }
+    pub(super) fn routing(&self, stream: Stream, curves: &PhoneCurves) -> Routing {
+        if self.is_car() {
+            let bus = Route::Bus(self.options.device);
+            return Routing {
+                asked: bus,
+                route: bus,
+                picked_by: stream,
+                shares_mixer_with_shutter: false,
+            };
+        }
+        route(stream, self.options, |stream| self.is_playing(stream), curves)
+    }
+
+    /// A phone plays tts, which is for beacons, only if it starts in silence.
+    pub(super) fn refuses_tts(&self) -> bool {
+        let is_busy = self.players.iter().any(|&count| count > 0);
+        !self.is_car() && if self.is_playing(Stream::TTS) { self.was_tts_refused } else { is_busy }
     }
 
     /// The stream that the volume keys move.
@@ -110,7 +144,7 @@ impl Phone {
         let playing = [Stream::VOICE_CALL, Stream::RING, Stream::NOTIFICATION]
             .into_iter()
             .find(|&stream| self.is_playing(stream));
-        self.options.platform.leader(playing.unwrap_or(Stream::MUSIC))
+        self.leader(playing.unwrap_or(Stream::MUSIC))
     }
 
     fn frames(&self, seconds: f64) -> u64 {
@@ -130,10 +164,16 @@ impl Phone {
             Event::Stop(_) => {}
             Event::Key(key) => self.press(key, curves),
             Event::Step(stream, step) => {
-                self.set_step(stream, self.device_of(stream, curves), step)
+                self.set_step(stream, self.routing(stream, curves).route.volume_device(), step);
+                if stream == Stream::RING && step > Step(0) && self.ringer == Ringer::Vibrate {
+                    self.set_ringer(Ringer::Normal);
+                }
             }
-            Event::Ringer(ringer) => self.ringer = ringer,
-            Event::Options(options) => self.change_options(options),
+            Event::Ringer(ringer) => self.set_ringer(ringer),
+            Event::Options(options) => {
+                self.options = options;
+                self.is_warning = false;
+            }
         }
         let was_asked = matches!(event, Event::Key(_) | Event::Step(..));
         self.is_warning |=
@@ -150,42 +190,59 @@ impl Phone {
             _ if self.is_playing(stream) => {}
             Stream::RING => self.had_music_as_ring_began = self.has_had_music(),
             Stream::MUSIC => self.duck.land(),
+            Stream::TTS => self.was_tts_refused = self.refuses_tts(),
             _ => {}
         }
         self.players[stream.0] += 1;
     }
 
-    fn change_options(&mut self, new: Options) {
-        let old = std::mem::replace(&mut self.options, new);
-        if old.platform != new.platform {
-            // What was muted stays so, under its new leader.
-            let was_muted: [bool; 12] =
-                std::array::from_fn(|stream| self.is_muted[old.platform.leader(Stream(stream)).0]);
-            for (stream, _) in was_muted.into_iter().enumerate().filter(|(_, was_muted)| *was_muted)
-            {
-                self.is_muted[new.platform.leader(Stream(stream)).0] = true;
-            }
-            self.steps.follow(new.platform, |_, _| true);
+    /// For a change of platform, or of the curves' volume groups.
+    fn update_leaders(&mut self, curves: &PhoneCurves) {
+        self.platform = if curves.has_bus_gains { Platform::Car } else { self.options.platform };
+        let (platform, streams) = (self.platform, 0..self.leaders.len());
+        let leader = |stream| curves.leader(Stream(stream), platform);
+        if streams.clone().all(|stream| self.leaders[stream] == leader(stream)) {
+            return;
         }
-        self.is_warning = false;
+        // What was muted stays so, under its new leader.
+        for stream in streams.clone() {
+            self.is_muted[stream] = self.is_muted[self.leaders[stream].0];
+        }
+        for stream in streams {
+            self.leaders[stream] = leader(stream);
+            self.is_muted[leader(stream).0] |= self.is_muted[stream];
+        }
+        self.steps.follow(&self.leaders, |_, _| true);
+    }
+
+    /// That is vibrate. Outside a call a ring always has the speaker's step.
+    fn is_ring_at_zero(&self) -> bool {
+        self.platform.has_ringer_modes() && self.step_on(Stream::RING, Device::SPEAKER) == Step(0)
+    }
+
+    fn set_ringer(&mut self, ringer: Ringer) {
+        self.ringer = ringer;
+        if ringer == Ringer::Normal && self.is_ring_at_zero() {
+            self.set_step(Stream::RING, Device::SPEAKER, Step(1));
+        }
     }
 
     fn press(&mut self, key: Key, curves: &PhoneCurves) {
         let stream = self.keyed_stream();
-        let (device, range) = (self.device_of(stream, curves), curves.range(stream));
+        let (device, range) =
+            (self.routing(stream, curves).asked.volume_device(), curves.range(stream));
         let step = self.step_on(stream, device);
-        let moves_ringer = stream == Stream::RING && self.options.platform.has_ringer_modes();
-        self.is_muted[stream.0] &= key != Key::Up;
+        let moves_ringer = stream == Stream::RING && self.platform.has_ringer_modes();
+        if key == Key::Up || (key == Key::Down && self.platform == Platform::Television) {
+            self.is_muted[stream.0] = false;
+        }
         match (key, moves_ringer.then_some(self.ringer)) {
             (Key::Confirm, _) => {
                 (self.is_warning, self.loud_music_left) = (false, self.frames(LOUD_SECONDS))
             }
             (Key::Mute, _) => self.is_muted[stream.0] ^= true,
             (Key::Down, Some(Ringer::Normal)) if step <= Step(1) => self.ringer = Ringer::Vibrate,
-            (Key::Up, Some(Ringer::Vibrate)) => {
-                self.ringer = Ringer::Normal;
-                self.set_step(stream, device, step.max(Step(1)));
-            }
+            (Key::Up, Some(Ringer::Vibrate)) => self.set_ringer(Ringer::Normal),
             (_, Some(Ringer::Vibrate | Ringer::Silent)) => {}
             (Key::Up, _) => self.set_step(stream, device, Step(step.0 + 1).min(range.max())),
             (Key::Down, _) => self.set_step(
@@ -204,10 +261,11 @@ impl Phone {
             curves.level(Stream::MUSIC, device, step, Stream::MUSIC).0 <= SAFE_USB_DB
         };
         match link {
-            _ if !(has_safe_volume && curves.is_headset(device)) => None,
-            // Step 10 of 15.
-            Link::Wired => Some(Step(range.max().0 * 2 / 3)),
-            Link::Usb => range.iter().take_while(is_safe).last().or(Some(Step(0))),
+            _ if !(has_safe_volume && curves.is_headset(device)) || self.is_car() => None,
+            Link::Wired => Some(SAFE_WIRED_STEP).filter(|&safe| safe < range.max()),
+            Link::Usb | Link::BluetoothHeadphones => {
+                range.iter().take_while(is_safe).last().or(Some(Step(0)))
+            }
             Link::Bluetooth => None,
         }
     }
@@ -226,6 +284,10 @@ impl Phone {
     /// Draws the consequences of any change, also of the curves.
     pub fn settle(&mut self, curves: &PhoneCurves) {
         self.steps.fit(curves);
+        self.update_leaders(curves);
+        if self.ringer == Ringer::Normal && self.is_ring_at_zero() {
+            self.ringer = Ringer::Vibrate;
+        }
         if let Some(safe) = self.excess(curves).filter(|_| self.loud_music_left == 0) {
             self.set_step(Stream::MUSIC, self.options.device, safe);
         }

@@ -1,6 +1,8 @@
 //! A stream's level, and the reasons for it in plain words.
 
-use crate::volume::{Decibels, Step};
+use super::curves::{PhoneCurves, Stream};
+use super::route::Route;
+use crate::volume::{Decibels, Gain, Step};
 
 /// In the order in which they apply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,15 +17,21 @@ pub(crate) enum Rule {
     HeldToMusic,
     HeldToFloor,
     RaisedOverBluetooth,
+    OnHearingAid,
+    OnCallLink,
+    OnSpeakerOnly,
     DuckedByNotification,
     DuckedByAssistant,
     SilencedByFocus,
+    MutedByRoute,
+    MutedByShutter,
+    Refused,
     MutedByRinger,
     Muted,
 }
 
 /// Each rule's id and words.
-const WORDS: [(Rule, &str, &str); 15] = [
+const WORDS: [(Rule, &str, &str); 21] = [
     (Rule::SafeVolume, "safe_volume", "stopped at the safe volume"),
     (Rule::FollowsCall, "follows_call", "follows the call's step and curve"),
     (Rule::ForcedShutter, "forced_shutter", "forced to the speaker's top step"),
@@ -38,45 +46,91 @@ const WORDS: [(Rule, &str, &str); 15] = [
         "raised_over_bluetooth",
         "raised to 12 dB under the music, for Bluetooth",
     ),
+    (
+        Rule::OnHearingAid,
+        "on_hearing_aid",
+        "sent at its top step, and the aid lowers it by the music's or call's level",
+    ),
+    (
+        Rule::OnCallLink,
+        "on_call_link",
+        "sent at 0 dB, as the headset sets the level; its curve's level plays here",
+    ),
+    (Rule::OnSpeakerOnly, "on_speaker_only", "only on the speaker, so not played here"),
     (Rule::DuckedByNotification, "ducked_by_notification", "ducked under a notification"),
     (Rule::DuckedByAssistant, "ducked_by_assistant", "ducked under the assistant"),
     (Rule::SilencedByFocus, "silenced_by_focus", "silenced by a ring or a call"),
+    (Rule::MutedByRoute, "muted_by_route", "muted"),
+    (Rule::MutedByShutter, "muted_by_shutter", "muted by the forced shutter"),
+    (Rule::Refused, "refused", "refused, as something else was playing"),
     (Rule::MutedByRinger, "muted_by_ringer", "muted by the ringer mode"),
     (Rule::Muted, "muted", "muted"),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Level {
+    pub route: Route,
     pub step: Step,
     pub highest: Step,
     /// What the curve gives.
     pub on_curve: Decibels,
-    /// After every rule but ducking, which takes its own time.
-    pub unducked: Decibels,
-    /// Where it is heading, with ducking.
+    /// Where Android's level on its route is heading, with ducking.
     pub decibels: Decibels,
-    rules: u16,
+    /// The same as Evenkeel plays it. That differs on the call link, and on a speaker beside earphones.
+    pub played: Decibels,
+    /// As played, but for ducking, which takes its own time.
+    pub unducked: Decibels,
+    pub(super) routed_by: Stream,
+    rules: u32,
+}
+
+/// Who picked the route is no change of level, unless it is named as the reason.
+impl PartialEq for Level {
+    fn eq(&self, other: &Self) -> bool {
+        let parts = |level: &Self| {
+            let Self { route, step, highest, on_curve, decibels, played, rules, .. } = *level;
+            let muted_by = level.has(Rule::MutedByRoute).then_some(level.routed_by);
+            (route, step, highest, on_curve, decibels, played, rules, muted_by)
+        };
+        parts(self) == parts(other)
+    }
 }
 
 impl Level {
-    pub(super) fn new(step: Step, highest: Step, on_curve: Decibels) -> Self {
-        Self { step, highest, on_curve, unducked: on_curve, decibels: on_curve, rules: 0 }
+    pub(super) fn new(route: Route, step: Step, highest: Step, on_curve: Decibels) -> Self {
+        let [decibels, played, unducked] = [on_curve; 3];
+        let routed_by = Stream::MUSIC;
+        Self { route, step, highest, on_curve, decibels, played, unducked, routed_by, rules: 0 }
     }
 
     pub(super) fn note(&mut self, rule: Rule) {
-        self.rules |= 1 << rule as u16;
+        self.rules |= 1 << rule as u32;
     }
 
     /// The rule is noted only if it makes a difference.
     pub(super) fn change(&mut self, rule: Rule, to: f32) {
         if to != self.unducked.0 {
-            (self.unducked, self.decibels) = (Decibels(to), Decibels(to));
+            [self.decibels, self.played, self.unducked] = [Decibels(to); 3];
             self.note(rule);
         }
     }
 
+    pub(super) fn silence(&mut self, rule: Rule) {
+        self.change(rule, Decibels::SILENCE.0);
+        self.note(rule);
+    }
+
+    pub(super) fn duck(&mut self, by: Stream, gain: Gain) {
+        self.decibels.0 += gain.decibels().0;
+        self.played = self.decibels;
+        self.note(match by {
+            Stream::ASSISTANT => Rule::DuckedByAssistant,
+            _ => Rule::DuckedByNotification,
+        });
+    }
+
     pub fn has(&self, rule: Rule) -> bool {
-        self.rules >> rule as u16 & 1 == 1
+        self.rules >> rule as u32 & 1 == 1
     }
 
     pub fn rule_ids(&self) -> impl Iterator<Item = &'static str> {
@@ -84,13 +138,25 @@ impl Level {
     }
 
     /// The last has the final word.
-    pub fn reasons(&self) -> Vec<&'static str> {
-        let mut reasons: Vec<_> = WORDS
-            .into_iter()
-            .filter(|(rule, ..)| self.has(*rule))
-            .map(|(.., words)| words)
-            .collect();
-        reasons.extend(reasons.is_empty().then_some("its step on its curve"));
+    pub fn reasons(&self, curves: &PhoneCurves) -> Vec<String> {
+        let reason = |(rule, _, words): (Rule, &str, &str)| match (rule, self.route) {
+            (Rule::MutedByRoute, Route::WithSpeaker(device)) => {
+                let holder = match self.routed_by {
+                    Stream::ENFORCED_AUDIBLE => "shutter",
+                    stream => &curves.streams[stream.0],
+                };
+                let device = curves.devices[device.0].replace('_', " ");
+                format!("{words}: the {holder} has the {device} and the speaker")
+            }
+            _ => words.to_owned(),
+        };
+        let mut reasons: Vec<_> =
+            WORDS.into_iter().filter(|(rule, ..)| self.has(*rule)).map(reason).collect();
+        let plain = match curves.has_bus_gains {
+            true => "its bus's gain at its group's step",
+            false => "its step on its curve",
+        };
+        reasons.extend(reasons.is_empty().then(|| plain.to_owned()));
         reasons
     }
 }

@@ -1,7 +1,6 @@
 //! Each stream's step on each device.
 
 use super::curves::{Device, PhoneCurves, Stream};
-use super::event::Platform;
 use crate::volume::{Step, StepRange};
 
 /// Ten times a step, in which Android keeps a volume so that rescaling loses little.
@@ -55,20 +54,19 @@ impl Steps {
     }
 
     /// A follower moves its leader, and a leader all that follow it.
-    pub fn set(&mut self, stream: Stream, device: Device, step: Step, platform: Platform) {
+    pub fn set(&mut self, stream: Stream, device: Device, step: Step, leaders: &[Stream]) {
         if step != self.get(stream, device) {
-            let (leader, range) = (platform.leader(stream), self.0[stream.0].0);
+            let (leader, range) = (leaders[stream.0], self.0[stream.0].0);
             let own = Tenths::of(step.min(range.max()));
             self.0[leader.0].1[device.0] = own.rescaled(range, self.0[leader.0].0);
-            self.follow(platform, |other, on| (other, on) == (leader, device));
+            self.follow(leaders, |other, on| (other, on) == (leader, device));
             self.0[stream.0].1[device.0] = own;
         }
     }
 
     /// Brings into line the followers of each leader and device that `has_moved`.
-    pub fn follow(&mut self, platform: Platform, has_moved: impl Fn(Stream, Device) -> bool) {
-        for stream in 0..self.0.len() {
-            let leader = platform.leader(Stream(stream));
+    pub fn follow(&mut self, leaders: &[Stream], has_moved: impl Fn(Stream, Device) -> bool) {
+        for (stream, &leader) in leaders.iter().enumerate() {
             for device in
                 (0..self.0[stream].1.len()).filter(|&device| has_moved(leader, Device(device)))
             {

@@ -87,9 +87,10 @@ fn gains(events: &[(Event, usize)], mut block: impl FnMut() -> usize) -> Vec<Vec
         for (stream, level) in
             mixer.levels.iter().enumerate().filter(|(stream, _)| was_muted[*stream])
         {
-            // A dial tone changes its leader with a call, and a forced shutter cannot be muted.
+            // A dial tone changes its leader with a call. Only a car mutes accessibility, or a forced shutter.
             let is_asked = matches!(event, Event::Key(Key::Up | Key::Mute))
-                || Stream(stream) == Stream::DTMF
+                || (event == Event::Key(Key::Down) && mixer.phone.platform == Platform::Television)
+                || matches!(Stream(stream), Stream::DTMF | Stream::ACCESSIBILITY)
                 || level.has(Rule::ForcedShutter);
             assert!(
                 is_asked || level.decibels.is_silence(),
@@ -132,5 +133,71 @@ fn random_events_give_the_same_gains_in_a_devices_blocks_and_never_click() {
             // A ramp takes 160 frames, and a duck may add to it.
             assert!(!offline.windows(2).any(|pair| (pair[1] - pair[0]).abs() > 1.1 / 160.0));
         }
+    }
+}
+
+fn muted_music(platform: Platform) -> (Phone, PhoneCurves) {
+    let curves = PhoneCurves::stock(CurveTable::built_in());
+    let mut phone = Phone::unboxed(&curves, Options { platform, ..Options::default() }, RATE);
+    phone.handle(Event::Key(Key::Mute), &curves);
+    (phone, curves)
+}
+
+#[test]
+fn down_unmutes_only_a_television_and_accessibility_is_never_muted() {
+    for (platform, stays_muted) in [(Platform::Phone, true), (Platform::Television, false)] {
+        let (mut phone, curves) = muted_music(platform);
+        let is_silent = |phone: &Phone, stream| phone.level(stream, &curves).played.is_silence();
+        assert!(is_silent(&phone, Stream::ASSISTANT) && !is_silent(&phone, Stream::ACCESSIBILITY));
+        phone.handle(Event::Key(Key::Down), &curves);
+        assert_eq!(is_silent(&phone, Stream::MUSIC), stays_muted);
+        assert_eq!(phone.level(Stream::MUSIC, &curves).step, Step(4));
+    }
+}
+
+#[cfg(target_os = "linux")]
+pub(crate) mod policy {
+    use rig::reference::{PolicyRow, is_same_level};
+
+    use super::*;
+    use crate::volume::streams::DEVICES;
+
+    pub fn stream_named(name: &str) -> Stream {
+        Stream(STREAMS.iter().position(|own| *own == name).unwrap())
+    }
+
+    /// The row's phone, with nothing playing yet.
+    pub fn phone_of(row: &PolicyRow, curves: &PhoneCurves) -> Phone {
+        let options = Options {
+            device: Device(DEVICES.iter().position(|own| *own == row.device).unwrap()),
+            link: Link::from_str(&row.link, false).unwrap(),
+            forces_shutter: row.forces_shutter,
+            ..Options::default()
+        };
+        let mut phone = Phone::new(curves, options, RATE);
+        for (stream, step) in row.steps {
+            for device in 0..DEVICES.len() {
+                phone.set_step(stream_named(stream), Device(device), Step(step));
+            }
+        }
+        phone
+    }
+
+    #[test]
+    fn every_route_and_level_is_that_of_androids_policy_manager() {
+        let Some(rows) = PolicyRow::all() else { return };
+        let curves = PhoneCurves::stock(CurveTable::built_in());
+        let wrong = rows.iter().filter_map(|row| {
+            let (mut phone, stream) = (phone_of(row, &curves), stream_named(&row.stream));
+            for name in &row.playing {
+                phone.handle(Event::Start(stream_named(name)), &curves);
+            }
+            let level = phone.level(stream, &curves);
+            let fits = level.route.name(stream, &curves) == row.routed_to
+                && is_same_level(level.decibels.0, row.decibels);
+            (!fits).then(|| format!("{row:?}\n  {level:?}\n"))
+        });
+        assert!(rows.len() >= 1809);
+        assert_eq!(wrong.take(10).collect::<String>(), "");
     }
 }

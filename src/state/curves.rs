@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, LazyLock};
 
-use crate::android::{Dialect, Import};
+use crate::android::{Dialect, EvenError, Import, even_curve};
 use crate::dsp::{Processor, Speaker};
 use crate::params::{DEVICE_CHOICES, Id, Level, OTHER, STREAM_CHOICES, Values};
-use crate::volume::{Curve, CurveTable, Resolved};
+use crate::volume::{Curve, CurveTable, Decibels, Entry, Resolved, Step};
 
 /// A clone is cheap: it shares the tables.
 #[derive(Clone, Debug, PartialEq)]
@@ -74,6 +74,7 @@ impl Curves {
 
     /// An edit, which is heard at once.
     pub fn edit(&mut self, stream: &str, device: &str, curve: Curve) {
+        let (stream, device) = &self.key(stream, device);
         let table = Arc::make_mut(&mut self.table);
         // Once it is named, it has to hold for itself what it took from music.
         if table.takes_musics(stream) {
@@ -83,12 +84,64 @@ impl Curves {
                 .entries()
                 .for_each(|entry| table.insert(stream, entry.device, entry.curve.clone()));
         }
+        for sharer in self.dialect.car.iter().flat_map(|car| car.streams_sharing_bus(stream)) {
+            table.insert(sharer, device, curve.clone());
+        }
         table.insert(stream, device, curve);
         self.hear_original = false;
     }
 
+    /// Replaces a curve with one of even steps. Step 0 as `highest` keeps the stream's steps.
+    pub fn make_even(
+        &mut self,
+        (stream, device): (&str, &str),
+        highest: Step,
+        [from, to]: [Decibels; 2],
+    ) -> Result<(), EvenError> {
+        if self.dialect.car.is_some() {
+            return Err(EvenError::Car);
+        }
+        let steps = self.table.steps(stream).with_max(highest);
+        self.edit(stream, device, even_curve(steps, from, to)?);
+        let (owner, _) = self.key(stream, device);
+        Arc::make_mut(&mut self.table).set_steps(&owner, steps);
+        Ok(())
+    }
+
+    /// Puts another zone of the car in place of the table.
+    pub fn choose_zone(&mut self, zone: usize) {
+        if let Some(car) = &self.dialect.car {
+            self.adopt(Import::of_car(car.in_zone(zone)), &self.source.clone());
+        }
+    }
+
+    /// The highest volume index, up to that in `values`, at which these curves are no louder than
+    /// `earlier` ones were at theirs. A car's top step is above 0 dB, and full volume is our default.
+    pub fn index_no_louder(&self, values: &Values, earlier: (&Self, &Values)) -> f32 {
+        // Mute and fixed volume only hide the step for now.
+        let on_curve = |curves: &Self, values: &Values| {
+            let (playing, Level { step, steps, .. }) =
+                (curves.playing(values), curves.level(values));
+            (playing.curve.level(step, steps), playing.curve, step, steps)
+        };
+        let limit = on_curve(earlier.0, earlier.1).0;
+        let (level, curve, step, steps) = on_curve(self, values);
+        if level <= limit {
+            return values[Id::VolumeIndex];
+        }
+        let quieter = (0..step.0).rev().map(Step).find(|&step| curve.level(step, steps) <= limit);
+        quieter.map_or(0.0, |step| steps.index_of(step))
+    }
+
+    fn key(&self, stream: &str, device: &str) -> (String, String) {
+        let (stream, device) = self.table.key(stream, device);
+        (stream.to_owned(), device.to_owned())
+    }
+
     /// Takes back the edits of one curve, which may be that it is there at all.
     pub fn revert(&mut self, stream: &str, device: &str) {
+        let (stream, device) = self.key(stream, device);
+        let (stream, device) = (stream.as_str(), device.as_str());
         match self.original.get(stream, device).cloned() {
             Some(curve) => self.edit(stream, device, curve),
             None if self.original.takes_musics(stream) => {
@@ -101,6 +154,14 @@ impl Curves {
                     .into();
                 self.complete();
             }
+        }
+        // The number of steps goes back with the last of the stream's edits.
+        let is_edited = |entry: Entry| {
+            entry.stream == stream
+                && *entry.curve != self.original.resolve(stream, entry.device).curve
+        };
+        if self.table.names(stream) && !self.table.entries().any(is_edited) {
+            Arc::make_mut(&mut self.table).set_steps(stream, self.original.steps(stream));
         }
     }
 

@@ -59,7 +59,6 @@ pub(super) fn curves() -> impl Iterator<Item = (&'static str, &'static str, Curv
 }
 
 /// The curve that stock Android keeps under a `<reference>` name, given in lower case.
-#[cfg(feature = "plugin")]
 pub(crate) fn reference(name: &str) -> Option<Curve> {
     let points: Points = match name.strip_suffix("_volume_curve")? {
         "full_scale" => FULL,

@@ -22,6 +22,10 @@ pub struct CurveTable {
     streams: Vec<StreamCurves>,
     /// A stream that it never names has music's curves and steps, as in a file of Android's.
     music_stands_in: bool,
+    /// Each stream that plays the curves of a volume group, with that group.
+    members: Vec<(String, String)>,
+    /// The curves are a car's bus gains, which are the same whatever the device.
+    has_bus_gains: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,6 +74,9 @@ pub enum Origin {
 }
 
 impl CurveTable {
+    /// The device under which a car's bus gains are listed.
+    pub(crate) const BUS_DEVICE: &str = "speaker";
+
     /// The curves of stock Android.
     pub fn built_in() -> &'static Self {
         static TABLE: LazyLock<CurveTable> = LazyLock::new(|| {
@@ -97,7 +104,7 @@ impl CurveTable {
 
     /// A stream's steps. A vendor's stream has 0 to 15 unless they were set.
     pub fn steps(&self, stream: &str) -> StepRange {
-        self.stream(if self.takes_musics(stream) { "music" } else { stream })
+        self.stream(self.curve_owner(if self.takes_musics(stream) { "music" } else { stream }))
             .map_or_else(|| streams::usual_steps(stream), |held| held.steps)
     }
 
@@ -110,13 +117,19 @@ impl CurveTable {
     /// The curve that plays: the table's own, else the built-in one, else music's.
     pub fn resolve(&self, stream: &str, device: &str) -> Resolved {
         let stock = Self::built_in();
+        let ((owner, own_device), music) = (self.key(stream, device), self.curve_owner("music"));
         let (curve, origin) = [
-            (self, stream, device, Origin::Table),
-            (self, if self.takes_musics(stream) { "music" } else { stream }, device, Origin::Music),
+            (self, owner, own_device, Origin::Table),
+            (
+                self,
+                if self.takes_musics(stream) { music } else { owner },
+                own_device,
+                Origin::Music,
+            ),
             (stock, stream, device, Origin::BuiltIn),
-            (self, "music", device, Origin::Music),
+            (self, music, device, Origin::Music),
             (stock, "music", device, Origin::Music),
-            (self, "music", "speaker", Origin::Music),
+            (self, music, "speaker", Origin::Music),
             (stock, "music", "speaker", Origin::Music),
         ]
         .into_iter()
@@ -138,7 +151,6 @@ impl CurveTable {
     }
 
     /// The curves that `keep` picks, with their streams' steps.
-    #[cfg(feature = "plugin")]
     pub(crate) fn only(&self, keep: impl Fn(&Entry) -> bool) -> Self {
         let mut table = Self::default();
         for entry in self.entries().filter(keep) {
@@ -148,10 +160,35 @@ impl CurveTable {
         table
     }
 
-    #[cfg(feature = "plugin")]
     pub(crate) fn let_music_stand_in(&mut self) {
         self.music_stands_in =
             self.names("music") && !streams::STREAMS.iter().all(|stream| self.names(stream));
+    }
+
+    pub(crate) fn set_members<'a>(
+        &mut self,
+        members: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) {
+        let owned = |(stream, group): (&str, &str)| (stream.to_owned(), group.to_owned());
+        self.members = members.into_iter().map(owned).collect();
+    }
+
+    pub(crate) fn use_bus_gains(&mut self) {
+        self.has_bus_gains = true;
+    }
+
+    pub(crate) fn has_bus_gains(&self) -> bool {
+        self.has_bus_gains
+    }
+
+    /// The name under which a stream's curves are held: its volume group's, or else its own.
+    pub(crate) fn curve_owner<'a>(&'a self, stream: &'a str) -> &'a str {
+        self.members.iter().find(|(member, _)| member == stream).map_or(stream, |(_, group)| group)
+    }
+
+    /// The names under which the curve for a stream and device is held.
+    pub(crate) fn key<'a>(&'a self, stream: &'a str, device: &'a str) -> (&'a str, &'a str) {
+        (self.curve_owner(stream), if self.has_bus_gains { Self::BUS_DEVICE } else { device })
     }
 
     pub(crate) fn names(&self, stream: &str) -> bool {
@@ -159,7 +196,11 @@ impl CurveTable {
     }
 
     pub(crate) fn takes_musics(&self, stream: &str) -> bool {
-        self.music_stands_in && streams::STREAMS.contains(&stream) && !self.names(stream)
+        let may_stand_in = match self.has_bus_gains {
+            true => self.names("music"),
+            false => self.music_stands_in && streams::STREAMS.contains(&stream),
+        };
+        may_stand_in && !self.names(self.curve_owner(stream))
     }
 
     fn stream(&self, name: &str) -> Option<&StreamCurves> {

@@ -25,7 +25,6 @@ impl Gain {
     }
 
     /// The gain as Android's 16-bit mixer holds it: cut to 12 fraction bits, and at most 1.
-    #[cfg(feature = "plugin")]
     pub(crate) fn q4_12(self) -> i32 {
         (self.0.min(1.0) * 4096.0) as i32
     }

@@ -59,6 +59,7 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Hosts, "ffmpeg", Program("ffmpeg")),
     (Need::Hosts, "flac", Program("flac")),
     (Need::Hosts, "sox", Program("sox")),
+    (Need::Hosts, "zip", Program("zip")),
     (Need::Hosts, "espeak-ng", Program("espeak-ng")),
     (Need::Hosts, "ardour", Program("ardour")),
     (Need::Hosts, "jalv", Program("jalv.gtk3")),

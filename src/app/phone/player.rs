@@ -9,7 +9,8 @@ use crate::app::loop_player::{Frames, LoopPlayer};
 use crate::dsp::{Layout, Processor};
 use crate::params::{Id, Values};
 use crate::phone::{
-    Arithmetic, Event, Level, Mixer, Options, Phone, PhoneCurves, Ringer, SPAN, Stream, Sum,
+    Arithmetic, Event, Level, Mixer, Options, Phone, PhoneCurves, Platform, Ringer, SPAN, Stream,
+    Sum,
 };
 use crate::volume::streams::STREAMS;
 use crate::volume::{CurveTable, Gain};
@@ -17,14 +18,14 @@ use crate::volume::{CurveTable, Gain};
 pub(super) const COUNT: usize = STREAMS.len();
 
 #[derive(Clone, Copy)]
-pub(super) enum Order {
+pub(super) enum Command {
     Play {
         stream: Stream,
         repeats: bool,
     },
     /// The sound fades out first.
     Stop(Stream),
-    Tell(Event),
+    Event(Event),
 }
 
 #[derive(Clone)]
@@ -33,16 +34,20 @@ pub(super) struct Snapshot {
     /// The peak of each stream that plays.
     pub peaks: [Option<f32>; COUNT],
     pub options: Options,
+    /// The platform that is in force, which a car's curves decide.
+    pub platform: Platform,
     pub ringer: Ringer,
     pub keyed: Stream,
     pub is_warning: bool,
 }
 
 pub(crate) struct Remote {
-    pub(super) orders: Producer<Order>,
+    pub(super) commands: Producer<Command>,
     pub(super) curves: Input<Arc<PhoneCurves>>,
     /// The table that those were made from.
     pub(super) table: Option<Arc<CurveTable>>,
+    /// The last that were sent, for their names.
+    pub(super) sent: Arc<PhoneCurves>,
     pub(super) sounds: [Input<Frames>; COUNT],
     pub(super) has_sound: [bool; COUNT],
     pub(super) snapshot: Output<Snapshot>,
@@ -56,14 +61,14 @@ struct Voice {
 
 pub(crate) struct Player {
     mixer: Mixer,
-    orders: Consumer<Order>,
+    commands: Consumer<Command>,
     curves: Output<Arc<PhoneCurves>>,
     voices: [Voice; COUNT],
     sums: [Sum; 2],
     /// Balance and the rest, but not the step of the Volume view.
     last_stage: Processor,
     /// For how many more frames that may still sound.
-    ringing: usize,
+    tail_frames: usize,
     snapshot: Input<Snapshot>,
     sample_rate: u32,
 }
@@ -74,6 +79,7 @@ fn snapshot(mixer: &Mixer, peak: impl Fn(usize) -> f32) -> Snapshot {
         levels: std::array::from_fn(|stream| mixer.levels[stream]),
         peaks: std::array::from_fn(|stream| phone.is_playing(Stream(stream)).then(|| peak(stream))),
         options: phone.options,
+        platform: phone.platform,
         ringer: phone.ringer,
         keyed: phone.keyed_stream(),
         is_warning: phone.is_warning,
@@ -87,8 +93,9 @@ impl Player {
         let phone =
             Phone::unboxed(&curves, Options { has_focus: true, ..Options::default() }, sample_rate);
         let mixer = Mixer::new(phone, &curves, Gain::UNITY, sample_rate);
-        let ((to_player, orders), (new_curves, curves)) =
-            (RingBuffer::new(256), triple_buffer(&curves));
+        let (to_player, commands) = RingBuffer::new(256);
+        let sent = curves;
+        let (new_curves, curves) = triple_buffer(&sent);
         let (to_window, snapshots) = triple_buffer(&snapshot(&mixer, |_| 0.0));
         let mut voices = Vec::new();
         let sounds = std::array::from_fn(|_| {
@@ -98,21 +105,22 @@ impl Player {
         });
         let player = Self {
             mixer,
-            orders,
+            commands,
             curves,
             voices: std::array::from_fn(|_| voices.remove(0)),
             sums: [(); 2].map(|()| Sum::new(Arithmetic::Float, SPAN)),
             last_stage: Processor::new(Layout::Stereo, sample_rate.into()),
-            ringing: 0,
+            tail_frames: 0,
             snapshot: to_window,
             sample_rate,
         };
         (
             player,
             Remote {
-                orders: to_player,
+                commands: to_player,
                 curves: new_curves,
                 table: None,
+                sent,
                 sounds,
                 has_sound: [false; COUNT],
                 snapshot: snapshots,
@@ -121,18 +129,18 @@ impl Player {
         )
     }
 
-    fn obey(&mut self) {
+    fn apply_commands(&mut self) {
         if self.curves.update() {
             self.mixer.follow(self.curves.output_buffer());
         }
-        while let Ok(&order) = self.orders.peek() {
-            match order {
+        while let Ok(&command) = self.commands.peek() {
+            match command {
                 // It starts again once it has faded.
-                Order::Play { stream, .. } if self.voices[stream.0].player.is_fading_out() => {
+                Command::Play { stream, .. } if self.voices[stream.0].player.is_fading_out() => {
                     return;
                 }
-                Order::Play { stream, .. } if self.mixer.phone.is_playing(stream) => {}
-                Order::Play { stream, repeats } => {
+                Command::Play { stream, .. } if self.mixer.phone.is_playing(stream) => {}
+                Command::Play { stream, repeats } => {
                     let voice = &mut self.voices[stream.0];
                     voice.peak = 0.0;
                     voice.player.start(repeats);
@@ -140,15 +148,15 @@ impl Player {
                         self.mixer.handle(Event::Start(stream), self.curves.output_buffer());
                     }
                 }
-                Order::Stop(stream) => self.voices[stream.0].player.fade_out(),
-                Order::Tell(event) => self.mixer.handle(event, self.curves.output_buffer()),
+                Command::Stop(stream) => self.voices[stream.0].player.fade_out(),
+                Command::Event(event) => self.mixer.handle(event, self.curves.output_buffer()),
             }
-            let _ = self.orders.pop();
+            let _ = self.commands.pop();
         }
     }
 
     pub fn add_to(&mut self, left: &mut [f32], right: &mut [f32], values: impl Fn() -> Values) {
-        self.obey();
+        self.apply_commands();
         let mut done = 0;
         while done < left.len() {
             let is_playing: [bool; COUNT] =
@@ -159,12 +167,12 @@ impl Player {
                 .fold(left.len() - done, usize::min);
             let frames = self.mixer.advance(most, self.curves.output_buffer());
             playing().for_each(|stream| self.play(Stream(stream), frames));
-            self.ringing = if is_playing.contains(&true) {
+            self.tail_frames = if is_playing.contains(&true) {
                 self.sample_rate as usize
             } else {
-                self.ringing.saturating_sub(frames)
+                self.tail_frames.saturating_sub(frames)
             };
-            if self.ringing > 0 {
+            if self.tail_frames > 0 {
                 self.finish(
                     [&mut left[done..done + frames], &mut right[done..done + frames]],
                     &values(),
@@ -222,20 +230,45 @@ mod tests {
     rig::count_allocations!();
 
     #[test]
+    fn a_sample_of_androids_levels_is_heard_live() {
+        use rig::reference::{PolicyRow, is_same_level};
+
+        use crate::phone::tests::policy::{phone_of, stream_named};
+
+        for row in PolicyRow::all().iter().flatten().step_by(9) {
+            let (mut player, mut remote) = Player::new(8000);
+            player.mixer.phone = phone_of(row, &remote.sent);
+            let mut left = [0.0; 400];
+            for name in &row.playing {
+                let (stream, sample) = (stream_named(name), f32::from(*name == row.stream));
+                remote.sounds[stream.0].write(vec![[sample; 2]; 4000].into());
+                remote.commands.push(Command::Play { stream, repeats: true }).unwrap();
+                left.fill(0.0);
+                player.add_to(&mut left, &mut [0.0; 400], Values::default);
+            }
+            let heard = Gain(left[399]).decibels().0;
+            assert!(
+                row.played().is_none_or(|level| is_same_level(heard, level)),
+                "{row:?}: {heard}"
+            );
+        }
+    }
+
+    #[test]
     fn twelve_streams_keys_and_new_curves_allocate_nothing_and_a_stop_fades() {
         let ((mut player, mut remote), mut heard) = (Player::new(8000), Vec::new());
         for block in 0..200 {
             let stream = Stream(block % COUNT);
             remote.sounds[stream.0].write(vec![[0.05; 2]; 700].into());
             remote.curves.write(Arc::new(PhoneCurves::stock(CurveTable::built_in())));
-            let order = if block < 150 {
-                Order::Play { stream, repeats: true }
+            let command = if block < 150 {
+                Command::Play { stream, repeats: true }
             } else {
-                Order::Stop(stream)
+                Command::Stop(stream)
             };
-            [order, Order::Tell(Event::Key(Key::Up))]
+            [command, Command::Event(Event::Key(Key::Up))]
                 .into_iter()
-                .for_each(|order| remote.orders.push(order).unwrap());
+                .for_each(|command| remote.commands.push(command).unwrap());
             let (mut left, mut right) = ([0.0; 100], [0.0; 100]);
             assert_eq!(
                 rig::allocations::during(|| player.add_to(&mut left, &mut right, Values::default)),

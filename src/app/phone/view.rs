@@ -6,17 +6,19 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use egui::text::LayoutJob;
-use egui::{Button, DragValue, Label, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, vec2};
+use egui::{Button, Label, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, vec2};
 
-use super::player::{COUNT, Order, Snapshot};
+use super::player::{COUNT, Command, Remote, Snapshot};
 use super::sounds;
 use crate::app::live::Live;
 use crate::app::status::Board;
 use crate::app::test_sound::TestSound;
 use crate::editor::{Choice, Controls, FileDialog, theme, widgets};
-use crate::phone::{Device, Event, Key, Link, PhoneCurves, Platform, Ringer, Stream};
+use crate::params::Id;
+use crate::phone::{Device, Event, Key, Level, Link, PhoneCurves, Platform, Ringer, Stream};
+use crate::state::Curves;
 use crate::support::files::name_of;
-use crate::support::text::{label, number};
+use crate::support::text::label;
 use crate::volume::streams::{DEVICES, STREAMS};
 use crate::volume::{Gain, Step};
 
@@ -29,7 +31,7 @@ pub(crate) struct PhoneView {
     dialog: Option<(Stream, FileDialog)>,
     repeats: bool,
     /// The audio thread takes a moment to answer.
-    last_order: Option<Instant>,
+    last_command: Option<Instant>,
 }
 
 impl PhoneView {
@@ -40,7 +42,7 @@ impl PhoneView {
             files: Default::default(),
             dialog: None,
             repeats: false,
-            last_order: None,
+            last_command: None,
         }
     }
 
@@ -56,25 +58,28 @@ impl PhoneView {
                 !remote.table.as_ref().is_some_and(|sent| Arc::ptr_eq(sent, table))
             })
         {
-            remote.curves.write(Arc::new(PhoneCurves::stock(table)));
+            let (car, streams) =
+                (controls.curves.dialect.car.as_ref(), row_streams(&controls.curves));
+            remote.sent = Arc::new(PhoneCurves::new(table, car, &streams, &DEVICES));
+            remote.curves.write(remote.sent.clone());
             remote.table = Some(table.clone());
         }
     }
 
     pub fn stop_all(&mut self) {
-        (0..COUNT).for_each(|stream| self.order(Order::Stop(Stream(stream))));
+        (0..COUNT).for_each(|stream| self.send(Command::Stop(Stream(stream))));
     }
 
-    fn order(&mut self, order: Order) {
-        self.live.phone.lock().as_mut().map(|remote| remote.orders.push(order));
-        self.last_order = Some(Instant::now());
+    fn send(&mut self, command: Command) {
+        self.live.phone.lock().as_mut().map(|remote| remote.commands.push(command));
+        self.last_command = Some(Instant::now());
     }
 
     /// On a thread, since a long file takes a while to read.
     fn play(&mut self, stream: Stream) {
         let (live, board, file) =
             (self.live.clone(), self.board.clone(), self.files[stream.0].clone());
-        let order = Order::Play { stream, repeats: self.repeats || !sounds::is_short(stream) };
+        let command = Command::Play { stream, repeats: self.repeats || !sounds::is_short(stream) };
         let play = move || -> Result<()> {
             let needed = live
                 .phone
@@ -97,7 +102,7 @@ impl PhoneView {
             {
                 sound.into_iter().for_each(|sound| remote.sounds[stream.0].write(sound));
                 remote.has_sound[stream.0] = true;
-                let _ = remote.orders.push(order);
+                let _ = remote.commands.push(command);
             }
             Ok(())
         };
@@ -106,19 +111,18 @@ impl PhoneView {
             std::thread::sleep(FRAME);
             board.repaint();
         });
-        self.last_order = Some(Instant::now());
+        self.last_command = Some(Instant::now());
     }
 
     fn use_file(&mut self, stream: Stream, file: Option<PathBuf>) {
         self.files[stream.0] = file;
-        self.order(Order::Stop(stream));
+        self.send(Command::Stop(stream));
         self.live.phone.lock().iter_mut().for_each(|remote| remote.has_sound[stream.0] = false);
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
-        let Some(now) =
-            self.live.phone.lock().as_mut().map(|remote| remote.snapshot.read().clone())
-        else {
+        let latest = |remote: &mut Remote| (remote.snapshot.read().clone(), remote.sent.clone());
+        let Some((now, curves)) = self.live.phone.lock().as_mut().map(latest) else {
             return;
         };
         let (left, right) = theme::beside(ui.max_rect(), 168.0);
@@ -130,9 +134,9 @@ impl PhoneView {
                 area.min + vec2(0.0, pitch * stream as f32),
                 vec2(area.width(), pitch),
             );
-            self.row(&mut theme::row(card, place), Stream(stream), &now);
+            self.row(&mut theme::row(card, place), Stream(stream), &now, &curves);
         }
-        self.panel(&mut theme::card(ui, right), &now);
+        self.panel(&mut theme::card(ui, right), &now, &curves);
         match self.dialog.as_mut().map(|(stream, dialog)| (*stream, dialog.show(ui.ctx()))) {
             Some((stream, Choice::File(path))) => {
                 self.dialog = None;
@@ -143,15 +147,15 @@ impl PhoneView {
             _ => {}
         }
         if now.peaks.iter().any(Option::is_some)
-            || self.last_order.is_some_and(|time| time.elapsed() < 10 * FRAME)
+            || self.last_command.is_some_and(|time| time.elapsed() < 10 * FRAME)
         {
             ui.ctx().request_repaint_after(FRAME);
         }
     }
 
-    fn row(&mut self, ui: &mut Ui, stream: Stream, now: &Snapshot) {
+    fn row(&mut self, ui: &mut Ui, stream: Stream, now: &Snapshot, curves: &PhoneCurves) {
         let (level, peak, name) =
-            (now.levels[stream.0], now.peaks[stream.0], label(STREAMS[stream.0]));
+            (now.levels[stream.0], now.peaks[stream.0], label(&curves.streams[stream.0]));
         ui.spacing_mut().item_spacing.x = 6.0;
         ui.spacing_mut().button_padding.x = 5.0;
         let room_for_sign = egui::AtomExt::atom_size("", vec2(16.0, 0.0));
@@ -163,7 +167,7 @@ impl PhoneView {
         paint_sign(ui, button.rect.left_center() + vec2(12.0, 0.0), peak.is_some());
         if button.clicked() {
             match peak {
-                Some(_) => self.order(Order::Stop(stream)),
+                Some(_) => self.send(Command::Stop(stream)),
                 None => self.play(stream),
             }
         }
@@ -171,8 +175,9 @@ impl PhoneView {
         let help = file.map_or("Plays a file of yours on this stream".to_owned(), |file| {
             format!("{}. Click for the built-in sound", name_of(file))
         });
-        let button = ui.add(Button::new("…").selected(file.is_some()));
-        if button.accessible_name(format!("Sound file for {name}")).on_hover_text(help).clicked() {
+        let own_sound = ui.add(Button::new("…").selected(file.is_some()));
+        if own_sound.accessible_name(format!("Sound file for {name}")).on_hover_text(help).clicked()
+        {
             match file {
                 Some(_) => self.use_file(stream, None),
                 None => {
@@ -181,21 +186,8 @@ impl PhoneView {
                 }
             }
         }
-        let mut step = level.step.0;
-        let field = DragValue::new(&mut step)
-            .range(0..=level.highest.0)
-            .speed(0.05)
-            .suffix(format!("/{}", level.highest))
-            // Clamping "55", a slip for 5, would give full volume.
-            .custom_parser(|text| number(text).filter(|&step| step <= level.highest.0.into()))
-            .update_while_editing(false);
-        if ui
-            .add_sized([48.0, theme::ROW], field)
-            .accessible_name(format!("Step of {name}"))
-            .on_hover_text("Its step. Drag it, or click and type")
-            .changed()
-        {
-            self.order(Order::Tell(Event::Step(stream, Step(step))));
+        if let Some(step) = step_field(ui, stream, &name, &level) {
+            self.send(Command::Event(Event::Step(stream, step)));
         }
         let (meter, _) = ui.allocate_exact_size(vec2(36.0, 8.0), Sense::hover());
         let reach =
@@ -203,70 +195,81 @@ impl PhoneView {
         ui.painter().rect_filled(meter, 2.0, theme::WELL);
         ui.painter().rect_filled(meter.with_max_x(reach), 2.0, theme::ACCENT);
 
-        let (reasons, shown) = (level.reasons(), widgets::gain_text(level.decibels.gain()));
-        let text = reasons
-            .last()
-            .filter(|_| peak.is_some() || level.rule_ids().count() > 0)
-            .map_or(shown.clone(), |reason| format!("{shown}: {reason}"));
+        let (reasons, shown) = (level.reasons(curves), widgets::gain_text(level.decibels.gain()));
+        let route = level.route.name(stream, curves);
+        let route = match curves.has_bus_gains {
+            true => route,
+            false => route.replace("_sco", "'s call link").replace('+', " and ").replace('_', " "),
+        };
+        let text = match reasons.last().filter(|_| level.rule_ids().count() > 0) {
+            Some(reason) if level.decibels.is_silence() => format!("{shown}: {reason}"),
+            Some(reason) => format!("{shown} on {route}: {reason}"),
+            None if stream == Stream::VOICE_CALL && !curves.has_bus_gains => {
+                format!("{shown} on {route}. A call through the modem uses no curve")
+            }
+            None => format!("{shown} on {route}"),
+        };
         let colour = if peak.is_some() { theme::TEXT } else { theme::QUIET };
         let mut job =
             LayoutJob::simple(text, egui::FontId::proportional(13.0), colour, ui.available_width());
         job.wrap.max_rows = 2;
         let help = format!(
-            "The curve gives {}. Then: {}",
+            "On {route}, the curve gives {}. Then: {}",
             widgets::gain_text(level.on_curve.gain()),
             reasons.join("; ")
         );
         ui.add(Label::new(ui.painter().layout_job(job))).on_hover_text(help);
     }
 
-    fn panel(&mut self, ui: &mut Ui, now: &Snapshot) {
+    fn panel(&mut self, ui: &mut Ui, now: &Snapshot, curves: &PhoneCurves) {
         ui.spacing_mut().item_spacing.y = 5.0;
-        ui.label(theme::quiet(format!("Keys: {}", label(STREAMS[now.keyed.0]))));
+        ui.label(theme::quiet(format!("Keys: {}", label(&curves.streams[now.keyed.0]))));
         ui.horizontal(|ui| {
-            for (key, text, name) in [
+            for (key, sign, name) in [
                 (Key::Down, " − ", "Volume down"),
                 (Key::Up, " + ", "Volume up"),
                 (Key::Mute, "Mute", "Mute"),
             ] {
-                if ui.button(text).accessible_name(name).clicked() {
-                    self.order(Order::Tell(Event::Key(key)));
+                if ui.button(sign).accessible_name(name).clicked() {
+                    self.send(Command::Event(Event::Key(key)));
                 }
             }
         });
         let (mut options, mut ringer) = (now.options, now.ringer);
         ui.add_space(4.0);
         ui.label(theme::quiet("Output"));
-        pick(
-            ui,
-            ["Output", "The kind of device, which chooses the curves"],
-            &mut options.device,
-            (0..DEVICES.len()).map(|device| (Device(device), label(DEVICES[device]))),
-        );
-        ui.add_enabled_ui(options.device == Device::HEADSET, |ui| {
-            pick(
-                ui,
-                ["Headset", "How the headset is connected"],
-                &mut options.link,
-                [(Link::Wired, "Wired"), (Link::Usb, "USB"), (Link::Bluetooth, "Bluetooth")],
-            );
+        let is_car = now.platform == Platform::Car;
+        ui.add_enabled_ui(!curves.has_bus_gains, |ui| {
+            let devices = (0..DEVICES.len()).map(|device| (Device(device), label(DEVICES[device])));
+            pick(ui, ["Output", "What the phone plays on"], &mut options.device, devices);
+        });
+        ui.add_enabled_ui(options.device == Device::HEADSET && !is_car, |ui| {
+            let links = [
+                (Link::Wired, "Wired"),
+                (Link::Usb, "USB"),
+                (Link::Bluetooth, "Bluetooth"),
+                (Link::BluetoothHeadphones, "Bluetooth headphones"),
+            ];
+            pick(ui, ["Headset", "How the headset is connected"], &mut options.link, links);
         });
         ui.label(theme::quiet("Platform and ringer"));
-        pick(
-            ui,
-            ["Platform", "It decides which streams share a volume"],
-            &mut options.platform,
-            [
+        ui.add_enabled_ui(!curves.has_bus_gains, |ui| {
+            let platforms = [
                 (Platform::Phone, "Phone"),
                 (Platform::Tablet, "Tablet"),
                 (Platform::Television, "Television"),
                 (Platform::Car, "Car"),
-            ],
-        );
-        ui.add_enabled_ui(options.platform.has_ringer_modes(), |ui| {
+            ];
+            let mut platform = now.platform;
+            pick(ui, ["Platform", "Which streams follow which"], &mut platform, platforms);
+            if platform != now.platform {
+                options.platform = platform;
+            }
+        });
+        ui.add_enabled_ui(now.platform.has_ringer_modes(), |ui| {
             pick(
                 ui,
-                ["Ringer", "The ringer mode"],
+                ["Ringer", "Vibrate and silent mute rings, notifications and system sounds"],
                 &mut ringer,
                 [
                     (Ringer::Normal, "Normal"),
@@ -276,25 +279,41 @@ impl PhoneView {
             );
         });
         ui.add_space(4.0);
-        ui.checkbox(&mut options.has_focus, "Duck music")
-            .on_hover_text("Audio focus: other streams duck or silence the music");
-        ui.checkbox(&mut options.forces_shutter, "Forced shutter")
-            .on_hover_text("Enforced audible cannot be muted, as the law has it in some countries");
-        ui.checkbox(&mut options.has_safe_volume, "Safe volume")
-            .on_hover_text("Stops music at a safe step on a wired or USB headset");
-        ui.checkbox(&mut self.repeats, "Repeat sounds")
-            .on_hover_text("Short sounds play over and over, as for dragging their curve");
+        for (words, is_on) in [
+            (
+                ["Duck music", "Audio focus: other streams duck or silence the music"],
+                &mut options.has_focus,
+            ),
+            (
+                [
+                    "Forced shutter",
+                    "Enforced audible cannot be muted, as the law has it in some countries",
+                ],
+                &mut options.forces_shutter,
+            ),
+            (
+                ["Safe volume", "Stops music at a safe step on a headset"],
+                &mut options.has_safe_volume,
+            ),
+            (
+                ["Repeat sounds", "Short sounds play over and over, as for dragging their curve"],
+                &mut self.repeats,
+            ),
+        ] {
+            switch(ui, words, is_on);
+        }
         if now.is_warning {
-            ui.label(RichText::new("Louder can harm hearing.").small().color(theme::WARNING));
+            let warning = RichText::new("Louder can harm hearing.").small().color(theme::WARNING);
+            widgets::announce(&ui.label(warning));
             if ui.button("Allow louder").clicked() {
-                self.order(Order::Tell(Event::Key(Key::Confirm)));
+                self.send(Command::Event(Event::Key(Key::Confirm)));
             }
         }
         if options != now.options {
-            self.order(Order::Tell(Event::Options(options)));
+            self.send(Command::Event(Event::Options(options)));
         }
         if ringer != now.ringer {
-            self.order(Order::Tell(Event::Ringer(ringer)));
+            self.send(Command::Event(Event::Ringer(ringer)));
         }
     }
 }
@@ -310,16 +329,46 @@ fn paint_sign(ui: &Ui, centre: Pos2, is_playing: bool) {
     });
 }
 
-fn pick<T: PartialEq + Copy, S: AsRef<str>>(
+fn pick<T: PartialEq + Copy, S: ToString>(
     ui: &mut Ui,
     [name, help]: [&str; 2],
     value: &mut T,
     choices: impl IntoIterator<Item = (T, S)>,
 ) {
-    let (values, names): (Vec<T>, Vec<String>) =
-        choices.into_iter().map(|(value, name)| (value, name.as_ref().to_owned())).unzip();
-    let shown = values.iter().position(|choice| choice == value).map_or("", |place| &names[place]);
-    if let Some(place) = widgets::drop_down(ui, name, help, &names, shown, ui.available_width()) {
+    let (values, labels): (Vec<T>, Vec<String>) =
+        choices.into_iter().map(|(value, label)| (value, label.to_string())).unzip();
+    let shown = values.iter().position(|choice| choice == value).map_or("", |place| &labels[place]);
+    if let Some(place) = widgets::drop_down(ui, name, help, &labels, shown, ui.available_width()) {
         *value = values[place];
     }
+}
+
+fn switch(ui: &mut Ui, [name, help]: [&str; 2], is_on: &mut bool) {
+    *is_on ^= widgets::plain_switch(ui, name, *is_on).on_hover_text(help).clicked();
+}
+
+/// Gives the step that was typed, or that the wheel or the keys have moved it to.
+fn step_field(ui: &mut Ui, stream: Stream, name: &str, level: &Level) -> Option<Step> {
+    let (id, shown) =
+        (egui::Id::unique(("step", stream.0)), format!("{}/{}", level.step, level.highest));
+    let (field, typed) = widgets::text_field(ui, id, &format!("Step of {name}"), &shown, 50.0);
+    let field = field.on_hover_text("Its step. Type it, or use the wheel or the arrow keys");
+    let Some(typed) = typed else {
+        let by = widgets::arrows(ui, &field).y + widgets::wheel(ui, &field);
+        return (by != 0.0).then(|| Step((f32::from(level.step.0) + by) as u16).min(level.highest));
+    };
+    // Clamping "55", a slip for 5, would give full volume.
+    typed.split('/').next()?.trim().parse().ok().map(Step).filter(|&step| step <= level.highest)
+}
+
+/// The stream of each row. A car has no context for four of Android's, and its own take their rows.
+fn row_streams(curves: &Curves) -> [&str; COUNT] {
+    let mut streams = STREAMS;
+    if curves.dialect.car.is_some() {
+        let mut own = curves.choices(Id::Stream).split_off(COUNT);
+        own.sort_by_key(|&name| name != "navigation");
+        let rows = [Stream::BLUETOOTH_SCO, Stream::TTS, Stream::DTMF, Stream::ENFORCED_AUDIBLE];
+        rows.into_iter().zip(own).for_each(|(row, name)| streams[row.0] = name);
+    }
+    streams
 }

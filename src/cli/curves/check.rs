@@ -7,11 +7,12 @@ use serde::Serialize;
 
 use super::flags::{FILE_HELP, Printing, Selection, StepCount};
 use crate::android::{Finding, Severity, report};
-use crate::cli::output::{self, Format, number, text};
+use crate::cli::output::{self, Format};
 use crate::support::text::counted;
 
 const AFTER: &str = "\
-Exit codes: 0 no errors; 1 Android would lose a curve; 2 the file cannot be read.
+Exit codes: 0 no errors; 1 Android would lose a curve, or a car refuse its configuration;
+2 the file cannot be read.
 
 Example:
   evenkeel curves check audio_policy_volumes.xml --volume-steps 30";
@@ -63,21 +64,6 @@ impl<'a> Row<'a> {
             steps,
         }
     }
-
-    fn cells(&self) -> Vec<output::Cell> {
-        let [file, stream, device] =
-            [self.file, self.stream, self.device].map(|name| text(name.unwrap_or_default()));
-        let line = number(self.line.map(|line| line.to_string()).unwrap_or_default());
-        vec![
-            text(&self.severity),
-            file,
-            line,
-            stream,
-            device,
-            text(self.problem),
-            text(self.detail),
-        ]
-    }
 }
 
 impl Args {
@@ -94,13 +80,10 @@ impl Args {
         });
         let count =
             |severity| findings.iter().filter(|finding| finding.rule.severity == severity).count();
-        let rows: Vec<Row> = findings.iter().map(Row::of).collect();
         match self.printing.format {
-            Format::Json => output::json(&rows),
-            Format::Csv => {
-                let headings =
-                    ["severity", "file", "line", "stream", "device", "problem", "detail"];
-                output::rows(Format::Csv, &headings, rows.iter().map(Row::cells).collect())
+            format @ (Format::Json | Format::Csv) => {
+                let fields = ["severity", "file", "line", "stream", "device", "problem", "detail"];
+                output::records(format, &fields, &findings.iter().map(Row::of).collect::<Vec<_>>())
             }
             Format::Table => {
                 let (text, curves) = (

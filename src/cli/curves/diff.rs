@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::flags::{Printing, Selection, StepCount};
 use crate::android::{Difference, differences};
-use crate::cli::curve_file::playable;
+use crate::cli::curve_file::{note_modem, playable};
 use crate::cli::output::{self, Format, number, text};
 use crate::support::text::{counted, log};
 use crate::volume::Decibels;
@@ -80,8 +80,10 @@ impl Args {
             playable(self.selection.read(Some(&self.b))?)?,
         );
         self.selection.settle(&[&a.table, &b.table])?;
-        let [a, b] = [a, b].map(|import| self.selection.narrow(&import.table));
-        let (found, format) = (differences([&a, &b], self.count.highest()), self.printing.format);
+        let selected = [&a, &b].map(|import| self.selection.narrow(&import.table));
+        let (found, format) =
+            (differences(selected.each_ref(), self.count.highest()), self.printing.format);
+        note_modem(&b.table, found.iter().map(|difference| difference.stream));
         let rows: Vec<Row> = found.iter().flat_map(rows).collect();
         let cells = |row: &Row| {
             let [a, b, change] = [row.a_db, row.b_db, row.change_db]

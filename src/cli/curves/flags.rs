@@ -11,7 +11,7 @@ use crate::params::Id;
 use crate::state::Curves;
 use crate::volume::{CurveTable, Step};
 
-pub(super) const FILE_HELP: &str = "Android XML, a dumpsys of media.audio_policy, or lines of index,millibel; - is standard input [default: the built-in table]";
+pub(super) const FILE_HELP: &str = "Android XML, a car's audio configuration, a dumpsys, a bug report, or lines of index,millibel; - is standard input [default: the built-in table]";
 
 /// Which curves a command is about. Plain points are taken to be the curve that these name.
 #[derive(clap::Args)]
@@ -24,6 +24,14 @@ pub(super) struct Selection {
     pub device: Option<String>,
     #[arg(long, help = curve_file::UNIT_HELP)]
     pub unit: Option<Unit>,
+    #[arg(long, value_name = "NAME", help = curve_file::ZONE_HELP)]
+    pub zone: Option<String>,
+    /// The file held one curve, as plain points.
+    #[arg(skip)]
+    pub read_points: bool,
+    /// The volume groups that hold the stream's curves.
+    #[arg(skip)]
+    groups: Vec<String>,
 }
 
 #[derive(clap::Args)]
@@ -56,16 +64,21 @@ impl Selection {
     }
 
     /// Reads a file as it is, even if no curve in it can be used.
-    pub fn read(&self, file: Option<&Path>) -> Result<Import> {
-        Ok(match file.map(|path| curve_file::open(path, self.unit)).transpose()? {
+    pub fn read(&mut self, file: Option<&Path>) -> Result<Import> {
+        let mut import = match file.map(|path| curve_file::open(path, self.unit)).transpose()? {
             None => Import::of(CurveTable::built_in().clone()),
             Some(Content::Table(import) | Content::Fragment(import)) => import,
             Some(Content::Points(curve)) => {
                 let mut table = CurveTable::default();
                 table.insert(&plain_name(self.stream()), &plain_name(self.device()), curve);
+                self.read_points = true;
                 Import::of(table)
             }
-        })
+        };
+        if let Some(typed) = &self.zone {
+            import.choose_zone(curve_file::zone_named(import.dialect.car.as_ref(), typed)?);
+        }
+        Ok(import)
     }
 
     /// Checks the names that were typed against these tables' and Android's, and makes them plain.
@@ -84,6 +97,13 @@ impl Selection {
             );
             *typed = typed.as_ref().map(|typed| name_among(id, typed, &names)).transpose()?;
         }
+        if let Some(stream) = &self.stream {
+            self.groups = tables.iter().map(|table| table.curve_owner(stream).to_owned()).collect();
+        }
+        // A car's gains are the same on every device.
+        if self.device.is_some() && tables.iter().all(|table| table.has_bus_gains()) {
+            self.device = Some(CurveTable::BUS_DEVICE.to_owned());
+        }
         Ok(())
     }
 
@@ -93,9 +113,12 @@ impl Selection {
         Ok(import)
     }
 
+    pub fn holds_stream(&self, stream: &str) -> bool {
+        self.stream.is_none() || self.groups.iter().any(|group| group == stream)
+    }
+
     pub fn holds(&self, stream: &str, device: &str) -> bool {
-        self.stream.as_ref().is_none_or(|only| only == stream)
-            && self.device.as_ref().is_none_or(|only| only == device)
+        self.holds_stream(stream) && self.device.as_ref().is_none_or(|only| only == device)
     }
 
     pub fn narrow(&self, table: &CurveTable) -> CurveTable {

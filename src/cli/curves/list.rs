@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::flags::{FILE_HELP, Printing, Selection};
+use crate::cli::curve_file::note_modem;
 use crate::cli::output::{self, Format, number, text};
 use crate::state::CurveJson;
 
@@ -24,6 +25,7 @@ impl Args {
     pub fn run(mut self) -> Result<()> {
         let import = self.selection.load(self.file.as_deref())?;
         let table = self.selection.narrow(&import.table);
+        note_modem(&import.table, table.entries().map(|entry| entry.stream));
         if self.printing.format == Format::Json {
             return output::json(&CurveJson::list(&table));
         }

@@ -2,6 +2,7 @@
 
 mod check;
 mod diff;
+mod even;
 mod export;
 mod flags;
 mod list;
@@ -18,6 +19,7 @@ pub(super) enum Command {
     Check(check::Args),
     Diff(diff::Args),
     Export(export::Args),
+    Even(even::Args),
 }
 
 impl Command {
@@ -28,6 +30,7 @@ impl Command {
             Self::Check(args) => args.run(),
             Self::Diff(args) => args.run(),
             Self::Export(args) => args.run().map(|()| true),
+            Self::Even(args) => args.run().map(|()| true),
         }?;
         Ok(if all_is_well { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }

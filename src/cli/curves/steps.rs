@@ -6,6 +6,7 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::flags::{FILE_HELP, Printing, Selection, StepCount};
+use crate::android::is_call_curve;
 use crate::cli::curve_file::note_stand_in;
 use crate::cli::output::{self, Format, number, text};
 use crate::cli::svg::Chart;
@@ -59,10 +60,12 @@ impl Args {
         let (low, high) = (chart.low, chart.high);
         if let Some(path) = &self.plot {
             self.file.iter().try_for_each(|file| output::refuse_to_overwrite(file, path))?;
+            let modem =
+                if is_call_curve(&table, stream) { ", but not through the modem" } else { "" };
             output::save(
                 path,
                 &plot(chart, &rows)
-                    .finish(&format!("{stream} on {device}"), "step (a cross is silence)"),
+                    .finish(&format!("{stream} on {device}{modem}"), "step (a cross is silence)"),
             )?;
         }
         let cells = |row: &Row| match format {

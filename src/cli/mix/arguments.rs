@@ -63,6 +63,28 @@ pub(super) fn key(typed: &str) -> Result<(f64, Key)> {
     Ok((seconds(time, typed)?, key))
 }
 
+/// A count for one stream beats a count for all.
+pub(super) fn set_step_counts(curves: &mut PhoneCurves, typed: &[String]) -> Result<()> {
+    let mut typed: Vec<&String> = typed.iter().collect();
+    typed.sort_by_key(|typed| typed.contains('='));
+    for typed in typed {
+        let (name, count) =
+            typed.rsplit_once('=').map_or((None, &**typed), |(name, count)| (Some(name), count));
+        let count: u8 = count.trim().parse().ok().with_context(|| {
+            format!("--volume-steps {typed} must be N or STREAM=N, with N from 0 to 255, such as music=30")
+        })?;
+        ensure!(
+            count == 0 || !curves.has_bus_gains,
+            "a car's steps come from its bus gains, so --volume-steps does not apply"
+        );
+        let only = name.map(|name| place(Id::Stream, name, &curves.streams)).transpose()?;
+        for stream in only.map_or(0..curves.streams.len(), |only| only..only + 1) {
+            curves.set_highest(Stream(stream), Step(count.into()));
+        }
+    }
+    Ok(())
+}
+
 /// With no device it is for any.
 fn step(typed: &str, curves: &PhoneCurves) -> Result<(Option<Device>, Stream, Step)> {
     let parts = typed
@@ -86,7 +108,7 @@ fn step(typed: &str, curves: &PhoneCurves) -> Result<(Option<Device>, Stream, St
 /// A step for one device beats a step for any.
 pub(super) fn set_steps(phone: &mut Phone, typed: &[String], curves: &PhoneCurves) -> Result<()> {
     let given: Vec<_> = typed.iter().map(|typed| step(typed, curves)).collect::<Result<_>>()?;
-    let (platform, name) = (phone.options.platform, |stream: Stream| &curves.streams[stream.0]);
+    let (platform, name) = (phone.platform, |stream: Stream| &curves.streams[stream.0]);
     for device in (0..curves.devices.len()).map(Device) {
         for scope in [None, Some(device)] {
             let alike = || given.iter().filter(|given| given.0 == scope);
@@ -96,8 +118,7 @@ pub(super) fn set_steps(phone: &mut Phone, typed: &[String], curves: &PhoneCurve
                     .take(count)
                     .find(|earlier| phone.step_on(earlier.1, device) != earlier.2)
                 {
-                    let [other, stream, leader] =
-                        [other, stream, platform.leader(stream)].map(name);
+                    let [other, stream, leader] = [other, stream, phone.leader(stream)].map(name);
                     bail!(
                         "{other}={its_step} and {stream}={step} cannot both hold, since both are {leader}'s volume here: give one of them"
                     );

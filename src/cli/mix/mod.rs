@@ -44,9 +44,12 @@ pub(super) struct Args {
     /// A stream's volume step, on one device or on any [default: the highest]
     #[arg(long = "step", value_name = "STREAM[:DEVICE]=N")]
     steps: Vec<String>,
-    /// Which streams follow which
-    #[arg(long, value_enum, default_value = "phone")]
-    platform: Platform,
+    /// The highest step of every stream, or of one [default: each stream's own]
+    #[arg(long = "volume-steps", value_name = "[STREAM=]N")]
+    step_counts: Vec<String>,
+    /// Which streams follow which [default: phone, or car for a car's configuration]
+    #[arg(long, value_enum)]
+    platform: Option<Platform>,
     /// How a headset is connected
     #[arg(long, value_enum, default_value = "wired")]
     link: Link,
@@ -62,10 +65,10 @@ pub(super) struct Args {
     /// Play enforced_audible at the speaker's top step, whatever is muted
     #[arg(long)]
     forced_shutter: bool,
-    /// Stop music at the safe step on a wired or USB headset
+    /// Stop music at the safe step on a headset
     #[arg(long)]
     safe_volume: bool,
-    /// Print each change of level, with its time and reason
+    /// Print each change of level or route, with its time and reason
     #[arg(long)]
     explain: bool,
     /// How to print that
@@ -93,7 +96,9 @@ impl Args {
         let (table, device) = (curves.heard(), curves.chosen(&values).1);
         let mut devices = curves.choices(Id::Device);
         devices.extend((!devices.contains(&device)).then_some(device));
-        let phone_curves = PhoneCurves::new(table, &curves.choices(Id::Stream), &devices);
+        let car = curves.dialect.car.as_ref();
+        let mut phone_curves = PhoneCurves::new(table, car, &curves.choices(Id::Stream), &devices);
+        arguments::set_step_counts(&mut phone_curves, &self.step_counts)?;
         let phone = self.phone(
             &phone_curves,
             Device(devices.iter().position(|name| *name == device).unwrap_or(0)),
@@ -154,7 +159,7 @@ impl Args {
             return Ok(());
         }
         let master = (self.mixer == Arithmetic::SixteenBit).then_some(master);
-        report::summary(&sources, &session.history, &phone_curves, self.platform, master)?;
+        report::summary(&sources, &session.history, &phone_curves, &session.mixer.phone, master)?;
         output::print(&match clipped {
             0 => "Nothing clipped.\n".to_owned(),
             clipped => format!(
@@ -166,7 +171,7 @@ impl Args {
 
     fn phone(&self, curves: &PhoneCurves, device: Device) -> Result<Phone> {
         let options = Options {
-            platform: self.platform,
+            platform: self.platform.unwrap_or(Platform::Phone),
             device,
             link: self.link,
             has_focus: self.focus,
@@ -174,9 +179,13 @@ impl Args {
             has_safe_volume: self.safe_volume,
         };
         let mut phone = Phone::new(curves, options, self.rate);
+        ensure!(
+            self.platform.is_none_or(|given| given == phone.platform),
+            "these are a car's bus gains, so --platform must be car"
+        );
         arguments::set_steps(&mut phone, &self.steps, curves)?;
         phone.ringer = self.ringer;
-        if self.ringer != Ringer::Normal && !self.platform.has_ringer_modes() {
+        if self.ringer != Ringer::Normal && !phone.platform.has_ringer_modes() {
             log("warning: televisions and cars have no ringer modes, so --ringer does nothing");
         }
         Ok(phone)

@@ -1,12 +1,12 @@
 //! What `mix` prints.
 
 use anyhow::Result;
-use serde_json::json;
+use serde::Serialize;
 
 use super::arguments::Source;
 use super::session::{Change, History};
-use crate::cli::output::{self, Format, number, text};
-use crate::phone::{Level, PhoneCurves, Platform, Rule, Stream};
+use crate::cli::output::{self, Cell, Format, number, text};
+use crate::phone::{Level, Phone, PhoneCurves, Route, Rule, Stream};
 use crate::volume::Gain;
 
 /// A row for each source. `q4_12` is the master volume, if the mixer cuts gains to that form.
@@ -14,30 +14,32 @@ pub(super) fn summary(
     sources: &[Source],
     history: &History,
     curves: &PhoneCurves,
-    platform: Platform,
+    phone: &Phone,
     q4_12: Option<Gain>,
 ) -> Result<()> {
     let of_ring = |change: &Change| change.level.filter(|level| level.has(Rule::RaisedForRing));
     let raised = history.changes.iter().find_map(of_ring);
     let row = |(source, level): (&Source, &Option<Level>)| {
-        let (level, leader) = ((*level)?, platform.leader(source.stream));
+        let (level, leader) = ((*level)?, phone.leader(source.stream));
         let remarks = [
             (leader != source.stream && !level.has(Rule::FollowsCall))
                 .then(|| format!("follows {}", curves.streams[leader.0])),
             (level.rule_ids().count() > 0 && !level.has(Rule::RaisedForRing))
-                .then(|| level.reasons().join(", ")),
+                .then(|| level.reasons(curves).join(", ")),
             raised
                 .filter(|_| source.stream == Stream::ACCESSIBILITY)
                 .map(|raised| format!("raised to {:.2} while ring plays", raised.decibels)),
             q4_12.map(|master| {
-                format!("gain {}/4096", Gain(level.decibels.gain().0 * master.0).q4_12())
+                format!("gain {}/4096", Gain(level.played.gain().0 * master.0).q4_12())
             }),
+            (level.route != Route::Only(phone.options.device))
+                .then(|| format!("on {}", level.route.name(source.stream, curves))),
         ];
         Some(vec![
             text(&curves.streams[source.stream.0]),
             number(format!("{} s", source.start_seconds)),
             number(format!("{} of {}", level.step, level.highest)),
-            output::level(Format::Table, output::finite(level.decibels.0)),
+            output::level(Format::Table, output::finite(level.played.0)),
             text(source.file.display()),
             text(remarks.into_iter().flatten().collect::<Vec<_>>().join(", ")),
         ])
@@ -46,56 +48,60 @@ pub(super) fn summary(
     output::rows(Format::Table, &["stream", "start", "step", "dB", "file", ""], rows)
 }
 
-pub(super) fn explain(format: Format, history: &History, curves: &PhoneCurves) -> Result<()> {
-    let reason = |change: &Change| {
-        change.level.map_or("stops".to_owned(), |level| level.reasons().join("; "))
-    };
-    let seconds = |change: &Change| (change.seconds * 1e6).round() / 1e6;
-    if format == Format::Json {
-        let row = |change: &Change| {
-            json!({
-                "time": seconds(change),
-                "stream": curves.streams[change.stream.0],
-                "playing": change.level.is_some(),
-                "step": change.level.map(|level| level.step.0),
-                "curve_db": change.level.and_then(|level| output::finite(level.on_curve.0)),
-                "db": change.level.and_then(|level| output::finite(level.decibels.0)),
-                "rules": change.level.iter().flat_map(Level::rule_ids).collect::<Vec<_>>(),
-                "reason": reason(change),
-            })
-        };
-        return output::json(&history.changes.iter().map(row).collect::<Vec<_>>());
+/// One change of level. A level is `None` for silence, and all but the reason for a stream that stops.
+#[derive(Serialize)]
+struct Row<'a> {
+    time: f64,
+    stream: &'a str,
+    playing: bool,
+    step: Option<u16>,
+    curve_db: Option<f64>,
+    db: Option<f64>,
+    rules: Vec<&'static str>,
+    reason: String,
+    routed_to: Option<String>,
+    played_db: Option<f64>,
+}
+
+impl<'a> Row<'a> {
+    const CSV: [&'static str; 8] =
+        ["time", "stream", "step", "curve_db", "db", "reason", "routed_to", "played_db"];
+    const TABLE: [&'static str; 7] = ["time", "stream", "step", "curve", "dB", "reason", "route"];
+
+    fn of(&Change { seconds, stream, level }: &Change, curves: &'a PhoneCurves) -> Self {
+        Self {
+            time: (seconds * 1e6).round() / 1e6,
+            stream: &curves.streams[stream.0],
+            playing: level.is_some(),
+            step: level.map(|level| level.step.0),
+            curve_db: level.and_then(|level| output::finite(level.on_curve.0)),
+            db: level.and_then(|level| output::finite(level.decibels.0)),
+            rules: level.iter().flat_map(Level::rule_ids).collect(),
+            reason: level.map_or("stops".to_owned(), |level| level.reasons(curves).join("; ")),
+            routed_to: level.map(|level| level.route.name(stream, curves)),
+            played_db: level.and_then(|level| output::finite(level.played.0)),
+        }
     }
-    let row = |change: &Change| {
-        let [step, on_curve, played] = change.level.map_or_else(
-            || ["", "", ""].map(number),
-            |level| {
-                [
-                    number(level.step),
-                    output::level(format, output::finite(level.on_curve.0)),
-                    output::level(format, output::finite(level.decibels.0)),
-                ]
-            },
-        );
-        let time = if format == Format::Csv {
-            seconds(change).to_string()
-        } else {
-            format!("{:.3} s", change.seconds)
-        };
+
+    /// For people, with units and with a word for silence.
+    fn cells(&self) -> Vec<Cell> {
+        let level = |db| if self.playing { output::level(Format::Table, db) } else { number("") };
         vec![
-            number(time),
-            text(&curves.streams[change.stream.0]),
-            step,
-            on_curve,
-            played,
-            text(reason(change)),
+            number(format!("{:.3} s", self.time)),
+            text(self.stream),
+            number(self.step.map(|step| step.to_string()).unwrap_or_default()),
+            level(self.curve_db),
+            level(self.db),
+            text(&self.reason),
+            text(self.routed_to.as_deref().unwrap_or_default()),
         ]
-    };
-    let [on_curve, played] =
-        if format == Format::Csv { ["curve_db", "db"] } else { ["curve", "dB"] };
-    output::rows(
-        format,
-        &["time", "stream", "step", on_curve, played, "reason"],
-        history.changes.iter().map(row).collect(),
-    )
+    }
+}
+
+pub(super) fn explain(format: Format, history: &History, curves: &PhoneCurves) -> Result<()> {
+    let rows: Vec<Row> = history.changes.iter().map(|change| Row::of(change, curves)).collect();
+    match format {
+        Format::Table => output::rows(format, &Row::TABLE, rows.iter().map(Row::cells).collect()),
+        _ => output::records(format, &Row::CSV, &rows),
+    }
 }

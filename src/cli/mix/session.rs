@@ -108,14 +108,19 @@ impl<'a> Session<'a> {
         {
             events.push(((frame - self.frame) as usize, Event::Key(key)));
         }
-        // What starts together finds the music playing, and a key finds them all.
-        let rank = |event: Event| match event {
-            Event::Start(Stream::MUSIC) => 0,
-            Event::Start(_) => 1,
-            Event::Stop(_) => 2,
-            _ => 3,
+        // What starts together finds the music playing, and a key finds them all. But tts is refused
+        // unless it starts first, so it keeps that place if it was named first.
+        let as_named = events.clone();
+        let named_first =
+            |frame| as_named.iter().find(|event| event.0 == frame).map(|event| event.1);
+        let rank = |&(frame, event): &(usize, Event)| match event {
+            Event::Start(Stream::TTS) if named_first(frame) == Some(event) => 0,
+            Event::Start(Stream::MUSIC) => 1,
+            Event::Start(_) => 2,
+            Event::Stop(_) => 3,
+            _ => 4,
         };
-        events.sort_by_key(|&(frame, event)| (frame, rank(event)));
+        events.sort_by_key(|event| (event.0, rank(event)));
 
         let (mut events, mut at) = (events.into_iter().peekable(), 0);
         loop {

@@ -1,17 +1,20 @@
 //! Curves in and out: open, paste, save and copy.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use copypasta::{ClipboardContext, ClipboardProvider};
-use egui::{Context, RichText, ScrollArea, TextEdit, Ui};
+use egui::{Context, ProgressBar, RichText, ScrollArea, TextEdit, Ui};
 
-use crate::android::{self, Content, Finding, ReadError, Severity, Unit};
+use super::dialog::{ask, scroll_height};
+use super::reading::Reading;
+use crate::android::{self, Content, Export, Extent, Finding, ReadError, Severity, Unit};
 use crate::editor::controls::Controls;
 use crate::editor::file_dialog::{Choice, FileDialog};
 use crate::editor::{theme, widgets};
 use crate::params::Id;
 use crate::support::files;
-use crate::support::text::counted;
+use crate::support::text::{counted, sentence};
 use crate::volume::Step;
 
 enum Input {
@@ -23,6 +26,7 @@ enum Dialog {
     Open(FileDialog),
     Save(FileDialog),
     Paste(String),
+    Reading(Reading),
     WhichUnit(Input),
     Message(&'static str, String),
 }
@@ -42,7 +46,7 @@ impl Exchange {
         let (context, folder) = (ui.ctx().clone(), self.folder.as_deref());
         if ui
             .button("Open…")
-            .on_hover_text("Opens a phone's audio_policy_volumes.xml, or a file that includes it")
+            .on_hover_text("Opens a phone's audio_policy_volumes.xml, a car's car_audio_configuration.xml, a dump or a bug report")
             .clicked()
         {
             self.dialog =
@@ -60,25 +64,21 @@ impl Exchange {
             .on_hover_text("Saves the whole edited table as Android XML")
             .clicked()
         {
-            let name = if controls.curves.dialect.groups {
-                "audio_policy_engine_stream_volumes.xml"
-            } else {
-                "audio_policy_volumes.xml"
+            let ask_where = |export: Export| {
+                let name = Some(export.file_name.as_str());
+                Dialog::Save(FileDialog::open(&context, "Save as Android XML", folder, name))
             };
-            self.dialog = Some(Dialog::Save(FileDialog::open(
-                &context,
-                "Save as Android XML",
-                folder,
-                Some(name),
-            )));
+            self.dialog = Some(export(controls).map_or_else(|refusal| refusal, ask_where));
         }
         if ui
             .button("Copy XML")
             .on_hover_text("Copies the whole edited table as Android XML")
             .clicked()
         {
-            context.copy_text(xml(controls));
-            controls.tell(Ok("Copied the table as Android XML.".into()));
+            self.dialog = export(controls).map_or_else(Some, |export| {
+                context.copy_text(export.xml.clone());
+                instruct("Copied the table as Android XML.".into(), export, controls)
+            });
         }
         if let Some(dialog) = self.dialog.take() {
             let before = std::mem::discriminant(&dialog);
@@ -146,18 +146,21 @@ impl Exchange {
                         ui.label(theme::quiet(
                             "Android XML, the output of dumpsys media.audio_policy, or one index and level a line, such as 20, -40 dB.",
                         ));
-                        ScrollArea::vertical().max_height(240.0).show(ui, |ui| {
-                            let field = ui.add(
-                                TextEdit::multiline(text)
-                                    .code_editor()
-                                    .desired_rows(12)
-                                    .desired_width(f32::INFINITY),
-                            );
-                            ui.ctx().accesskit_node_builder(field.id, |node| {
-                                node.set_label("Pasted text")
-                            });
-                            widgets::focus_if_idle(ui, &field);
-                        });
+                        ScrollArea::vertical().max_height(scroll_height(ui, 240.0)).show(
+                            ui,
+                            |ui| {
+                                let field = ui.add(
+                                    TextEdit::multiline(text)
+                                        .code_editor()
+                                        .desired_rows(12)
+                                        .desired_width(f32::INFINITY),
+                                );
+                                ui.ctx().accesskit_node_builder(field.id, |node| {
+                                    node.set_label("Pasted text")
+                                });
+                                widgets::focus_if_idle(ui, &field);
+                            },
+                        );
                     },
                 );
                 match answer {
@@ -182,6 +185,17 @@ impl Exchange {
                     Some(_) => None,
                 }
             }
+            Dialog::Reading(reading) => match reading.finished() {
+                Some(read) => self.finish_import(read, Input::File(reading.path.clone()), controls),
+                None => {
+                    context.request_repaint_after(Duration::from_millis(50));
+                    let bar = ProgressBar::new(reading.share()).show_percentage();
+                    let cancel = ask(context, "Reading the file", ["Cancel"], |ui| {
+                        ui.add(bar).accessible_name("Share of the file that has been read");
+                    });
+                    cancel.is_none().then_some(dialog)
+                }
+            },
             Dialog::WhichUnit(_) => {
                 let answer = ask(
                     context,
@@ -201,7 +215,10 @@ impl Exchange {
             }
             Dialog::Message(title, text) => {
                 let show = |ui: &mut Ui| {
-                    ScrollArea::vertical().max_height(340.0).show(ui, |ui| message(ui, text)).inner
+                    ScrollArea::vertical()
+                        .max_height(scroll_height(ui, 340.0))
+                        .show(ui, |ui| message(ui, text))
+                        .inner
                 };
                 ask(context, title, ["Close"], show).is_none().then_some(dialog)
             }
@@ -214,9 +231,25 @@ impl Exchange {
         unit: Option<Unit>,
         controls: &mut Controls,
     ) -> Option<Dialog> {
-        let (read, name) = match &input {
-            Input::File(path) => (android::open(path, unit), files::name_of(path)),
-            Input::Text(text) => (android::paste(text, unit), "Pasted curves".to_owned()),
+        let read = match &input {
+            Input::File(path) => match Reading::start(path, unit) {
+                Some(reading) => return Some(Dialog::Reading(reading)),
+                None => android::open(path, unit),
+            },
+            Input::Text(text) => android::paste(text, unit),
+        };
+        self.finish_import(read, input, controls)
+    }
+
+    fn finish_import(
+        &mut self,
+        read: Result<Content, ReadError>,
+        input: Input,
+        controls: &mut Controls,
+    ) -> Option<Dialog> {
+        let name = match &input {
+            Input::File(path) => files::name_of(path),
+            Input::Text(_) => "Pasted curves".to_owned(),
         };
         match read.and_then(|content| self.take(content, &name, controls)) {
             Ok(outcome) => {
@@ -255,12 +288,20 @@ impl Exchange {
             import.table.clone(),
             import.remarks().iter().any(|found| found.rule.severity != Severity::Note),
         );
-        controls.change_curves(|curves| match is_whole {
+        let (is_car, mut curves) = (import.dialect.car.is_some(), controls.curves.clone());
+        match is_whole {
             true => curves.adopt(import, name),
             false => curves.merge(import),
-        });
+        }
+        match is_car {
+            true => super::play_at_own_steps(controls, curves),
+            false => controls.change_curves(|playing| *playing = curves),
+        }
         self.remarks = (controls.curves.source.clone(), findings);
-        if let (None, Some(first)) = (table.get(&stream, &device), table.entries().next()) {
+        let (stream, device) = table.key(&stream, &device);
+        if let (None, Some(first), false) =
+            (table.get(stream, device), table.entries().next(), is_car)
+        {
             controls.choose(Id::Stream, first.stream);
             controls.choose(Id::Device, first.device);
         }
@@ -286,35 +327,31 @@ fn message(ui: &mut Ui, text: &str) {
     }
 }
 
-fn xml(controls: &Controls) -> String {
-    android::to_xml(&controls.curves.table, &controls.curves.dialect)
+fn export(controls: &Controls) -> Result<Export, Dialog> {
+    android::export(&controls.curves.table, &controls.curves.dialect, Extent::Whole)
+        .map_err(|cause| Dialog::Message("Nothing can be exported", sentence(cause)))
 }
 
-fn save(path: &Path, controls: &mut Controls) -> Option<Dialog> {
-    match files::write(path, &xml(controls)) {
-        Ok(()) => controls.tell(Ok(format!("Saved {}.", path.display()))),
-        Err(error) => {
+/// One instruction fits the status line.
+fn instruct(done: String, export: Export, controls: &mut Controls) -> Option<Dialog> {
+    match &export.instructions[..] {
+        [only] if done.len() + only.len() < 100 => controls.tell(Ok(format!("{done} {only}"))),
+        all => {
             return Some(Dialog::Message(
-                "Nothing was saved",
-                format!("{}: {error}", path.display()),
+                "How to install it",
+                format!("{done}\n{}", all.join("\n")),
             ));
         }
     }
     None
 }
 
-/// Gives the answer's place once there is one. Escape gives the last.
-fn ask<const N: usize>(
-    context: &Context,
-    title: &str,
-    answers: [&str; N],
-    body: impl FnOnce(&mut Ui),
-) -> Option<usize> {
-    let modal = widgets::dialog(title).show(context, |ui| {
-        ui.set_width(600.0);
-        ui.heading(title);
-        body(ui);
-        widgets::buttons(ui, answers).iter().position(|&clicked| clicked)
+fn save(path: &Path, controls: &mut Controls) -> Option<Dialog> {
+    let saved = export(controls).and_then(|export| {
+        files::write(path, &export.xml).map(|()| export).map_err(|error| {
+            Dialog::Message("Nothing was saved", format!("{}: {error}", path.display()))
+        })
     });
-    modal.inner.or(modal.should_close().then_some(N - 1))
+    let done = format!("Saved {}.", files::name_of(path));
+    saved.map_or_else(Some, |export| instruct(done, export, controls))
 }

@@ -1,29 +1,35 @@
 //! The Curves view: open, hear, edit, check and export a table.
 
+mod dialog;
+mod even;
 mod exchange;
 mod graph;
 mod history;
 mod points;
 mod points_table;
+mod reading;
 
 use std::sync::Arc;
 
 use egui::{Button, Key, Label, Modifiers, RichText, ScrollArea, Ui};
 
+use self::even::EvenSteps;
 use self::exchange::Exchange;
 use self::graph::Graph;
 use self::history::History;
 use super::controls::Controls;
 use super::{theme, widgets};
-use crate::android::{Finding, Import, complaints};
+use crate::android::{Finding, Import, MODEM_NOTE, complaints, is_call_curve};
+use crate::params::Id;
 use crate::state::Curves;
-use crate::support::text::counted;
+use crate::support::text::{counted, sentence};
 use crate::volume::{Curve, CurveTable};
 
 #[derive(Default)]
 pub(super) struct CurvesView {
     history: History,
     exchange: Exchange,
+    even: Option<EvenSteps>,
     graph: Graph,
     /// A place among the points, shared by the graph and the table.
     selected: Option<usize>,
@@ -46,6 +52,7 @@ impl CurvesView {
         let bar = &mut theme::card(ui, top);
         bar.horizontal(|ui| {
             self.exchange.show(ui, controls);
+            self.zone_or_even_steps(ui, controls);
             widgets::at_right(ui, 200.0, |ui| self.undo_and_reset(ui, controls));
         });
         bar.horizontal(|ui| widgets::curve_picker(ui, controls));
@@ -53,7 +60,20 @@ impl CurvesView {
         let (stream, device) = controls.chosen();
         let edited = controls.curves.table.resolve(&stream, &device);
         let steps = controls.values.steps(edited.steps);
-        let findings = complaints(&edited.curve, steps);
+        // A bus that clamps repeats its steps by design, and its gain is no factor in the mixer.
+        let car = controls.curves.dialect.car.as_ref();
+        let findings = if car.is_some() { Vec::new() } else { complaints(&edited.curve, steps) };
+        let verdict = match car {
+            Some(car) => {
+                let table = &controls.curves.table;
+                let owner = table.curve_owner(&stream);
+                let bus = car
+                    .group_and_bus(owner)
+                    .map(|(_, bus)| format!("This is the gain of the bus {bus}."));
+                car.why_no_gain(table, owner).map_or(Ok(bus.unwrap_or_default()), Err)
+            }
+            None => Ok("Check finds nothing wrong at these steps.".to_owned()),
+        };
         let mut points = edited.curve.points().to_vec();
         let selected_before = self.selected.filter(|&place| place < points.len());
         self.selected = selected_before;
@@ -61,13 +81,15 @@ impl CurvesView {
         let card = &mut theme::card(ui, left);
         card.horizontal(|ui| caption_and_switch(ui, controls, &mut self.exchange));
         widgets::stand_in_note(card, edited.origin);
+        group_note(card, controls);
+        modem_note(card, controls);
         let area = card.available_rect_before_wrap();
         let (place, below) = theme::above_and_below(area, area.height() - 52.0);
         let behind = graph::Behind {
             original: &controls.curves.original.resolve(&stream, &device).curve,
             edited: &edited.curve,
             steps,
-            current: steps.step_at(controls.values[crate::params::Id::VolumeIndex]),
+            current: steps.step_at(controls.values[Id::VolumeIndex]),
             findings: &findings,
         };
         self.graph.show(card, place, &behind, &mut points, &mut self.selected);
@@ -75,6 +97,7 @@ impl CurvesView {
             &mut card
                 .new_child(egui::UiBuilder::new().max_rect(below.expand2(egui::vec2(0.0, 4.0)))),
             &findings,
+            verdict,
         );
 
         let reveal = self.selected != selected_before;
@@ -88,6 +111,32 @@ impl CurvesView {
             Ok(curve) if curve == edited.curve => {}
             Ok(curve) => controls.change_curves(|curves| curves.edit(&stream, &device, curve)),
             Err(cause) => controls.tell(Err(cause)),
+        }
+    }
+
+    /// A car's steps are always even, and only a car has zones.
+    fn zone_or_even_steps(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        if let Some(car) = &controls.curves.dialect.car {
+            let (names, help) = (car.zone_names(), "The zone of the car whose bus gains play");
+            let picked = widgets::drop_down(ui, "Zone", help, &names, car.zone_name(), 110.0);
+            if let Some(zone) = picked.filter(|&zone| names[zone] != car.zone_name()) {
+                let mut curves = controls.curves.clone();
+                let was_edited = curves.table != curves.original;
+                curves.choose_zone(zone);
+                play_at_own_steps(controls, curves);
+                if was_edited {
+                    controls.tell(Ok("Undo brings back the other zone, with its edits.".into()));
+                }
+            }
+        } else if ui
+            .button("Even steps…")
+            .on_hover_text("Makes this curve's steps equally far apart in dB, as many as you like")
+            .clicked()
+        {
+            self.even = Some(EvenSteps::new(controls));
+        }
+        if self.even.take_if(|dialog| !dialog.show(ui, controls)).is_some() {
+            ui.ctx().request_repaint();
         }
     }
 
@@ -124,6 +173,30 @@ impl CurvesView {
     }
 }
 
+/// Plays curves that are meant for their own number of steps, no louder than the ones before.
+fn play_at_own_steps(controls: &mut Controls, curves: Curves) {
+    let mut values = controls.values;
+    values.set(Id::VolumeSteps, 0.0);
+    let index = curves.index_no_louder(&values, (&controls.curves, &controls.values));
+    controls.set(Id::VolumeIndex, index);
+    controls.set(Id::VolumeSteps, 0.0);
+    controls.change_curves(|playing| *playing = curves);
+}
+
+/// Shows under the heading of a call's curve.
+pub(super) fn modem_note(ui: &mut Ui, controls: &Controls) {
+    if is_call_curve(&controls.curves.table, &controls.chosen().0) {
+        ui.label(theme::quiet(sentence(format!("{MODEM_NOTE}."))).small());
+    }
+}
+
+/// An edit of such a stream changes the others of its group too.
+fn group_note(ui: &mut Ui, controls: &Controls) {
+    if let Some(group) = controls.curves.dialect.members.get(&controls.chosen().0) {
+        ui.label(theme::quiet(format!("This is the curve of the volume group {group}.")).small());
+    }
+}
+
 fn caption_and_switch(ui: &mut Ui, controls: &mut Controls, exchange: &mut Exchange) {
     let Curves { table, original, source, hear_original, .. } = controls.curves.clone();
     let is_edited = !Arc::ptr_eq(&table, &original) && table != original;
@@ -154,7 +227,8 @@ fn caption_and_switch(ui: &mut Ui, controls: &mut Controls, exchange: &mut Excha
     });
 }
 
-fn list(ui: &mut Ui, findings: &[Finding]) {
+/// `verdict` shows if there are no findings.
+fn list(ui: &mut Ui, findings: &[Finding], verdict: Result<String, String>) {
     ui.spacing_mut().item_spacing.y = 2.0;
     ScrollArea::vertical().id_salt("findings").min_scrolled_height(0.0).auto_shrink(false).show(
         ui,
@@ -164,7 +238,9 @@ fn list(ui: &mut Ui, findings: &[Finding]) {
                 ui.add(Label::new(RichText::new(text).small().color(theme::WARNING)).truncate());
             }
             if findings.is_empty() {
-                ui.label(theme::quiet("Check finds nothing wrong at these steps.").small());
+                let warning =
+                    |cause| RichText::new(sentence(format!("{cause}."))).color(theme::WARNING);
+                ui.label(verdict.map_or_else(warning, theme::quiet).small());
             }
             ui.label(
                 theme::quiet("Drag a point. Double-click adds one, and right-click removes one.")

@@ -44,6 +44,8 @@ fn a_vendors_file_is_opened_edited_heard_and_saved() {
     rig.in_dialog("Save XML…", "out.xml");
     let saved = fs::read_to_string(rig.folder.path().join("out.xml")).unwrap();
     assert!(saved.contains("AUDIO_STREAM_BACKCAR") && saved.contains("<point>100,-4000</point>"));
+    assert!(rig.shows("replaces no file"));
+    rig.click("Close");
 
     rig.click("Reset");
     rig.click("All curves to built-in");
@@ -134,4 +136,63 @@ fn a_point_of_a_dense_curve_is_picked_and_scrolled_to() {
     rig.key(Key::ArrowDown);
     assert_eq!(rig.points()[99..], [(99, -50), (100, -50)]);
     assert!(rig.shows("Level of point 101"));
+}
+
+#[test]
+fn even_steps_are_one_undo_and_a_slip_is_refused() {
+    let mut rig = Rig::new(Layout::Stereo, "Curves");
+    rig.click("Even steps…");
+    rig.enter("Number of steps value", "30");
+    rig.enter("First step, in dB value", "62");
+    rig.click("Make even");
+    assert!(rig.shows("must be quieter") && rig.host.shared.curves() == Curves::default());
+    // A value counts without Enter too.
+    rig.fill("First step, in dB value", "-58 dB");
+    rig.click("Make even");
+    rig.automate(Id::VolumeIndex, 100.0 * 20.0 / 30.0);
+    assert_eq!(rig.gains(), [0.1; 2]);
+    rig.click("Copy XML");
+    assert!(rig.shows("ro.config.media_vol_steps=30"));
+    for label in ["Close", "Undo"] {
+        rig.click(label);
+    }
+    assert_eq!(rig.host.shared.curves(), Curves::default());
+}
+
+#[test]
+fn a_car_opens_no_louder_changes_zone_and_refuses_to_export_a_bend() {
+    let mut rig = Rig::new(Layout::Stereo, "Curves");
+    let file = "/tests/inputs/car/car_audio_configuration.xml";
+    rig.in_dialog("Open…", &format!("{}{file}", env!("CARGO_MANIFEST_DIR")));
+    assert_eq!((rig.points(), rig.gains()), (vec![(0, -4500), (32, 300)], [1.0; 2]));
+    for label in ["Zone", "rear"] {
+        rig.click(label);
+    }
+    assert_eq!(rig.points(), [(0, -6000), (20, -1000)]);
+    rig.enter("Level of point 1", "-59.99");
+    rig.click("Copy XML");
+    assert!(rig.shows("Nothing can be exported") && rig.shows("249.95 mB each"));
+}
+
+#[test]
+fn a_large_bug_report_is_read_while_the_editor_runs() {
+    let mut rig = Rig::new(Layout::Stereo, "Curves");
+    let report = include_str!("../../../tests/inputs/bugreport.txt");
+    fs::write(rig.folder.path().join("report.txt"), "a log\n".repeat(500_000) + report).unwrap();
+    rig.in_dialog("Open…", "report.txt");
+    let start = std::time::Instant::now();
+    while rig.shows("Reading the file") && start.elapsed().as_secs() < 60 {
+        rig.ui.step();
+    }
+    assert_eq!(rig.points(), [(1, -5200), (40, -2600), (100, 0)]);
+}
+
+#[test]
+fn a_calls_curve_says_that_the_modem_does_not_use_it() {
+    for view in ["Curves", "Volume"] {
+        let mut rig = Rig::new(Layout::Stereo, view);
+        assert!(!rig.shows("modem"));
+        rig.automate(Id::Stream, 0.0);
+        assert!(rig.shows("through the modem"), "{view}");
+    }
 }

@@ -17,11 +17,11 @@ use egui::{Color32, Modal, Painter, Pos2, Rect, Response, RichText, Role, Ui, Ve
 #[cfg(feature = "app")]
 pub use self::accessibility::newly_focused;
 pub use self::accessibility::{announce, describe, describe_reading, readable};
-#[cfg(feature = "app")]
-pub use self::choice::drop_down;
-pub use self::choice::{choice, curve_picker, stand_in_note};
+pub use self::choice::{choice, curve_picker, drop_down, stand_in_note};
 pub use self::fade_pad::fade_pad;
 pub use self::field::{FIELD, Field, param_field, text_field};
+#[cfg(feature = "app")]
+pub use self::input::wheel;
 pub use self::input::{Drag, arrows};
 pub use self::slider::{Scale, Slider};
 #[cfg(feature = "app")]

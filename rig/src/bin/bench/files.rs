@@ -95,4 +95,15 @@ pub fn import() {
     );
     goal("slowest refusal, seconds", slowest, ..1.0);
     goal("largest refusal, MB", largest, ..100.0);
+
+    let log = "01-02 03:04:05.678  1000  1234  1234 I ActivityManager: a line of the log\n";
+    let dump = include_str!("../../../../tests/inputs/bugreport.txt");
+    home.write("bugreport.txt", log.repeat(200_000_000 / log.len()) + dump);
+    home.run("zip -q bugreport.zip bugreport.txt");
+    for file in ["bugreport.txt", "bugreport.zip"] {
+        let (seconds, megabytes) =
+            best_of(3, 0, &mut home.evenkeel(&format!("curves list {file}")));
+        println!("seconds to read 200 MB of {file}: {seconds:.2}");
+        goal("a bug report, MB", megabytes, ..50.0);
+    }
 }

@@ -1,0 +1,220 @@
+//! `car_audio_configuration.xml`, and the gains in the policy configuration beside it.
+
+use roxmltree::Node;
+
+use super::BusGain;
+use super::assemble::{Layout, MISSING_BUS, Port, WRONG_VERSION, WrittenBus, WrittenZone};
+use crate::android::import::{Import, ReadError};
+use crate::android::points::Unit;
+use crate::android::scan::{MISSING_INCLUDE, Scanner};
+use crate::android::xml::Xml;
+use crate::support::text::number;
+
+pub(in crate::android) const POLICY_FILE: &str = "audio_policy_configuration.xml";
+const FIRST_VERSION_WITH_CONFIGS: u32 = 3;
+
+/// The usage by which each of our streams finds its context among a maker's own.
+const USAGES: [(&str, &str); 8] = [
+    ("AUDIO_USAGE_MEDIA", "music"),
+    ("AUDIO_USAGE_VOICE_COMMUNICATION", "voice_call"),
+    ("AUDIO_USAGE_NOTIFICATION_TELEPHONY_RINGTONE", "ring"),
+    ("AUDIO_USAGE_ALARM", "alarm"),
+    ("AUDIO_USAGE_NOTIFICATION", "notification"),
+    ("AUDIO_USAGE_ASSISTANCE_SONIFICATION", "system"),
+    ("AUDIO_USAGE_ASSISTANT", "assistant"),
+    ("AUDIO_USAGE_ASSISTANCE_ACCESSIBILITY", "accessibility"),
+];
+
+struct Reader<'a> {
+    scanner: &'a mut Scanner,
+    xml: &'a Xml,
+}
+
+impl Reader<'_> {
+    /// The elements that these names lead to, each a child of the one before.
+    fn below<'a, 'x>(&mut self, node: Node<'a, 'x>, path: &[&str]) -> Vec<Node<'a, 'x>> {
+        path.iter().fold(vec![node], |nodes, name| {
+            let children = nodes.into_iter().flat_map(|node| node.children());
+            children.filter(|&child| self.scanner.is(self.xml, child, name)).collect()
+        })
+    }
+
+    fn text(&mut self, node: Node, attribute: &str) -> Result<String, ReadError> {
+        Ok(self.scanner.attribute(self.xml, node, attribute)?.trim().to_owned())
+    }
+
+    fn is_set(&mut self, node: Node, attribute: &str) -> Result<bool, ReadError> {
+        Ok(self.text(node, attribute)?.eq_ignore_ascii_case("true"))
+    }
+
+    fn own_context(&mut self, node: Node) -> Result<(String, Vec<&'static str>), ReadError> {
+        let mut usages = Vec::new();
+        for usage in self.below(node, &["audioAttributes", "usage"]) {
+            usages.push(self.text(usage, "value")?);
+        }
+        // A stream has no tags, so it fits no attribute that has some.
+        for attribute in self.below(node, &["audioAttributes", "audioAttribute"]) {
+            if self.text(attribute, "tags")?.is_empty() {
+                usages.push(self.text(attribute, "usage")?);
+            }
+        }
+        let has = |usage: &str| usages.iter().any(|own| own.eq_ignore_ascii_case(usage));
+        let streams = USAGES.into_iter().filter(|(usage, _)| has(usage)).map(|(_, stream)| stream);
+        let streams = streams.collect();
+        Ok((self.text(node, "name")?.to_lowercase(), streams))
+    }
+
+    fn zone(&mut self, node: Node, next_id: u32, layout: &mut Layout) -> Result<(), ReadError> {
+        let is_primary = self.is_set(node, "isPrimary")?;
+        let id =
+            if is_primary { 0 } else { self.text(node, "audioZoneId")?.parse().unwrap_or(next_id) };
+        let name = Some(self.text(node, "name")?).filter(|name| !name.is_empty());
+        let name = name.unwrap_or_else(|| format!("zone {id}"));
+        let mut configs = self.below(node, &["zoneConfigs", "zoneConfig"]);
+        if configs.is_empty() == (layout.version >= Some(FIRST_VERSION_WITH_CONFIGS)) {
+            let detail = "volume groups are in a zoneConfig from version 3, and only then";
+            layout.findings.push(WRONG_VERSION.at(&self.xml.place(node), detail));
+        }
+        if configs.is_empty() {
+            configs.push(node);
+        }
+        let mut default = 0;
+        for (place, &config) in configs.iter().enumerate().rev() {
+            if self.is_set(config, "isDefault")? {
+                default = place;
+            }
+        }
+        for (number, config) in configs.into_iter().enumerate() {
+            let (place, is_default) = (self.xml.place(config), number == default);
+            layout.count(&place)?;
+            let name = match is_default {
+                true => name.clone(),
+                false => format!("{name}: {}", self.text(config, "name")?),
+            };
+            if is_default || self.has_only_buses(config)? {
+                let groups = self.groups(config, layout)?;
+                layout.zones.push(WrittenZone { place, name, id, is_primary, is_default, groups });
+            }
+        }
+        Ok(())
+    }
+
+    /// From version 4 a configuration may be for a headset, whose gains are in no file.
+    fn has_only_buses(&mut self, config: Node) -> Result<bool, ReadError> {
+        for device in self.below(config, &["volumeGroups", "group", "device"]) {
+            if !["", "TYPE_BUS"].contains(&self.text(device, "type")?.to_uppercase().as_str()) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn groups(
+        &mut self,
+        config: Node,
+        layout: &mut Layout,
+    ) -> Result<Vec<Vec<WrittenBus>>, ReadError> {
+        let mut groups = Vec::new();
+        for group in self.below(config, &["volumeGroups", "group"]) {
+            layout.count(&self.xml.place(group))?;
+            let mut buses = Vec::new();
+            for device in self.below(group, &["device"]) {
+                let (place, mut contexts) = (self.xml.place(device), Vec::new());
+                layout.count(&place)?;
+                for context in self.below(device, &["context"]) {
+                    layout.count(&place)?;
+                    contexts.push(self.text(context, "context")?.to_lowercase());
+                }
+                contexts.retain(|context| !context.is_empty());
+                buses.push(WrittenBus { place, address: self.text(device, "address")?, contexts });
+            }
+            groups.push(buses);
+        }
+        Ok(groups)
+    }
+
+    fn gain(&mut self, node: Node) -> Result<BusGain, ReadError> {
+        // Android takes a value that is absent as 0.
+        let mut value = |name: &str| match self.text(node, name)? {
+            text if text.is_empty() => Ok(0),
+            text => number(&text).map(|value| value.round() as i32).ok_or_else(|| {
+                ReadError::at(&self.xml.place(node), format!("{name} is not a number of millibels"))
+            }),
+        };
+        Ok(BusGain {
+            min: value("minValueMB")?,
+            max: value("maxValueMB")?,
+            default: value("defaultValueMB")?,
+            step: value("stepValueMB")?,
+        })
+    }
+}
+
+/// Reads a `<carAudioConfiguration>`.
+pub(in crate::android) fn read_layout(
+    scanner: &mut Scanner,
+    xml: &Xml,
+    root: Node,
+) -> Result<Layout, ReadError> {
+    let mut reader = Reader { scanner, xml };
+    let version = reader.text(root, "version")?.parse().ok().filter(|&version| version > 0);
+    let mut layout = Layout::new(xml.place(root), version.or(Some(1)));
+    if version.is_none() {
+        layout.findings.push(WRONG_VERSION.at(&layout.root, "the version must be 1 or more"));
+    }
+    for context in reader.below(root, &["oemContexts", "oemContext"]) {
+        layout.count(&xml.place(context))?;
+        layout.own_contexts.push(reader.own_context(context)?);
+    }
+    // Version 1 numbers the other zones in their order.
+    let mut next_id = 1;
+    for zone in reader.below(root, &["zones", "zone"]) {
+        reader.zone(zone, next_id, &mut layout)?;
+        next_id += u32::from(!reader.is_set(zone, "isPrimary")?);
+    }
+    Ok(layout)
+}
+
+/// Reads a `<devicePort>`, if it is one that a car's zone could name.
+pub(in crate::android) fn read_port(
+    scanner: &mut Scanner,
+    xml: &Xml,
+    node: Node,
+) -> Result<Option<Port>, ReadError> {
+    let mut reader = Reader { scanner, xml };
+    let address = reader.text(node, "address")?;
+    if address.is_empty() || reader.text(node, "role")?.eq_ignore_ascii_case("source") {
+        return Ok(None);
+    }
+    let is_bus = reader.text(node, "type")?.eq_ignore_ascii_case("AUDIO_DEVICE_OUT_BUS");
+    let mut gain = None;
+    for element in reader.below(node, &["gains", "gain"]) {
+        if gain.is_none() && reader.text(element, "mode")?.to_uppercase().contains("MODE_JOINT") {
+            // A slip in the gain of a phone's port must not cost its curves.
+            gain = if is_bus { Some(reader.gain(element)?) } else { reader.gain(element).ok() };
+        }
+    }
+    let name = reader.text(node, "tagName")?;
+    Ok(Some(Port { place: xml.place(node), address, name, is_bus, gain }))
+}
+
+pub(in crate::android) fn with_gains_from_policy(
+    layout: Layout,
+    mut scanner: Scanner,
+) -> Result<Import, ReadError> {
+    if scanner.ports.is_empty() {
+        let cause = format!(
+            "a car's levels are the gains of its buses: open this file with {POLICY_FILE} and its includes in the same folder"
+        );
+        let policy = scanner.sources.find(POLICY_FILE);
+        // The policy's curves are not used, so nothing is asked about them.
+        scanner.unit = Some(Unit::Millibel);
+        scanner.file(policy.ok_or_else(|| ReadError::at(&layout.root, cause))?)?;
+    }
+    let mut import = layout.assemble(&scanner.ports)?;
+    let lacks_a_bus = import.findings.iter().any(|finding| finding.rule == MISSING_BUS);
+    scanner.findings.retain(|finding| finding.rule != MISSING_INCLUDE || lacks_a_bus);
+    import.findings.append(&mut scanner.findings);
+    import.files = scanner.seen.into_iter().collect();
+    Ok(import)
+}
