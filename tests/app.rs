@@ -165,6 +165,19 @@ fn the_window_plays_noise_at_a_safe_level_and_its_edits_are_kept() {
 }
 
 #[test]
+fn the_window_plays_a_file_through_ffmpeg_and_says_so_once() {
+    let (home, display) = (Home::default(), Display::start(&[]));
+    let jack = Jack::start(&home, 1024);
+    home.run("ffmpeg -f lavfi -i aevalsrc=0.1*sin(2764*t)|0:d=10 a.w64");
+    let mut app = start(&home, &jack, Some(&display), "--play a.w64");
+    wait_until("ffmpeg is named", || home.read("log").contains("used ffmpeg to decode a.w64"));
+    let heard = jack.record(&["evenkeel:output_1", "evenkeel:output_2"]);
+    assert!((decibels(rms(&heard[0])) + 23.0).abs() < 1.0 && rms(&heard[1]) == 0.0);
+    stop(&mut app, "INT", &home);
+    assert_eq!(home.read("log").matches("ffmpeg").count(), 1);
+}
+
+#[test]
 fn the_phone_follows_a_notification_a_key_and_a_dragged_curve() {
     const SECOND_POINT: [u32; 2] = [190, 337];
     const AT_MINUS_20: [u32; 2] = [190, 270];

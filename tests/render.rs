@@ -5,7 +5,7 @@ use std::fs;
 
 use rig::command::{Home, Run, at_home, quiet, wait_until};
 use rig::signal::{assert_close, assert_same_bits, decibels, rms, tone};
-use rig::sounds::{decoded, raw, with_source};
+use rig::sounds::{decoded, raw, with_source, without_ffmpeg};
 use rig::{Format, RATE, wav};
 
 fn traits(home: &Home, file: &str) -> String {
@@ -60,7 +60,7 @@ fn compressed_files_keep_their_length_and_their_channels() {
     ] {
         let home = with_source(channels, 50_001);
         home.run(&format!("ffmpeg -i source.wav {options} {file}"));
-        home.evenkeel(&format!("render {file} -o out.wav")).succeeds();
+        without_ffmpeg(&home, &format!("render {file} -o out.wav")).succeeds();
         let (ours, theirs) = (decoded(&home, "out.wav", channels), decoded(&home, file, channels));
         // With no header an MP3 does not say how much of it is padding.
         assert_eq!(
@@ -135,13 +135,13 @@ fn a_bad_file_is_named_for_what_it_is_and_the_old_output_stays() {
     let others = [
         ("text.wav", "not audio"),
         ("nothing.wav", "empty"),
-        ("wma.wav", "ffmpeg -i"),
+        ("wma.wav", "installing ffmpeg"),
         ("absent.wav", "No such file"),
         ("out.wav", "is the input"),
     ];
     let files_before = home.read_dir().unwrap().count();
     for (file, cause) in cut.into_iter().chain(others) {
-        let said = home.evenkeel(&format!("render {file} -o ./out.wav")).fails(2);
+        let said = without_ffmpeg(&home, &format!("render {file} -o ./out.wav")).fails(2);
         assert!(said.contains(file) && said.contains(cause), "{said}");
     }
     assert_eq!(
@@ -246,7 +246,7 @@ fn cut_joined_and_unfinished_files_keep_their_end() {
     for (file, least_frames) in
         [("cut.ogg", 104_000), ("joined.mp3", 400_000), ("unfinished.wav", 200_000)]
     {
-        home.evenkeel(&format!("render {file} -o out.wav")).succeeds();
+        without_ffmpeg(&home, &format!("render {file} -o out.wav")).succeeds();
         let (ours, theirs) =
             (decoded(&home, "out.wav", 2).remove(0), decoded(&home, file, 2).remove(0));
         assert!(ours.len() >= least_frames, "{file} has {} frames", ours.len());

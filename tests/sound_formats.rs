@@ -5,7 +5,7 @@ use std::fs;
 
 use rig::command::{Home, Run};
 use rig::signal::{decibels, rms, tone};
-use rig::sounds::{decoded, raw, with_source};
+use rig::sounds::{Sound, decoded, raw, with_source, without_ffmpeg};
 use rig::wav;
 
 fn with_made_sounds() -> Home {
@@ -26,10 +26,10 @@ fn with_tones(channels: usize) -> Home {
     home
 }
 
-/// Renders a file, and gives the frames that came out, how far under ffmpeg's sound the difference
+/// Renders a file with no ffmpeg to fall back on, and gives the frames that came out, how far under ffmpeg's sound the difference
 /// from it is, and what was said.
 fn beside_ffmpeg(home: &Home, file: &str, channels: usize) -> (usize, f32, String) {
-    let outcome = home.evenkeel(&format!("render {file} -o out.wav")).outcome();
+    let outcome = without_ffmpeg(home, &format!("render {file} -o out.wav")).outcome();
     if outcome.code != Some(0) {
         return (0, 0.0, outcome.stderr);
     }
@@ -92,6 +92,115 @@ fn each_made_sound_gives_what_ffmpeg_does_whatever_its_name() {
         theirs.len()
     );
     rig::signal::assert_close(&ours[..95_000], &theirs[..95_000], 1e-4);
+}
+
+#[test]
+fn each_odd_sound_gives_what_ffmpeg_does_or_without_it_a_refusal() {
+    let home = Home::default();
+    home.shell(concat!("bash '", env!("CARGO_MANIFEST_DIR"), "/tests/inputs/make-odd-sounds' ."))
+        .succeeds();
+    home.shell("ffmpeg -i second-is-default.mkv -map 0 -c copy second-is-default.mp4").succeeds();
+    for (file, is_on_list, is_lossy) in [
+        ("camera-24-big-endian.mov", false, false),
+        ("editor-float-big-endian.mov", false, false),
+        ("six-channels.mov", false, false),
+        ("back-left.m4a", false, false),
+        ("back-right.caf", true, false),
+        ("second-is-default.mkv", true, true),
+        ("second-is-default.mp4", true, true),
+        ("video.webm", true, true),
+        ("extracted.opus", true, true),
+        ("cut.opus", true, true),
+        ("96-khz.m4a", true, true),
+        ("a-law.caf", false, false),
+        ("long-take.w64", false, false),
+        ("old-library.wma", false, true),
+        ("replay-gain.flac", true, false),
+    ] {
+        home.run(&format!("ffmpeg -y -i {file} -c:a pcm_f32le theirs.wav"));
+        for line in ["evenkeel render $0", "cat $0 | evenkeel render -"] {
+            let mut render = home.shell(&format!("{line} -o out.wav --bits float 2>&1"));
+            let said = render.arg(file).succeeds();
+            assert_eq!(said.contains("used ffmpeg"), !is_on_list, "{file}, {line}: {said}");
+            let [ours, theirs] = ["out.wav", "theirs.wav"].map(|file| Sound::read(&home, file));
+            assert_eq!(ours.difference(&theirs, is_lossy), None, "{file}, {line}");
+        }
+        let outcome = without_ffmpeg(&home, &format!("render {file} -o out.wav")).outcome();
+        assert_eq!(outcome.code, Some(if is_on_list { 0 } else { 2 }), "{file}: {outcome:?}");
+        assert_eq!(outcome.stderr.contains("installing ffmpeg"), !is_on_list, "{outcome:?}");
+    }
+    let cut = "head -c 9000 video.webm | PATH=${PATH%%:*} evenkeel render - -o out.wav";
+    assert!(home.shell(cut).fails(2).contains("truncated"));
+}
+
+#[test]
+fn an_ogg_whose_times_were_rounded_loses_no_samples() {
+    let home = with_tones(2);
+    home.shell("ffmpeg -i source.wav -ar 44100 -c:a libvorbis a.webm; ffmpeg -i a.webm -c copy -page_duration 50000 a.ogg").succeeds();
+    let (_, difference, said) = beside_ffmpeg(&home, "a.ogg", 2);
+    assert!(difference < -40.0, "{difference} dB, {said}");
+}
+
+#[test]
+fn an_mp3_may_start_in_the_middle_of_a_frame_but_two_frames_are_no_sound() {
+    let home = with_tones(2);
+    home.run("ffmpeg -i source.wav -b:a 128k -write_xing 0 -id3v2_version 0 whole.mp3");
+    let (mp3, frame_bytes) = (fs::read(home.join("whole.mp3")).unwrap(), 384);
+    home.write("radio.mp3", &mp3[10 * frame_bytes + 100..]);
+    without_ffmpeg(&home, "render radio.mp3 -o out.wav").succeeds();
+    let [whole, end] = ["whole.mp3", "out.wav"].map(|file| decoded(&home, file, 2).remove(0));
+    rig::signal::assert_close(&end[end.len() - 50_000..], &whole[whole.len() - 50_000..], 1e-4);
+    home.write("data", [&[7; 5000], &mp3[..2 * frame_bytes + 4], &[7; 5000]].concat());
+    assert!(without_ffmpeg(&home, "render data -o out.wav").fails(2).contains("not audio"));
+}
+
+#[test]
+fn loudness_tags_stay_only_on_an_untouched_sound() {
+    let home = with_tones(2);
+    let tags = "-metadata REPLAYGAIN_TRACK_GAIN=+6dB -metadata replaygain_album_peak=0.3 -metadata R128_TRACK_GAIN=9 -metadata title=Kept";
+    home.shell(&format!("for file in a.flac a.mp3 a.wv; do ffmpeg -i source.wav {tags} $file; done; ffmpeg -i a.flac -ac 1 mono.flac")).succeeds();
+    for (words, are_kept) in [
+        ("a.flac", true),
+        ("a.flac --bits 24", true),
+        ("a.mp3", true),
+        ("a.wv", true),
+        ("a.flac --step 14", false),
+        ("a.flac --balance 0.01", false),
+        ("a.flac --mono", false),
+        ("a.mp3 --step 3", false),
+        ("a.wv --step 3", false),
+        ("mono.flac --stereo", false),
+    ] {
+        let line =
+            format!("evenkeel render {words} -o out.flac; metaflac --export-tags-to=- out.flac");
+        let found = home.shell(&line).succeeds().to_uppercase();
+        let count = found.matches("REPLAYGAIN_").count() + found.matches("R128_").count();
+        assert!(
+            count == if are_kept { 3 } else { 0 } && found.contains("TITLE=KEPT"),
+            "{words}: {found}"
+        );
+    }
+}
+
+#[test]
+fn a_tag_comes_out_once_and_whole() {
+    let home = with_tones(2);
+    for (options, file, name, expected) in [
+        ("-id3v2_version 3 -metadata date=2019-05-17", "a.mp3", "DATE", "2019-05-17"),
+        ("-id3v2_version 3 -metadata date=2019", "b.mp3", "DATE", "2019"),
+        ("-metadata track=3/12", "a.ogg", "TRACKNUMBER", "3/12"),
+        ("-metadata title=Named", "a.mka", "TITLE", "Named"),
+        ("-metadata title=Named", "a.spx", "TITLE", "Named"),
+    ] {
+        let line = format!(
+            "ffmpeg -i source.wav -t 0.5 {options} {file}; evenkeel render {file} -o out.flac; metaflac --show-tag={name} out.flac"
+        );
+        assert_eq!(
+            home.shell(&line).succeeds().to_uppercase(),
+            format!("{name}={expected}\n").to_uppercase(),
+            "{file}"
+        );
+    }
 }
 
 #[test]
@@ -164,7 +273,7 @@ fn damage_is_named_with_its_time() {
         let middle = bytes.len() * 55 / 100;
         bytes[middle..middle + 3000].fill(0);
         home.write(file, bytes);
-        let said = home.evenkeel(&format!("render {file} -o out.wav")).outcome().stderr;
+        let said = without_ffmpeg(&home, &format!("render {file} -o out.wav")).outcome().stderr;
         assert!(
             said.contains(file)
                 && [" at 0:05.", " at 0:06.0"].iter().any(|time| said.contains(time)),
@@ -183,6 +292,8 @@ fn flac_has_the_samples_of_wav_and_the_tags_and_cover_of_its_input() {
         ("in.flac", with_cover, 16, true),
         ("in.mp3", with_cover, 24, true),
         ("in.m4a", with_cover, 32, false),
+        ("in.mov", "-c:a pcm_s24be -movflags use_metadata_tags", 24, true),
+        ("seven.m4a", &format!("{with_cover} -ch_layout '6.1(back)' -c:a alac"), 16, false),
         ("in.opus", "", 24, true),
         ("in.wav", "", 8, false),
     ] {
@@ -202,7 +313,7 @@ fn flac_has_the_samples_of_wav_and_the_tags_and_cover_of_its_input() {
             "{file}: {found}"
         );
         assert_eq!(found.contains("MOOD_OF_MINE=CALM"), has_all, "{file}: {found}");
-        if options == with_cover {
+        if options.starts_with(with_cover) {
             home.shell("metaflac --export-picture-to=- out.flac | cmp - cover.png").succeeds();
         }
     }
@@ -258,22 +369,28 @@ fn samples_that_only_pass_for_whole_numbers_are_refused() {
     for sample in [(-96i32).to_le_bytes(), (-96.3f32).to_le_bytes(), 256f32.to_le_bytes()] {
         assert!(render(24, &[], sample).fails(2).contains("do not fit its header"));
     }
-    assert!(render(32, &[2, 0, 1, 0], 96f32.to_le_bytes()).fails(2).contains("16.8 floats"));
+    assert!(
+        render(32, &[2, 0, 1, 0], 96f32.to_le_bytes())
+            .env("PATH", "")
+            .fails(2)
+            .contains("16.8 floats")
+    );
 }
 
 #[test]
 fn a_format_with_no_decoder_is_named() {
     let home = with_tones(2);
-    for (ending, kind) in
-        [("wv", "WavPack"), ("wma", "WMA"), ("tta", "True Audio"), ("ac3", "AC-3")]
-    {
-        let mut render = home.shell(&format!(
-            "ffmpeg -i source.wav -t 1 in.{ending}; evenkeel render in.{ending} -o out.wav"
-        ));
-        assert!(
-            render.fails(2).contains(&format!("it is {kind}, which has no decoder")),
-            "{ending}"
-        );
+    for (ending, kind) in [
+        ("wv", "WavPack"),
+        ("wma", "WMA"),
+        ("tta", "True Audio"),
+        ("ac3", "AC-3"),
+        ("ts", "an MPEG transport stream"),
+    ] {
+        home.run(&format!("ffmpeg -i source.wav -t 1 in.{ending}"));
+        let said = without_ffmpeg(&home, &format!("render in.{ending} -o out.wav")).fails(2);
+        assert!(said.contains(&format!("it is {kind}, which has no decoder")), "{said}");
+        assert!(said.contains("installing ffmpeg would help"), "{said}");
     }
 }
 
@@ -358,8 +475,11 @@ fn absurd_headers_are_refused_under_a_cap_on_memory() {
         let at = bytes.windows(mark.len()).position(|here| here == mark).unwrap() + offset;
         bytes[at..at + claim.len()].copy_from_slice(claim);
         home.write(file, bytes);
-        let said =
-            home.shell(&format!("ulimit -v 200000; evenkeel render {file} -o out.wav")).fails(2);
+        let said = home
+            .shell(&format!(
+                "ulimit -v 200000; PATH=${{PATH%%:*}} evenkeel render {file} -o out.wav"
+            ))
+            .fails(2);
         assert!(said.contains(file) && said.lines().count() == 1, "{said}");
     }
 }

@@ -1,12 +1,13 @@
 //! Work on several sound files at once, under one progress bar.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::Result;
+use anyhow::{Error, Result};
+use rayon::prelude::*;
 
-use super::job::{Interrupted, Job};
+use super::job::Job;
 use crate::media::Reader;
+use crate::support::interrupt::Interrupted;
 
 /// A file that is being read. The bar counts bytes, as only they are known before files are opened.
 pub(super) struct Reading<'a> {
@@ -33,7 +34,7 @@ impl Reading<'_> {
     }
 
     pub fn warn(&self) {
-        self.reader.warning().into_iter().for_each(|warning| self.job.log(warning));
+        self.reader.warnings().for_each(|warning| self.job.log(warning));
     }
 }
 
@@ -57,32 +58,13 @@ pub(super) fn each<T: Send>(
         });
         job.advance((size - counted) as usize).and(outcome)
     };
-    let next = AtomicUsize::new(0);
-    let take_turns = || -> Vec<_> {
-        let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        numbers
-            .take_while(|&number| number < files.len())
-            .map(|number| (number, one(number)))
-            .collect()
-    };
-    let helpers = std::thread::available_parallelism()
-        .map_or(1, usize::from)
-        .min(files.len())
-        .saturating_sub(1);
-    let mut outcomes = std::thread::scope(|scope| {
-        let helpers: Vec<_> = (0..helpers).map(|_| scope.spawn(take_turns)).collect();
-        let mut outcomes = take_turns();
-        outcomes.extend(helpers.into_iter().flat_map(|helper| {
-            helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        }));
-        outcomes
-    });
-    if outcomes
-        .iter()
-        .any(|(_, outcome)| outcome.as_ref().is_err_and(anyhow::Error::is::<Interrupted>))
-    {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(cores.min(files.len())).build()?;
+    // Files differ too much in length to be handed out in runs.
+    let outcomes: Vec<_> =
+        pool.install(|| (0..files.len()).into_par_iter().with_max_len(1).map(one).collect());
+    if outcomes.iter().any(|outcome| outcome.as_ref().is_err_and(Error::is::<Interrupted>)) {
         return Err(Interrupted.into());
     }
-    outcomes.sort_by_key(|(number, _)| *number);
-    Ok(outcomes.into_iter().map(|(_, outcome)| outcome).collect())
+    Ok(outcomes)
 }

@@ -1,5 +1,6 @@
 //! A long job over a sound file: its progress, and its interruption.
 
+#[cfg(unix)]
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -7,24 +8,21 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::support::interrupt;
+
 /// A job that is over sooner shows no bar.
 const QUIET_START: Duration = Duration::from_millis(300);
-
-#[derive(Debug, thiserror::Error)]
-#[error("interrupted, and nothing unfinished was kept")]
-pub(super) struct Interrupted;
 
 pub(super) struct Job {
     bar: ProgressBar,
     start: Instant,
     is_shown: AtomicBool,
-    interrupted: Arc<AtomicBool>,
 }
 
 impl Job {
     /// From here on a signal ends the job with an error, so that its draft is removed.
     pub fn start(verb: &'static str, frames: Option<u64>) -> Result<Self> {
-        let interrupted = crate::support::interrupt::catch()?;
+        interrupt::catch()?;
         // A limit on the size of files then gives an error, as a full disk does.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
@@ -35,14 +33,12 @@ impl Job {
         };
         let bar = ProgressBar::with_draw_target(frames, ProgressDrawTarget::hidden());
         let bar = bar.with_style(ProgressStyle::with_template(template)?).with_message(verb);
-        Ok(Self { bar, start: Instant::now(), is_shown: AtomicBool::new(false), interrupted })
+        Ok(Self { bar, start: Instant::now(), is_shown: AtomicBool::new(false) })
     }
 
     /// Counts a block, and gives whether it had any frames.
     pub fn advance(&self, frames: usize) -> Result<bool> {
-        if self.interrupted.load(Ordering::Relaxed) {
-            return Err(Interrupted.into());
-        }
+        interrupt::check()?;
         if self.start.elapsed() > QUIET_START && !self.is_shown.swap(true, Ordering::Relaxed) {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
         }

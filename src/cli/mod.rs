@@ -31,6 +31,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::support::interrupt::Interrupted;
 use crate::support::text::{FAILED, log};
 
 const EXAMPLES: &str = "\
@@ -113,9 +114,11 @@ pub fn main() -> ExitCode {
     let arguments = std::env::args_os();
     #[cfg(windows)]
     let arguments = arguments.flat_map(wildcards::expand);
-    run(parse(sound_flags::join_switch_values(arguments))).unwrap_or_else(|error| {
+    let outcome = run(parse(sound_flags::join_switch_values(arguments)));
+    crate::media::take_ffmpeg_notice().inspect(|notice| log(notice));
+    outcome.unwrap_or_else(|error| {
         log(format_args!("{error:#}"));
-        ExitCode::from(if error.is::<job::Interrupted>() { 130 } else { FAILED })
+        ExitCode::from(if error.is::<Interrupted>() { 130 } else { FAILED })
     })
 }
 

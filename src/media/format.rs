@@ -26,6 +26,10 @@ impl Format {
         self.channels * self.encoding.bytes()
     }
 
+    pub(super) fn channels_and_rate(&self) -> (usize, u32) {
+        (self.channels, self.sample_rate)
+    }
+
     /// When a frame is heard, such as `1:05.25`.
     pub(super) fn time_of(&self, frame: u64) -> String {
         let hundredths = frame.saturating_mul(100) / u64::from(self.sample_rate.max(1));

@@ -1,5 +1,9 @@
 //! Sound files: reading what people have, and writing WAV and FLAC.
+//!
+//! We decode plain WAV, FLAC and what is on the list in `packets/list.rs`. Anything else goes to
+//! ffmpeg, and so does a file that one of our readers refuses.
 
+mod ffmpeg;
 mod flac;
 mod format;
 mod input;
@@ -7,12 +11,14 @@ mod packets;
 mod pcm;
 mod reader;
 mod samples;
+mod signature;
 mod speakers;
 mod stereo;
 mod tags;
 mod wav;
 mod writer;
 
+pub(crate) use self::ffmpeg::take_ffmpeg_notice;
 pub(crate) use self::format::Format;
 pub(crate) use self::input::is_standard_stream;
 pub(crate) use self::pcm::{Encoder, Encoding};

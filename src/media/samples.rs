@@ -1,17 +1,20 @@
 //! What each kind of file provides, and the words for what can be wrong with one.
 
-use anyhow::{Error, Result, anyhow};
+use anyhow::{Error, Result, ensure};
 
 use super::format::Format;
 use super::tags::Tags;
 
+/// For samples that come in no packets of their own.
+pub(super) const BLOCK_FRAMES: usize = 8192;
+/// 12 dB over full scale. The peaks that lossy coding adds to a loud master stay well under it.
+const LOUDEST_LOSSY: f32 = 4.0;
+
+pub(super) const CUT_HEADER: &str = "it is truncated: it ends before its samples begin";
+
 pub(super) trait Samples {
     /// Replaces `bytes` with the next whole frames, as WAV holds them. There are none at the end.
     fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()>;
-
-    fn tags(&mut self) -> Tags {
-        Tags::default()
-    }
 
     /// What was odd about a file that has been read to its end.
     fn warning(&self) -> Option<String> {
@@ -19,22 +22,48 @@ pub(super) trait Samples {
     }
 }
 
-pub(super) type Opened = (Format, Box<dyn Samples>);
+pub(super) struct Opened {
+    pub format: Format,
+    pub tags: Tags,
+    pub samples: Box<dyn Samples>,
+}
 
-pub(super) const CUT_HEADER: &str = "it is truncated: it ends before its samples begin";
+/// A fault of the file, and not a limit of ours. The user hears of it even if ffmpeg reads on.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(super) struct Damage(pub String);
+
+/// A file that ffmpeg would take without complaint and play as loud noise, so it does not get it.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}: save it as a plain WAV")]
+pub(super) struct Misleading(pub &'static str);
 
 pub(super) fn truncated(format: &Format, held: u64) -> Error {
     let promised = format.frames.filter(|&promised| promised > held);
     let of = promised
         .map(|promised| format!(", of the {} that its header gives", format.time_of(promised)));
-    anyhow!("it is truncated: it ends at {}{}", format.time_of(held), of.unwrap_or_default())
+    let end = format.time_of(held);
+    Damage(format!("it is truncated: it ends at {end}{}", of.unwrap_or_default())).into()
 }
 
-/// Damage is an error, since what a decoder makes of it may be loud.
 pub(super) fn damaged(format: &Format, frame: u64, cause: impl std::fmt::Display) -> Error {
-    anyhow!("it is damaged at {} ({cause})", format.time_of(frame))
+    Damage(format!("it is damaged at {} ({cause})", format.time_of(frame))).into()
 }
 
 pub(super) fn changed(format: &Format, frame: u64) -> Error {
-    anyhow!("its channels, depth or sample rate change at {}", format.time_of(frame))
+    Damage(format!("its channels, depth or sample rate change at {}", format.time_of(frame))).into()
+}
+
+/// Refuses a lossy decoder's block that is far over full scale, or is not all numbers.
+pub(super) fn check_level(
+    format: &Format,
+    frame: u64,
+    mut samples: impl Iterator<Item = f32>,
+) -> Result<()> {
+    ensure!(
+        samples.all(|sample| sample.abs() <= LOUDEST_LOSSY),
+        "it decodes to more than 12 dB over full scale at {}, which is a decoding fault",
+        format.time_of(frame)
+    );
+    Ok(())
 }

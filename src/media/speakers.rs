@@ -57,3 +57,32 @@ pub(super) fn vorbis_order(channels: usize) -> Vec<usize> {
         count => (0..count).collect(),
     }
 }
+
+/// The mask for Core Audio's `AudioChannelLayout`, if its channels come in WAV's order.
+pub(super) fn core_audio_mask(layout: &[u8]) -> Option<u32> {
+    let words: Vec<u32> = layout.as_chunks().0.iter().copied().map(u32::from_be_bytes).collect();
+    let [tag, bitmap, _, descriptions @ ..] = &words[..] else { return None };
+    Some(match tag >> 16 {
+        // Each description starts with a label, and the first 18 are WAV's speakers.
+        0 => descriptions.iter().step_by(5).try_fold(0, |mask, &label| {
+            (1..=18)
+                .contains(&label)
+                .then(|| 1 << (label - 1))
+                .filter(|&bit| bit > mask)
+                .map(|bit| mask | bit)
+        })?,
+        1 => *bitmap,
+        108 | 132 => 0x33, // Quadraphonic, ITU_2_2
+        113 => 0x7,        // MPEG_3_0_A
+        115 => 0x107,      // MPEG_4_0_A
+        117 => 0x37,       // MPEG_5_0_A
+        121 => 0x3f,       // MPEG_5_1_A
+        126 => 0xff,       // MPEG_7_1_A
+        128 => 0x63f,      // MPEG_7_1_C
+        131 => 0x103,      // ITU_2_1
+        133 => 0xb,        // DVD_4
+        136 => 0xf,        // DVD_10
+        147 => 0,          // DiscreteInOrder
+        _ => return None,
+    })
+}

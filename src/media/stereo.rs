@@ -83,7 +83,7 @@ impl Stereo {
     fn read(&mut self) -> Result<()> {
         let frames = if self.has_ended { 0 } else { self.reader.advance()? };
         if frames == 0 && !self.has_ended {
-            self.reader.warning().into_iter().for_each(crate::support::text::log);
+            self.reader.warnings().for_each(crate::support::text::log);
         }
         (self.frames_in, self.has_ended) = (self.frames_in + frames as u64, frames == 0);
         let sides = if self.resampler.is_some() { &mut self.mixed } else { &mut self.ready };

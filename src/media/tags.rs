@@ -1,11 +1,17 @@
 //! A file's tags and pictures, in the form that FLAC keeps them.
 
+use symphonia::core::formats::FormatReader;
 use symphonia::core::io::BufReader;
 use symphonia::core::meta::well_known::{METADATA_ID_FLAC, METADATA_ID_VORBIS_COMMENT};
 use symphonia::core::meta::{
     MetadataRevision, RawValue, StandardTag, StandardVisualKey, Tag, Visual,
 };
 use symphonia_metadata::embedded::riff::read_riff_id3_chunk;
+
+/// FLAC's way to give other speakers than its usual ones.
+pub(super) const CHANNEL_MASK: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
+/// The starts of the names by which a player corrects a file's level.
+const LOUDNESS_TAGS: [&str; 4] = ["REPLAYGAIN_", "R128_", "ITUNNORM", "MP3GAIN_"];
 
 #[derive(Clone, Default)]
 pub(crate) struct Tags {
@@ -33,11 +39,32 @@ impl Tags {
         tags
     }
 
+    pub(super) fn of_container(container: &mut dyn FormatReader) -> Self {
+        let (mut log, mut tags) = (container.metadata(), Self::default());
+        std::iter::from_fn(|| log.pop()).for_each(|revision| tags.add(&revision));
+        log.current().inspect(|revision| tags.add(revision));
+        tags
+    }
+
+    /// For a sound that has changed, which a player would then correct wrongly.
+    pub fn without_loudness(mut self) -> Self {
+        self.fields.retain(|(name, _)| {
+            !LOUDNESS_TAGS.iter().any(|start| name.to_uppercase().starts_with(start))
+        });
+        self
+    }
+
+    pub(super) fn get(&self, wanted: &str) -> Option<&str> {
+        Some(&self.fields.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted))?.1)
+    }
+
+    pub(super) fn channel_mask(&self) -> Option<u32> {
+        u32::from_str_radix(self.get(CHANNEL_MASK)?.get(2..)?, 16).ok()
+    }
+
     /// Where both have a field or pictures, the later wins.
     pub(super) fn overlay(&mut self, later: Self) {
-        let is_replaced =
-            |name: &str| later.fields.iter().any(|(other, _)| other.eq_ignore_ascii_case(name));
-        self.fields.retain(|(name, _)| !is_replaced(name));
+        self.fields.retain(|(name, _)| later.get(name).is_none());
         self.fields.extend(later.fields);
         if !later.pictures.is_empty() {
             self.pictures = later.pictures;
@@ -49,6 +76,8 @@ impl Tags {
             [METADATA_ID_FLAC, METADATA_ID_VORBIS_COMMENT].contains(&revision.info.metadata);
         let parts =
             || revision.per_track.iter().map(|track| &track.metadata).chain([&revision.media]);
+        let tags = || parts().flat_map(|part| &part.tags);
+        let is_day = |tag: &Tag| matches!(tag.raw.key.as_str(), "TDAT" | "TDA");
         let field = |tag: &Tag| {
             let as_it_is = || Some((tag.raw.key.clone(), text(&tag.raw.value)?));
             // ffmpeg puts a Matroska file's artist on the level of its album.
@@ -60,10 +89,19 @@ impl Tags {
                 tag.std.as_ref().and_then(standard).or_else(|| named_by_user(tag))
             }
         };
-        self.overlay(Self {
-            fields: parts().flat_map(|part| &part.tags).filter_map(field).collect(),
-            pictures: parts().flat_map(|part| &part.visuals).map(picture).collect(),
-        });
+        let mut fields: Vec<_> = tags().filter(|tag| !is_day(tag)).filter_map(field).collect();
+        // symphonia gives a track number such as 3/12 twice, for the number and for the total.
+        fields.dedup();
+        // ID3v2.3 keeps the day and month apart from the year, as DDMM.
+        if let Some(day) = tags().find(|tag| is_day(tag)).and_then(|tag| text(&tag.raw.value))
+            && let Some((day, month)) = day.split_at_checked(2).filter(|_| day.len() == 4)
+            && let Some((_, year)) =
+                fields.iter_mut().find(|(name, value)| name == "DATE" && value.len() == 4)
+        {
+            *year += &format!("-{month}-{day}");
+        }
+        let pictures = parts().flat_map(|part| &part.visuals).map(picture).collect();
+        self.overlay(Self { fields, pictures });
     }
 }
 

@@ -52,6 +52,10 @@ impl AppViews {
 impl Standalone for AppViews {
     fn start_frame(&mut self, controls: &mut Controls) {
         self.phone.follow_curves(controls);
+        if let Some(notice) = crate::media::take_ffmpeg_notice() {
+            crate::support::text::log(&notice);
+            controls.tell(Ok(notice));
+        }
         let problem = self.board.read().problem;
         // The status line has room for one, and this is the newer.
         if problem.is_some() && problem != self.problem {

@@ -140,6 +140,8 @@ impl Args {
         let mut last_stage = Processor::new(Layout::Stereo, self.rate.into());
         last_stage.set(&values.settings(Gain::UNITY));
         let mixer = Mixer::new(phone, &phone_curves, master, self.rate);
+        // Opening a file may start ffmpeg, which a Ctrl-C must not leave behind.
+        crate::support::interrupt::catch()?;
         let mut session =
             Session::open(mixer, &phone_curves, &sources, keys, self.mixer, self.rate)?;
         let clipped = self.play(&mut session, last_stage)?;

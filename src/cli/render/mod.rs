@@ -11,6 +11,7 @@ use super::batch::{self, Reading};
 use super::output::refuse_to_overwrite;
 use super::sound_flags::SoundFlags;
 use crate::analysis::Sides;
+use crate::dsp::Processor;
 use crate::media::{Container, Encoder, Encoding, Format, Writer, is_standard_stream};
 use crate::params::{Id, Values};
 use crate::state::Curves;
@@ -21,13 +22,13 @@ Examples:
   evenkeel render song.flac -o out.flac --balance R50 --mono
   evenkeel render song.m4a -o out.wav --step 3 --curves audio_policy_volumes.xml
   evenkeel render album/*.flac -o centred/ --match
-  ffmpeg -i film.avi -f wav - | evenkeel render - -o - --mono | ffplay -";
+  evenkeel render film.avi -o - --mono | ffplay -";
 
 /// Run sound files through the processor, into WAV or FLAC
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// WAV, AIFF, CAF, FLAC, MP3, AAC, M4A, MP4, Ogg, Opus, Matroska or WebM; - is the standard input
+    /// WAV, AIFF, CAF, FLAC, MP3, AAC, M4A, MP4, Ogg, Opus, Matroska, WebM, or whatever an installed ffmpeg reads; - is the standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// A .wav or .flac file, a folder, or - for WAV on the standard output
@@ -118,8 +119,16 @@ impl Args {
         } else if source.channels == 1 && values.needs_sides() {
             file.job.log(format_args!("warning: {} is mono, so it has no left and right to work on; --stereo gives it both", file.reader.name));
         }
-        let mut processor = curves.processor(values, format.speakers(), source.sample_rate.into());
-        let mut writer = Writer::create(output, format, || file.reader.tags())?;
+        let new_processor =
+            || curves.processor(values, format.speakers(), source.sample_rate.into());
+        let tags = || {
+            let (tags, channels) = (file.reader.tags(), source.channels);
+            let is_untouched =
+                format.channels == channels && is_identity(new_processor(), channels);
+            if is_untouched { tags } else { tags.without_loudness() }
+        };
+        let mut writer = Writer::create(output, format, tags)?;
+        let mut processor = new_processor();
         let (mut encoder, mut block) =
             (Encoder::new(encoding, source.encoding), vec![Vec::new(); format.channels]);
         while file.advance()? {
@@ -137,6 +146,15 @@ impl Args {
         }
         writer.finish()
     }
+}
+
+/// Whether a processor leaves the sound as it is. It is linear, so an impulse on each channel tells.
+fn is_identity(mut processor: Processor, channels: usize) -> bool {
+    let impulse = |channel| (0..2 * channels).map(|frame| f32::from(frame == channel)).collect();
+    let impulses: Vec<Vec<f32>> = (0..channels).map(impulse).collect();
+    let mut response = impulses.clone();
+    processor.process_in_place(&mut response);
+    response == impulses
 }
 
 /// Files that cannot be read or have no sides do not count. Rendering names them.

@@ -8,13 +8,19 @@ use libflac_sys::*;
 
 use crate::media::format::Format;
 use crate::media::speakers::xiph_mask;
-use crate::media::tags::{Picture, Tags};
+use crate::media::tags::{CHANNEL_MASK, Picture, Tags};
 use crate::support::text::log;
 
-const MASK: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 /// They describe the bytes of the file that they came from.
-const NOT_PASSED_ON: [&str; 6] =
-    [MASK, "ITUNSMPB", "ENCODER", "DURATION", "MAJOR_BRAND", "COMPATIBLE_BRANDS"];
+const NOT_PASSED_ON: [&str; 7] = [
+    CHANNEL_MASK,
+    "ITUNSMPB",
+    "ENCODER",
+    "DURATION",
+    "MAJOR_BRAND",
+    "MINOR_VERSION",
+    "COMPATIBLE_BRANDS",
+];
 const LARGEST_BLOCK: u32 = (1 << 24) - 1;
 const SECONDS_BETWEEN_SEEK_POINTS: u32 = 10;
 
@@ -60,13 +66,6 @@ pub(super) unsafe fn add_tags(block: &FLAC__StreamMetadata, tags: &mut Tags) {
     }
 }
 
-pub(super) fn mask(tags: &Tags, channels: usize) -> u32 {
-    let field = tags.fields.iter().find(|(name, _)| name.eq_ignore_ascii_case(MASK));
-    field
-        .and_then(|(_, value)| u32::from_str_radix(value.get(2..)?, 16).ok())
-        .unwrap_or(xiph_mask(channels))
-}
-
 /// Laid out as the pointer that libFLAC takes.
 #[repr(transparent)]
 pub(super) struct Block(NonNull<FLAC__StreamMetadata>);
@@ -87,7 +86,7 @@ impl Block {
         });
         let mask =
             format.mask.filter(|&mask| format.channels > 1 && mask != xiph_mask(format.channels));
-        fields.extend(mask.map(|mask| (MASK.to_owned(), format!("0x{mask:04X}"))));
+        fields.extend(mask.map(|mask| (CHANNEL_MASK.to_owned(), format!("0x{mask:04X}"))));
         let mut blocks = vec![Self::comments(&fields)?];
         blocks.extend(
             format

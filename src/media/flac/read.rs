@@ -12,6 +12,7 @@ use crate::media::format::Format;
 use crate::media::input::Input;
 use crate::media::pcm::Encoding;
 use crate::media::samples::{self, CUT_HEADER, Opened, Samples};
+use crate::media::speakers::xiph_mask;
 use crate::media::tags::Tags;
 
 const ID3V1_BYTES: u64 = 128;
@@ -21,7 +22,6 @@ const SEARCH_BYTES: u64 = 1 << 20;
 /// What libFLAC's callbacks work on.
 struct Exchange {
     input: Input,
-    bytes_read: u64,
     /// The input seems to end here.
     last_byte: u64,
     read_error: Option<io::Error>,
@@ -45,7 +45,6 @@ impl Decoder {
             NonNull::new(unsafe { FLAC__stream_decoder_new() }).context("there is no memory")?;
         let exchange = Exchange {
             input,
-            bytes_read: 0,
             last_byte: u64::MAX,
             read_error: None,
             info: None,
@@ -116,56 +115,53 @@ impl Drop for Decoder {
     }
 }
 
-pub(in crate::media) fn open(mut input: Input, id3_bytes: usize) -> Result<Opened> {
-    let mut tags = Tags::of_id3(input.peek(id3_bytes)?);
-    io::copy(&mut input.by_ref().take(id3_bytes as u64), &mut io::sink())?;
+pub(in crate::media) fn open(input: Input) -> Result<Opened> {
     let mut decoder = Decoder::new(input)?;
     while decoder.step()?.context(CUT_HEADER)? < FLAC__STREAM_DECODER_SEARCH_FOR_FRAME_SYNC {}
     let (frames_end, exchange) = (decoder.position(), decoder.exchange());
     let info = exchange.info.context("it is damaged (it does not say what its samples are)")?;
-    tags.overlay(std::mem::take(&mut exchange.tags));
     let shape = [info.channels, info.sample_rate, info.bits_per_sample];
-    opened(decoder, shape, Some(info.total_samples).filter(|&frames| frames > 0), tags, frames_end)
+    opened(decoder, shape, Some(info.total_samples).filter(|&frames| frames > 0), frames_end)
 }
 
 /// For a piece that was cut from the middle of a stream. Its frames say what they hold.
 pub(in crate::media) fn open_without_header(input: Input) -> Result<Opened> {
     let mut decoder = Decoder::new(input)?;
-    decoder.exchange().last_byte = SEARCH_BYTES;
+    decoder.exchange().last_byte = decoder.exchange().input.position + SEARCH_BYTES;
     while decoder.exchange().samples.is_empty() {
         decoder.step()?.context("it has no frames")?;
     }
     decoder.exchange().last_byte = u64::MAX;
     let shape = decoder.exchange().shape;
-    opened(decoder, shape, None, Tags::default(), 0)
+    opened(decoder, shape, None, 0)
 }
 
 fn opened(
     mut decoder: Decoder,
     shape: [u32; 3],
     frames: Option<u64>,
-    tags: Tags,
     frames_end: u64,
 ) -> Result<Opened> {
     // A fault before the first frame costs no sound.
     decoder.exchange().has_lost_bytes = false;
+    let tags = std::mem::take(&mut decoder.exchange().tags);
     let [channels, sample_rate, bits] = shape;
     let format = Format {
         encoding: Encoding::whole_numbers(bits.div_ceil(8) as usize)
             .context("its depth cannot be read")?,
         channels: channels as usize,
         sample_rate,
-        mask: Some(blocks::mask(&tags, channels as usize)),
+        mask: Some(tags.channel_mask().unwrap_or(xiph_mask(channels as usize))),
         frames,
     };
-    Ok((format, Box::new(Flac { decoder, format, shape, tags, frames_read: 0, frames_end })))
+    let samples = Box::new(Flac { decoder, format, shape, frames_read: 0, frames_end });
+    Ok(Opened { format, tags, samples })
 }
 
 struct Flac {
     decoder: Decoder,
     format: Format,
     shape: [u32; 3],
-    tags: Tags,
     frames_read: u64,
     /// The byte at which the last whole frame ends.
     frames_end: u64,
@@ -177,7 +173,7 @@ impl Samples for Flac {
         while self.decoder.exchange().samples.is_empty() {
             if self.decoder.step()?.is_none() && self.decoder.exchange().samples.is_empty() {
                 // A file that was cut with care ends with a frame, or with a tag after it.
-                let rest = self.decoder.exchange().bytes_read - self.frames_end;
+                let rest = self.decoder.exchange().input.position - self.frames_end;
                 let is_whole = self.format.frames.is_some_and(|frames| self.frames_read >= frames);
                 ensure!(
                     is_whole || [0, ID3V1_BYTES].contains(&rest),
@@ -197,10 +193,6 @@ impl Samples for Flac {
         self.frames_read += (exchange.samples.len() / self.format.channels) as u64;
         exchange.samples.clear();
         Ok(())
-    }
-
-    fn tags(&mut self) -> Tags {
-        std::mem::take(&mut self.tags)
     }
 
     fn warning(&self) -> Option<String> {
@@ -226,9 +218,9 @@ unsafe extern "C" fn read(
             &mut *exchange.cast::<Exchange>(),
         )
     };
-    let mut input = exchange.input.by_ref().take(exchange.last_byte - exchange.bytes_read);
+    let left = exchange.last_byte - exchange.input.position;
+    let mut input = exchange.input.by_ref().take(left);
     *count = input.read(buffer).map_err(|error| exchange.read_error = Some(error)).unwrap_or(0);
-    exchange.bytes_read += *count as u64;
     if *count == 0 {
         FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM
     } else {
@@ -242,7 +234,7 @@ unsafe extern "C" fn tell(
     exchange: *mut c_void,
 ) -> FLAC__StreamDecoderTellStatus {
     // SAFETY: libFLAC gives room for the answer, and the pointer that it was given.
-    unsafe { *position = (*exchange.cast::<Exchange>()).bytes_read };
+    unsafe { *position = (*exchange.cast::<Exchange>()).input.position };
     FLAC__STREAM_DECODER_TELL_STATUS_OK
 }
 

@@ -1,20 +1,25 @@
 //! From a track's packets to samples.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::audio::{Channels, GenericAudioBufferRef};
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
+use symphonia::core::formats::FormatId;
+use symphonia::core::formats::well_known::{FORMAT_ID_ISOMP4, FORMAT_ID_WAVE};
 use symphonia::core::packet::Packet;
 
+use super::header::Header;
 use super::opus::{self, Opus};
 use super::vorbis::Vorbis;
+use super::{list, sbr};
 use crate::media::format::{self, Format};
 use crate::media::pcm::Encoding;
-use crate::media::speakers::xiph_mask;
+use crate::media::speakers::{core_audio_mask, xiph_mask};
 
-pub(in crate::media) const BY_FFMPEG: &str =
-    "`ffmpeg -i FILE -f wav - | evenkeel render - …` may read it";
+const HE_AAC: &str = "it is HE-AAC, or another AAC than AAC-LC, which has no decoder here";
+/// The packets that must all have SBR for the sound to be HE-AAC. The first may hold only silence.
+const SBR_PACKETS: std::ops::Range<u64> = 1..3;
 
 enum Decoder {
     Opus(Opus),
@@ -26,12 +31,17 @@ pub(super) struct Codec {
     decoder: Decoder,
     /// With no length.
     pub format: Format,
+    pub is_lossy: bool,
+    /// A spare decoder, for as long as the sound could be HE-AAC.
+    sbr_probe: Option<Box<dyn AudioDecoder>>,
+    packets_seen: u64,
 }
 
 impl Codec {
-    pub fn new(track: &AudioCodecParameters, is_from_mp4: bool) -> Result<Self> {
-        track.channels.as_ref().map(Channels::count).map(format::check_channels).transpose()?;
-        track.sample_rate.map(format::check_rate).transpose()?;
+    pub fn new(container: FormatId, track: &AudioCodecParameters, header: &Header) -> Result<Self> {
+        let channels = track.channels.as_ref().map(Channels::count);
+        channels.map(format::check_channels).transpose()?;
+        list::check(container, track.codec, channels.unwrap_or(0))?;
         let headers = track.extra_data.as_deref().unwrap_or_default();
         // A lossy file has no depth of its own, and its peaks may pass full scale.
         let lossy = |(channels, sample_rate), mask| Format {
@@ -41,74 +51,52 @@ impl Codec {
             mask: Some(mask),
             frames: None,
         };
-        Ok(match track.codec {
+        let (mut format, decoder) = match track.codec {
             CODEC_ID_OPUS => {
-                let opus = Opus::new(headers, is_from_mp4)?;
-                Self {
-                    format: lossy((opus.channels, opus::RATE), opus.mask),
-                    decoder: Decoder::Opus(opus),
-                }
+                let opus = Opus::new(headers, container == FORMAT_ID_ISOMP4)?;
+                (lossy((opus.channels, opus::RATE), opus.mask), Decoder::Opus(opus))
             }
             CODEC_ID_VORBIS => {
                 let vorbis = Vorbis::new(headers)?;
                 let shape = vorbis.channels_and_rate();
-                Self {
-                    format: lossy(shape, xiph_mask(shape.0)),
-                    decoder: Decoder::Vorbis(vorbis.into()),
-                }
+                (lossy(shape, xiph_mask(shape.0)), Decoder::Vorbis(vorbis.into()))
             }
-            _ => Self::of_symphonia(track)?,
+            _ => {
+                let decoder = symphonia_decoder(track)?;
+                (format_of(decoder.as_ref()), Decoder::Other(decoder, Vec::new()))
+            }
+        };
+        if track.codec == CODEC_ID_FLAC {
+            format.mask = header.tags.channel_mask().or(Some(xiph_mask(format.channels)));
+        } else if list::is_pcm(track.codec) && format.channels > 2 && container != FORMAT_ID_WAVE {
+            // Where it does not know a layout, symphonia makes one up.
+            format.mask = match &header.layout {
+                None => format.mask.filter(|_| format.channels == 3),
+                Some(layout) => Some(
+                    core_audio_mask(layout)
+                        .context("its channels are in an order that is not read here")?,
+                ),
+            };
+        }
+        Ok(Self {
+            decoder,
+            format,
+            is_lossy: format.encoding.is_float() && !list::is_pcm(track.codec),
+            sbr_probe: (track.codec == CODEC_ID_AAC)
+                .then(|| symphonia_decoder(track))
+                .transpose()?,
+            packets_seen: 0,
         })
     }
 
-    fn of_symphonia(track: &AudioCodecParameters) -> Result<Self> {
-        let mut track = track.clone();
-        // It is the size of the decoder's buffer.
-        ensure!(
-            track.max_frames_per_packet.is_none_or(|frames| frames <= 1 << 17),
-            "it claims packets of an absurd length"
-        );
-        track.max_frames_per_packet.get_or_insert(1 << 16);
-        let options = AudioDecoderOptions::default().gapless(false);
-        let decoder = match symphonia::default::get_codecs().make_audio_decoder(&track, &options) {
-            Err(Error::Unsupported(_)) if track.codec == CODEC_ID_AAC => {
-                anyhow::bail!(
-                    "it is HE-AAC or surround AAC, and only plain AAC in mono or stereo can be read; {BY_FFMPEG}"
-                )
-            }
-            Err(Error::Unsupported(_)) => {
-                anyhow::bail!("its sound is coded in a way that cannot be read; {BY_FFMPEG}")
-            }
-            other => other.context("its header is damaged")?,
-        };
-        let known = decoder.codec_params();
-        let bits = match known.codec {
-            CODEC_ID_ALAC => alac_bits(known.extra_data.as_deref().unwrap_or_default()),
-            CODEC_ID_PCM_ALAW
-            | CODEC_ID_PCM_MULAW
-            | CODEC_ID_ADPCM_MS
-            | CODEC_ID_ADPCM_IMA_WAV
-            | CODEC_ID_ADPCM_IMA_QT => Some(16),
-            _ => known.bits_per_sample,
-        };
-        let encoding = match decoder.last_decoded() {
-            GenericAudioBufferRef::F32(_) => Encoding::F32,
-            GenericAudioBufferRef::F64(_) => Encoding::F64,
-            _ => bits
-                .and_then(|bits| Encoding::whole_numbers(bits.div_ceil(8) as usize))
-                .unwrap_or(Encoding::I32),
-        };
-        let format = Format {
-            encoding,
-            channels: known.channels.as_ref().map_or(0, Channels::count),
-            sample_rate: known.sample_rate.unwrap_or(0),
-            mask: match &known.channels {
-                Some(Channels::Positioned(places)) => Some(places.bits() as u32),
-                _ => None,
-            },
-            frames: None,
-        };
-        Ok(Self { decoder: Decoder::Other(decoder, Vec::new()), format })
+    /// Refuses HE-AAC, within its first few packets.
+    pub fn check_profile(&mut self, packet: &Packet) -> Result<()> {
+        if SBR_PACKETS.contains(&self.packets_seen) {
+            self.sbr_probe.take_if(|probe| !sbr::is_in(packet, probe.as_mut()));
+        }
+        self.packets_seen += 1;
+        ensure!(self.packets_seen < SBR_PACKETS.end || self.sbr_probe.is_none(), HE_AAC);
+        Ok(())
     }
 
     /// The encoder's delay in frames, where the codec itself gives it.
@@ -141,10 +129,61 @@ impl Codec {
                     }
                 }
                 return Ok((audio.spec().channels().count(), audio.spec().rate())
-                    == (self.format.channels, self.format.sample_rate));
+                    == self.format.channels_and_rate());
             }
         }
         Ok(true)
+    }
+}
+
+fn symphonia_decoder(track: &AudioCodecParameters) -> Result<Box<dyn AudioDecoder>> {
+    let mut track = track.clone();
+    // It is the size of the decoder's buffer.
+    ensure!(
+        track.max_frames_per_packet.is_none_or(|frames| frames <= 1 << 17),
+        "it claims packets of an absurd length"
+    );
+    track.max_frames_per_packet.get_or_insert(1 << 16);
+    let options = AudioDecoderOptions::default().gapless(false);
+    match symphonia::default::get_codecs().make_audio_decoder(&track, &options) {
+        Err(Error::Unsupported(_)) if track.codec == CODEC_ID_AAC => bail!(HE_AAC),
+        other => other.context("its decoder here does not take it"),
+    }
+}
+
+fn format_of(decoder: &dyn AudioDecoder) -> Format {
+    let known = decoder.codec_params();
+    let bits = match known.codec {
+        CODEC_ID_ALAC => alac_bits(known.extra_data.as_deref().unwrap_or_default()),
+        CODEC_ID_PCM_ALAW
+        | CODEC_ID_PCM_MULAW
+        | CODEC_ID_ADPCM_MS
+        | CODEC_ID_ADPCM_IMA_WAV
+        | CODEC_ID_ADPCM_IMA_QT => Some(16),
+        _ => known.bits_per_sample,
+    };
+    let buffer = decoder.last_decoded();
+    let encoding = match buffer {
+        GenericAudioBufferRef::F32(_) => Encoding::F32,
+        GenericAudioBufferRef::F64(_) => Encoding::F64,
+        _ => bits
+            .and_then(|bits| Encoding::whole_numbers(bits.div_ceil(8) as usize))
+            .unwrap_or(Encoding::I32),
+    };
+    // ALAC's speakers follow from its number of channels, whatever the container says.
+    let channels = match known.codec {
+        CODEC_ID_ALAC => Some(buffer.spec().channels()),
+        _ => known.channels.as_ref(),
+    };
+    Format {
+        encoding,
+        channels: channels.map_or(0, Channels::count),
+        sample_rate: known.sample_rate.unwrap_or(0),
+        mask: match channels {
+            Some(Channels::Positioned(places)) => Some(places.bits() as u32),
+            _ => None,
+        },
+        frames: None,
     }
 }
 

@@ -1,12 +1,14 @@
-//! Every kind but WAV and FLAC files: symphonia takes them apart into packets.
+//! Every kind on the list but plain WAV and FLAC files: symphonia takes them apart into packets.
 
 mod codec;
-mod edit_list;
+mod elements;
+mod header;
+mod list;
 mod opus;
+mod sbr;
 mod span;
 mod stream;
 mod trail;
 mod vorbis;
 
-pub(super) use self::codec::BY_FFMPEG;
-pub(super) use self::stream::open;
+pub(super) use self::stream::{open, probe, search};

@@ -1,12 +1,9 @@
 //! Which of a track's frames are the sound, and not an encoder's delay or padding.
 
-use std::fs::File;
-use std::path::Path;
-
 use symphonia::core::formats::well_known::*;
 use symphonia::core::formats::{FormatId, Track};
 
-use super::edit_list;
+use super::header::Edit;
 use crate::media::tags::Tags;
 
 /// The delays of the usual AAC and MP3 encoders.
@@ -29,12 +26,12 @@ impl Span {
         codec_delay: Option<u64>,
         rate: u32,
         tags: &Tags,
-        path: Option<&Path>,
+        edit: Option<Edit>,
     ) -> Self {
         let (delay, frames) = (codec_delay.unwrap_or(0), track.num_frames);
         match container {
             FORMAT_ID_ISOMP4 => {
-                match (path.and_then(|path| edited(path, track, rate)), by_itunes(tags)) {
+                match (edit.map(|edit| edited(edit, track, rate)), by_itunes(tags)) {
                     (Some((start @ 1.., length)), _) | (Some((start, length)), None) => {
                         Self { delay: start, length, promised: 0 }
                     }
@@ -53,7 +50,11 @@ impl Span {
                 Self::default()
             }
             FORMAT_ID_ADTS | FORMAT_ID_MKV => Self { delay, ..Self::default() },
-            _ => Self { delay, length: None, promised: frames.unwrap_or(0).saturating_sub(delay) },
+            // Ogg gives the time of its end, and one that was cut from another starts late.
+            _ => {
+                let start = delay + track.start_ts.get().max(0) as u64;
+                Self { delay, length: None, promised: frames.unwrap_or(0).saturating_sub(start) }
+            }
         }
     }
 
@@ -70,8 +71,7 @@ impl Span {
 }
 
 /// The start and the length.
-fn edited(path: &Path, track: &Track, rate: u32) -> Option<(u64, Option<u64>)> {
-    let edit = edit_list::read(&mut File::open(path).ok()?, track.id)?;
+fn edited(edit: Edit, track: &Track, rate: u32) -> (u64, Option<u64>) {
     let [start, length, tick] = [edit.start, edit.length, edit.tick]
         .map(|seconds| (seconds * f64::from(rate)).round() as u64);
     // The track's own length is exact, where the edit's is rounded.
@@ -79,12 +79,12 @@ fn edited(path: &Path, track: &Track, rate: u32) -> Option<(u64, Option<u64>)> {
         .num_frames
         .map(|frames| frames.saturating_sub(start))
         .filter(|exact| exact.abs_diff(length) <= tick);
-    Some((start, exact.or(Some(length)).filter(|&length| length > 0)))
+    (start, exact.or(Some(length)).filter(|&length| length > 0))
 }
 
 /// The same, from the tag in which iTunes keeps them.
 fn by_itunes(tags: &Tags) -> Option<(u64, Option<u64>)> {
-    let (_, value) = tags.fields.iter().find(|(name, _)| name == "ITUNSMPB")?;
+    let value = tags.get("ITUNSMPB")?;
     let numbers: Vec<u64> =
         value.split_whitespace().map_while(|word| u64::from_str_radix(word, 16).ok()).collect();
     let [_, delay @ ..16_384, _, length, ..] = numbers[..] else { return None };

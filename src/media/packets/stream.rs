@@ -1,8 +1,7 @@
 //! One track of a container, from its first packet to its last.
 
-use std::fs::File;
+use std::collections::VecDeque;
 use std::io::ErrorKind;
-use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use symphonia::core::errors::Error;
@@ -12,12 +11,22 @@ use symphonia::core::formats::{FormatId, FormatReader, Track, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
 
-use super::codec::{BY_FFMPEG, Codec};
+use super::codec::Codec;
+use super::header::{self, Header};
+use super::list::NO_DECODER;
 use super::span::Span;
 use super::trail::Trail;
 use crate::media::format::Format;
-use crate::media::samples::{self, CUT_HEADER, Opened, Samples};
+use crate::media::input::Input;
+use crate::media::samples::{self, Opened, Samples};
 use crate::media::tags::Tags;
+
+/// Decoded on opening, so that a file which only looked like one on the list is refused before its
+/// format is taken for true.
+const PACKETS_AHEAD: usize = 8;
+/// Any bytes may look like a frame or two of MP3, so what was found by a search must have this many.
+const LEAST_PACKETS_FOUND: usize = 4;
+const NOT_AUDIO: &str = "it is not audio of a kind that is known here";
 
 /// A packet that is later than this follows a loss. Less comes of rounding.
 const GAP_SECONDS: f64 = 0.015;
@@ -32,6 +41,9 @@ struct Link {
     span: Span,
     /// In MP3s that were joined end to end, all after the first would pass for its padding.
     padding_left: u64,
+    /// What Ogg marked as padding. If more sound follows, a page's time had only been rounded down.
+    held_back: Vec<u8>,
+    longest_packet: u64,
     /// When the next packet is due, in seconds.
     due: Option<f64>,
     frames_given: u64,
@@ -43,98 +55,61 @@ struct Stream {
     link: Link,
     trail: Option<Trail>,
     format: Format,
-    tags: Tags,
+    input: Input,
+    header: Header,
     frames_given: u64,
     warning: Option<String>,
-    /// Frames that were decoded to learn the channels.
-    ahead: Vec<u8>,
+    ahead: VecDeque<Vec<u8>>,
 }
 
-/// `path` is that of a file which can be opened a second time.
-pub(in crate::media) fn open(source: Box<dyn MediaSource>, path: Option<&Path>) -> Result<Opened> {
-    let is_seekable = source.is_seekable();
+pub(in crate::media) fn probe(source: Box<dyn MediaSource>) -> Result<Box<dyn FormatReader>> {
     let source = MediaSourceStream::new(source, Default::default());
-    let probed = symphonia::default::get_probe().probe(
-        &Hint::new(),
-        source,
-        Default::default(),
-        Default::default(),
-    );
-    let mut container = probed.map_err(|error| match error {
-        Error::Unsupported(cause) if cause.contains("probe") => {
-            anyhow!("it is not audio that can be read: WAV, AIFF, CAF, FLAC, MP3, AAC, MP4, Ogg, Opus, Matroska or WebM")
+    let probe = symphonia::default::get_probe();
+    probe.probe(&Hint::new(), source, Default::default(), Default::default()).map_err(|error| {
+        match error {
+            Error::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                anyhow!("it is truncated, or its header is not understood here")
+            }
+            Error::Unsupported(cause) if cause.contains("probe") => anyhow!(NOT_AUDIO),
+            Error::Unsupported(cause) | Error::DecodeError(cause) => {
+                anyhow!("its header is not understood here ({cause})")
+            }
+            other => other.into(),
         }
-        Error::Unsupported(cause) => anyhow!("it is of a kind that cannot be read ({cause}); {BY_FFMPEG}"),
-        Error::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => anyhow!(CUT_HEADER),
-        Error::DecodeError(cause) => anyhow!("its header is damaged or truncated ({cause})"),
-        other => other.into(),
-    })?;
-    let kind = container.format_info().format;
-    ensure!(
-        kind != FORMAT_ID_ISOMP4 || is_seekable,
-        "an MP4 cannot come through a pipe: name the file"
-    );
-    let tags = take_tags(container.as_mut());
-    let link = Link::new(container.as_ref(), &tags, path)?;
-    let frames = link
-        .span
-        .length
-        .or(link.track.num_frames.map(|frames| frames.saturating_sub(link.span.delay)))
-        .or_else(|| {
-            let about = container.media_info();
-            let time = about.time_base?.calc_duration(about.duration?)?;
-            Some((time.as_secs_f64() * f64::from(link.codec.format.sample_rate)) as u64)
-        });
-    let format = Format { frames: frames.filter(|&frames| frames > 0), ..link.codec.format };
-    let has_no_times =
-        [FORMAT_ID_MP1, FORMAT_ID_MP2, FORMAT_ID_MP3, FORMAT_ID_ADTS].contains(&kind);
-    let trail = path.filter(|_| has_no_times).map(File::open).transpose()?.map(Trail::new);
-    let mut stream = Stream {
-        container,
-        kind,
-        link,
-        trail,
-        format,
-        tags,
-        frames_given: 0,
-        warning: None,
-        ahead: Vec::new(),
-    };
-    if format.channels == 0 {
-        let mut ahead = Vec::new();
-        stream.next(&mut ahead)?;
-        stream.ahead = ahead;
-    }
-    Ok((stream.format, Box::new(stream)))
+    })
 }
 
-fn take_tags(container: &mut dyn FormatReader) -> Tags {
-    let (mut log, mut tags) = (container.metadata(), Tags::default());
-    std::iter::from_fn(|| log.pop()).for_each(|revision| tags.add(&revision));
-    log.current().inspect(|revision| tags.add(revision));
-    tags
+/// symphonia reads `source`, and `input` stands at the container's start in the same file.
+pub(in crate::media) fn open(source: Box<dyn MediaSource>, input: Input) -> Result<Opened> {
+    let stream = Stream::new(probe(source)?, input)?;
+    let was_searched = stream.trail.as_ref().is_some_and(Trail::starts_late);
+    ensure!(!was_searched || stream.ahead.len() > LEAST_PACKETS_FOUND, NOT_AUDIO);
+    Ok(stream.opened())
+}
+
+/// For a file that starts with no known signature.
+pub(in crate::media) fn search(whole: &Input, input: Input) -> Result<Opened> {
+    let stream = probe(Box::new(whole.clone())).and_then(|container| Stream::new(container, input));
+    let stream = stream.ok().filter(|stream| stream.ahead.len() > LEAST_PACKETS_FOUND);
+    Ok(stream.context(NOT_AUDIO)?.opened())
 }
 
 impl Link {
-    fn new(container: &dyn FormatReader, tags: &Tags, path: Option<&Path>) -> Result<Self> {
-        let (kind, track) =
-            (container.format_info().format, container.default_track(TrackType::Audio));
-        let track = track
-            .or(container.first_track(TrackType::Audio))
-            .with_context(|| format!("it holds no audio that can be read; {BY_FFMPEG}"))?;
-        let codec = track
-            .codec_params
-            .as_ref()
-            .and_then(|codec| codec.audio())
-            .context("it holds no audio")?;
-        let codec = Codec::new(codec, kind == FORMAT_ID_ISOMP4)?;
+    fn new(container: &dyn FormatReader, header: &Header) -> Result<Self> {
+        let kind = container.format_info().format;
+        let track = match header.track {
+            Some(id) => container.tracks().iter().find(|track| track.id == id),
+            None => container.first_track(TrackType::Audio),
+        };
+        let track = track.context(NO_DECODER)?;
+        let codec = track.codec_params.as_ref().and_then(|codec| codec.audio());
+        let codec = Codec::new(kind, codec.context(NO_DECODER)?, header)?;
+        let rate = codec.format.sample_rate;
         Ok(Self {
-            span: Span::of(kind, track, codec.delay(), codec.format.sample_rate, tags, path),
-            padding_left: if kind == FORMAT_ID_OGG {
-                u64::MAX
-            } else {
-                track.padding.unwrap_or(0).into()
-            },
+            span: Span::of(kind, track, codec.delay(), rate, &header.tags, header.edit),
+            padding_left: track.padding.unwrap_or(0).into(),
+            held_back: Vec::new(),
+            longest_packet: 0,
             track: track.clone(),
             codec,
             due: None,
@@ -153,43 +128,117 @@ impl Link {
     }
 
     /// Takes delay and padding off a packet's frames, and gives how many are left.
-    fn trim(&mut self, packet: &Packet, bytes: &mut Vec<u8>) -> u64 {
+    fn trim(&mut self, packet: &Packet, kind: FormatId, bytes: &mut Vec<u8>) -> u64 {
         let frame_bytes = self.codec.format.frame_bytes();
         let frames = (bytes.len() / frame_bytes) as u64;
+        self.longest_packet = self.longest_packet.max(frames);
         // The first packet of Vorbis takes time and gives nothing.
         let played = if frames == 0 { packet.trim_start.get() } else { frames };
         self.due =
             self.due.map(|start| start + played as f64 / f64::from(self.codec.format.sample_rate));
-        let (delay, padding) =
-            (self.span.delay.min(frames), packet.trim_end.get().min(self.padding_left));
-        (self.span.delay, self.padding_left) =
-            (self.span.delay - delay, self.padding_left - padding);
+        let delay = self.span.delay.min(frames);
+        self.span.delay -= delay;
+        let mut padding = packet.trim_end.get();
+        if kind != FORMAT_ID_OGG {
+            padding = padding.min(self.padding_left);
+            self.padding_left -= padding;
+        }
         let start = delay.max(packet.trim_start.get()).min(frames);
         let kept = (frames - start)
             .saturating_sub(padding)
             .min(self.span.length.map_or(u64::MAX, |length| length - self.frames_given));
-        bytes.truncate((start + kept) as usize * frame_bytes);
+        let mut tail = bytes.split_off((start + kept) as usize * frame_bytes);
         bytes.drain(..start as usize * frame_bytes);
-        self.frames_given += kept;
-        kept
+        if kind == FORMAT_ID_OGG {
+            if kept > 0 {
+                bytes.splice(..0, self.held_back.drain(..));
+            }
+            self.held_back.append(&mut tail);
+        }
+        let frames = (bytes.len() / frame_bytes) as u64;
+        self.frames_given += frames;
+        frames
+    }
+
+    /// An Ogg that was copied out of another container may claim up to a packet more than it has.
+    fn is_short(&self, kind: FormatId) -> bool {
+        let slack = if kind == FORMAT_ID_OGG { self.longest_packet } else { 0 };
+        self.frames_given + slack < self.span.promised
     }
 }
 
 impl Stream {
+    fn new(mut container: Box<dyn FormatReader>, input: Input) -> Result<Self> {
+        let kind = container.format_info().format;
+        let mut header = header::read(kind, &input)?;
+        header.tags.overlay(Tags::of_container(container.as_mut()));
+        let link = Link::new(container.as_ref(), &header)?;
+        let frames = link
+            .span
+            .length
+            .or(link.track.num_frames.map(|frames| frames.saturating_sub(link.span.delay)))
+            .or_else(|| {
+                let about = container.media_info();
+                let time = about.time_base?.calc_duration(about.duration?)?;
+                Some((time.as_secs_f64() * f64::from(link.codec.format.sample_rate)) as u64)
+            });
+        let has_no_times =
+            [FORMAT_ID_MP1, FORMAT_ID_MP2, FORMAT_ID_MP3, FORMAT_ID_ADTS].contains(&kind);
+        let mut stream = Self {
+            format: Format { frames: frames.filter(|&frames| frames > 0), ..link.codec.format },
+            trail: has_no_times.then(|| Trail::new(input.clone())),
+            container,
+            kind,
+            link,
+            input,
+            header,
+            frames_given: 0,
+            warning: None,
+            ahead: VecDeque::new(),
+        };
+        while stream.ahead.len() < PACKETS_AHEAD
+            && stream.ahead.back().is_none_or(|last| !last.is_empty())
+        {
+            let mut block = Vec::new();
+            stream.decode(&mut block)?;
+            stream.ahead.push_back(block);
+        }
+        Ok(stream)
+    }
+
+    fn opened(mut self) -> Opened {
+        let tags = std::mem::take(&mut self.header.tags);
+        Opened { format: self.format, tags, samples: Box::new(self) }
+    }
+
     fn damaged(&self, cause: impl std::fmt::Display) -> anyhow::Error {
-        samples::damaged(&self.format, self.frames_given, cause)
+        match self.frames_given {
+            // It may as well be a feature that the decoder lacks.
+            0 => anyhow!("its decoder here does not take it: {cause}"),
+            frame => samples::damaged(&self.format, frame, cause),
+        }
+    }
+
+    /// Whether the input's end, where symphonia expected more, is the file's proper end.
+    fn may_end_here(&self) -> Result<bool> {
+        Ok(match (self.kind, self.header.file_bytes) {
+            (_, Some(bytes)) => !self.input.at(bytes - 1).peek(1)?.is_empty(),
+            // What is recorded as a stream may end anywhere.
+            (FORMAT_ID_ADTS | FORMAT_ID_MKV, _) => true,
+            (FORMAT_ID_OGG, _) => false,
+            _ => self.format.frames.is_none(),
+        })
     }
 
     fn next_packet(&mut self) -> Result<Option<Packet>> {
-        let is_short = |link: &Link| link.frames_given < link.span.promised;
         loop {
             match self.container.next_packet() {
                 Ok(Some(packet)) if packet.track_id != self.link.track.id => {}
-                Ok(None) if is_short(&self.link) => break,
+                Ok(None) if self.link.is_short(self.kind) => break,
                 Ok(packet) => return Ok(packet),
                 Err(Error::ResetRequired) => {
-                    ensure!(!is_short(&self.link), self.damaged(LOSS));
-                    self.link = Link::new(self.container.as_ref(), &self.tags, None)?;
+                    ensure!(!self.link.is_short(self.kind), self.damaged(LOSS));
+                    self.link = Link::new(self.container.as_ref(), &self.header)?;
                     let shape =
                         |format: &Format| (format.encoding, format.channels, format.sample_rate);
                     ensure!(
@@ -197,11 +246,8 @@ impl Stream {
                         samples::changed(&self.format, self.frames_given)
                     );
                 }
-                // What is recorded as a stream may end anywhere.
                 Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
-                    let is_stream = self.kind == FORMAT_ID_ADTS
-                        || (self.format.frames.is_none() && self.kind != FORMAT_ID_OGG);
-                    return if is_stream { Ok(None) } else { break };
+                    return if self.may_end_here()? { Ok(None) } else { break };
                 }
                 Err(Error::IoError(error)) => return Err(error.into()),
                 Err(error) => return Err(self.damaged(error)),
@@ -209,12 +255,10 @@ impl Stream {
         }
         Err(samples::truncated(&self.format, self.frames_given))
     }
-}
 
-impl Samples for Stream {
-    fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
+    /// Replaces `bytes` with the frames of the next packet that has any.
+    fn decode(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
         bytes.clear();
-        bytes.append(&mut self.ahead);
         while bytes.is_empty()
             && let Some(packet) = self.next_packet()?
         {
@@ -226,23 +270,39 @@ impl Samples for Stream {
                 self.damaged(LOSS)
             );
             // A recording of a call or a screen may have these.
-            if gap >= GAP_SECONDS && self.warning.is_none() {
+            if gap >= GAP_SECONDS && self.frames_given > 0 && self.warning.is_none() {
                 self.warning = Some(format!(
                     "has a gap of {gap:.2} s at {}, and gaps are closed up",
                     self.format.time_of(self.frames_given)
                 ));
             }
+            ensure!(
+                !self.trail.as_ref().is_some_and(|trail| trail.has_changed),
+                samples::changed(&self.format, self.frames_given)
+            );
+            self.link.codec.check_profile(&packet)?;
             let fits =
                 self.link.codec.decode(&packet, bytes).map_err(|cause| self.damaged(cause))?;
             ensure!(fits, samples::changed(&self.format, self.frames_given));
             self.format = Format { frames: self.format.frames, ..self.link.codec.format };
-            self.frames_given += self.link.trim(&packet, bytes);
+            let frames = self.link.trim(&packet, self.kind, bytes);
+            if self.link.codec.is_lossy {
+                let samples = bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes);
+                samples::check_level(&self.format, self.frames_given, samples)?;
+            }
+            self.frames_given += frames;
         }
         Ok(())
     }
+}
 
-    fn tags(&mut self) -> Tags {
-        std::mem::take(&mut self.tags)
+impl Samples for Stream {
+    fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
+        match self.ahead.pop_front() {
+            Some(block) => *bytes = block,
+            None => self.decode(bytes)?,
+        }
+        Ok(())
     }
 
     fn warning(&self) -> Option<String> {

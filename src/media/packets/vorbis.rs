@@ -16,20 +16,9 @@ pub(super) struct Vorbis {
 }
 
 impl Vorbis {
-    /// From Ogg, `headers` is the identification header and then the setup header. From Matroska it
-    /// is a 2, the lengths of two headers, and all three.
+    /// `headers` is the identification header, and then the setup header.
     pub fn new(headers: &[u8]) -> Result<Self> {
-        let split = || match headers {
-            [2, _, rest @ ..] => {
-                let digits = rest.iter().position(|&digit| digit < 255)? + 1;
-                let comment_bytes: usize =
-                    rest[..digits].iter().map(|&digit| usize::from(digit)).sum();
-                let (ident, rest) = rest[digits..].split_at_checked(IDENT_BYTES)?;
-                Some((ident, rest.get(comment_bytes..)?))
-            }
-            _ => headers.split_at_checked(IDENT_BYTES),
-        };
-        let (ident, setup) = split().context(DAMAGED)?;
+        let (ident, setup) = headers.split_at_checked(IDENT_BYTES).context(DAMAGED)?;
         let ident = read_header_ident(ident).context(DAMAGED)?;
         let setup =
             read_header_setup(setup, ident.audio_channels, (ident.blocksize_0, ident.blocksize_1))

@@ -8,7 +8,6 @@ use symphonia::core::meta::{MetadataBuilder, MetadataInfo};
 use symphonia_metadata::embedded::riff::parse_riff_info_chunk;
 
 use crate::media::format::{self, Format};
-use crate::media::packets::BY_FFMPEG;
 use crate::media::pcm::Encoding;
 use crate::media::tags::Tags;
 
@@ -72,8 +71,15 @@ pub(super) fn is_padded_below(samples: &[u8], encoding: Encoding) -> bool {
         && !(each().all(is_float) && samples.iter().any(|&byte| byte != 0))
 }
 
+/// Whether these "samples" are DTS or AC-3 on their way to a receiver, which would play as loud noise.
+pub(super) fn is_bitstream(samples: &[u8]) -> bool {
+    const SYNC_WORDS: [&[u8]; 3] = [b"\x72\xf8\x1f\x4e", b"\xfe\x7f\x01\x80", b"\xff\x1f\x00\xe8"];
+    let start = samples.iter().position(|&byte| byte != 0).unwrap_or(0);
+    SYNC_WORDS.iter().any(|word| samples[start..].starts_with(word))
+}
+
 /// What a format chunk says, or `None` if the samples are not plain.
-pub(super) fn plain_format(chunk: &[u8]) -> Result<Option<Format>> {
+pub(in crate::media) fn plain_format(chunk: &[u8]) -> Result<Option<Format>> {
     let field = |start: usize, length: usize| {
         chunk.get(start..start + length).map(number).context("its format chunk is too short")
     };
@@ -86,7 +92,7 @@ pub(super) fn plain_format(chunk: &[u8]) -> Result<Option<Format>> {
     format::check_rate(sample_rate)?;
     ensure!(
         (tag, bits, &chunk[16..]) != (PCM, 32, &[2, 0, 1, 0]),
-        "it holds 16.8 floats, which have no decoder here; {BY_FFMPEG}"
+        "it holds 16.8 floats, which have no decoder here"
     );
     let encoding = match (tag, (field(12, 2)? as usize / channels).max(bits.div_ceil(8) as usize)) {
         (PCM, bytes) => Encoding::whole_numbers(bytes),

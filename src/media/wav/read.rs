@@ -1,6 +1,6 @@
 //! Finding the samples, whatever the header's sizes say.
 
-use std::io::{self, Read, Seek, SeekFrom, Take};
+use std::io::{self, Read, Take};
 
 use anyhow::{Context, Result, ensure};
 use symphonia::core::io::ReadOnlySource;
@@ -9,20 +9,18 @@ use super::chunks::{self, number};
 use crate::media::format::Format;
 use crate::media::input::Input;
 use crate::media::packets;
-use crate::media::samples::{self, CUT_HEADER, Opened, Samples};
+use crate::media::pcm::Encoding;
+use crate::media::samples::{self, BLOCK_FRAMES, CUT_HEADER, Damage, Misleading, Opened, Samples};
 use crate::media::tags::Tags;
 
-const BLOCK_FRAMES: usize = 8192;
+const RIFF_HEADER_BYTES: u64 = 12;
 const A_LAW: u64 = 6;
 const MU_LAW: u64 = 7;
 const MP3: u64 = 0x55;
 
-pub(in crate::media) fn open(mut input: Input, id3_bytes: usize) -> Result<Opened> {
-    let mut tags = Tags::of_id3(input.peek(id3_bytes)?);
-    io::copy(&mut input.by_ref().take(id3_bytes as u64), &mut io::sink())?;
-    let mut riff = [0; 12];
-    input.read_exact(&mut riff).ok().context(CUT_HEADER)?;
-    ensure!(riff.ends_with(b"WAVE"), "it is not audio, but another kind of RIFF file");
+pub(in crate::media) fn open(mut input: Input) -> Result<Opened> {
+    let mut tags = Tags::default();
+    input.position += RIFF_HEADER_BYTES;
     let (mut description, mut long_size) = (None, None);
     let stated = loop {
         let (name, size) = chunks::header(&mut input).context(CUT_HEADER)?;
@@ -37,12 +35,12 @@ pub(in crate::media) fn open(mut input: Input, id3_bytes: usize) -> Result<Opene
         }
     };
     let description = description.context("it has no format chunk before its samples")?;
-    let (plain, left) = (chunks::plain_format(&description)?, input.bytes_left()?);
+    let (plain, left) = (chunks::plain_format(&description)?, input.bytes_left());
     // What ffmpeg, sox and recorders write while they do not know the length.
     let size = match stated {
         0xffff_ffff => long_size.filter(|&size| size != 0),
         0x7fff_0000..=0x8000_0000 if left.is_none_or(|left| left < stated) => None,
-        0 if !is_at_chunk_or_end(&mut input, left)? => None,
+        0 if !is_at_chunk_or_end(&input, left)? => None,
         size => Some(size),
     };
     if let Some((size, left)) = size.zip(left) {
@@ -53,43 +51,52 @@ pub(in crate::media) fn open(mut input: Input, id3_bytes: usize) -> Result<Opene
         }
         ensure!(
             plain.is_some() || size <= left,
-            "it is truncated: it holds {left} of the {size} bytes that its header gives"
+            Damage(format!(
+                "it is truncated: it holds {left} of the {size} bytes that its header gives"
+            ))
         );
-        add_later_tags(&mut input, size.min(left), &mut tags)?;
+        add_later_tags(input.at(input.position + size.min(left).next_multiple_of(2)), &mut tags);
     }
     let is_unfinished = size.is_none() && left.is_some();
-    let (format, samples) = match plain {
-        Some(format) => plain_samples(input, &description, format, size.or(left)),
+    let Opened { format, samples, .. } = match plain {
+        Some(format) => plain_samples(input, &description, format, size.or(left))?,
         None => coded_samples(input, &description, size.or(left))?,
     };
-    Ok((format, Box::new(Wav { samples, tags, is_unfinished })))
+    Ok(Opened { format, tags, samples: Box::new(Wav { samples, is_unfinished }) })
 }
 
 /// Tells an empty file from one whose recorder never wrote the size.
-fn is_at_chunk_or_end(input: &mut Input, left: Option<u64>) -> io::Result<bool> {
-    Ok(chunks::header(&mut input.peek(8)?).is_none_or(|(name, size)| {
+fn is_at_chunk_or_end(input: &Input, left: Option<u64>) -> io::Result<bool> {
+    Ok(chunks::header(&mut &input.peek(8)?[..]).is_none_or(|(name, size)| {
         name.iter().all(|letter| letter.is_ascii_alphanumeric() || b" _".contains(letter))
             && size < left.unwrap_or(1 << 20)
     }))
 }
 
-fn add_later_tags(input: &mut Input, data_bytes: u64, tags: &mut Tags) -> io::Result<()> {
-    let start = input.stream_position()?;
-    input.seek(SeekFrom::Start(start + data_bytes.next_multiple_of(2)))?;
+fn add_later_tags(mut input: Input, tags: &mut Tags) {
     while let Some((name, size)) =
-        chunks::header(input).filter(|(name, _)| name[0].is_ascii_graphic())
-        && let Some(body) = chunks::body(input, name, size)
+        chunks::header(&mut input).filter(|(name, _)| name[0].is_ascii_graphic())
+        && let Some(body) = chunks::body(&mut input, name, size)
     {
         chunks::add_tags(name, &body, tags);
     }
-    input.seek(SeekFrom::Start(start)).map(drop)
 }
 
-fn plain_samples(input: Input, description: &[u8], format: Format, size: Option<u64>) -> Opened {
+fn plain_samples(
+    input: Input,
+    description: &[u8],
+    format: Format,
+    size: Option<u64>,
+) -> Result<Opened> {
+    ensure!(
+        format.encoding != Encoding::I16 || !chunks::is_bitstream(&input.peek(1 << 15)?),
+        "it holds DTS or AC-3, which has no decoder here"
+    );
     let format = Format { frames: size.map(|size| size / format.frame_bytes() as u64), ..format };
-    let (data, has_spare_byte) =
-        (input.take(size.unwrap_or(u64::MAX)), chunks::has_spare_byte(description, &format));
-    (format, Box::new(Plain { data, format, has_spare_byte, frames_read: 0 }))
+    let has_spare_byte = chunks::has_spare_byte(description, &format);
+    let data = input.take(size.unwrap_or(u64::MAX));
+    let samples = Box::new(Plain { data, format, has_spare_byte, frames_read: 0 });
+    Ok(Opened { format, tags: Tags::default(), samples })
 }
 
 /// symphonia gets them under a header whose sizes are right.
@@ -116,23 +123,18 @@ fn coded_samples(input: Input, description: &[u8], size: Option<u64>) -> Result<
     if number(&description[..2]) == MP3 {
         header.clear();
     }
-    let file = io::Cursor::new(header).chain(input.take(size.unwrap_or(u64::MAX)));
-    packets::open(Box::new(ReadOnlySource::new(file)), None)
+    let file = io::Cursor::new(header).chain(input.clone().take(size.unwrap_or(u64::MAX)));
+    packets::open(Box::new(ReadOnlySource::new(file)), input)
 }
 
 struct Wav {
     samples: Box<dyn Samples>,
-    tags: Tags,
     is_unfinished: bool,
 }
 
 impl Samples for Wav {
     fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
         self.samples.next(bytes)
-    }
-
-    fn tags(&mut self) -> Tags {
-        std::mem::take(&mut self.tags)
     }
 
     fn warning(&self) -> Option<String> {
@@ -157,7 +159,9 @@ impl Samples for Plain {
         bytes.truncate(frames * frame_bytes);
         ensure!(
             !self.has_spare_byte || chunks::is_padded_below(bytes, self.format.encoding),
-            "its samples do not fit its header, as with 24.0 floats or `arecord -f S24_LE`: save it as plain 24-bit, 32-bit or float"
+            Misleading(
+                "its samples do not fit its header, as with 24.0 floats or `arecord -f S24_LE`"
+            )
         );
         self.frames_read += frames as u64;
         match self.format.frames {

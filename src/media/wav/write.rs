@@ -116,7 +116,8 @@ fn header(format: &Format, length: Option<u64>) -> Vec<u8> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::media::{Encoding, Reader};
+    use crate::media::Encoding;
+    use crate::media::input::Input;
 
     #[test]
     fn past_4_gib_the_header_becomes_rf64_in_the_same_room() {
@@ -132,7 +133,8 @@ mod tests {
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(&long).unwrap();
         // 2^30 frames at 48 kHz.
-        let refusal = format!("{:#}", Reader::open(file.path()).err().unwrap());
+        let refusal =
+            format!("{:#}", super::super::open(Input::open(file.path()).unwrap()).err().unwrap());
         assert!(refusal.contains("of the 372:49.62 that its header gives"), "{refusal}");
     }
 }
