@@ -152,9 +152,9 @@ fn render<'a>(home: &Home, files: &[&'a File], has_ffmpeg: bool) -> (Vec<&'a Fil
     let (mut refused, mut faults) = (Vec::new(), Vec::new());
     for &file in files {
         let output = format!("out/{}.wav", file.name.rsplit_once('.').unwrap().0);
-        let about_it = said
-            .lines()
-            .find(|line| line.contains(&format!(" {} ", file.name)) && !line.contains("used ffmpeg"));
+        let about_it = said.lines().find(|line| {
+            line.contains(&format!(" {} ", file.name)) && !line.contains("used ffmpeg")
+        });
         let fault = if home.join(&output).exists() {
             let theirs = Sound::read(home, &format!("{}.ffmpeg.wav", file.name));
             Sound::read(home, &output)

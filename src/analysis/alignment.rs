@@ -5,16 +5,16 @@ use std::sync::Arc;
 use realfft::num_complex::Complex;
 use realfft::{RealFftPlanner, RealToComplex};
 
-use super::measurable;
+use super::sanitize;
 use crate::params::{Id, Values};
 use crate::support::text::trimmed;
 
-/// Sides that are less alike than this, at their best, are two sounds.
-const ALIKE: f64 = 0.4;
-/// A steady tone fits at every period. Of fits this close, the one that changes least counts.
-const AS_GOOD: f64 = 0.98;
+/// Below this peak of the normalised cross-correlation, the sides are unrelated.
+const MIN_CORRELATION: f64 = 0.4;
+/// A steady tone has a peak at every period. Of peaks this close to the highest, the least lag counts.
+const PEAK_TOLERANCE: f64 = 0.98;
 
-/// How the inputs stand to each other.
+/// The polarity and delay of one input against the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Alignment {
     pub is_inverted: bool,
@@ -24,19 +24,19 @@ pub(crate) struct Alignment {
 
 impl Alignment {
     /// What must change for the outputs to agree.
-    pub fn mends(self, values: &Values) -> Vec<(Id, f32)> {
-        let mut mends = Vec::new();
+    pub fn corrections(self, values: &Values) -> Vec<(Id, f32)> {
+        let mut corrections = Vec::new();
         match [Id::InvertLeft, Id::InvertRight].map(|id| values.is_on(id)) {
             [left, right] if (left != right) == self.is_inverted => {}
-            [true, false] => mends.push((Id::InvertLeft, 0.0)),
-            [_, right] => mends.push((Id::InvertRight, f32::from(!right))),
+            [true, false] => corrections.push((Id::InvertLeft, 0.0)),
+            [_, right] => corrections.push((Id::InvertRight, f32::from(!right))),
         }
         // A delay names an output, and comes after the mono blend.
         let delay = self.right_early_ms * if values.is_on(Id::Swap) { -1.0 } else { 1.0 };
         if delay != 0.0 && !values.is_on(Id::Mono) && (delay - values[Id::DelayMs]).abs() > 0.002 {
-            mends.extend(Id::DelayMs.param().accept(delay).map(|delay| (Id::DelayMs, delay)));
+            corrections.extend(Id::DelayMs.param().accept(delay).map(|delay| (Id::DelayMs, delay)));
         }
-        mends
+        corrections
     }
 
     /// In words, unless all is well.
@@ -51,13 +51,13 @@ impl Alignment {
     }
 }
 
-/// Adds up the cross-correlation of two channels, for every lag that the delay can mend.
+/// Adds up the cross-correlation of two channels, for every lag that the delay can correct.
 pub(crate) struct Correlator {
     transform: Arc<dyn RealToComplex<f32>>,
     frames_per_ms: f64,
-    reach: usize,
-    /// The changes from sample to sample, since bass would hide a lag of a few frames.
-    waiting: [Vec<f32>; 2],
+    max_lag: usize,
+    /// First differences (pre-emphasis), since bass would hide a lag of a few frames.
+    pending: [Vec<f32>; 2],
     last: [f32; 2],
     spectrum: Vec<Complex<f64>>,
     energies: [f64; 2],
@@ -66,43 +66,43 @@ pub(crate) struct Correlator {
 impl Correlator {
     pub fn new(sample_rate: f64) -> Self {
         let frames_per_ms = sample_rate / 1000.0;
-        let reach = ((f64::from(Id::DelayMs.param().max) * frames_per_ms).round() as usize)
+        let max_lag = ((f64::from(Id::DelayMs.param().max) * frames_per_ms).round() as usize)
             .clamp(1, 1 << 15);
-        let length = (8 * reach).next_power_of_two();
+        let length = (8 * max_lag).next_power_of_two();
         Self {
             transform: RealFftPlanner::new().plan_fft_forward(length),
             frames_per_ms,
-            reach,
-            waiting: [vec![0.0; reach], vec![0.0; reach]],
+            max_lag,
+            pending: [vec![0.0; max_lag], vec![0.0; max_lag]],
             last: [0.0; 2],
             spectrum: vec![Complex::ZERO; length / 2 + 1],
             energies: [0.0; 2],
         }
     }
 
-    pub fn hear(&mut self, sides: [&[f32]; 2]) {
-        for ((waiting, last), samples) in self.waiting.iter_mut().zip(&mut self.last).zip(sides) {
-            waiting.extend(
-                samples.iter().map(|&x| measurable(x)).map(|x| x - std::mem::replace(last, x)),
+    pub fn process(&mut self, sides: [&[f32]; 2]) {
+        for ((pending, last), samples) in self.pending.iter_mut().zip(&mut self.last).zip(sides) {
+            pending.extend(
+                samples.iter().map(|&x| sanitize(x)).map(|x| x - std::mem::replace(last, x)),
             );
         }
-        while self.waiting[0].len() >= self.transform.len() {
+        while self.pending[0].len() >= self.transform.len() {
             self.take_block();
         }
     }
 
-    /// The middle of the left against the whole of the right, so that every lag has as many frames.
+    /// Overlap-save: the middle of the left against the whole of the right, so that every lag has as many frames.
     fn take_block(&mut self) {
-        let (length, reach) = (self.transform.len(), self.reach);
+        let (length, max_lag) = (self.transform.len(), self.max_lag);
         let [left, right] = [0, 1].map(|side| {
             let (mut block, mut bins) =
-                (self.waiting[side][..length].to_vec(), self.transform.make_output_vec());
-            self.waiting[side].drain(..length - 2 * reach);
+                (self.pending[side][..length].to_vec(), self.transform.make_output_vec());
+            self.pending[side].drain(..length - 2 * max_lag);
             self.energies[side] +=
-                block[reach..length - reach].iter().map(|&x| f64::from(x * x)).sum::<f64>();
+                block[max_lag..length - max_lag].iter().map(|&x| f64::from(x * x)).sum::<f64>();
             if side == 0 {
-                block[..reach].fill(0.0);
-                block[length - reach..].fill(0.0);
+                block[..max_lag].fill(0.0);
+                block[length - max_lag..].fill(0.0);
             }
             let _ = self.transform.process(&mut block, &mut bins);
             bins
@@ -119,22 +119,24 @@ impl Correlator {
     pub fn finish(mut self) -> Alignment {
         let length = self.transform.len();
         for _ in 0..2 {
-            self.waiting.iter_mut().for_each(|waiting| waiting.resize(length, 0.0));
+            self.pending.iter_mut().for_each(|pending| pending.resize(length, 0.0));
             self.take_block();
         }
         let mut sums = vec![0.0; length];
         let _ =
             RealFftPlanner::new().plan_fft_inverse(length).process(&mut self.spectrum, &mut sums);
         let scale = length as f64 * (self.energies[0] * self.energies[1]).sqrt();
-        let fit = |lag: isize| sums[lag.rem_euclid(length as isize) as usize] / scale;
-        let lags = || (0..=self.reach as isize).flat_map(|lag| [lag, -lag]);
-        let best = lags().map(|lag| fit(lag).abs()).fold(0.0, f64::max);
-        let is_peak =
-            |lag: isize| [lag - 1, lag + 1].iter().all(|&next| fit(next).abs() <= fit(lag).abs());
-        let found =
-            lags().find(|&lag| fit(lag).abs() >= (AS_GOOD * best).max(ALIKE) && is_peak(lag));
+        let correlation = |lag: isize| sums[lag.rem_euclid(length as isize) as usize] / scale;
+        let lags = || (0..=self.max_lag as isize).flat_map(|lag| [lag, -lag]);
+        let best = lags().map(|lag| correlation(lag).abs()).fold(0.0, f64::max);
+        let is_peak = |lag: isize| {
+            [lag - 1, lag + 1].iter().all(|&next| correlation(next).abs() <= correlation(lag).abs())
+        };
+        let found = lags().find(|&lag| {
+            correlation(lag).abs() >= (PEAK_TOLERANCE * best).max(MIN_CORRELATION) && is_peak(lag)
+        });
         found.map_or(Alignment::default(), |lag| Alignment {
-            is_inverted: fit(lag) < 0.0,
+            is_inverted: correlation(lag) < 0.0,
             right_early_ms: (lag as f64 / self.frames_per_ms) as f32,
         })
     }
@@ -148,7 +150,7 @@ mod tests {
         let mut correlator = Correlator::new(48_000.0);
         left.chunks(999)
             .zip(right.chunks(999))
-            .for_each(|(left, right)| correlator.hear([left, right]));
+            .for_each(|(left, right)| correlator.process([left, right]));
         let Alignment { is_inverted, right_early_ms } = correlator.finish();
         (is_inverted, (right_early_ms * 48.0).round())
     }
@@ -182,14 +184,14 @@ mod tests {
     }
 
     #[test]
-    fn a_mend_allows_for_what_is_set() {
+    fn a_correction_allows_for_what_is_set() {
         let (alignment, mut values) =
             (Alignment { is_inverted: true, right_early_ms: 2.0 }, Values::default());
         values.set(Id::Swap, 1.0);
-        assert_eq!(alignment.mends(&values), [(Id::InvertRight, 1.0), (Id::DelayMs, -2.0)]);
+        assert_eq!(alignment.corrections(&values), [(Id::InvertRight, 1.0), (Id::DelayMs, -2.0)]);
         values.set(Id::InvertLeft, 1.0);
         values.set(Id::DelayMs, -2.0);
-        assert_eq!(alignment.mends(&values), []);
-        assert_eq!(Alignment::default().mends(&values), [(Id::InvertLeft, 0.0)]);
+        assert_eq!(alignment.corrections(&values), []);
+        assert_eq!(Alignment::default().corrections(&values), [(Id::InvertLeft, 0.0)]);
     }
 }

@@ -11,14 +11,14 @@ use super::meter::{Correlation, Meter};
 use super::spectrum::Spectrum;
 use super::{
     Alignment, Correlator, FLOOR_DB, Listener, Loudness, Sides, Source, Spectra, Unmatchable,
-    measurable,
+    sanitize,
 };
 use crate::dsp::Layout;
 
 const MATCH_SECONDS: f64 = 3.0;
 const READING_SECONDS: f32 = 1.0 / 30.0;
 /// A host that has sent nothing for this long has stopped.
-const STOPPED: Duration = Duration::from_millis(1500);
+const HOST_TIMEOUT: Duration = Duration::from_millis(1500);
 
 /// How far Match has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -74,7 +74,7 @@ impl Readings {
     }
 }
 
-struct Watching {
+struct Displays {
     format: (Layout, f64),
     meters: [Meter; 8],
     spectrum: Spectrum,
@@ -85,7 +85,7 @@ struct Watching {
 pub(crate) struct Analyser {
     readings: Arc<Readings>,
     channels: Vec<Vec<f32>>,
-    watching: Option<Watching>,
+    displays: Option<Displays>,
     /// With the format that it was made for.
     loudness: Option<((Loudness, Correlator), (Layout, f64))>,
     source: Source,
@@ -95,7 +95,7 @@ pub(crate) struct Analyser {
 impl Analyser {
     pub fn new(readings: Arc<Readings>) -> Self {
         let (source, last_sound) = (Source::Nothing, Instant::now());
-        Self { readings, channels: Vec::new(), watching: None, loudness: None, source, last_sound }
+        Self { readings, channels: Vec::new(), displays: None, loudness: None, source, last_sound }
     }
 
     /// Gives whether there is anything new to show.
@@ -121,14 +121,14 @@ impl Analyser {
         if is_new_source {
             self.loudness = None;
         }
-        let has_stopped = self.last_sound.elapsed() > STOPPED;
+        let has_stopped = self.last_sound.elapsed() > HOST_TIMEOUT;
         let cleared = (is_new_source || has_stopped)
-            && self.watching.take().is_some()
+            && self.displays.take().is_some()
             && self.readings.show(&<[Meter; 8]>::default(), Spectra::default(), None);
         cleared
             | match source {
-                Source::Input => self.weigh(format, has_stopped),
-                Source::Output if !self.channels[0].is_empty() => self.watch(format),
+                Source::Input => self.update_match(format, has_stopped),
+                Source::Output if !self.channels[0].is_empty() => self.update_displays(format),
                 _ => false,
             }
     }
@@ -147,9 +147,9 @@ impl Analyser {
         self.poll(listener);
     }
 
-    fn watch(&mut self, format: (Layout, f64)) -> bool {
-        self.watching.take_if(|watching| watching.format != format);
-        let watching = self.watching.get_or_insert_with(|| Watching {
+    fn update_displays(&mut self, format: (Layout, f64)) -> bool {
+        self.displays.take_if(|displays| displays.format != format);
+        let displays = self.displays.get_or_insert_with(|| Displays {
             format,
             meters: Default::default(),
             spectrum: Spectrum::new(format.1),
@@ -157,32 +157,32 @@ impl Analyser {
             unread_seconds: 0.0,
         });
         let seconds = self.channels[0].len() as f32 / format.1 as f32;
-        for (samples, meter) in self.channels.iter_mut().zip(&mut watching.meters) {
-            samples.iter_mut().for_each(|sample| *sample = measurable(*sample));
-            meter.hear(samples, seconds);
+        for (samples, meter) in self.channels.iter_mut().zip(&mut displays.meters) {
+            samples.iter_mut().for_each(|sample| *sample = sanitize(*sample));
+            meter.process(samples, seconds);
         }
-        watching
+        displays
             .spectrum
-            .hear([&self.channels[0], self.channels.get(1).unwrap_or(&self.channels[0])]);
+            .process([&self.channels[0], self.channels.get(1).unwrap_or(&self.channels[0])]);
         if let [left, right, ..] = &self.channels[..] {
-            watching.correlation.hear([left, right], seconds);
+            displays.correlation.process([left, right], seconds);
         }
-        watching.unread_seconds += seconds;
-        if watching.unread_seconds < READING_SECONDS {
+        displays.unread_seconds += seconds;
+        if displays.unread_seconds < READING_SECONDS {
             return false;
         }
-        let spectra = watching.spectrum.read(std::mem::take(&mut watching.unread_seconds));
-        self.readings.show(&watching.meters, spectra, watching.correlation.read())
+        let spectra = displays.spectrum.read(std::mem::take(&mut displays.unread_seconds));
+        self.readings.show(&displays.meters, spectra, displays.correlation.read())
     }
 
-    fn weigh(&mut self, format: (Layout, f64), has_stopped: bool) -> bool {
+    fn update_match(&mut self, format: (Layout, f64), has_stopped: bool) -> bool {
         let (layout, rate) = format;
         let earlier = self.loudness.take().filter(|(_, made_for)| *made_for == format);
         let start = || Ok((Loudness::new(layout.speakers(), rate as u32)?, Correlator::new(rate)));
         let now = match earlier.map_or_else(start, |(it, _)| Ok(it)) {
             Ok((mut loudness, mut correlator)) => {
-                loudness.hear(&self.channels);
-                correlator.hear([&self.channels[0], &self.channels[1]]);
+                loudness.process(&self.channels);
+                correlator.process([&self.channels[0], &self.channels[1]]);
                 let progress = loudness.frames() as f64 / rate / MATCH_SECONDS;
                 if progress >= 1.0 || has_stopped {
                     Listening::Done(Ok((loudness.sides(), correlator.finish())))

@@ -4,15 +4,15 @@ use std::borrow::Cow;
 
 use ebur128::{Channel, EbuR128, Mode};
 
-use super::measurable;
+use super::sanitize;
 use crate::dsp::{Side, Speaker};
 use crate::params::{Id, Values};
 use crate::volume::{Decibels, Gain};
 
 /// BS.1770's gate for silence, in LUFS.
-const SILENT: f64 = -70.0;
+const ABSOLUTE_GATE_LUFS: f64 = -70.0;
 /// A side this many dB under the other is crosstalk, not a quiet side.
-const DEAD: f32 = 40.0;
+const DEAD_SIDE_DB: f32 = 40.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Unmatchable {
@@ -42,7 +42,7 @@ impl Sides {
             Err(Unmatchable::Mono)
         } else if left.max(right) == f32::NEG_INFINITY {
             Err(Unmatchable::Silence)
-        } else if (left - right).abs() > DEAD {
+        } else if (left - right).abs() > DEAD_SIDE_DB {
             Err(Unmatchable::Dead(if (left < right) != values.is_on(Id::Swap) {
                 "left"
             } else {
@@ -62,7 +62,7 @@ impl Sides {
 }
 
 pub(crate) struct Loudness {
-    /// Each side's meter, and the channels that it hears.
+    /// Each side's meter, and the channels that it measures.
     sides: [(EbuR128, Vec<usize>); 2],
     hop: usize,
     frames: usize,
@@ -94,13 +94,13 @@ impl Loudness {
         self.frames
     }
 
-    pub fn hear(&mut self, channels: &[impl AsRef<[f32]>]) {
+    pub fn process(&mut self, channels: &[impl AsRef<[f32]>]) {
         let (mut start, frames) = (0, channels[0].as_ref().len());
         while start < frames {
             let end = frames.min(start + self.hop - self.frames % self.hop);
             for (meter, own) in &mut self.sides {
                 let frame =
-                    |at: usize| own.iter().map(move |&n| measurable(channels[n].as_ref()[at]));
+                    |at: usize| own.iter().map(move |&n| sanitize(channels[n].as_ref()[at]));
                 let _ = meter.add_frames_f32(&(start..end).flat_map(frame).collect::<Vec<_>>());
             }
             self.frames += end - start;
@@ -119,7 +119,7 @@ impl Loudness {
         Sides::of(&self.blocks())
     }
 
-    /// Those of several sounds can be joined, to hear them as one.
+    /// Those of several sounds can be joined, to measure them as one.
     pub fn blocks(&self) -> Cow<'_, [[f32; 2]]> {
         if self.blocks.is_empty() {
             vec![self.last_block()].into()
@@ -136,7 +136,7 @@ impl Sides {
             let sum = |side: usize| open.clone().map(|block| f64::from(block[side])).sum::<f64>();
             [0, 1].map(|side| sum(side) / open.clone().count().max(1) as f64)
         };
-        let silent = power(SILENT).into();
+        let silent = power(ABSOLUTE_GATE_LUFS).into();
         let [left, right] = mean_over(silent);
         Sides(
             mean_over(((left + right) / 10.0).max(silent)).map(|power| 10.0 * power.log10() as f32),

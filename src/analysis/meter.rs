@@ -1,6 +1,6 @@
-//! One channel's peak and RMS level, and how alike two channels are.
+//! One channel's peak and RMS level, and the phase correlation of two.
 
-use super::shown_db;
+use super::display_db;
 
 const RMS_SECONDS: f32 = 0.3;
 const PEAK_HOLD_SECONDS: f32 = 1.0;
@@ -14,7 +14,7 @@ pub(super) struct Meter {
 }
 
 impl Meter {
-    pub fn hear(&mut self, samples: &[f32], seconds: f32) {
+    pub fn process(&mut self, samples: &[f32], seconds: f32) {
         let peak = samples.iter().fold(0.0, |peak: f32, x| peak.max(x.abs()));
         let mean_square = samples.iter().map(|x| x * x).sum::<f32>() / samples.len().max(1) as f32;
         // Silence empties the meter in a moment, where an average would take many seconds.
@@ -31,7 +31,7 @@ impl Meter {
 
     /// Peak and RMS, in dBFS.
     pub fn read(&self) -> [f32; 2] {
-        [self.peak * self.peak, self.mean_square].map(shown_db)
+        [self.peak * self.peak, self.mean_square].map(display_db)
     }
 }
 
@@ -42,7 +42,7 @@ pub(super) struct Correlation {
 }
 
 impl Correlation {
-    pub fn hear(&mut self, [left, right]: [&[f32]; 2], seconds: f32) {
+    pub fn process(&mut self, [left, right]: [&[f32]; 2], seconds: f32) {
         let share = 1.0 - (-seconds / RMS_SECONDS).exp();
         let pairs = [(left, left), (right, right), (left, right)];
         let sums = pairs.map(|(a, b)| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>());

@@ -17,11 +17,11 @@ pub(crate) use tap::{Listener, Source, Tap, tap};
 pub(crate) const FLOOR_DB: f32 = -100.0;
 
 /// A sample that can be measured: one NaN would stay in an average for ever.
-fn measurable(sample: f32) -> f32 {
+fn sanitize(sample: f32) -> f32 {
     if sample.is_finite() { sample.clamp(-1e3, 1e3) } else { 0.0 }
 }
 
 /// A power in dB, in tenths, so that a steady sound gives a steady reading.
-fn shown_db(power: f32) -> f32 {
+fn display_db(power: f32) -> f32 {
     ((100.0 * power.log10()).round() / 10.0).max(FLOOR_DB)
 }

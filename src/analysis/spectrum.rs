@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use realfft::{RealFftPlanner, RealToComplex};
 
-use super::{FLOOR_DB, shown_db};
+use super::{FLOOR_DB, display_db};
 
 const BANDS: usize = 240;
 const AVERAGE_SECONDS: f32 = 0.25;
@@ -54,7 +54,7 @@ impl Spectrum {
         }
     }
 
-    pub fn hear(&mut self, sides: [&[f32]; 2]) {
+    pub fn process(&mut self, sides: [&[f32]; 2]) {
         for (recent, samples) in self.recent.iter_mut().zip(sides) {
             recent.extend_from_slice(samples);
             recent.drain(..samples.len());
@@ -81,12 +81,12 @@ impl Spectrum {
         let difference = (0..BANDS).map(|band| {
             let near = band.saturating_sub(SMOOTHING)..BANDS.min(band + SMOOTHING + 1);
             let [left, right] =
-                bands.each_ref().map(|side| shown_db(side[near.clone()].iter().sum()));
+                bands.each_ref().map(|side| display_db(side[near.clone()].iter().sum()));
             (left.max(right) > FLOOR_DB + 20.0).then_some(right - left)
         });
         Spectra {
             difference: difference.collect(),
-            sides: bands.map(|side| side.into_iter().map(shown_db).collect()),
+            sides: bands.map(|side| side.into_iter().map(display_db).collect()),
         }
     }
 
@@ -120,7 +120,7 @@ mod tests {
                 phases.map(|phase| peak * phase.sin() as f32).collect()
             };
             let mut spectrum = Spectrum::new(rate);
-            spectrum.hear([&tone(0.1), &tone(0.05)]);
+            spectrum.process([&tone(0.1), &tone(0.05)]);
             let Spectra { sides: [left, _], difference } = spectrum.read(10.0);
             let band = (0..BANDS).max_by(|&a, &b| left[a].total_cmp(&left[b])).unwrap();
             assert!((left[band] + 20.0).abs() <= 0.25, "{} dB at {hertz} Hz", left[band]);

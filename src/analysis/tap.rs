@@ -41,7 +41,7 @@ pub(crate) struct Listener {
     rings: Box<[Consumer<f32>]>,
     switch: Arc<Switch>,
     /// The source of all that is in the rings, once that is known.
-    hearing: Option<Source>,
+    buffered_source: Option<Source>,
 }
 
 pub(crate) fn tap(layout: Layout, sample_rate: f64) -> (Tap, Listener) {
@@ -51,7 +51,7 @@ pub(crate) fn tap(layout: Layout, sample_rate: f64) -> (Tap, Listener) {
     let switch = Arc::new(Switch::default());
     (
         Tap { rings: producers.into(), switch: switch.clone(), copying: Source::Nothing },
-        Listener { layout, sample_rate, rings: consumers.into(), switch, hearing: None },
+        Listener { layout, sample_rate, rings: consumers.into(), switch, buffered_source: None },
     )
 }
 
@@ -94,11 +94,11 @@ impl Listener {
         for (ring, channel) in self.rings.iter_mut().zip(channels) {
             channel.resize(frames, 0.0);
             let _ = ring.pop_partial_slice(channel);
-            if self.hearing != Some(source) {
+            if self.buffered_source != Some(source) {
                 channel.clear();
             }
         }
-        self.hearing = switched.then_some(source);
+        self.buffered_source = switched.then_some(source);
     }
 }
 

@@ -39,7 +39,7 @@ pub(super) fn loudness(
     while let Ok(loudness) = &mut loudness
         && file.advance()?
     {
-        loudness.hear(&file.reader.channels);
+        loudness.process(&file.reader.channels);
         also(&file.reader.channels);
     }
     Ok(loudness)
@@ -51,7 +51,7 @@ fn listen(file: &mut Reading) -> Result<(Sides, Alignment)> {
     let front = |wanted| format.speakers().iter().position(|&speaker| speaker == wanted);
     let front = front(Speaker::FrontLeft).zip(front(Speaker::FrontRight));
     let loudness = loudness(file, |channels| {
-        front.inspect(|&(left, right)| correlator.hear([&channels[left], &channels[right]]));
+        front.inspect(|&(left, right)| correlator.process([&channels[left], &channels[right]]));
     })?;
     file.warn();
     let loudness = loudness.with_context(|| format!("{} cannot be analysed", file.reader.name))?;
@@ -89,7 +89,7 @@ impl Args {
                 let flag = |&(id, value): &(Id, f32)| {
                     format!("--{}={}", id.param().key.replace('_', "-"), id.param().spell(value))
                 };
-                let flags: Vec<String> = alignment.mends(&values).iter().map(flag).collect();
+                let flags: Vec<String> = alignment.corrections(&values).iter().map(flag).collect();
                 let mend = if flags.is_empty() {
                     String::new()
                 } else {

@@ -40,7 +40,7 @@ pub(super) fn finish(controls: &mut Controls, readings: &Readings) {
     });
     controls.tell(outcome.map_err(|cause| format!("Match changed nothing: {cause}.")));
     if let (Ok((_, alignment)), Some(notice)) = (heard, &mut controls.notice) {
-        notice.offer = alignment.mends(&controls.values);
+        notice.offer = alignment.corrections(&controls.values);
         if !notice.offer.is_empty() {
             let fault =
                 alignment.fault().unwrap_or("Invert puts the sides out of phase".to_owned());
