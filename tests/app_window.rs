@@ -261,7 +261,7 @@ fn the_dock_knows_the_window_a_second_start_raises_it_and_its_zoom_is_kept() {
     display.xdotool("click --repeat 3 4");
     desktop.reader.focus(BUTTON, "More");
     let [_, top, _, height] = desktop.reader.extents(BUTTON, "More");
-    assert!(top + height <= display.size(window)[1].into());
+    assert!(top + height <= display.size(window)[1] as i32);
     assert_eq!(app.stop("TERM"), Some(0));
     desktop.wait_for_setting("step", "5");
     let _app = desktop.open("");

@@ -3,45 +3,18 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
 
 use rig::command::{Run, at_home};
+use rig::daw::ardour::{add_sound, export, lua};
+use rig::daw::edit;
 use rig::desk::Desk;
 use rig::lv2::{Editor, Lv2, uri};
 use rig::signal::{assert_close, digest, noise, rms};
 use rig::{Audio, Format, Plugin, Process, RATE, wav};
 
 const SECOND: usize = 48_000;
-/// On a busy machine Ardour's export can deadlock as it starts, or begin a move a block late.
-const EXPORT_TRIES: usize = 4;
-const TIMED_OUT: i32 = 124;
-
-/// One of Ardour's tools, which carry its major version in their names.
-fn tool(name: &str, home: &Path) -> Command {
-    let mut versions = (7..=9).map(|major| format!("ardour{major}-{name}"));
-    let found = versions.find(|program| Path::new("/usr/bin").join(program).exists());
-    let mut command = at_home("timeout", home);
-    command.args(["--kill-after=5", "90", &found.expect("Ardour 7 or later is not installed")]);
-    command
-}
-
-/// Ardour 8 can abort as it quits, so a script says for itself that it has done its work.
-fn lua(home: &Path, script: &str, arguments: &[&str]) {
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ardour").join(script);
-    let said = tool("lua", home).arg(script).arg(home.join("test")).args(arguments).outcome();
-    assert!(said.stdout.contains("Saved"), "{said:?}");
-}
-
-fn edit(path: &Path, change: impl FnOnce(String) -> String) {
-    let old = fs::read_to_string(path).unwrap();
-    let new = change(old.clone());
-    assert_ne!(new, old, "{path:?} is not laid out as expected");
-    fs::write(path, new).unwrap();
-}
 
 /// Makes the project "test" with four seconds of speech on its track, and gives that speech.
-///
-/// Ardour's own import needs its GUI, so the recording is put where that would put it.
 fn project_with_speech(home: &Path, script: &str, arguments: &[&str]) -> Vec<f32> {
     let words = "Keep an even keel, on the left and on the right, at every step of the volume.";
     at_home("espeak-ng", home).args(["-w", "said.wav", words]).succeeds();
@@ -51,20 +24,7 @@ fn project_with_speech(home: &Path, script: &str, arguments: &[&str]) -> Vec<f32
     assert_eq!(speech.len(), 4 * SECOND);
 
     lua(home, script, arguments);
-    fs::copy(home.join("speech.wav"), home.join("test/interchange/test/audiofiles/speech.wav"))
-        .unwrap();
-    edit(&home.join("test/test.ardour"), |text| {
-        let source = r#"<Source name="speech.wav" type="audio" flags="" id="9001" channel="0" origin="" gain="1"/>"#;
-        let region = r#"<Region name="speech" id="9002" type="audio" start="0" length="192000" position="0"
-            fade-in-active="0" fade-out-active="0" channels="2"
-            source-0="9001" source-1="9001" master-source-0="9001" master-source-1="9001"/>"#;
-        let range = r#"<Location id="9003" name="session" start="0" end="192000" flags="IsSessionRange" locked="0"/>"#;
-        let playlist = text.find("<Playlist ").unwrap();
-        let (before, after) = text.split_at(playlist);
-        (before.to_owned() + &after.replacen("/>", &format!(">{region}</Playlist>"), 1))
-            .replace("<Sources/>", &format!("<Sources>{source}</Sources>"))
-            .replace("<Locations/>", &format!("<Locations>{range}</Locations>"))
-    });
+    add_sound(home, &speech);
     speech
 }
 
@@ -72,13 +32,6 @@ fn project_with_speech(home: &Path, script: &str, arguments: &[&str]) -> Vec<f32
 fn save_reopen_and_export(home: &Path) -> Audio {
     lua(home, "save.lua", &[]);
     export(home)
-}
-
-fn export(home: &Path) -> Audio {
-    let mut export = tool("export", home);
-    export.args(["-b", "float", "-o", "export.wav", "test", "test"]);
-    assert!((0..EXPORT_TRIES).any(|_| export.outcome().code != Some(TIMED_OUT)), "Ardour hangs");
-    wav::read(home.join("export.wav"))
 }
 
 /// Checks the middle of each second of the project's automation against the plugin's own gains.
@@ -153,10 +106,7 @@ fn a_project_of_version_1_exports_the_same_bits() {
     fs::create_dir_all(home.join("test/interchange/test/audiofiles")).unwrap();
     wav::write(home.join("test/interchange/test/audiofiles/speech.wav"), &noise(1, 4 * SECOND));
     lua(home, "save.lua", &[]);
-    let mut digests = (0..EXPORT_TRIES).map(|_| {
-        let export = export(home);
-        assert!(rms(&export[0]) > 0.1);
-        digest(&export)
-    });
-    assert!(digests.any(|digest| digest == 0x140ff0fe5c88b1df), "no export has the same bits");
+    let export = export(home);
+    assert!(rms(&export[0]) > 0.1);
+    assert_eq!(digest(&export), 0x140ff0fe5c88b1df);
 }

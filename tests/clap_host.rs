@@ -2,15 +2,17 @@
 #![cfg(target_os = "linux")]
 
 use std::ffi::CString;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rig::clap::Clap;
 use rig::clap::clack_host::prelude::ClapId;
-use rig::clap::extensions::params::PluginParams;
+use rig::clap::extensions::params::{ParamInfoBuffer, PluginParams};
 use rig::clap::extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
-use rig::params::named;
+use rig::params::{PARAMS, named};
 use rig::reference::music_curve;
-use rig::signal::{assert_same_bits, noise, ones};
-use rig::{Format, Process};
+use rig::signal::{assert_same_bits, noise, ones, peak};
+use rig::vst3::Vst3;
+use rig::{Format, Plugin, Process, RATE};
 
 #[test]
 fn an_event_in_mid_block_acts_on_its_own_frame() {
@@ -76,5 +78,53 @@ fn the_remote_control_pages_hold_every_parameter() {
         assert_eq!(page.page_name, name.as_bytes());
         controls += page.param_ids.iter().flatten().count();
     }
-    assert_eq!(controls, rig::params::PARAMS.len());
+    assert_eq!(controls, PARAMS.len());
+}
+
+#[test]
+fn clap_and_vst3_have_the_groups_of_lv2() {
+    let turtle = std::fs::read_to_string(rig::built::lv2_bundle().join("evenkeel.ttl")).unwrap();
+    let pages = turtle.split("pg:group <urn:evenkeel:page:").skip(1).take(PARAMS.len());
+    let pages: Vec<_> = pages.map(|rest| rest.split_once('>').unwrap().0).collect();
+    assert_eq!(pages[..6], ["balance", "balance", "balance", "balance", "balance", "volume"]);
+
+    let mut plugin = Clap::stereo();
+    let params: PluginParams = plugin.main.extension();
+    let module = |index| {
+        let mut buffer = ParamInfoBuffer::new();
+        let info = params.get_info(&plugin.main.0.plugin_handle(), index, &mut buffer).unwrap();
+        String::from_utf8_lossy(info.module).into_owned()
+    };
+    for groups in [(0..PARAMS.len() as u32).map(module).collect(), Vst3::new(2, RATE).groups()] {
+        assert_eq!(groups.iter().map(|name| name.to_lowercase()).collect::<Vec<_>>(), pages);
+    }
+}
+
+#[test]
+fn loading_a_state_while_playing_is_never_louder_than_both_ends() {
+    // One is quiet by its curve and the other by its master volume, and a mixture is at 0 dB.
+    let states = [(-4000, 1.0), (0, 0.01)].map(|(millibels, master)| {
+        let mut plugin = Clap::stereo();
+        plugin.load_document(&music_curve(&[[0, millibels]], [0, 15]));
+        plugin.set(&[("master_volume", master), ("ramp_ms", 0.0)]);
+        plugin.gains();
+        plugin.save()
+    });
+    let (mut plugin, is_over) = (Clap::stereo(), AtomicBool::new(false));
+    assert!(plugin.load(&states[0]));
+    let Clap { audio, main, .. } = &mut plugin;
+    let loudest = std::thread::scope(|scope| {
+        let player = scope.spawn(|| {
+            let mut loudest = peak(&audio.gains());
+            while !is_over.load(Ordering::Relaxed) {
+                loudest = loudest.max(peak(&audio.gains()));
+            }
+            loudest
+        });
+        let loaded = states.iter().cycle().take(600).filter(|state| main.load(state)).count();
+        is_over.store(true, Ordering::Relaxed);
+        assert_eq!(loaded, 600);
+        player.join().unwrap()
+    });
+    assert!((0.0099..0.0101).contains(&loudest), "the gain reached {loudest}");
 }

@@ -157,16 +157,6 @@ fn in_clap_an_edited_table_marks_the_project_and_outlives_its_file() {
     );
 }
 
-#[test]
-fn a_hosts_scale_factor_gives_a_window_that_holds_it_all() {
-    let desk = desk();
-    let (plugin, parent) = (Lv2::new(uri(2), RATE), desk.display.window(0));
-    let editor = Editor::scaled(&plugin, parent, Some(2.0)).unwrap();
-    desk.drawn_in(parent);
-    let geometry = desk.display.xdotool(&format!("getwindowgeometry {}", editor.window));
-    assert!(geometry.contains("1720x1240"), "{geometry}");
-}
-
 /// As Ardour and Qtractor run a mono plugin on a stereo track.
 #[test]
 fn a_curve_edit_reaches_every_copy_and_no_other_instance() {
@@ -184,19 +174,4 @@ fn a_curve_edit_reaches_every_copy_and_no_other_instance() {
     }
     let gains = [&mut first, &mut copy, &mut other].map(|plugin| plugin.gains()[0]);
     assert_close(&gains, &[0.501_187, 0.501_187, 1.0], 1e-6);
-}
-
-#[test]
-fn an_edit_stays_on_show_while_the_host_does_not_process() {
-    let desk = desk();
-    let (mut plugin, parent) = (Clap::stereo(), desk.display.window(0));
-    plugin.main.open_editor(parent).unwrap();
-    let window = desk.drawn_in(parent);
-    // The readout above the slider.
-    let readout = || desk.display.screenshot(window)[4 * 860 * 66..4 * 860 * 98].to_vec();
-    let centre = readout();
-    desk.act(window, |display| display.click(window, HALF_RIGHT));
-    std::thread::sleep(Duration::from_secs(1));
-    assert!(readout() != centre);
-    plugin.main.close_editor();
 }

@@ -61,3 +61,16 @@ fn ffmpeg_runs_it_and_may_pass_nan() {
         at_home("ffmpeg", home).args(options).succeeds();
     });
 }
+
+/// `units:coef` makes Ardour print "* 1.000".
+#[test]
+fn a_hosts_own_panel_can_show_the_gains_in_words() {
+    let turtle = std::fs::read_to_string(rig::built::lv2_bundle().join("evenkeel.ttl")).unwrap();
+    for symbol in ["master_volume", "track_left", "track_right"] {
+        let port =
+            turtle.split("lv2:symbol").find(|port| port.starts_with(&format!(" \"{symbol}\"")));
+        let port = port.unwrap();
+        assert!(port.contains(r#"units:render "%.3f of full""#), "{port}");
+        assert!(port.contains(r#"rdfs:label "0.0 dB" ; rdf:value 1.0"#), "{port}");
+    }
+}

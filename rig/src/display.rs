@@ -6,8 +6,12 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{
+    AtomEnum, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, PropMode, WindowClass,
+};
 use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
 
 use crate::command::{Run, Running, at_home, quiet, wait_until};
 
@@ -38,13 +42,38 @@ impl Display {
     pub fn window(&self, left: i16) -> u32 {
         let window = self.connection.generate_id().unwrap();
         let root = self.connection.setup().roots[0].root;
-        let (class, plain) =
-            (WindowClass::INPUT_OUTPUT, CreateWindowAux::new().background_pixel(0));
+        let class = WindowClass::INPUT_OUTPUT;
+        let plain = CreateWindowAux::new().background_pixel(0).event_mask(EventMask::KEY_PRESS);
         self.connection
             .create_window(0, window, root, left, 0, 940, 700, 0, class, 0, &plain)
             .unwrap();
         self.connection.map_window(window).unwrap().check().unwrap();
         window
+    }
+
+    /// The keysyms that our windows have been sent since the last call.
+    pub fn keys_received(&self) -> Vec<u32> {
+        let keysym = |code| self.connection.get_keyboard_mapping(code, 1).unwrap().reply().unwrap();
+        std::iter::from_fn(|| self.connection.poll_for_event().unwrap())
+            .filter_map(|event| match event {
+                Event::KeyPress(key) => Some(keysym(key.detail).keysyms[0]),
+                _ => None,
+            })
+            .collect()
+    }
+
+    /// Sets the desktop's scale, for programs that start later.
+    pub fn set_dpi(&self, dpi: u32) {
+        let root = self.connection.setup().roots[0].root;
+        let (name, text) = (AtomEnum::RESOURCE_MANAGER, format!("Xft.dpi:\t{dpi}\n"));
+        let (replace, kind) = (PropMode::REPLACE, AtomEnum::STRING);
+        let change = self.connection.change_property8(replace, root, name, kind, text.as_bytes());
+        change.unwrap().check().unwrap();
+    }
+
+    pub fn size(&self, window: u32) -> [u32; 2] {
+        let geometry = self.connection.get_geometry(window).unwrap().reply().unwrap();
+        [geometry.width.into(), geometry.height.into()]
     }
 
     /// The window's own descendant that is deepest and on top.
@@ -65,11 +94,6 @@ impl Display {
         grab().unwrap_or_default()
     }
 
-    pub fn size(&self, window: u32) -> [u16; 2] {
-        let geometry = self.connection.get_geometry(window).unwrap().reply().unwrap();
-        [geometry.width, geometry.height]
-    }
-
     pub fn has_property(&self, window: u32, name: &str) -> bool {
         let atom = self.connection.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap();
         let properties = self.connection.list_properties(window).unwrap().reply().unwrap();
@@ -82,15 +106,32 @@ impl Display {
         pixels.chunks(4 * 7).map(|pixel| &pixel[..3]).collect::<HashSet<_>>().len() > 50
     }
 
+    /// The innermost visible window whose title fits a pattern with no spaces, once there is one.
+    pub fn find(&self, pattern: &str) -> u32 {
+        let mut found = None;
+        wait_until(&format!("there is a window {pattern}"), || {
+            let listed = self.xdotool(&format!("search --onlyvisible --name {pattern}"));
+            found = listed.lines().last().and_then(|id| id.parse().ok());
+            found.is_some()
+        });
+        found.unwrap()
+    }
+
     /// Another program's editor window, once it has drawn.
     pub fn editor(&self) -> u32 {
         let mut window = 0;
         wait_until("the editor has drawn", || {
-            window =
-                self.xdotool("search --onlyvisible --name ^Evenkeel$").trim().parse().unwrap_or(0);
+            window = self.innermost(self.find("^Evenkeel$"));
             self.is_drawn(window)
         });
         window
+    }
+
+    /// The window around this one that the window manager has framed.
+    pub fn top_level(&self, window: u32) -> u32 {
+        let tree = |window| self.connection.query_tree(window).unwrap().reply().unwrap();
+        let parent = tree(window).parent;
+        if tree(parent).parent == tree(parent).root { window } else { self.top_level(parent) }
     }
 
     pub fn xdotool(&self, words: &str) -> String {

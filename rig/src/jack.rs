@@ -58,8 +58,23 @@ impl Jack {
 
     /// One second of these ports.
     pub fn record(&self, ports: &[&str]) -> crate::Audio {
-        let options = ["-f", "recorded.wav", "-d", "1", "-b", "32", "-B", "262144"];
-        self.client("jack_rec").args(options).args(ports).succeeds();
+        self.recorder(ports, 1).succeeds();
         crate::wav::read(self.home.join("recorded.wav"))
+    }
+
+    /// So many seconds of these ports, from just before `start`.
+    pub fn record_from(&self, ports: &[&str], seconds: u64, start: impl FnOnce()) -> crate::Audio {
+        let mut recorder = quiet(&mut self.recorder(ports, seconds)).start();
+        self.wait_for_port(&format!("jackrec:input{}", ports.len()));
+        start();
+        assert!(recorder.0.wait().unwrap().success(), "jack_rec failed");
+        crate::wav::read(self.home.join("recorded.wav"))
+    }
+
+    fn recorder(&self, ports: &[&str], seconds: u64) -> Command {
+        let mut recorder = self.client("jack_rec");
+        recorder.args(["-f", "recorded.wav", "-b", "32", "-B", "262144", "-d"]);
+        recorder.arg(seconds.to_string()).args(ports);
+        recorder
     }
 }

@@ -12,6 +12,16 @@ pub const MAX_BLOCK: usize = 8192;
 /// At this frame, this parameter takes this value.
 pub type Change<'a> = (usize, &'a str, f32);
 
+/// What a host hears from an editor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Told {
+    Begin,
+    Value(f64),
+    End,
+    /// The project has changed.
+    Dirty,
+}
+
 /// What a host's audio thread does. Only the methods that return samples allocate.
 pub trait Process {
     /// Its inputs, and its outputs.

@@ -1,6 +1,7 @@
 //! The editor's view of the parameters and curves, and its only way to change them.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use egui::Context;
@@ -14,6 +15,9 @@ use crate::state::Curves;
 /// How long a host is given to play edits that it has been sent. After that its own values hold
 /// again, since automation may have overruled the edits.
 const OVERRIDE_SECONDS: f64 = 1.0;
+
+/// A VST3 host can tell of a value before it has played it, so the editor looks again after this.
+const SECOND_LOOK: Duration = Duration::from_millis(250);
 
 pub(crate) struct Notice {
     pub text: String,
@@ -40,6 +44,9 @@ pub(crate) struct Controls {
     overrides_end: Option<f64>,
     /// It asks for a repaint when the host changes something.
     listener: Option<Arc<ChangeListener>>,
+    was_woken: Arc<AtomicBool>,
+    /// When to take the second look, on egui's clock.
+    second_look: f64,
     /// Widgets that were drawn earlier in this frame show something out of date.
     stale: bool,
 }
@@ -58,14 +65,19 @@ impl Controls {
             curves_changed: false,
             overrides_end: None,
             listener: None,
+            was_woken: Arc::default(),
+            second_look: 0.0,
             stale: false,
         }
     }
 
     pub fn start_frame(&mut self, context: &Context) {
         self.listener.get_or_insert_with(|| {
-            let context = context.clone();
-            let listener: Arc<ChangeListener> = Arc::new(move || context.request_repaint());
+            let (context, was_woken) = (context.clone(), self.was_woken.clone());
+            let listener: Arc<ChangeListener> = Arc::new(move || {
+                was_woken.store(true, Ordering::Relaxed);
+                context.request_repaint();
+            });
             self.host.shared().add_editor(&listener);
             listener
         });
@@ -90,6 +102,12 @@ impl Controls {
                 context.request_repaint_after(Duration::from_secs_f64(end - now));
             }
             _ => self.end_overrides(),
+        }
+        if self.was_woken.swap(false, Ordering::Relaxed) {
+            self.second_look = now + SECOND_LOOK.as_secs_f64();
+        }
+        if now < self.second_look {
+            context.request_repaint_after(Duration::from_secs_f64(self.second_look - now));
         }
         if !context.input(|input| input.pointer.primary_down()) {
             self.release();

@@ -15,6 +15,10 @@ pub(crate) enum Edit {
     WindowSize,
 }
 
+/// Where a host has no other way to learn that its project has changed, this parameter is set to
+/// the value that it has. It is the least likely one to be under automation.
+pub(crate) const STAND_IN_EDIT: Id = Id::CurveExponent;
+
 /// It is called from the window's thread, which is not the host's on X11.
 pub(crate) trait Host: Send + Sync + 'static {
     fn shared(&self) -> &Shared;

@@ -8,11 +8,11 @@ mod controls;
 mod curves;
 mod file_dialog;
 mod focus;
-#[cfg(target_os = "linux")]
-mod footprint;
+mod geometry;
 mod header;
 mod hearing;
 mod host;
+mod keys;
 mod matching;
 mod presets_menu;
 mod sides_row;
@@ -23,6 +23,7 @@ pub(crate) mod theme;
 mod volume_view;
 pub(crate) mod widgets;
 mod window;
+mod workarounds;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -35,7 +36,7 @@ use self::curves::CurvesView;
 use self::focus::Focus;
 use self::header::View;
 use self::hearing::HearingView;
-pub(crate) use self::host::{Edit, Host};
+pub(crate) use self::host::{Edit, Host, STAND_IN_EDIT};
 use self::presets_menu::PresetsMenu;
 pub(crate) use self::status_line::AppMessage;
 use self::theme::{GAP, row};
@@ -44,7 +45,9 @@ use crate::state::presets::Presets;
 
 #[cfg(feature = "app")]
 pub(crate) use file_dialog::{Choice, FileDialog};
-pub(crate) use window::{SMALLEST, Window, stored_size};
+pub(crate) use geometry::{Geometry, HostSize};
+pub(crate) use window::Window;
+pub(crate) use workarounds::{HostProgram, PASSES_ON_RESIZES};
 
 /// What only the standalone app has.
 pub(crate) trait Standalone: Send {
@@ -175,7 +178,7 @@ impl Editor {
 impl Editor {
     /// The least area that it can be laid out in, in points.
     pub fn min_size(&self) -> egui::Vec2 {
-        vec2(SMALLEST.width, SMALLEST.height + self.footer_height())
+        geometry::SMALLEST + vec2(0.0, self.footer_height())
     }
 
     pub fn is_in_listening_test(&self) -> bool {

@@ -13,6 +13,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use parking_lot::Mutex;
 
+use super::geometry::SMALLEST;
 use super::*;
 use crate::dsp::Layout;
 use crate::engine::{Engine, Shared};
@@ -77,10 +78,7 @@ impl Rig {
         let engine = Engine::new(&host.shared, layout, 48_000.0);
         let mut editor = Editor::new(host.clone(), None);
         editor.presets = PresetsMenu::new(Presets(Ok(folder.path().join("presets"))));
-        let builder = Harness::builder()
-            .with_size([SMALLEST.width, SMALLEST.height])
-            .with_step_dt(0.02)
-            .with_max_steps(100);
+        let builder = Harness::builder().with_size(SMALLEST).with_step_dt(0.02).with_max_steps(100);
         let ui = builder.build_ui_state(|ui, editor: &mut Editor| editor.ui(ui), editor);
         let mut rig = Self { ui, host, engine, folder };
         rig.click(view);

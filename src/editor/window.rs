@@ -1,34 +1,27 @@
-//! The editor in a native window.
+//! The editor in a window of a plugin's host.
 
 use std::ops::Deref;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
 use egui::Ui;
-use nice_plug_egui::baseview::dpi::LogicalSize;
 use nice_plug_egui::baseview::{self, WindowSize};
-use nice_plug_egui::{App, EguiWindow, EguiWindowSettings, Frame, RepaintNotifier};
+use nice_plug_egui::{App, EguiWindow, EguiWindowSettings, Frame};
+use parking_lot::Mutex;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
-use super::Editor;
-use crate::engine::Shared;
+use super::geometry::{Geometry, HostSize};
+use super::keys::KeyClaims;
+use super::{Edit, Editor, Host, workarounds};
 use crate::support::text::log;
-
-/// Sizes are in points, which are pixels at 1x scale.
-pub(crate) const SMALLEST: LogicalSize<f32> = LogicalSize::new(740.0, 560.0);
-const USUAL: [u16; 2] = [860, 620];
-const LARGEST: f32 = 4096.0;
-
-pub(crate) fn stored_size(shared: &Shared) -> LogicalSize<f32> {
-    let [width, height] = shared.window().unwrap_or(USUAL).map(f32::from);
-    LogicalSize::new(width.clamp(SMALLEST.width, LARGEST), height.clamp(SMALLEST.height, LARGEST))
-}
 
 /// Once this is dropped the editor is gone, and has ended its gestures.
 pub(crate) struct Window {
     native: Option<baseview::Window>,
-    repaint: RepaintNotifier,
+    /// On X11 the window's own thread writes it.
+    pub geometry: Arc<Mutex<Geometry>>,
     /// It carries the window's X11 id once, and is cut when the editor is dropped.
     editor_alive: Receiver<Option<u32>>,
     #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
@@ -37,7 +30,11 @@ pub(crate) struct Window {
 
 struct Content {
     editor: Editor,
+    geometry: Arc<Mutex<Geometry>>,
+    was_resized: bool,
     frames: u8,
+    #[cfg(target_os = "linux")]
+    key_forwarder: Option<workarounds::KeyForwarder>,
     /// Declared last, so that it is dropped after the editor.
     alive: Sender<Option<u32>>,
 }
@@ -56,36 +53,39 @@ impl egui::Plugin for NarrowFontAtlas {
 }
 
 impl Window {
-    /// `settings` says where the window goes. A failure is logged too.
+    /// `settings` gives the parent and the host's scale. A failure is logged too.
     pub fn open(
-        editor: Editor,
+        host: Arc<dyn Host>,
         settings: EguiWindowSettings,
-        host: Option<baseview::host::Host>,
+        callbacks: Option<baseview::host::Host>,
     ) -> Result<Self, String> {
-        let repaint = RepaintNotifier::new();
-        let smallest = LogicalSize::new(SMALLEST.width, SMALLEST.height + editor.footer_height());
-        let size = stored_size(editor.controls.host.shared());
-        let size = LogicalSize::new(size.width, size.height.max(smallest.height));
-        let has_fallback_scale = settings.fallback_scale_factor.is_some();
+        let geometry = Geometry::stored(host.shared(), settings.fallback_scale_factor);
         let settings = settings
             .with_title(crate::support::text::NAME)
-            .with_size(size)
-            .with_min_size(Some(smallest))
-            .with_repaint_notifier(repaint.clone());
+            .with_size(geometry.first_native_size())
+            .with_min_size(Some(geometry.native(geometry.smallest_size())))
+            .with_repaint_poll_interval(workarounds::POLL_INTERVAL);
+        let geometry = Arc::new(Mutex::new(geometry));
         let (alive, editor_alive) = channel();
-        let content = Content { editor, frames: 0, alive };
+        let content = Content {
+            editor: Editor::new(host, None),
+            geometry: geometry.clone(),
+            was_resized: false,
+            frames: 0,
+            #[cfg(target_os = "linux")]
+            key_forwarder: None,
+            alive,
+        };
         let cause = match catch_unwind(AssertUnwindSafe(|| {
-            EguiWindow::create_with_host(settings, content, host)
+            EguiWindow::create_with_host(settings, content, callbacks)
         })) {
             Ok(Ok(native)) => {
                 #[cfg(target_os = "linux")]
-                super::footprint::keep_driver_loaded();
-                // On X11, baseview draws at a fallback scale but leaves it out of the first size.
-                if has_fallback_scale {
-                    let _ = native.resize(size);
-                }
+                workarounds::keep_driver_loaded();
+                #[cfg(not(target_os = "linux"))]
+                geometry.lock().set(native.size());
                 let x11_id = editor_alive.try_recv().ok().flatten();
-                return Ok(Self { native: Some(native), repaint, editor_alive, x11_id });
+                return Ok(Self { native: Some(native), geometry, editor_alive, x11_id });
             }
             Ok(Err(error)) => error.to_string(),
             Err(_) => "the window system failed".to_owned(),
@@ -95,10 +95,13 @@ impl Window {
         Err(message)
     }
 
-    pub fn show(&self) -> Result<(), baseview::Error> {
-        let shown = (**self).show();
-        self.repaint.request_repaint();
-        shown
+    pub fn geometry(&self) -> Geometry {
+        *self.geometry.lock()
+    }
+
+    /// Takes the size that the host has given its frame.
+    pub fn set_size(&self, size: HostSize) -> Result<(), baseview::Error> {
+        self.resize(self.geometry().native(size))
     }
 
     pub fn run_until_closed(mut self) -> Result<(), baseview::Error> {
@@ -125,49 +128,68 @@ impl Drop for Window {
     }
 }
 
+impl Content {
+    fn store_size(&self) {
+        let (geometry, host) = (*self.geometry.lock(), &self.editor.controls.host);
+        if let Some(size) = geometry.size_to_store(host.shared()) {
+            host.shared().set_window(size);
+            host.send(Edit::WindowSize);
+        }
+    }
+}
+
 impl App for Content {
     fn build(
         &mut self,
         context: egui::Context,
         frame: &mut Frame,
     ) -> Result<(), baseview::HandlerError> {
-        // On X11 this thread is the window's own, and still uses the display once the editor is gone.
+        let x11_id = match frame.baseview_window().window_handle().map(|handle| handle.as_raw()) {
+            Ok(RawWindowHandle::Xcb(handle)) => Some(handle.window.get()),
+            #[cfg(unix)]
+            Ok(RawWindowHandle::Xlib(handle)) => u32::try_from(handle.window).ok(),
+            _ => None,
+        };
         #[cfg(target_os = "linux")]
         {
+            // This thread is the window's own, and still uses the display once the editor is gone.
             thread_local!(static END: std::cell::Cell<Option<Sender<Option<u32>>>> = None.into());
             END.set(Some(self.alive.clone()));
+            self.key_forwarder = x11_id.and_then(|id| workarounds::KeyForwarder::new(id).ok());
         }
         context.add_plugin(NarrowFontAtlas);
+        context.add_plugin(KeyClaims::default());
         // The scale is the host's to give.
         context.options_mut(|options| options.zoom_with_keyboard = false);
-        let _ = self.alive.send(
-            match frame.baseview_window().window_handle().map(|handle| handle.as_raw()) {
-                Ok(RawWindowHandle::Xcb(handle)) => Some(handle.window.get()),
-                #[cfg(unix)]
-                Ok(RawWindowHandle::Xlib(handle)) => u32::try_from(handle.window).ok(),
-                _ => None,
-            },
-        );
+        let _ = self.alive.send(x11_id);
         Ok(())
     }
 
-    fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
+    fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         // A host may still be mapping the window, and what is drawn until then is lost.
         if self.frames < 4 {
             self.frames += 1;
             ui.ctx().request_repaint_after(Duration::from_millis(60) * self.frames.into());
         }
+        if std::mem::take(&mut self.was_resized) {
+            self.store_size();
+        }
+        let mut claims = *ui.ctx().plugin::<KeyClaims>().lock();
+        #[cfg(target_os = "linux")]
+        if let Some(forwarder) = &mut self.key_forwarder {
+            // It fails only as the host's window goes.
+            let _ = forwarder.forward(claims);
+        }
         if catch_unwind(AssertUnwindSafe(|| self.editor.ui(ui))).is_err() {
             self.editor.view = super::View::Balance;
         }
+        claims.update(ui.ctx(), self.editor.view);
+        frame.set_key_capture(claims.capture());
+        *ui.ctx().plugin::<KeyClaims>().lock() = claims;
     }
 
     fn resized(&mut self, size: WindowSize) {
-        let points = [size.logical.width, size.logical.height].map(|side| side.round() as u16);
-        let shared = self.editor.controls.host.shared();
-        if shared.window().unwrap_or(USUAL) != points {
-            shared.set_window(points);
-            self.editor.controls.host.send(super::Edit::WindowSize);
-        }
+        self.geometry.lock().set(size);
+        self.was_resized = true;
     }
 }

@@ -11,6 +11,10 @@ const PRESETS: &str = "presets.ttl";
 
 const SEQUENCE: &str = "atom:bufferType atom:Sequence";
 
+/// The port is a linear gain, so no host can show it in dB. `units:coef` would print as "* 1.000".
+const GAIN_UNIT: &str = "units:unit [ a units:Unit ; rdfs:label \"linear gain\" ; \
+    units:symbol \"of full\" ; units:render \"%.3f of full\" ]";
+
 const PREFIXES: &str = "\
 @prefix atom: <http://lv2plug.in/ns/ext/atom#> .
 @prefix doap: <http://usefulinc.com/ns/doap#> .
@@ -285,7 +289,7 @@ fn control(param: &Param) -> Vec<String> {
         Kind::Number("ms") => (Some("units:unit units:ms"), vec![]),
         Kind::Number("dB") => (Some("units:unit units:db"), vec![]),
         Kind::Number(_) => (None, vec![]),
-        Kind::Gain => (Some("units:unit units:coef"), vec![]),
+        Kind::Gain => (Some(GAIN_UNIT), vec![0.0, 1.0]),
         Kind::StepCount => (Some("lv2:portProperty lv2:integer"), vec![0.0]),
         Kind::Switch => (Some("lv2:portProperty lv2:integer, lv2:toggled"), vec![]),
         Kind::Choice(choices) => (

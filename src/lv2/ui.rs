@@ -1,6 +1,7 @@
 //! The X11 UI. The window has a thread of its own, so all that goes to the host waits in a queue
 //! for `idle`, which the host calls on its UI thread.
 
+use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
 use std::num::NonZeroU32;
 use std::ptr;
@@ -21,7 +22,8 @@ use super::instance::Instance;
 use super::ports::{self, Port};
 use super::ui_host::QueueingHost;
 use crate::dsp::Layout;
-use crate::editor::{Edit, Editor, Host, Window};
+use crate::editor::{Edit, Host, HostProgram, STAND_IN_EDIT, Window};
+use crate::params::Id;
 use crate::support::text::log;
 
 static DESCRIPTOR: Static<LV2UI_Descriptor> = Static(LV2UI_Descriptor {
@@ -52,9 +54,8 @@ struct Link {
     write: LV2UI_Write_Function,
     controller: LV2UI_Controller,
     touch: Option<LV2UI_Touch>,
-    resize: Option<LV2UI_Resize>,
-    /// The size, in pixels, that the host was last told.
-    told_size: std::cell::Cell<[c_int; 2]>,
+    /// The copies are greeted in the first `idle`, by when the host is ready for writes.
+    has_greeted: Cell<bool>,
 }
 
 impl Link {
@@ -64,35 +65,45 @@ impl Link {
     unsafe fn flush(&self) {
         let edits = self.host.take_edits();
         self.copies.iter().for_each(|copies| copies.hand_on(self.host.shared()));
-        for edit in edits {
-            // SAFETY: these are the host's functions, with its own handles and one float.
-            unsafe {
-                match (edit, self.write, self.touch) {
-                    (Edit::Set(id, value), Some(write), _) => {
-                        let value = ports::translate(id, value);
-                        write(
-                            self.controller,
-                            Port::Control(id).index(self.layout),
-                            size_of::<f32>() as u32,
-                            0,
-                            ptr::from_ref(&value).cast(),
-                        );
+        // SAFETY: as the caller promises.
+        unsafe {
+            if !self.has_greeted.replace(true) {
+                self.greet_copies();
+            }
+            for edit in edits {
+                match edit {
+                    Edit::Begin(id) => self.touch(id, true),
+                    Edit::Set(id, value) => self.write_port(id, value),
+                    Edit::End(id) => self.touch(id, false),
+                    Edit::Curves => {
+                        self.greet_copies();
+                        // The notify port is silent while a host does not run the plugin.
+                        self.write_port(STAND_IN_EDIT, self.host.values()[STAND_IN_EDIT]);
                     }
-                    (
-                        Edit::Begin(id) | Edit::End(id),
-                        _,
-                        Some(LV2UI_Touch { handle, touch: Some(touch) }),
-                    ) => {
-                        touch(
-                            handle,
-                            Port::Control(id).index(self.layout),
-                            matches!(edit, Edit::Begin(_)),
-                        );
-                    }
-                    (Edit::Curves, ..) => self.greet_copies(),
-                    _ => {}
+                    Edit::WindowSize => {}
                 }
             }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As [`Self::flush`].
+    unsafe fn write_port(&self, id: Id, value: f32) {
+        let (port, value) = (Port::Control(id).index(self.layout), ports::translate(id, value));
+        if let Some(write) = self.write {
+            // SAFETY: this is the host's function, with its own handle and one float.
+            unsafe { write(self.controller, port, 4, 0, ptr::from_ref(&value).cast()) };
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As [`Self::flush`].
+    unsafe fn touch(&self, id: Id, is_held: bool) {
+        if let Some(LV2UI_Touch { handle, touch: Some(touch) }) = self.touch {
+            // SAFETY: this is the host's function, with its own handle.
+            unsafe { touch(handle, Port::Control(id).index(self.layout), is_held) };
         }
     }
 
@@ -106,20 +117,6 @@ impl Link {
             unsafe {
                 write(self.controller, port, size, *transfer, ptr::from_ref(greeting).cast())
             };
-        }
-    }
-
-    /// # Safety
-    ///
-    /// As [`Self::flush`].
-    unsafe fn tell_size(&self, window: &Window) {
-        let size = window.size().physical;
-        let size = [size.width as c_int, size.height as c_int];
-        if let Some(LV2UI_Resize { handle, ui_resize: Some(resize) }) = self.resize
-            && self.told_size.replace(size) != size
-        {
-            // SAFETY: this is the host's function, with its own handle.
-            unsafe { resize(handle, size[0], size[1]) };
         }
     }
 }
@@ -147,23 +144,27 @@ unsafe extern "C" fn instantiate(
         let settings = EguiWindowSettings::new()
             .with_parent(&ParentWindowHandle::XcbWindow(parent))
             .with_fallback_scale_factor(features.scale_factor());
-        let Ok(window) = Window::open(Editor::new(host.clone(), None), settings, None) else {
+        let Ok(window) = Window::open(host.clone(), settings, None) else {
             return ptr::null_mut();
         };
         let (Some(id), Ok(())) = (window.x11_id, window.show()) else { return ptr::null_mut() };
-        // The copies are greeted in the first `idle`, by when the host is ready for writes.
-        host.send_later(Edit::Curves);
         let link = Link {
             layout: host.shared().layout(),
             copies: Outbox::new(&features),
             host,
             write,
             controller,
-            touch: features.data(LV2_UI__touch).map(|touch| *touch.cast()),
-            resize: features.data(LV2_UI__resize).map(|resize| *resize.cast()),
-            told_size: Default::default(),
+            touch: (features.data(LV2_UI__touch).map(|touch| *touch.cast()))
+                .filter(|_| HostProgram::current() != HostProgram::Qtractor),
+            has_greeted: Cell::new(false),
         };
-        link.tell_size(&window);
+        // This is said once. All later sizes are the host's own, and an echo could go on for ever.
+        if let Some(LV2UI_Resize { handle, ui_resize: Some(resize) }) =
+            features.data(LV2_UI__resize).map(|resize| *resize.cast())
+        {
+            let [width, height] = window.geometry().opening_size();
+            resize(handle, width as c_int, height as c_int);
+        }
         *widget = ptr::without_provenance_mut(id as usize);
         Box::into_raw(Box::new(Ui { window, link })).cast()
     })
@@ -204,7 +205,6 @@ unsafe extern "C" fn idle(handle: LV2UI_Handle) -> c_int {
     guarded(1, || unsafe {
         let Ui { window, link } = &*handle.cast::<Ui>();
         link.flush();
-        link.tell_size(window);
         c_int::from(!window.is_open())
     })
 }

@@ -33,10 +33,6 @@ impl QueueingHost {
         }
     }
 
-    pub fn send_later(&self, edit: Edit) {
-        self.edits.lock().push(edit);
-    }
-
     pub fn take_edits(&self) -> Vec<Edit> {
         std::mem::take(&mut self.edits.lock())
     }
@@ -58,7 +54,7 @@ impl Host for QueueingHost {
             Edit::Set(id, value) => self.hear(id, value),
             _ => {}
         }
-        self.send_later(edit);
+        self.edits.lock().push(edit);
     }
 
     fn is_behind(&self) -> bool {

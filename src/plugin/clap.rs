@@ -1,32 +1,21 @@
-//! The CLAP entry point.
-//!
-//! It stands in for `nice_export_clap!`, whose wrapper cannot mark a project as changed and
-//! aborts if a host calls `process` before `activate`.
+//! The CLAP entry point. It takes the place of `nice_export_clap!`, to make our own instances.
 
-use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
-use std::sync::atomic::{AtomicPtr, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
-use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use nice_plug::prelude::*;
 use nice_plug::wrapper::clap::{
-    CLAP_PLUGIN_FACTORY_ID, CLAP_VERSION, PluginDescriptor, Wrapper, clap_host, clap_plugin,
+    CLAP_PLUGIN_FACTORY_ID, CLAP_VERSION, PluginDescriptor, clap_host, clap_plugin,
     clap_plugin_descriptor, clap_plugin_entry, clap_plugin_factory,
 };
 
 use super::host_params::{HostParam, with_param};
-use super::{Evenkeel, Format, Marker, STAND_IN_RATE, io_layout};
+use super::{Evenkeel, Format, io_layout, workarounds};
 use crate::dsp::Layout;
 use crate::params::Page;
 
-struct Clap;
-
-thread_local! {
-    /// The host that an instance is being made for, since nice-plug makes it with `Default`.
-    static CREATING_FOR: Cell<*const clap_host> = const { Cell::new(ptr::null()) };
-}
+pub(super) struct Clap;
 
 impl Format for Clap {
     /// Hosts store a layout's place in this list.
@@ -38,21 +27,6 @@ impl Format for Clap {
         io_layout(Layout::Surround71),
         io_layout(Layout::MonoToStereo),
     ];
-
-    fn project_marker() -> Option<Marker> {
-        let host = AtomicPtr::new(CREATING_FOR.get().cast_mut());
-        // SAFETY: the host outlives the instance, and this extension's data is that struct.
-        Some(Arc::new(move || unsafe {
-            let host = host.load(Ordering::Relaxed).cast_const();
-            let find = host.as_ref().and_then(|host| host.get_extension);
-            let state = find.and_then(|find| {
-                find(host, CLAP_EXT_STATE.as_ptr()).cast::<clap_host_state>().as_ref()
-            });
-            if let Some(mark_dirty) = state.and_then(|state| state.mark_dirty) {
-                mark_dirty(host);
-            }
-        }))
-    }
 }
 
 impl ClapPlugin for Evenkeel<Clap> {
@@ -131,16 +105,7 @@ unsafe extern "C" fn create_plugin(
     if host.is_null() || id.is_null() || unsafe { CStr::from_ptr(id) } != DESCRIPTOR.clap_id() {
         return ptr::null();
     }
-    CREATING_FOR.set(host);
-    // SAFETY: the host outlives the instance, whose `destroy` takes the `Arc` back. Activating
-    // calls nothing in the host, and leaves the wrapper with buffers for a stray `process`.
-    let created = std::panic::catch_unwind(|| unsafe {
-        let plugin = (*Arc::into_raw(Wrapper::<Evenkeel<Clap>>::new(host))).clap_plugin.as_ptr();
-        if let (Some(activate), Some(deactivate)) = ((*plugin).activate, (*plugin).deactivate) {
-            activate(plugin, STAND_IN_RATE, 1, 1);
-            deactivate(plugin);
-        }
-        plugin.cast_const()
-    });
-    created.unwrap_or(ptr::null())
+    // SAFETY: the host outlives the instance.
+    let created = std::panic::catch_unwind(|| unsafe { workarounds::create_clap(host) });
+    created.ok().flatten().unwrap_or(ptr::null())
 }

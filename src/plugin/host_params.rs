@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Release};
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{
@@ -11,6 +12,7 @@ use nice_plug::prelude::{
 };
 use serde_json::json;
 
+use super::outbox::{Gesture, Outbox};
 use crate::engine::Shared;
 use crate::params::{COUNT, Id, Kind, PARAMS, Param};
 use crate::state::Document;
@@ -78,8 +80,9 @@ pub(super) use with_param;
 pub(super) struct HostParams {
     params: [HostParam; COUNT],
     pub shared: Arc<Shared>,
-    /// How many the host has had processed.
-    frames: AtomicU64,
+    pub outbox: Outbox,
+    /// A state is being loaded, or the audio thread is reading the values.
+    are_busy: AtomicBool,
 }
 
 impl Default for HostParams {
@@ -87,7 +90,8 @@ impl Default for HostParams {
         Self {
             params: PARAMS.each_ref().map(HostParam::new),
             shared: Arc::default(),
-            frames: AtomicU64::new(0),
+            outbox: Outbox::default(),
+            are_busy: AtomicBool::new(false),
         }
     }
 }
@@ -102,14 +106,61 @@ impl HostParams {
         self.params[place].value()
     }
 
-    #[inline]
-    pub fn count_frames(&self, frames: usize) {
-        self.frames.store(self.frames() + frames as u64, Relaxed);
+    pub fn normalised(&self, id: Id) -> f32 {
+        with_param!(self.get(id), |param| param.unmodulated_normalized_value())
     }
 
+    fn set_normalised(&self, id: Id, value: f32) {
+        let param = with_param!(self.get(id), |param| param.as_ptr());
+        // SAFETY: the pointer is to a field of `self`, whose values are atomics.
+        unsafe { param._internal_set_normalized_value(value) };
+    }
+
+    /// An edit holds at once: it is saved, read back and played, whenever the host gets to take it.
+    pub fn edit(&self, id: Id, value: f32) {
+        let Param { min, max, .. } = *id.param();
+        let normalised = (value - min) / (max - min);
+        self.outbox.set(id, normalised);
+        self.set_normalised(id, normalised);
+    }
+
+    /// A host that was stopped can deliver values that are older than an edit it has yet to take.
     #[inline]
-    pub fn frames(&self) -> u64 {
-        self.frames.load(Relaxed)
+    pub fn restore_edits(&self) {
+        if self.outbox.has_edits() {
+            self.outbox.values().for_each(|(id, value)| self.set_normalised(id, value));
+        }
+    }
+
+    pub fn drain_edits(&self, mut tell: impl FnMut(Id, Gesture)) {
+        let apply_and_tell = |id, gesture| {
+            // `restore_edits` may just have put an earlier edit back.
+            if let Gesture::Value(value) = gesture {
+                self.set_normalised(id, value);
+            }
+            tell(id, gesture);
+        };
+        self.outbox.drain(|id| self.normalised(id), apply_and_tell);
+    }
+
+    /// A state is loaded value by value, and a mixture of two can be far louder than either. So the
+    /// audio thread takes no values until `load` is over.
+    pub fn while_loading<T>(&self, load: impl FnOnce() -> T) -> T {
+        while self.are_busy.swap(true, Acquire) {
+            std::thread::yield_now();
+        }
+        let result = load();
+        self.are_busy.store(false, Release);
+        result
+    }
+
+    /// For the audio thread, which never waits: during a load it keeps the values that it has.
+    #[inline]
+    pub fn unless_loading(&self, read: impl FnOnce()) {
+        if !self.are_busy.swap(true, Acquire) {
+            read();
+            self.are_busy.store(false, Release);
+        }
     }
 }
 
@@ -118,7 +169,8 @@ impl HostParams {
 unsafe impl Params for HostParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let entry = |param: &Param| {
-            (param.key.to_owned(), with_param!(self.get(param.id), |p| p.as_ptr()), String::new())
+            let pointer = with_param!(self.get(param.id), |param| param.as_ptr());
+            (param.key.to_owned(), pointer, param.page.name().to_owned())
         };
         PARAMS.iter().map(entry).collect()
     }
@@ -128,6 +180,8 @@ unsafe impl Params for HostParams {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.outbox.discard_values();
+        self.shared.wake_editor();
         match fields.get(FIELD).map_or(Ok(Document::default()), |text| Document::parse(text)) {
             Ok(document) => self.shared.load(document),
             Err(error) => log(format_args!("the saved curves were not loaded: {error}")),

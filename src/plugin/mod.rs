@@ -1,35 +1,28 @@
 //! CLAP and VST3, on nice-plug.
 
 mod clap;
-mod editor;
+mod clap_editor;
 mod editor_host;
 mod host_params;
+mod outbox;
 mod vst3;
+mod workarounds;
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use self::editor::Opener;
-use self::editor_host::{Marker, PluginHost, Task};
+use self::clap_editor::ClapEditor;
 use self::host_params::HostParams;
 use crate::dsp::Layout;
 use crate::engine::Engine;
 use crate::support::text::NAME;
 
-/// The sample rate until a host gives one.
-const STAND_IN_RATE: f64 = 48_000.0;
-
 /// What differs between the plugin formats.
 trait Format: Send + 'static {
     const LAYOUTS: &'static [AudioIOLayout];
-
-    /// For the instance being made: a call that marks the host's project as changed. It must be
-    /// made on the main thread.
-    fn project_marker() -> Option<Marker> {
-        None
-    }
 }
 
 const fn io_layout(layout: Layout) -> AudioIOLayout {
@@ -44,18 +37,29 @@ const fn io_layout(layout: Layout) -> AudioIOLayout {
 struct Evenkeel<F> {
     params: Arc<HostParams>,
     engine: Option<Engine>,
-    marker: Option<Marker>,
+    /// Until nice-plug takes it. VST3 has none here, since its view is our own.
+    editor: Option<ClapEditor>,
     format: PhantomData<F>,
+}
+
+thread_local! {
+    static PARTS: Cell<Option<(Arc<HostParams>, Option<ClapEditor>)>> = const { Cell::new(None) };
+}
+
+/// nice-plug makes a plugin with `Default`. The one that it makes during `make` gets these parts.
+fn with_parts<T>(
+    params: Arc<HostParams>,
+    editor: Option<ClapEditor>,
+    make: impl FnOnce() -> T,
+) -> T {
+    PARTS.set(Some((params, editor)));
+    make()
 }
 
 impl<F: Format> Default for Evenkeel<F> {
     fn default() -> Self {
-        Self {
-            params: Arc::default(),
-            engine: None,
-            marker: F::project_marker(),
-            format: PhantomData,
-        }
+        let (params, editor) = PARTS.take().unwrap_or_default();
+        Self { params, engine: None, editor, format: PhantomData }
     }
 }
 
@@ -70,26 +74,16 @@ impl<F: Format> Plugin for Evenkeel<F> {
     /// VST3 queues every automation point of a block, and allocates when the queue is full.
     const INPUT_EVENT_CAPACITY: usize = 16_384;
 
-    type Editor = Opener;
+    type Editor = ClapEditor;
     type SysExMessage = ();
-    type BackgroundTask = Task;
+    type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
     }
 
-    fn task_executor(&mut self) -> TaskExecutor<Self> {
-        Box::new(|task| task())
-    }
-
-    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Opener> {
-        let (params, marker) = (self.params.clone(), self.marker.clone());
-        let on_main_thread = Arc::new(move |task| executor.execute_gui(task));
-        Some(Opener::new(params.shared.clone(), move |context| {
-            let host =
-                PluginHost::new(params.clone(), context, marker.clone(), on_main_thread.clone());
-            crate::editor::Editor::new(Arc::new(host), None)
-        }))
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<ClapEditor> {
+        self.editor.take()
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -121,8 +115,10 @@ impl<F: Format> Plugin for Evenkeel<F> {
         _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         if let Some(engine) = &mut self.engine {
-            engine.update_params(|place| self.params.raw(place), |_, value| value);
-            self.params.count_frames(buffer.samples());
+            self.params.unless_loading(|| {
+                self.params.restore_edits();
+                engine.update_params(|place| self.params.raw(place), |_, value| value);
+            });
             engine.process_in_place(buffer.as_slice());
         }
         ProcessStatus::Normal

@@ -1,22 +1,16 @@
-//! The VST3 entry point.
-//!
-//! It stands in for `nice_export_vst3!`, whose wrapper aborts if a host calls `process` before
-//! `setupProcessing`.
+//! The VST3 entry point. It takes the place of `nice_export_vst3!`, to make our own instances.
 
 use std::ffi::c_void;
 
 use nice_plug::prelude::*;
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
-    IAudioProcessorTrait, IComponentTrait, ProcessSetup,
-};
+use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
-use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
 
-use super::{Evenkeel, Format, STAND_IN_RATE, io_layout};
+use super::{Evenkeel, Format, io_layout, workarounds};
 use crate::dsp::Layout;
 
-struct Vst3;
+pub(super) struct Vst3;
 
 impl Format for Vst3 {
     /// Not quad or 7.1, whose speakers nice-plug would name wrongly.
@@ -32,24 +26,6 @@ impl Vst3Plugin for Evenkeel<Vst3> {
     const VST3_CLASS_ID: [u8; 16] = *b"org.evenkeel.vs3";
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial, Vst3SubCategory::Tools];
-}
-
-/// An instance that has been active once, and so has what a stray `process` needs.
-fn instance() -> ComWrapper<Wrapper<Evenkeel<Vst3>>> {
-    let wrapper = ComWrapper::new(Wrapper::new());
-    let mut setup = ProcessSetup {
-        processMode: 0,
-        symbolicSampleSize: 0,
-        maxSamplesPerBlock: 1,
-        sampleRate: STAND_IN_RATE,
-    };
-    // SAFETY: these are a host's calls, in a host's order.
-    unsafe {
-        wrapper.setupProcessing(&mut setup);
-        wrapper.setActive(1);
-        wrapper.setActive(0);
-    }
-    wrapper
 }
 
 struct Factory(PluginInfo);
@@ -98,7 +74,7 @@ impl IPluginFactoryTrait for Factory {
         if !is_ours || interface.is_null() || place.is_null() {
             return kInvalidArgument;
         }
-        match std::panic::catch_unwind(|| instance().to_com_ptr::<FUnknown>()) {
+        match std::panic::catch_unwind(workarounds::create_vst3) {
             // SAFETY: the object is alive, and the host passes an id and a place for the answer.
             Ok(Some(made)) => unsafe {
                 ((*(*made.as_ptr()).vtbl).queryInterface)(made.as_ptr(), interface.cast(), place)

@@ -87,6 +87,10 @@ impl ClapMain {
 
     /// Shows the editor inside an X11 window or, on Windows, an `HWND`, and gives its size if it opened.
     pub fn open_editor(&mut self, parent: u32) -> Option<[u32; 2]> {
+        self.open_scaled_editor(parent, None)
+    }
+
+    pub fn open_scaled_editor(&mut self, parent: u32, scale: Option<f32>) -> Option<[u32; 2]> {
         let gui: PluginGui = self.extension();
         let plugin = self.0.plugin_handle();
         let (api_type, parent) = match cfg!(windows) {
@@ -98,6 +102,7 @@ impl ClapMain {
             false => (GuiApiType::X11, Window::from_x11_handle(parent as _)),
         };
         gui.create(&plugin, GuiConfiguration { api_type, is_floating: false }).ok()?;
+        scale.into_iter().for_each(|scale| gui.set_scale(&plugin, scale.into()).unwrap());
         let size = gui.get_size(&plugin).unwrap();
         // SAFETY: the caller keeps the window until the editor is closed.
         unsafe { gui.set_parent(&plugin, parent) }.unwrap();

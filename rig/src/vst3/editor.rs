@@ -1,33 +1,49 @@
-//! The VST3 editor in a Win32 window.
+//! The host's side of a VST3 editor: its frame, its run loop and the handler of its edits.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
 
+use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComWrapper};
+use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::Vst3;
+use crate::Told;
 
 #[derive(Default)]
-struct Edits(RefCell<Vec<(ParamID, f64)>>);
-
-impl Class for Edits {
-    type Interfaces = (IComponentHandler,);
+struct Frame {
+    told: RefCell<Vec<Told>>,
+    /// What the editor has set, for the next block.
+    edits: RefCell<Vec<(ParamID, f64)>>,
+    handlers: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
+    thread: Cell<Option<std::thread::ThreadId>>,
 }
 
-impl IComponentHandlerTrait for Edits {
-    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
+impl Frame {
+    fn note(&self, told: Told) -> tresult {
+        assert_eq!(self.thread.get(), Some(std::thread::current().id()), "not on the UI thread");
+        self.told.borrow_mut().push(told);
         kResultOk
+    }
+}
+
+impl Class for Frame {
+    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
+}
+
+impl IComponentHandlerTrait for Frame {
+    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
+        self.note(Told::Begin)
     }
 
     unsafe fn performEdit(&self, id: ParamID, value: f64) -> tresult {
-        self.0.borrow_mut().push((id, value));
-        kResultOk
+        self.edits.borrow_mut().push((id, value));
+        self.note(Told::Value(value))
     }
 
     unsafe fn endEdit(&self, _: ParamID) -> tresult {
-        kResultOk
+        self.note(Told::End)
     }
 
     unsafe fn restartComponent(&self, _: i32) -> tresult {
@@ -35,39 +51,106 @@ impl IComponentHandlerTrait for Edits {
     }
 }
 
+impl IComponentHandler2Trait for Frame {
+    unsafe fn setDirty(&self, _: TBool) -> tresult {
+        self.note(Told::Dirty)
+    }
+
+    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn startGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn finishGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+}
+
+impl IPlugFrameTrait for Frame {
+    unsafe fn resizeView(&self, _: *mut IPlugView, _: *mut ViewRect) -> tresult {
+        kResultOk
+    }
+}
+
+impl IRunLoopTrait for Frame {
+    unsafe fn registerEventHandler(&self, handler: *mut IEventHandler, file: i32) -> tresult {
+        // SAFETY: the plugin passes its handler.
+        let handler = unsafe { ComRef::from_raw(handler) }.unwrap().to_com_ptr();
+        self.handlers.borrow_mut().push((handler, file));
+        kResultOk
+    }
+
+    unsafe fn unregisterEventHandler(&self, handler: *mut IEventHandler) -> tresult {
+        self.handlers.borrow_mut().retain(|(known, _)| known.as_ptr() != handler);
+        kResultOk
+    }
+
+    unsafe fn registerTimer(&self, _: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn unregisterTimer(&self, _: *mut ITimerHandler) -> tresult {
+        kNotImplemented
+    }
+}
+
 pub struct Vst3Editor {
     view: ComPtr<IPlugView>,
-    edits: ComWrapper<Edits>,
+    frame: ComWrapper<Frame>,
+    /// What the view asked for before it had a window.
+    pub size: [u32; 2],
 }
 
 impl Vst3Editor {
+    /// The parent is an X11 window or, on Windows, an `HWND`. Any scale is given first.
+    ///
     /// # Safety
     ///
     /// The window and the plugin outlive the editor.
-    pub unsafe fn open(plugin: &Vst3, parent: *mut c_void) -> Self {
+    pub unsafe fn open(plugin: &Vst3, parent: *mut c_void, scale: Option<f32>) -> Self {
         let controller = plugin.component.cast::<IEditController>().unwrap();
-        let edits = ComWrapper::new(Edits::default());
+        let frame = ComWrapper::new(Frame::default());
+        frame.thread.set(Some(std::thread::current().id()));
+        let platform =
+            if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
+        let mut size = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
         // SAFETY: as the caller promises.
         unsafe {
-            controller.setComponentHandler(edits.as_com_ref().unwrap().as_ptr());
+            controller.setComponentHandler(frame.as_com_ref().unwrap().as_ptr());
             let view = ComPtr::from_raw(controller.createView(ViewType::kEditor)).unwrap();
-            assert_eq!(view.attached(parent, kPlatformTypeHWND), kResultOk);
-            Self { view, edits }
+            view.setFrame(frame.as_com_ref().unwrap().as_ptr());
+            if let Some(scale) = scale {
+                let scaling = view.cast::<IPlugViewContentScaleSupport>().unwrap();
+                assert_eq!(scaling.setContentScaleFactor(scale), kResultOk, "scale refused");
+            }
+            view.getSize(&mut size);
+            assert_eq!(view.attached(parent, platform), kResultOk);
+            Self { view, frame, size: [size.right as u32, size.bottom as u32] }
         }
     }
 
-    /// A VST3 plugin hears its own editor by way of the host.
-    pub fn pass_edits_to(&self, plugin: &mut Vst3) {
-        for (id, value) in self.edits.0.take() {
+    /// Gives the editor its turn on the UI thread, and queues its edits for the plugin's next block.
+    pub fn idle(&self, plugin: &mut Vst3) -> Vec<Told> {
+        let handlers = self.frame.handlers.borrow().clone();
+        // SAFETY: the handlers are alive. Qtractor, too, calls them whether or not they are due.
+        handlers.iter().for_each(|(handler, file)| unsafe { handler.onFDIsSet(*file) });
+        for (id, value) in self.frame.edits.take() {
             let queue = plugin.changes.0.iter().find(|queue| queue.id == id).unwrap();
             *queue.points.borrow_mut() = vec![(0, value)];
         }
+        self.frame.told.take()
     }
 }
 
 impl Drop for Vst3Editor {
     fn drop(&mut self) {
         // SAFETY: the view is alive.
-        unsafe { self.view.removed() };
+        unsafe {
+            self.view.removed();
+            self.view.setFrame(std::ptr::null_mut());
+        }
     }
 }

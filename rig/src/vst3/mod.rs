@@ -1,6 +1,5 @@
 //! A VST3 host.
 
-#[cfg(windows)]
 mod editor;
 mod objects;
 
@@ -15,7 +14,6 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper, Interface};
 
-#[cfg(windows)]
 pub use self::editor::Vst3Editor;
 use self::objects::{Changes, Queue, Stream};
 use crate::params::{self, PARAMS};
@@ -85,6 +83,35 @@ impl Vst3 {
                 (info.id, info.stepCount, info.defaultNormalizedValue, is_bypass)
             };
             (0..controller.getParameterCount()).map(describe).collect()
+        }
+    }
+
+    /// As a host does for display, beside sending the value to the processor.
+    pub fn tell_controller(&self, id: &str, value: f32) {
+        let (controller, param) = (self.component.cast::<IEditController>(), params::named(id));
+        // SAFETY: the instance is alive.
+        unsafe { controller.unwrap().setParamNormalized(param.number(), param.normalised(value)) };
+    }
+
+    /// The name of each parameter's unit, which is VST3's word for a group.
+    pub fn groups(&self) -> Vec<String> {
+        let controller = self.component.cast::<IEditController>().unwrap();
+        let units = self.component.cast::<IUnitInfo>().unwrap();
+        // SAFETY: the instance is alive, and the information is plain data.
+        unsafe {
+            let unit = |index| {
+                let mut unit: UnitInfo = mem::zeroed();
+                units.getUnitInfo(index, &mut unit);
+                unit
+            };
+            let group = |index| {
+                let mut info: ParameterInfo = mem::zeroed();
+                controller.getParameterInfo(index, &mut info);
+                let unit = (0..units.getUnitCount()).map(unit).find(|unit| unit.id == info.unitId);
+                let name = unit.map_or(String::new(), |unit| String::from_utf16_lossy(&unit.name));
+                name.trim_end_matches('\0').to_owned()
+            };
+            (0..controller.getParameterCount()).map(group).collect()
         }
     }
 

@@ -42,9 +42,9 @@ pub fn edit(format: &str) {
         let mut plugin = Vst3::new(2, RATE);
         plugin.activate();
         // SAFETY: the window is never closed, and the editor is dropped before the plugin.
-        let editor = unsafe { Vst3Editor::open(&plugin, window) };
+        let editor = unsafe { Vst3Editor::open(&plugin, window, None) };
         play(|| {
-            editor.pass_edits_to(&mut plugin);
+            editor.idle(&mut plugin);
             plugin.settled_gains()
         });
     }

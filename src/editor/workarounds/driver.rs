@@ -5,7 +5,7 @@ use std::ffi::CString;
 
 /// Call while a window is open. baseview unloads the graphics driver with the last window, and Mesa
 /// loses a few KiB at each loading.
-pub(super) fn keep_driver_loaded() {
+pub(crate) fn keep_driver_loaded() {
     let mapped = std::fs::read("/proc/self/maps").unwrap_or_default();
     for path in drivers(&String::from_utf8_lossy(&mapped)).into_iter().flat_map(CString::new) {
         // SAFETY: the path is a C string, and `RTLD_NOLOAD` runs no library's code.

@@ -1,10 +1,8 @@
-//! The editor as nice-plug opens it, in CLAP and VST3.
+//! The editor as nice-plug opens it in CLAP.
 
 use std::error::Error;
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Weak};
 
-use atomic_float::AtomicF64;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{
@@ -13,27 +11,25 @@ use nice_plug::editor::{
 };
 use nice_plug_egui::EguiWindowSettings;
 use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
+use parking_lot::Mutex;
 
-use crate::editor::{Editor, SMALLEST, Window, stored_size};
-use crate::engine::Shared;
-
-const RESIZING: ResizeHint = ResizeHint::resizable().with_min_logical_size(SMALLEST);
+use super::editor_host::PluginHost;
+use crate::editor::{Geometry, Host, PASSES_ON_RESIZES, Window};
 
 /// Makes a fresh editor each time, so that a closed one holds no memory and no thread.
-pub(super) struct Opener {
-    shared: Arc<Shared>,
-    make: Box<dyn Fn(GuiContext) -> Editor + Send>,
-    /// That of the last window.
-    scale: Arc<AtomicF64>,
+pub(super) struct ClapEditor {
+    host: Arc<PluginHost>,
+    /// That of the window, while there is one.
+    geometry: Mutex<Weak<Mutex<Geometry>>>,
 }
 
-impl Opener {
-    pub fn new(shared: Arc<Shared>, make: impl Fn(GuiContext) -> Editor + Send + 'static) -> Self {
-        Self { shared, make: Box::new(make), scale: Arc::new(AtomicF64::new(1.0)) }
+impl ClapEditor {
+    pub fn new(host: PluginHost) -> Self {
+        Self { host: Arc::new(host), geometry: Mutex::default() }
     }
 }
 
-impl nice::Editor for Opener {
+impl nice::Editor for ClapEditor {
     type Handle = Handle;
 
     fn spawn(
@@ -41,7 +37,7 @@ impl nice::Editor for Opener {
         parent: Option<ParentWindowHandle>,
         wait_for_parent: bool,
         fallback_scale: Option<f64>,
-        context: GuiContext,
+        _: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
         let settings = EguiWindowSettings::new()
@@ -53,21 +49,24 @@ impl nice::Editor for Opener {
                 .with_callbacks(Callbacks(host.callbacks))
                 .with_main_thread(Caller(host.main_thread_caller))
         });
-        let window = Window::open((self.make)(context), settings, host)?;
-        self.scale.store(window.size().scale_factor, Relaxed);
-        Ok(SpawnedEditor { handle: Handle(self.scale.clone(), self.shared.clone()), window })
+        let window = Window::open(self.host.clone(), settings, host)?;
+        *self.geometry.lock() = Arc::downgrade(&window.geometry);
+        Ok(SpawnedEditor { handle: Handle(self.host.clone()), window })
     }
 
     fn size(&self) -> NativeSize<u32> {
-        NativeSize::from_size(stored_size(&self.shared).into(), self.scale.load(Relaxed))
+        let open = self.geometry.lock().upgrade().map(|geometry| *geometry.lock());
+        let [width, height] =
+            open.unwrap_or_else(|| Geometry::stored(self.host.shared(), None)).size();
+        NativeSize { width, height }
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        RESIZING
+        ResizeHint::resizable()
     }
 }
 
-pub(super) struct Handle(Arc<AtomicF64>, Arc<Shared>);
+pub(super) struct Handle(Arc<PluginHost>);
 
 impl EditorHandle for Handle {
     type Window = Window;
@@ -90,7 +89,7 @@ impl EditorHandle for Handle {
     }
 
     fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Self::Error> {
-        window.resize(size)
+        window.set_size([size.width, size.height])
     }
 
     fn host_main_thread_callback(&self, window: &Window) {
@@ -98,21 +97,20 @@ impl EditorHandle for Handle {
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
-        Some(RESIZING.adjust_size(size, size, window.size().scale_factor))
+        let [width, height] = window.geometry().constrain([size.width, size.height]);
+        Some(NativeSize { width, height })
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Self::Error> {
-        window.suggest_fallback_scale_factor(scale)?;
-        self.0.store(window.size().scale_factor, Relaxed);
-        Ok(())
+        window.suggest_fallback_scale_factor(scale)
     }
 
     fn param_value_changed(&self, _: &str, _: f32) {
-        self.1.wake_editor();
+        self.0.shared().wake_editor();
     }
 
     fn param_modulation_changed(&self, _: &str, _: f32) {
-        self.1.wake_editor();
+        self.0.shared().wake_editor();
     }
 }
 
@@ -120,6 +118,9 @@ struct Callbacks(Box<dyn HostCallbacks>);
 
 impl baseview::host::HostCallbacks for Callbacks {
     fn request_resize(&mut self, size: WindowSize) -> Result<(), HandlerError> {
+        if !PASSES_ON_RESIZES {
+            return Ok(());
+        }
         self.0
             .request_resize(size.physical.into(), size.scale_factor)
             .map_err(HandlerError::from_boxed)

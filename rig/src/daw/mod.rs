@@ -1,0 +1,154 @@
+//! Real DAWs in their own windows, heard through a private JACK server.
+
+pub mod ardour;
+mod qtractor;
+
+use std::cell::RefCell;
+use std::fs;
+use std::marker::PhantomData;
+use std::path::Path;
+use std::process::Command;
+
+pub use ardour::Ardour;
+pub use qtractor::Qtractor;
+
+use crate::command::{Home, Run, Running, at_home, quiet, wait_until};
+use crate::desk::Desk;
+use crate::display::Display;
+use crate::jack::Jack;
+use crate::signal::rms;
+use crate::{Audio, Format};
+
+const TONE_PEAK: f32 = 0.5;
+
+/// A minute of 1 kHz.
+fn tone() -> Vec<f32> {
+    crate::signal::tone(1000.0, TONE_PEAK, 4800).repeat(600)
+}
+
+/// As both DAWs write it.
+fn name_of(format: Format) -> &'static str {
+    match format {
+        Format::Lv2 => "LV2",
+        Format::Clap => "CLAP",
+        Format::Vst3 => "VST3",
+    }
+}
+
+/// Changes a project file.
+#[track_caller]
+pub fn edit(path: &Path, change: impl FnOnce(String) -> String) {
+    let old = fs::read_to_string(path).unwrap();
+    let new = change(old.clone());
+    assert_ne!(new, old, "{path:?} is not laid out as expected");
+    fs::write(path, new).unwrap();
+}
+
+pub trait Daw: Sized {
+    /// The JACK ports of its master bus.
+    const OUTPUTS: [&str; 2];
+    /// A pattern for the title of its main window, and what that shows of unsaved changes.
+    const TITLE: &str;
+    const MODIFIED: &str;
+
+    /// One stereo track that plays a tone through the plugin.
+    fn create_project(home: &Home, format: Format);
+    /// Sets the Balance lane of the closed project to record and to play.
+    fn arm_balance(home: &Home);
+    fn command(jack_client: impl FnMut(&str) -> Command, home: &Home) -> Command;
+    fn show_editor(session: &Session<Self>);
+    fn save(session: &Session<Self>);
+    fn play(session: &Session<Self>);
+    fn stop(session: &Session<Self>);
+    fn rewind(session: &Session<Self>);
+}
+
+/// A DAW that has the project and the plugin's editor open.
+pub struct Session<'a, D> {
+    /// Declared first: a server in synchronous mode hangs if a client is killed under it.
+    jack: Jack,
+    program: Killed,
+    _window_manager: Running,
+    display: &'a Display,
+    percent: u32,
+    pub editor: u32,
+    daw: PhantomData<D>,
+}
+
+/// A DAW would ask questions if it were told to end.
+struct Killed(RefCell<Running>);
+
+impl Killed {
+    fn signal(&self, signal: &str) {
+        self.0.borrow_mut().signal(signal);
+    }
+}
+
+impl Drop for Killed {
+    fn drop(&mut self) {
+        self.0.get_mut().stop("KILL");
+    }
+}
+
+impl<'a, D: Daw> Session<'a, D> {
+    /// On a desktop that is scaled to so many percent.
+    pub fn open(Desk { display, home, .. }: &'a Desk, percent: u32) -> Self {
+        display.set_dpi(96 * percent / 100);
+        let manager = quiet(at_home("openbox", home).env("DISPLAY", &display.name)).start();
+        let jack = Jack::start(home, 1024);
+        let mut command = D::command(|program| jack.client(program), home);
+        let program = Killed(quiet(command.env("DISPLAY", &display.name)).start().into());
+        let mut session = Self {
+            jack,
+            program,
+            _window_manager: manager,
+            display,
+            percent,
+            editor: 0,
+            daw: PhantomData,
+        };
+        display.find(D::TITLE);
+        session.jack.wait_for_port(D::OUTPUTS[1]);
+        D::show_editor(&session);
+        session.editor = display.innermost(display.find("^Evenkeel$"));
+        let frame = session.frame();
+        display.xdotool(&format!("windowmove {frame} 0 0 windowactivate --sync {frame}"));
+        wait_until("the editor has drawn", || display.is_drawn(session.editor));
+        session
+    }
+
+    pub fn pixels(&self, points: [u32; 2]) -> [u32; 2] {
+        points.map(|points| points * self.percent / 100)
+    }
+
+    /// The DAW's window around the editor.
+    pub fn frame(&self) -> u32 {
+        self.display.top_level(self.editor)
+    }
+
+    pub fn is_modified(&self) -> bool {
+        let main = self.display.find(D::TITLE);
+        self.display.xdotool(&format!("getwindowname {main}")).contains(D::MODIFIED)
+    }
+
+    pub fn save(&self) {
+        D::save(self);
+        wait_until("the project is saved", || !self.is_modified());
+    }
+
+    /// The gains that the next second ends on.
+    pub fn gains(&self) -> [f32; 2] {
+        *gains_over_time(&self.jack.record(&D::OUTPUTS)).last().unwrap()
+    }
+
+    /// The gains of each tenth of a second, for so long from just before `start`.
+    pub fn gains_from(&self, seconds: u64, start: impl FnOnce()) -> Vec<[f32; 2]> {
+        gains_over_time(&self.jack.record_from(&D::OUTPUTS, seconds, start))
+    }
+}
+
+fn gains_over_time(heard: &Audio) -> Vec<[f32; 2]> {
+    let gain = |samples: &[f32]| rms(samples) * std::f32::consts::SQRT_2 / TONE_PEAK;
+    let tenths = heard[0].chunks_exact(4800).zip(heard[1].chunks_exact(4800));
+    tenths.map(|(left, right)| [gain(left), gain(right)]).collect()
+}

@@ -1,0 +1,82 @@
+//! Qtractor, which processes only while it plays.
+
+use std::process::Command;
+
+use super::{Daw, Session, edit, name_of, tone};
+use crate::command::{Home, Run};
+use crate::{Format, built, wav};
+
+const PROJECT: &str = "project.qtr";
+
+pub struct Qtractor;
+
+fn transport(session: &Session<Qtractor>, order: &str) {
+    let line = format!("echo {order} | jack_transport");
+    session.jack.client("sh").args(["-c", &line]).succeeds();
+}
+
+impl Daw for Qtractor {
+    const OUTPUTS: [&str; 2] = ["Qtractor:Master/out_1", "Qtractor:Master/out_2"];
+    const TITLE: &str = "project.qtr";
+    const MODIFIED: &str = "[modified]";
+
+    fn create_project(home: &Home, format: Format) {
+        home.write("no-sequencer.c", include_str!("no-sequencer.c"));
+        home.run("cc -shared -fPIC -o no-sequencer.so no-sequencer.c");
+        // A mono clip, which Qtractor plays on both channels of the track's stereo bus.
+        wav::write(home.join("tone.wav"), &[tone()]);
+        let plugin = match format {
+            Format::Lv2 => crate::lv2::uri(2).into(),
+            Format::Clap => built::clap(),
+            Format::Vst3 => built::vst3_binary(),
+        };
+        let project = include_str!("project.qtr")
+            .replace("FOLDER", home.to_str().unwrap())
+            .replace("FORMAT", name_of(format))
+            .replace("PLUGIN", plugin.to_str().unwrap());
+        home.write(PROJECT, project);
+    }
+
+    fn arm_balance(home: &Home) {
+        // Qtractor keeps automation in MIDI files. This one has an empty track.
+        home.write("lane.mid", b"MThd\0\0\0\x06\0\x01\0\x01\x03\xc0MTrk\0\0\0\x04\0\xff\x2f\0");
+        let lane = r#"<curve-file><filename>lane.mid</filename><curve-items>
+            <curve-item name="Balance" index="0" mode="Hold"><type>CONTROLLER</type><channel>0</channel><param>1</param>
+            <process>1</process><capture>1</capture></curve-item></curve-items></curve-file></plugin>"#;
+        edit(&home.join(PROJECT), |text| text.replacen("</plugin>", lane, 1));
+    }
+
+    fn command(mut client: impl FnMut(&str) -> Command, home: &Home) -> Command {
+        // Its windows then open at their first sizes.
+        let _ = std::fs::remove_dir_all(home.join("config/rncbc.org"));
+        let mut command = client("qtractor");
+        command.env("LD_PRELOAD", home.join("no-sequencer.so")).arg(home.join(PROJECT));
+        command
+    }
+
+    fn show_editor(session: &Session<Self>) {
+        const PLUGIN_IN_MIXER: [u32; 2] = [204, 46];
+        let display = session.display;
+        display.xdotool(&format!("windowactivate --sync {} key F9", display.find(Self::TITLE)));
+        let mixer = display.find("^Mixer");
+        crate::command::wait_until("the mixer has drawn", || display.is_drawn(mixer));
+        display.point(mixer, session.pixels(PLUGIN_IN_MIXER));
+        display.xdotool("click --repeat 2 --delay 60 1");
+    }
+
+    fn save(session: &Session<Self>) {
+        session.program.signal("USR1");
+    }
+
+    fn play(session: &Session<Self>) {
+        transport(session, "play");
+    }
+
+    fn stop(session: &Session<Self>) {
+        transport(session, "stop");
+    }
+
+    fn rewind(session: &Session<Self>) {
+        transport(session, "locate 0");
+    }
+}

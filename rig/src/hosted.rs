@@ -1,0 +1,111 @@
+//! A stereo plugin of any format with its editor, in a host that processes only when it is asked to.
+
+use clack_host::events::spaces::CoreEventSpace;
+
+use crate::clap::Clap;
+use crate::lv2::{self, Lv2, Sent};
+use crate::params::{FIRST, PARAMS};
+use crate::vst3::{Vst3, Vst3Editor};
+use crate::{Format, Plugin, RATE, Told};
+
+/// Each editor is declared first, so that it is dropped before its plugin.
+pub enum Hosted {
+    Lv2(Option<lv2::Editor>, Box<Lv2>),
+    Clap(Box<Clap>),
+    Vst3(Option<Vst3Editor>, Vst3),
+}
+
+impl Hosted {
+    pub fn new(format: Format) -> Self {
+        let mut hosted = match format {
+            Format::Lv2 => Self::Lv2(None, Box::new(Lv2::new(lv2::uri(2), RATE))),
+            Format::Clap => Self::Clap(Box::new(Clap::new(2, RATE))),
+            Format::Vst3 => Self::Vst3(None, Vst3::new(2, RATE)),
+        };
+        hosted.plugin().activate();
+        hosted
+    }
+
+    pub fn plugin(&mut self) -> &mut dyn Plugin {
+        match self {
+            Self::Lv2(_, plugin) => &mut **plugin,
+            Self::Clap(plugin) => &mut **plugin,
+            Self::Vst3(_, plugin) => plugin,
+        }
+    }
+
+    /// Opens the editor in an X11 window, which must last until it is closed.
+    pub fn open(&mut self, parent: u32, scale: Option<f32>) {
+        match self {
+            Self::Lv2(editor, plugin) => {
+                *editor = Some(lv2::Editor::scaled(plugin, parent, scale).unwrap());
+            }
+            Self::Clap(plugin) => _ = plugin.main.open_scaled_editor(parent, scale).unwrap(),
+            Self::Vst3(editor, plugin) => {
+                // SAFETY: the editor is dropped before the plugin, and the caller keeps the window.
+                *editor = Some(unsafe { Vst3Editor::open(plugin, parent as _, scale) });
+            }
+        }
+    }
+
+    pub fn close(&mut self) {
+        match self {
+            Self::Lv2(editor, _) => *editor = None,
+            Self::Clap(plugin) => plugin.main.close_editor(),
+            Self::Vst3(editor, _) => *editor = None,
+        }
+    }
+
+    /// Plays a value of the host's own, and tells the editor in the format's way.
+    pub fn automate(&mut self, id: &str, value: f32) {
+        self.plugin().set(&[(id, value)]);
+        self.plugin().gains();
+        match self {
+            Self::Lv2(editor, _) => {
+                let port = PARAMS[..FIRST].iter().position(|param| param.id == id).unwrap();
+                editor.iter_mut().for_each(|editor| editor.tell(port as u32, value));
+            }
+            Self::Clap(plugin) => plugin.main.idle(),
+            Self::Vst3(_, plugin) => plugin.tell_controller(id, value),
+        }
+    }
+
+    /// A turn of the UI thread. Gives what the host was told, with LV2's values as they are.
+    pub fn idle(&mut self) -> Vec<Told> {
+        match self {
+            Self::Lv2(editor, plugin) => {
+                let told = |sent| match sent {
+                    Sent::Touch(_, true) => Told::Begin,
+                    Sent::Touch(_, false) => Told::End,
+                    Sent::Value(_, value) => Told::Value(value.into()),
+                };
+                editor.iter_mut().flat_map(|editor| editor.idle(plugin)).map(told).collect()
+            }
+            Self::Clap(plugin) => {
+                let before = plugin.main.dirty_marks();
+                plugin.main.idle();
+                vec![Told::Dirty; plugin.main.dirty_marks() - before]
+            }
+            Self::Vst3(editor, plugin) => {
+                editor.iter().flat_map(|editor| editor.idle(plugin)).collect()
+            }
+        }
+    }
+
+    /// As [`Self::idle`], and then one frame of sound, in which a CLAP host is told of edits.
+    pub fn idle_and_play(&mut self) -> Vec<Told> {
+        let mut told = self.idle();
+        self.plugin().gains();
+        if let Self::Clap(plugin) = self {
+            told.extend(plugin.audio.sent.iter().filter_map(
+                |event| match event.as_core_event()? {
+                    CoreEventSpace::ParamGestureBegin(_) => Some(Told::Begin),
+                    CoreEventSpace::ParamValue(event) => Some(Told::Value(event.value())),
+                    CoreEventSpace::ParamGestureEnd(_) => Some(Told::End),
+                    _ => None,
+                },
+            ));
+        }
+        told
+    }
+}
