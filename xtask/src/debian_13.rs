@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::Message;
 
-use crate::packages::as_root;
+use crate::packages::{self, Need, as_root};
 use crate::project::{Project, cargo, run};
 
 /// The tests that run there, and the packages that they need.
@@ -17,6 +17,7 @@ const TESTS: &[(&str, &str)] = &[
          pipewire-pulse pulseaudio-utils wireplumber xvfb",
     ),
     ("ardour", "ardour espeak-ng sox"),
+    ("daws", "jackd2 jack-example-tools openbox qtractor xdotool"),
 ];
 
 /// The mounts belong to this one command, so deleting the folder can never reach the checkout.
@@ -94,13 +95,14 @@ pub fn test_programs(cargo_test: &mut Command) -> Result<Vec<PathBuf>> {
 }
 
 pub fn test(project: &Project) -> Result<()> {
-    let packages: Vec<_> = TESTS.iter().flat_map(|(_, packages)| packages.split(' ')).collect();
+    let for_tests = TESTS.iter().flat_map(|(_, packages)| packages.split(' '));
+    let packages: Vec<_> = packages::names(&[Need::Window]).chain(for_tests).collect();
     let system = Debian13::with(project, &packages)?;
     let tests = TESTS.iter().flat_map(|(tests, _)| tests.split(' '));
     let tests: String = tests.map(|test| format!(" --test {test}")).collect();
     let outcomes: Vec<_> = test_programs(&mut cargo(&format!("test --locked --workspace{tests}")))?
         .iter()
-        .map(|program| run(system.command()?.arg(program)))
+        .map(|program| run(system.command()?.arg(program).arg("--include-ignored")))
         .collect();
     outcomes.into_iter().collect()
 }

@@ -22,7 +22,7 @@ Usage: cargo xtask COMMAND
   bundle     Builds the plugins and the command into target/bundled
   demo       Plays a sweep through the built plugin, then opens the app if there is a display
   test       Runs every check
-             (--debian-13: the desktop's and Ardour's tests, in a Debian 13 that it makes)
+             (--debian-13: the tests of the desktop and the DAWs, in a Debian 13 that it makes)
              (--windows: the Windows build, under Wine in that Debian 13)
   bench      Measures speed, beside memcpy and other plugins and tools
              (or one part: plugins, editor, app, desktop, render, phone or import)

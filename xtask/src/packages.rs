@@ -63,8 +63,6 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
     (Need::Hosts, "espeak-ng", Program("espeak-ng")),
     (Need::Hosts, "ardour", Program("ardour")),
     (Need::Hosts, "qtractor", Program("qtractor")),
-    (Need::Hosts, "gcc", Program("cc")),
-    (Need::Hosts, "libc6-dev", SystemFile("/usr/include/string.h")),
     (Need::Hosts, "jalv", Program("jalv.gtk3")),
     (Need::Hosts, "jackd2", Program("jackd")),
     (Need::Hosts, "xvfb", Program("Xvfb")),

@@ -21,8 +21,7 @@ impl Daw for Qtractor {
     const MODIFIED: &str = "[modified]";
 
     fn create_project(home: &Home, format: Format) {
-        home.write("no-sequencer.c", include_str!("no-sequencer.c"));
-        home.run("cc -shared -fPIC -o no-sequencer.so no-sequencer.c");
+        home.write("no-sequencer.so", include_bytes!(concat!(env!("OUT_DIR"), "/no-sequencer.so")));
         // A mono clip, which Qtractor plays on both channels of the track's stereo bus.
         wav::write(home.join("tone.wav"), &[tone()]);
         let plugin = match format {
