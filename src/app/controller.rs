@@ -9,8 +9,8 @@ use anyhow::Result;
 
 use super::audio::{Audio, Backend, Route};
 use super::desktop_link::DesktopLink;
+use super::instance_lock::InstanceLock;
 use super::live::Live;
-use super::presence::Presence;
 use super::status::{Board, Request};
 use super::sync::SettingsSync;
 use super::test_sound::{Deck, TestSound};
@@ -25,7 +25,7 @@ pub(super) struct Controller {
     pub board: Arc<Board>,
     pub settings: SettingsSync,
     pub desktop: DesktopLink,
-    pub presence: Presence,
+    pub instance_lock: InstanceLock,
     pub route: Route,
     pub audio: Audio,
 }
@@ -59,12 +59,12 @@ impl Controller {
     fn tick(&mut self, has_stopped: bool) {
         let mut desktop = self.desktop.look();
         let in_use = desktop.as_ref().and_then(|desktop| Some(desktop.in_use.as_ref()?.id.clone()));
-        self.board.report(self.settings.agree(&self.live, in_use.as_ref()));
+        self.board.report(self.settings.synchronise(&self.live, in_use.as_ref()));
         self.share_with_desktop();
         if let Some(desktop) = &mut desktop {
             desktop.has_own_settings =
-                in_use.is_some_and(|output| self.settings.agreed.has_own(&output));
-            desktop.has_volume = self.settings.agreed.desktop_has_volume();
+                in_use.is_some_and(|output| self.settings.synced.has_own(&output));
+            desktop.has_volume = self.settings.synced.desktop_has_volume();
         }
         let audio = match has_stopped {
             true => {
@@ -72,7 +72,7 @@ impl Controller {
             }
             false => self.audio.describe(),
         };
-        self.presence.answer_if_asked(|| format!("{audio}\n{}", self.live.timing.report()));
+        self.instance_lock.answer_if_asked(|| format!("{audio}\n{}", self.live.timing.report()));
         self.board.change(|status| {
             (status.audio, status.is_sounding) = (audio, self.audio.is_real() && !has_stopped);
             (status.device, status.desktop) = (self.route.output.clone(), desktop);
@@ -83,7 +83,7 @@ impl Controller {
 
     /// The app's sound is processed once, and the listening test's not at all.
     fn share_with_desktop(&mut self) {
-        let has_volume = self.settings.agreed.desktop_has_volume();
+        let has_volume = self.settings.synced.desktop_has_volume();
         self.live.downstream.set(self.desktop.is_processed(), has_volume);
         let is_testing = self.live.trials.lock().playing != TestSound::Off;
         self.board.report(self.desktop.set_listening_test(is_testing));

@@ -4,12 +4,12 @@ pub(crate) mod audio;
 mod controller;
 mod desktop_link;
 mod earphones;
+pub(crate) mod instance_lock;
 mod listening;
 mod live;
 mod loop_player;
 mod noise;
 mod phone;
-pub(crate) mod presence;
 pub(crate) mod second_start;
 mod status;
 mod sync;
@@ -47,7 +47,7 @@ pub(crate) fn run(
     file: Option<PathBuf>,
     change: impl FnOnce(&mut Document) -> Result<()>,
 ) -> Result<()> {
-    let presence = presence::claim()?;
+    let instance_lock = instance_lock::claim()?;
     // SAFETY: the command has started no thread.
     let mut desktop = unsafe { DesktopLink::start() };
     let is_signalled = crate::support::interrupt::catch()?;
@@ -63,14 +63,14 @@ pub(crate) fn run(
     Deck::play_now(&live.deck, sound)?;
 
     let is_first_run = !second_start::has_had_window();
-    let options = window::Options { file, zoom: settings.agreed.app_zoom(), is_first_run };
+    let options = window::Options { file, zoom: settings.synced.app_zoom(), is_first_run };
     let (is_sounding, (to_controller, requests)) = (audio.is_real(), channel());
     let controller = Controller {
         live: live.clone(),
         board: board.clone(),
         settings,
         desktop,
-        presence,
+        instance_lock,
         route,
         audio,
     };

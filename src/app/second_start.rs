@@ -1,4 +1,4 @@
-//! A second start hands over to the window that is open. Like `presence`, it goes through files
+//! A second start hands over to the window that is open. Like `instance_lock`, it goes through files
 //! beside the settings.
 
 use std::ffi::OsString;

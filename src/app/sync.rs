@@ -13,7 +13,7 @@ use crate::state::Document;
 pub(super) struct SettingsSync {
     pub file: SettingsFile,
     /// The settings as the app and the file last agreed on them.
-    pub agreed: Stored,
+    pub synced: Stored,
     /// The output whose settings the app has.
     output: Option<OutputId>,
 }
@@ -26,27 +26,27 @@ impl SettingsSync {
         output: Option<OutputId>,
         change: impl FnOnce(&mut Document) -> Result<()>,
     ) -> Result<Self> {
-        let agreed = file.update_if_changed(
+        let synced = file.update_if_changed(
             |stored| change(stored.in_force_mut(output.as_ref())),
-            tell_the_sink,
+            update_static_sink,
         )?;
-        let sound = agreed.in_force(output.as_ref());
+        let sound = synced.in_force(output.as_ref());
         let values = sound.values();
         live.shared.load(sound.clone());
         // Mute goes last, since the device is open already.
         for param in PARAMS.iter().filter(|param| param.id != Id::Mute).chain([Id::Mute.param()]) {
             live.values[param.id as usize].store(values[param.id], Relaxed);
         }
-        agreed.common.window().inspect(|&size| live.shared.set_window(size));
-        Ok(Self { file, agreed, output })
+        synced.common.window().inspect(|&size| live.shared.set_window(size));
+        Ok(Self { file, synced, output })
     }
 
     /// Does nothing unless the app, the file or the output in use has changed.
-    pub fn agree(&mut self, live: &Live, output: Option<&OutputId>) -> Result<()> {
-        let sound = self.agreed.in_force(self.output.as_ref());
+    pub fn synchronise(&mut self, live: &Live, output: Option<&OutputId>) -> Result<()> {
+        let sound = self.synced.in_force(self.output.as_ref());
         let is_unchanged = live.values() == sound.values()
             && live.shared.curves() == sound.curves()
-            && live.shared.window().is_none_or(|size| Some(size) == self.agreed.common.window())
+            && live.shared.window().is_none_or(|size| Some(size) == self.synced.common.window())
             && output == self.output.as_ref()
             && !self.file.has_changed();
         if is_unchanged { Ok(()) } else { self.change(live, output, |_| Ok(())) }
@@ -60,12 +60,12 @@ impl SettingsSync {
         more: impl FnOnce(&mut Stored) -> Result<()>,
     ) -> Result<()> {
         let (values, curves) = (live.values(), live.shared.curves());
-        let before = self.agreed.in_force(self.output.as_ref());
-        let agreed_values = before.values();
+        let before = self.synced.in_force(self.output.as_ref());
+        let synced_values = before.values();
         let change = |stored: &mut Stored| {
             // The edits belong to the output whose settings were on show.
             let sound = stored.in_force_mut(self.output.as_ref());
-            for param in PARAMS.iter().filter(|param| values[param.id] != agreed_values[param.id]) {
+            for param in PARAMS.iter().filter(|param| values[param.id] != synced_values[param.id]) {
                 sound.set_value(param.id, values[param.id]);
             }
             if curves != before.curves() {
@@ -74,11 +74,11 @@ impl SettingsSync {
             live.shared.window().inspect(|&size| stored.common.set_window(size));
             more(stored)
         };
-        self.agreed = self.file.update_if_changed(change, tell_the_sink)?;
+        self.synced = self.file.update_if_changed(change, update_static_sink)?;
         self.output = output.cloned();
 
         // An edit that was made in the meantime stays, for the next round.
-        let sound = self.agreed.in_force(output);
+        let sound = self.synced.in_force(output);
         let merged = sound.values();
         let new_curves =
             Some(sound.curves()).filter(|new| *new != curves && live.shared.curves() == curves);
@@ -97,7 +97,7 @@ impl SettingsSync {
     }
 }
 
-fn tell_the_sink(_settings: &Stored) -> Result<()> {
+fn update_static_sink(_settings: &Stored) -> Result<()> {
     #[cfg(target_os = "linux")]
     if crate::desktop::static_sink::is_installed() {
         crate::desktop::static_sink::follow(&_settings.common)?;

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::app::presence;
+use crate::app::instance_lock;
 use crate::dsp::Layout;
 use crate::params::{BANDS, Id, Values};
 use crate::settings::SettingsFile;
@@ -38,7 +38,7 @@ pub(super) fn run() -> Result<()> {
             "curves: {source}{}",
             if curves.table == curves.original { "" } else { ", edited" }
         ),
-        presence::report()?.unwrap_or_else(|| "the app is not running".to_owned()),
+        instance_lock::report()?.unwrap_or_else(|| "the app is not running".to_owned()),
         format!("\nsettings{whose}, from {}:", file.path.display()),
         // These tell of a person's hearing, and a dump is for others to read.
         super::get_set::listed(settings, &BANDS),

@@ -29,6 +29,8 @@ pub(crate) fn on() -> Result<TurnedOn> {
     let starter = Starter::of_this_machine();
     starter.install()?;
     if program::runs_another_build() {
+        // So that the level does not jump between the old service and the new.
+        program::ask(protocol::LOAD_PLUGINS)?;
         stop()?;
     }
     if !program::is_running() {

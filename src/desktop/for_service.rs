@@ -84,3 +84,25 @@ impl Sounds {
         static_sink::live_controls(&downstream.remainders(&self.stored.common.values()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::params::Id;
+
+    #[test]
+    fn a_card_plays_its_quietest_settings_until_its_route_is_known() {
+        let id =
+            |route: Option<&str>| OutputId { node: "card".into(), route: route.map(Into::into) };
+        let jack =
+            Output { id: id(Some("jack")), description: String::new(), route_description: None };
+        let mut stored = Stored::default();
+        stored.give_own(&jack).unwrap();
+        stored.in_force_mut(Some(&jack.id)).set_value(Id::MasterVolume, 0.1);
+        let sounds = Sounds { file: SettingsFile::of_user().unwrap(), stored };
+        let master = |lacks_route| {
+            sounds.quietest(&[(id(None), lacks_route)]).unwrap().1.settings().master.0
+        };
+        assert_eq!([true, false].map(master), [0.1, 1.0]);
+    }
+}

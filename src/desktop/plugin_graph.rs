@@ -137,6 +137,17 @@ mod tests {
     }
 
     #[test]
+    fn a_level_falls_before_the_balance_moves_and_rises_after_it() {
+        let graph = PluginGraph::new(Layout::Stereo.speakers()).unwrap();
+        let (loud, quiet) = (Sound::bypassed(), Sound::bypassed().scaled(crate::volume::Gain(0.1)));
+        let is_level_first = |from, to| {
+            let place = |name| graph.controls(from, to).iter().position(|(own, _)| own == name);
+            place("ek0:master_volume").unwrap() < place("ek0:balance").unwrap()
+        };
+        assert_eq!([is_level_first(&loud, &quiet), is_level_first(&quiet, &loud)], [true, false]);
+    }
+
+    #[test]
     fn every_channel_has_a_port_of_its_own_side() {
         let no_lfe = [FrontLeft, FrontRight, Centre, BackLeft, BackRight];
         assert_eq!(inputs(&no_lfe).unwrap(), "ek0:fl,ek0:fr,ek0:c,ek0:bl,ek0:br");

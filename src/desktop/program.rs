@@ -26,6 +26,8 @@ pub mod protocol {
     pub const WATCH: &str = "--watch";
     /// As [`WATCH`], and tells the service that the parent process is giving a listening test.
     pub const LISTENING_TEST: &str = "--listening-test";
+    /// Gives the outputs their plugins and settings where PipeWire can host them, and ends.
+    pub const LOAD_PLUGINS: &str = "--load-plugins";
     /// Brings the plugins that are left in the outputs back to their defaults.
     pub const TURN_OFF: &str = "--turn-off";
 

@@ -99,6 +99,12 @@ fn a_split_interface_is_an_output() {
     server.run("evenkeel set --output current balance 0.5");
     let (_service, _music) = (server.start_service(), music(&server));
     server.hear("analog", &[DOWN, 1.0]);
+    // A new PipeWire makes such an output a loopback, in WirePlumber's process.
+    if server.hosts_plugins() {
+        let node = server.awaited_node(&server.default_output().unwrap());
+        assert!(node["info"]["props"]["node.link-group"].is_string());
+        assert_eq!(output_in_use(&server)["method"], "inside");
+    }
 }
 
 /// The hardware takes the volume in whole steps, and only the rest shows at the DAC.

@@ -308,7 +308,10 @@ fn on_replaces_a_service_of_another_build() {
     let server = PipeWire::start(Home::default());
     server.home.run(&format!("cp {}/evenkeel-desktop old", rig::built::folder().display()));
     let mut old = quiet(&mut server.tool(&server.home.join("old").display().to_string())).start();
-    server.wait_for_service();
+    wait_until("it runs", || server.status()["running"] == true);
+    server.run("evenkeel set master_volume 0.1");
+    let (_music, dac) = (music(&server), server.record("speakers"));
+    server.hear_on(&dac, &[0.1; 2]);
     let _turned_on = TurnedOn(&server);
     let process = || {
         server.run("evenkeel desktop on");
@@ -316,6 +319,10 @@ fn on_replaces_a_service_of_another_build() {
     };
     assert_eq!(process(), process(), "its own build is left running");
     wait_until("the old one has ended", || !old.is_alive());
+    server.hear("speakers", &[0.1; 2]);
+    if server.hosts_plugins() {
+        dac.assert_peak(0.1);
+    }
 }
 
 const PHONES: &str = "pcm.phones { type pipewire playback_node headphones }";

@@ -84,6 +84,16 @@ fn easyeffects_plays_with_the_settings_of_its_output() {
 }
 
 #[test]
+fn what_cannot_be_steered_is_processed_only_inside_the_output() {
+    let (server, _service) = desktop();
+    let _fixed = server.play("fixed", STEREO, Signal::Level(0.5), "node.dont-reconnect=true");
+    let _by_hand = server.play("by-hand", STEREO, Signal::Level(0.25), "target.object=headphones");
+    let link = "pw-link by-hand:output_FL speakers:playback_FL";
+    wait_until(link, || server.tool(link).outcome().code == Some(0));
+    server.hear("speakers", &[0.75 * if server.hosts_plugins() { DOWN } else { 1.0 }, 0.5]);
+}
+
+#[test]
 fn recordings_and_screen_shares_find_nothing_of_ours() {
     let (server, _service) = desktop();
     let _music = music(&server);

@@ -94,10 +94,14 @@ pub fn test_programs(cargo_test: &mut Command) -> Result<Vec<PathBuf>> {
     Ok(programs.map(|program| Path::new(&program).to_owned()).collect())
 }
 
+pub fn for_tests(project: &Project) -> Result<Debian13<'_>> {
+    let needed = TESTS.iter().flat_map(|(_, packages)| packages.split(' '));
+    let packages: Vec<_> = packages::names(&[Need::Window]).chain(needed).collect();
+    Debian13::with(project, &packages)
+}
+
 pub fn test(project: &Project) -> Result<()> {
-    let for_tests = TESTS.iter().flat_map(|(_, packages)| packages.split(' '));
-    let packages: Vec<_> = packages::names(&[Need::Window]).chain(for_tests).collect();
-    let system = Debian13::with(project, &packages)?;
+    let system = for_tests(project)?;
     let tests = TESTS.iter().flat_map(|(tests, _)| tests.split(' '));
     let tests: String = tests.map(|test| format!(" --test {test}")).collect();
     let outcomes: Vec<_> = test_programs(&mut cargo(&format!("test --locked --workspace{tests}")))?

@@ -26,6 +26,7 @@ Usage: cargo xtask COMMAND
              (--windows: the Windows build, under Wine in that Debian 13)
   bench      Measures speed, beside memcpy and other plugins and tools
              (or one part: plugins, editor, app, desktop, render, phone or import)
+             (desktop --debian-13: the service inside the output, in a Debian 13 that it makes)
   soak       Plays ten hours (or soak HOURS) of random automation, and looks for leaks
   install    Puts the plugins, the command and a desktop entry in your own folders
   uninstall  Takes exactly those away
@@ -43,6 +44,11 @@ fn main() -> Result<()> {
         ["test"] => checks::all(),
         ["test", "--debian-13"] => debian_13::test(&bundled(&[Need::Debian13])?),
         ["test", "--windows"] => wine::test(&bundled(&[Need::Debian13])?),
+        ["bench", "desktop", "--debian-13"] => {
+            let project = bundled(&[Need::Debian13])?;
+            let bench = built_rig(&project, "bench")?;
+            run(debian_13::for_tests(&project)?.command()?.arg(bench).arg("desktop"))
+        }
         ["bench", ref options @ ..] => {
             rig(&bundled(&[Need::Window, Need::Hosts, Need::Peers])?, "bench", options)
         }
@@ -76,12 +82,16 @@ fn package(target: Target) -> Result<()> {
 }
 
 fn rig(project: &Project, program: &str, options: &[&str]) -> Result<()> {
+    run(std::process::Command::new(built_rig(project, program)?).args(options))
+}
+
+fn built_rig(project: &Project, program: &str) -> Result<std::path::PathBuf> {
     if !cfg!(target_os = "linux") {
         bail!("the {program} runs only on Linux");
     }
     // With both packages, the crates that they share keep their features and are not built again.
     run(cargo("build --release --locked --package evenkeel --package rig --bin").arg(program))?;
-    run(std::process::Command::new(project.target.join("release").join(program)).args(options))
+    Ok(project.target.join("release").join(program))
 }
 
 fn demo() -> Result<()> {

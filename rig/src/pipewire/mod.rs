@@ -138,7 +138,7 @@ impl PipeWire {
         serde_json::from_str(&self.run("evenkeel desktop status --format json")).unwrap()
     }
 
-    /// An earlier release says nothing of methods, and is taken at its word.
+    /// A release that reports no `method`, under `EVENKEEL_BUNDLED`, counts as ready once it runs.
     #[track_caller]
     pub fn wait_for_service(&self) {
         wait_until("the service processes every output", || {

@@ -54,6 +54,7 @@ fn main() -> ExitCode {
     };
     let outcome = match std::env::args().nth(1).as_deref() {
         None => serve::run(),
+        Some(protocol::LOAD_PLUGINS) => serve::load_plugins(),
         Some(protocol::TURN_OFF) => serve::turn_off(),
         Some(protocol::LIST) => report::once(),
         Some(protocol::WATCH) => report::at_each_change(None),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use evenkeel::__for_service::{claim, log};
+use evenkeel::__for_service::{Sounds, claim, log};
 use pipewire::loop_::Signal;
 use pipewire::properties::{PropertiesBox, properties};
 use pipewire::spa::support::system::IoFlags;
@@ -62,6 +62,21 @@ pub fn run() -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// It runs beside another service, and so leaves filters and streams alone.
+pub fn load_plugins() -> Result<()> {
+    let (client, sounds) = (Client::new(client::main_loop()?, None)?, Sounds::of_user()?);
+    let (mirror, mut session) = (client.connect()?, Session::new(Phase::Preparing, true));
+    loop {
+        session.update(&client, &mirror, &sounds);
+        let is_done = mirror.is_settled() && !session.is_moving(&mirror.graph());
+        client.settle(&mirror)?;
+        if is_done {
+            return Ok(());
+        }
+        std::thread::sleep(RISE_STEP);
+    }
 }
 
 /// Brings the plugins that a service has left in the outputs gently back to their defaults.

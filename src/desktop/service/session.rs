@@ -16,6 +16,8 @@ const DID_NOT_LOAD: &str = "PipeWire did not load the plugin, which needs evenke
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {
+    /// Another service is still running, and has the filters.
+    Preparing,
     Serving,
     /// The filters rise to full level, since they go with the service. The plugins play on.
     Ending,
@@ -61,7 +63,7 @@ impl Session {
     pub fn is_moving(&self, graph: &Graph) -> bool {
         let counts = |serial: Serial| {
             let sink = graph.sink(|sink| sink.serial() == serial);
-            sink.is_some_and(|sink| self.phase == Phase::Serving || sink.is_running)
+            sink.is_some_and(|sink| self.phase <= Phase::Serving || sink.is_running)
         };
         let is_moving = |(&serial, handling): (&Serial, &Handling)| matches!(handling, Handling::Inside(plugin) if plugin.is_moving() && counts(serial));
         self.outputs.iter().any(is_moving) || self.filters.is_moving(counts)
@@ -89,7 +91,9 @@ impl Session {
             let outputs = &self.outputs;
             let needs_filter =
                 |output: &Node| matches!(outputs.get(&output.serial()), Some(Handling::InFront(_)));
-            self.filters.arrange(client, mirror, needs_filter, &in_front);
+            if phase != Phase::Preparing {
+                self.filters.arrange(client, mirror, needs_filter, &in_front);
+            }
             self.write_records(mirror, &graph);
             self.tell_static_sink(mirror, &graph, sounds);
         }
@@ -107,7 +111,7 @@ impl Session {
         let is_starting = std::mem::take(&mut self.is_starting);
         for output in graph.outputs().filter(|output| !output.channels.is_empty()) {
             let is_wanted = match self.phase {
-                Phase::Serving => !output.is_passthrough,
+                Phase::Preparing | Phase::Serving => !output.is_passthrough,
                 Phase::Ending | Phase::TurningOff => graph.is_inside(output),
             };
             if is_wanted {

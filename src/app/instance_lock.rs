@@ -16,19 +16,19 @@ const ANSWER: &str = "app.answer";
 const PAUSE: Duration = Duration::from_millis(25);
 
 /// The running app's claim. The system lifts it if the app dies.
-pub(super) struct Presence {
+pub(super) struct InstanceLock {
     folder: PathBuf,
     _lock: File,
 }
 
-pub(super) fn claim() -> Result<Presence> {
+pub(super) fn claim() -> Result<InstanceLock> {
     let folder = files::config_folder()?;
     let lock = lock::claim(&folder.join(LOCK))?;
     let lock = lock.context("the app is already running: use its window, or `evenkeel set`")?;
-    Ok(Presence { folder, _lock: lock })
+    Ok(InstanceLock { folder, _lock: lock })
 }
 
-impl Presence {
+impl InstanceLock {
     pub fn answer_if_asked(&self, report: impl FnOnce() -> String) {
         if fs::remove_file(self.folder.join(QUESTION)).is_ok() {
             let _ = files::write(&self.folder.join(ANSWER), &report());
