@@ -251,8 +251,7 @@ fn a_bug_report_is_read_plain_zipped_or_piped_in_little_memory() {
     home.write("wide.txt", wide.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     home.write("small.txt", &report);
     let log = format!("01-02 03:04:05.678 I Player: {}\n", "<volume> ".repeat(20)).repeat(475_000);
-    let next_service = "DUMP OF SERVICE media.camera:\n";
-    home.write("bugreport-a.txt", [&log, &report, next_service, &log].concat());
+    home.write("bugreport-a.txt", [log.as_str(), &report, &log].concat());
     home.run("zip -q -1 report.zip wide.txt bugreport-a.txt");
     for file in ["small.txt", "wide.txt", "bugreport-a.txt", "report.zip"] {
         let (outcome, megabytes) = home.evenkeel(&format!("curves list {file}")).measured();

@@ -18,8 +18,8 @@ const NO_DUMP: &str = "this bug report has no dump of media.audio_policy, perhap
 run `adb shell dumpsys media.audio_policy`";
 /// A longer line is taken in pieces.
 const LINE_BYTES: u64 = 64 << 10;
-/// The zones come early in the car service's dump, and long logs follow them.
-const CAR_BYTES: usize = 2 << 20;
+/// How much of a service's dump is kept. Long logs may follow what we need, with no heading between.
+const SECTION_BYTES: usize = 2 << 20;
 const PROGRESS_BYTES: u64 = 1 << 20;
 
 /// Is told the bytes read so far, and the total if that is known. It gives whether to go on.
@@ -120,13 +120,13 @@ pub(super) fn read(
             inside = Inside::Other;
         }
         match inside {
-            Inside::Policy if policy.bytes.len() > limits::BYTES => {
-                let cause = "its dump of media.audio_policy is larger than the limit of 8 MiB";
+            Inside::Policy if policy.bytes.len() < SECTION_BYTES => policy.bytes.extend(&line),
+            Inside::Policy if start.starts_with(b"DEVICE_CATEGORY_") => {
+                let cause = "its curves lie beyond the limit of 2 MiB into the policy's dump";
                 return Err(ReadError::in_file(name, cause));
             }
-            Inside::Policy => policy.bytes.extend(&line),
-            Inside::Car if car.bytes.len() < CAR_BYTES => car.bytes.extend(&line),
-            Inside::Car | Inside::Other => {}
+            Inside::Car if car.bytes.len() < SECTION_BYTES => car.bytes.extend(&line),
+            _ => {}
         }
         line_number += usize::from(line.ends_with(b"\n"));
     }

@@ -38,16 +38,16 @@ pub(crate) struct Rule {
     pub severity: Severity,
     pub headline: &'static str,
     /// It bears on what Evenkeel itself plays, so every import tells of it, and not only `check`.
-    pub told_on_import: bool,
+    pub is_shown_on_import: bool,
 }
 
 impl Rule {
     pub(super) const fn new(severity: Severity, headline: &'static str) -> Self {
-        Self { severity, headline, told_on_import: false }
+        Self { severity, headline, is_shown_on_import: false }
     }
 
     pub(super) const fn on_import(self) -> Self {
-        Self { told_on_import: true, ..self }
+        Self { is_shown_on_import: true, ..self }
     }
 
     pub(super) fn found(self, detail: impl Into<String>) -> Finding {
@@ -93,11 +93,11 @@ pub(crate) fn report(findings: &[Finding], in_full: bool) -> String {
     sorted.sort_by_key(|finding| (finding.rule, finding.steps.is_empty() || !is_music(finding)));
     let mut text = String::new();
     for same_rule in sorted.chunk_by(|a, b| a.rule == b.rule) {
-        let Rule { severity, headline, told_on_import } = same_rule[0].rule;
+        let Rule { severity, headline, is_shown_on_import } = same_rule[0].rule;
         let _ = writeln!(text, "{severity}: {headline}");
         let in_full = in_full
             || severity == Severity::Error
-            || (told_on_import && severity != Severity::Note);
+            || (is_shown_on_import && severity != Severity::Note);
         let mut lines: Vec<Vec<&Finding>> = Vec::new();
         let mut cut = 0;
         for &finding in same_rule {

@@ -71,12 +71,13 @@ impl Import {
 
     /// What bears on the sound here. None of it stops the import, so none is called an error.
     pub fn remarks(&self) -> Vec<Finding> {
-        let told = self.findings.iter().filter(|finding| finding.rule.told_on_import).cloned();
-        told.map(|mut finding| {
-            finding.rule.severity = finding.rule.severity.max(Warning);
-            finding
-        })
-        .collect()
+        let shown = self.findings.iter().filter(|finding| finding.rule.is_shown_on_import).cloned();
+        shown
+            .map(|mut finding| {
+                finding.rule.severity = finding.rule.severity.max(Warning);
+                finding
+            })
+            .collect()
     }
 
     /// Refuses a file of which nothing is left to play.

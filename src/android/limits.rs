@@ -15,7 +15,10 @@ const ATTRIBUTES: usize = 256;
 const NAMESPACES: usize = 256;
 
 /// Takes the text's nodes from `nodes_left`, or gives the offset at which it passes a limit, and why.
-pub(super) fn admit(text: &str, nodes_left: &mut usize) -> Result<(), (usize, &'static str)> {
+pub(super) fn check_before_parsing(
+    text: &str,
+    nodes_left: &mut usize,
+) -> Result<(), (usize, &'static str)> {
     let (mut at, mut depth, mut namespaces) = (0, 0usize, 0);
     while let Some(skipped) = text[at..].find('<') {
         let start = at + skipped;

@@ -248,17 +248,17 @@ impl Scanner {
     /// Gives whether the file is there. If not, the element's fallback counts.
     fn include(&mut self, xml: &Xml, node: Node) -> Result<bool, ReadError> {
         let (href, place) = (self.attribute(xml, node, "href")?, xml.place(node));
-        let is_new = self.hrefs.insert(href.clone());
+        let is_first_mention = self.hrefs.insert(href.clone());
         if self.hrefs.len() > limits::CURVES {
             return Err(ReadError::at(&place, "there are more includes than the limit of 2,000"));
         }
         let Some(path) = self.sources.find(&href) else {
-            self.findings.extend(is_new.then(|| MISSING_INCLUDE.at(&place, href)));
+            self.findings.extend(is_first_mention.then(|| MISSING_INCLUDE.at(&place, href)));
             return Ok(false);
         };
         let (asked, found) =
             (href.trim().rsplit(['/', '\\']).next().unwrap_or_default(), name_of(&path));
-        if is_new && asked != found && asked.to_lowercase() == found.to_lowercase() {
+        if is_first_mention && asked != found && asked.to_lowercase() == found.to_lowercase() {
             self.findings
                 .push(INCLUDE_CASE.at(&place, format!("{} should be {found}", quoted(asked))));
         }

@@ -30,7 +30,7 @@ impl Xml {
                 .push(REFUSED.at(&place, "this is not UTF-8, and no other encoding is declared"));
         }
         xml.blank_declaration();
-        limits::admit(&xml.text, nodes_left)
+        limits::check_before_parsing(&xml.text, nodes_left)
             .map_err(|(at, cause)| ReadError::at(&xml.place_at(at), cause))?;
         Ok(xml)
     }
@@ -57,7 +57,7 @@ impl Xml {
         findings: &mut Vec<Finding>,
         visit: impl FnOnce(Node) -> Result<(), ReadError>,
     ) -> Result<(), ReadError> {
-        // `admit` has refused any DTD but a bare DOCTYPE.
+        // `check_before_parsing` has refused any DTD but a bare DOCTYPE.
         let options = || ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
         let error = match Document::parse_with_options(&self.text, options()) {
             Ok(document) => return visit(document.root_element()),

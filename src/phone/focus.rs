@@ -8,7 +8,7 @@ const SECONDS: f64 = 0.5;
 pub(super) struct Duck {
     /// The stream that began it, whose depth holds until music is all the way back.
     by: Stream,
-    is_down: bool,
+    is_ducked: bool,
     /// From 0, at full level, to `length`.
     position: u64,
     length: u64,
@@ -18,22 +18,22 @@ impl Duck {
     pub fn new(sample_rate: u32) -> Self {
         Self {
             by: Stream::NOTIFICATION,
-            is_down: false,
+            is_ducked: false,
             position: 0,
             length: (SECONDS * f64::from(sample_rate)) as u64,
         }
     }
 
-    pub fn follow(&mut self, ducker: Option<Stream>) {
-        if let Some(stream) = ducker.filter(|_| self.position == 0 && !self.is_down) {
+    pub fn set_ducker(&mut self, ducker: Option<Stream>) {
+        if let Some(stream) = ducker.filter(|_| self.position == 0 && !self.is_ducked) {
             self.by = stream;
         }
-        self.is_down = ducker.is_some();
+        self.is_ducked = ducker.is_some();
     }
 
     /// For music that starts now.
-    pub fn land(&mut self) {
-        self.position = if self.is_down { self.length } else { 0 };
+    pub fn snap_to_target(&mut self) {
+        self.position = if self.is_ducked { self.length } else { 0 };
     }
 
     fn depth(&self) -> f32 {
@@ -42,11 +42,11 @@ impl Duck {
 
     /// Who has ducked the music, and the gain that it is heading for.
     pub fn target(&self) -> Option<(Stream, Gain)> {
-        self.is_down.then_some((self.by, Gain(self.depth())))
+        self.is_ducked.then_some((self.by, Gain(self.depth())))
     }
 
     fn position_after(&self, frames: u64) -> u64 {
-        if self.is_down {
+        if self.is_ducked {
             self.length.min(self.position + frames)
         } else {
             self.position.saturating_sub(frames)
@@ -55,7 +55,7 @@ impl Duck {
 
     /// Multiplies the gains of the coming frames.
     pub fn apply(&self, gains: &mut [f32]) {
-        if self.is_down || self.position > 0 {
+        if self.is_ducked || self.position > 0 {
             for (frame, gain) in (0..).zip(gains) {
                 let t = self.position_after(frame) as f32 / self.length as f32;
                 let share = t * t * (3.0 - 2.0 * t);

@@ -66,13 +66,13 @@ impl Phone {
     pub(super) fn muting(&self, stream: Stream) -> Option<Rule> {
         let leader =
             if self.follows_call(stream) { Stream::VOICE_CALL } else { self.leader(stream) };
-        let is_hushed = self.platform.has_ringer_modes()
+        let is_muted_by_ringer = self.platform.has_ringer_modes()
             && self.ringer != Ringer::Normal
             && matches!(leader, Stream::RING | Stream::NOTIFICATION);
         let rule = if self.is_muted[leader.0] {
             Some(Rule::Muted)
         } else {
-            is_hushed.then_some(Rule::MutedByRinger)
+            is_muted_by_ringer.then_some(Rule::MutedByRinger)
         };
         // A car mutes a whole volume group.
         let is_exempt =

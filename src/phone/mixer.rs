@@ -32,7 +32,7 @@ impl Mixer {
             phone,
             master,
         };
-        mixer.follow(curves);
+        mixer.update_levels(curves);
         mixer
     }
 
@@ -44,12 +44,12 @@ impl Mixer {
             self.ramps[stream.0].reset();
         }
         self.phone.handle(event, curves);
-        self.follow(curves);
+        self.update_levels(curves);
     }
 
     /// Call also when the curves have changed.
-    pub fn follow(&mut self, curves: &PhoneCurves) {
-        self.phone.settle(curves);
+    pub fn update_levels(&mut self, curves: &PhoneCurves) {
+        self.phone.enforce_rules(curves);
         for (stream, (level, ramp)) in self.levels.iter_mut().zip(&mut self.ramps).enumerate() {
             *level = self.phone.level(Stream(stream), curves);
             ramp.set(&Settings {
@@ -70,7 +70,7 @@ impl Mixer {
         }
         self.phone.duck.apply(&mut self.gains[Stream::MUSIC.0][..frames]);
         if self.phone.advance(frames as u64, curves) {
-            self.follow(curves);
+            self.update_levels(curves);
         }
         frames
     }

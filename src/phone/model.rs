@@ -66,8 +66,8 @@ impl Phone {
         phone
     }
 
-    /// With the steps that it leaves the shop with, or their share of another range.
-    pub fn unboxed(curves: &PhoneCurves, options: Options, sample_rate: u32) -> Self {
+    /// With a new phone's steps, or their share of another range.
+    pub fn with_default_steps(curves: &PhoneCurves, options: Options, sample_rate: u32) -> Self {
         let mut phone = Self::new(curves, options, sample_rate);
         for (stream, step) in [
             (Stream::VOICE_CALL, 3),
@@ -90,7 +90,7 @@ impl Phone {
         self.steps.get(stream, device)
     }
 
-    /// For before it plays. [`Self::settle`] must follow.
+    /// For before it plays. [`Self::enforce_rules`] must follow.
     pub fn set_step(&mut self, stream: Stream, device: Device, step: Step) {
         self.steps.set(stream, device, step, &self.leaders);
     }
@@ -178,7 +178,7 @@ impl Phone {
         let was_asked = matches!(event, Event::Key(_) | Event::Step(..));
         self.is_warning |=
             was_asked && was_safe && self.loud_music_left == 0 && self.excess(curves).is_some();
-        self.settle(curves);
+        self.enforce_rules(curves);
     }
 
     fn start(&mut self, stream: Stream) {
@@ -189,7 +189,7 @@ impl Phone {
         match stream {
             _ if self.is_playing(stream) => {}
             Stream::RING => self.had_music_as_ring_began = self.has_had_music(),
-            Stream::MUSIC => self.duck.land(),
+            Stream::MUSIC => self.duck.snap_to_target(),
             Stream::TTS => self.was_tts_refused = self.refuses_tts(),
             _ => {}
         }
@@ -212,7 +212,7 @@ impl Phone {
             self.leaders[stream] = leader(stream);
             self.is_muted[leader(stream).0] |= self.is_muted[stream];
         }
-        self.steps.follow(&self.leaders, |_, _| true);
+        self.steps.update_followers(&self.leaders, |_, _| true);
     }
 
     /// That is vibrate. Outside a call a ring always has the speaker's step.
@@ -281,8 +281,8 @@ impl Phone {
             && self.safe_step(curves) == Some(self.step_on(Stream::MUSIC, self.options.device))
     }
 
-    /// Draws the consequences of any change, also of the curves.
-    pub fn settle(&mut self, curves: &PhoneCurves) {
+    /// Brings the steps, the ringer, the safe volume and ducking into line after any change, also of the curves.
+    pub fn enforce_rules(&mut self, curves: &PhoneCurves) {
         self.steps.fit(curves);
         self.update_leaders(curves);
         if self.ringer == Ringer::Normal && self.is_ring_at_zero() {
@@ -295,7 +295,7 @@ impl Phone {
         let ducks = |&stream: &Stream| {
             self.options.has_focus && self.is_playing(stream) && self.muting(stream).is_none()
         };
-        self.duck.follow([Stream::NOTIFICATION, Stream::ASSISTANT].into_iter().find(ducks));
+        self.duck.set_ducker([Stream::NOTIFICATION, Stream::ASSISTANT].into_iter().find(ducks));
     }
 
     fn is_music_loud(&self, curves: &PhoneCurves) -> bool {
@@ -320,7 +320,7 @@ impl Phone {
         self.until_focus_is_lost = self.until_focus_is_lost.saturating_sub(frames);
         self.duck.advance(frames);
         if is_due {
-            self.settle(curves);
+            self.enforce_rules(curves);
         }
         is_due
     }

@@ -23,7 +23,7 @@ impl Route {
     }
 
     /// The device whose step and curve apply.
-    pub(super) fn volume_device(self) -> Device {
+    pub fn volume_device(self) -> Device {
         match self {
             Self::WithSpeaker(_) => Device::SPEAKER,
             Self::Only(device) | Self::CallLink(device) | Self::Bus(device) => device,

@@ -4,7 +4,7 @@ use super::curves::{PhoneCurves, Stream};
 use super::route::Route;
 use crate::volume::{Decibels, Gain, Step};
 
-/// In the order in which they apply.
+/// In the order in which they apply. Those from `SilencedByFocus` on mute a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Rule {
     SafeVolume,
@@ -131,6 +131,11 @@ impl Level {
 
     pub fn has(&self, rule: Rule) -> bool {
         self.rules >> rule as u32 & 1 == 1
+    }
+
+    /// Whether a rule has silenced it, and not its curve.
+    pub fn is_muted(&self) -> bool {
+        self.rules >> Rule::SilencedByFocus as u32 != 0
     }
 
     pub fn rule_ids(&self) -> impl Iterator<Item = &'static str> {

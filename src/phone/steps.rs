@@ -59,13 +59,17 @@ impl Steps {
             let (leader, range) = (leaders[stream.0], self.0[stream.0].0);
             let own = Tenths::of(step.min(range.max()));
             self.0[leader.0].1[device.0] = own.rescaled(range, self.0[leader.0].0);
-            self.follow(leaders, |other, on| (other, on) == (leader, device));
+            self.update_followers(leaders, |other, on| (other, on) == (leader, device));
             self.0[stream.0].1[device.0] = own;
         }
     }
 
     /// Brings into line the followers of each leader and device that `has_moved`.
-    pub fn follow(&mut self, leaders: &[Stream], has_moved: impl Fn(Stream, Device) -> bool) {
+    pub fn update_followers(
+        &mut self,
+        leaders: &[Stream],
+        has_moved: impl Fn(Stream, Device) -> bool,
+    ) {
         for (stream, &leader) in leaders.iter().enumerate() {
             for device in
                 (0..self.0[stream].1.len()).filter(|&device| has_moved(leader, Device(device)))

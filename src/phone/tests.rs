@@ -3,7 +3,8 @@
 use clap::ValueEnum;
 
 use super::*;
-use crate::volume::streams::STREAMS;
+use crate::android::{Content, open};
+use crate::volume::streams::{DEVICES, STREAMS};
 use crate::volume::{CurveTable, Gain, Step};
 
 const RATE: u32 = 8000;
@@ -30,7 +31,7 @@ fn each_platform_has_its_followers() {
 #[test]
 fn after_20_hours_of_loud_music_the_limit_returns() {
     let curves = PhoneCurves::stock(CurveTable::built_in());
-    let mut phone = Phone::unboxed(
+    let mut phone = Phone::with_default_steps(
         &curves,
         Options { device: Device::HEADSET, has_safe_volume: true, ..Options::default() },
         RATE,
@@ -77,8 +78,12 @@ fn any_event(random: &mut fastrand::Rng) -> Event {
 /// Each stream's gain on each frame, or NaN while it is stopped.
 fn gains(events: &[(Event, usize)], mut block: impl FnMut() -> usize) -> Vec<Vec<f32>> {
     let curves = PhoneCurves::stock(CurveTable::built_in());
-    let mut mixer =
-        Mixer::new(Phone::unboxed(&curves, Options::default(), RATE), &curves, Gain::UNITY, RATE);
+    let mut mixer = Mixer::new(
+        Phone::with_default_steps(&curves, Options::default(), RATE),
+        &curves,
+        Gain::UNITY,
+        RATE,
+    );
     let mut gains = vec![Vec::new(); STREAMS.len()];
     for &(event, mut frames) in events {
         let was_muted: Vec<bool> =
@@ -138,7 +143,8 @@ fn random_events_give_the_same_gains_in_a_devices_blocks_and_never_click() {
 
 fn muted_music(platform: Platform) -> (Phone, PhoneCurves) {
     let curves = PhoneCurves::stock(CurveTable::built_in());
-    let mut phone = Phone::unboxed(&curves, Options { platform, ..Options::default() }, RATE);
+    let mut phone =
+        Phone::with_default_steps(&curves, Options { platform, ..Options::default() }, RATE);
     phone.handle(Event::Key(Key::Mute), &curves);
     (phone, curves)
 }
@@ -155,12 +161,27 @@ fn down_unmutes_only_a_television_and_accessibility_is_never_muted() {
     }
 }
 
+#[test]
+fn a_cars_curves_make_a_playing_phone_a_car_and_what_was_muted_stays_so() {
+    let file = "/tests/inputs/car/car_audio_configuration.xml";
+    let file = format!("{}{file}", env!("CARGO_MANIFEST_DIR"));
+    let Ok(Content::Table(import)) = open(file.as_ref(), None) else { panic!() };
+    let car = PhoneCurves::new(&import.table, import.dialect.car.as_ref(), &STREAMS, &DEVICES);
+    let (mut phone, _) = muted_music(Platform::Phone);
+    phone.enforce_rules(&car);
+    assert!(phone.level(Stream::MUSIC, &car).is_muted());
+    for event in [Event::Key(Key::Up), Event::Step(Stream::ALARM, Step(4))] {
+        phone.handle(event, &car);
+    }
+    let level = |stream| phone.level(stream, &car).played.0;
+    assert_eq!([Stream::MUSIC, Stream::RING].map(level), [-39.0, -30.0]);
+}
+
 #[cfg(target_os = "linux")]
 pub(crate) mod policy {
     use rig::reference::{PolicyRow, is_same_level};
 
     use super::*;
-    use crate::volume::streams::DEVICES;
 
     pub fn stream_named(name: &str) -> Stream {
         Stream(STREAMS.iter().position(|own| *own == name).unwrap())

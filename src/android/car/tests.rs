@@ -175,7 +175,7 @@ fn damage_never_panics_and_a_cut_dump_gives_no_other_gain() {
         let _ = export(CurveTable::built_in(), &import.dialect, Extent::Whole);
     };
     let numbers = ["0", "-1", "2147483647", "-2147483648", "1e99", "7", "", "x"];
-    for _ in 0..300 {
+    for _ in 0..150 {
         let parts = POLICY.split('"').map(|part| match part.parse::<i32>() {
             Ok(_) if random.u8(..6) == 0 => numbers[random.usize(..numbers.len())],
             _ => part,

@@ -90,8 +90,11 @@ impl Player {
     /// A new phone.
     pub fn new(sample_rate: u32) -> (Self, Remote) {
         let curves = Arc::new(PhoneCurves::stock(CurveTable::built_in()));
-        let phone =
-            Phone::unboxed(&curves, Options { has_focus: true, ..Options::default() }, sample_rate);
+        let phone = Phone::with_default_steps(
+            &curves,
+            Options { has_focus: true, ..Options::default() },
+            sample_rate,
+        );
         let mixer = Mixer::new(phone, &curves, Gain::UNITY, sample_rate);
         let (to_player, commands) = RingBuffer::new(256);
         let sent = curves;
@@ -131,7 +134,7 @@ impl Player {
 
     fn apply_commands(&mut self) {
         if self.curves.update() {
-            self.mixer.follow(self.curves.output_buffer());
+            self.mixer.update_levels(self.curves.output_buffer());
         }
         while let Ok(&command) = self.commands.peek() {
             match command {

@@ -18,7 +18,7 @@ use crate::params::Id;
 use crate::phone::{Device, Event, Key, Level, Link, PhoneCurves, Platform, Ringer, Stream};
 use crate::state::Curves;
 use crate::support::files::name_of;
-use crate::support::text::label;
+use crate::support::text::{label, sentence};
 use crate::volume::streams::{DEVICES, STREAMS};
 use crate::volume::{Gain, Step};
 
@@ -47,7 +47,7 @@ impl PhoneView {
     }
 
     /// Call on every frame, whichever view is on show.
-    pub fn follow_curves(&self, controls: &Controls) {
+    pub fn send_curves_if_changed(&self, controls: &Controls) {
         let table = if controls.curves.hear_original {
             &controls.curves.original
         } else {
@@ -202,7 +202,8 @@ impl PhoneView {
             false => route.replace("_sco", "'s call link").replace('+', " and ").replace('_', " "),
         };
         let text = match reasons.last().filter(|_| level.rule_ids().count() > 0) {
-            Some(reason) if level.decibels.is_silence() => format!("{shown}: {reason}"),
+            // Such a reason says that it is silent.
+            Some(reason) if level.is_muted() => sentence(reason.clone()),
             Some(reason) => format!("{shown} on {route}: {reason}"),
             None if stream == Stream::VOICE_CALL && !curves.has_bus_gains => {
                 format!("{shown} on {route}. A call through the modem uses no curve")

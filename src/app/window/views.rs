@@ -51,7 +51,7 @@ impl AppViews {
 
 impl Standalone for AppViews {
     fn start_frame(&mut self, controls: &mut Controls) {
-        self.phone.follow_curves(controls);
+        self.phone.send_curves_if_changed(controls);
         if let Some(notice) = crate::media::take_ffmpeg_notice() {
             crate::support::text::log(&notice);
             controls.tell(Ok(notice));

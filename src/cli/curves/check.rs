@@ -70,7 +70,7 @@ impl Args {
     /// Gives whether there are no errors.
     pub fn run(mut self) -> Result<bool> {
         let import = self.selection.read(self.file.as_deref())?;
-        self.selection.settle(&[&import.table])?;
+        self.selection.validate_names(&[&import.table])?;
         let mut findings = import.check(self.count.highest());
         findings.retain(|finding| {
             finding

@@ -79,7 +79,7 @@ impl Args {
             playable(self.selection.read(Some(&self.a))?)?,
             playable(self.selection.read(Some(&self.b))?)?,
         );
-        self.selection.settle(&[&a.table, &b.table])?;
+        self.selection.validate_names(&[&a.table, &b.table])?;
         let selected = [&a, &b].map(|import| self.selection.narrow(&import.table));
         let (found, format) =
             (differences(selected.each_ref(), self.count.highest()), self.printing.format);

@@ -11,7 +11,7 @@ use crate::params::Id;
 use crate::state::Curves;
 use crate::volume::{CurveTable, Step};
 
-pub(super) const FILE_HELP: &str = "Android XML, a car's audio configuration, a dumpsys, a bug report, or lines of index,millibel; - is standard input [default: the built-in table]";
+pub(super) const FILE_HELP: &str = "Android XML, a car's audio configuration, a dumpsys, a bug report of up to 2 GiB, or lines of index,millibel; - is standard input [default: the built-in table]";
 
 /// Which curves a command is about. Plain points are taken to be the curve that these name.
 #[derive(clap::Args)]
@@ -82,7 +82,7 @@ impl Selection {
     }
 
     /// Checks the names that were typed against these tables' and Android's, and makes them plain.
-    pub fn settle(&mut self, tables: &[&CurveTable]) -> Result<()> {
+    pub fn validate_names(&mut self, tables: &[&CurveTable]) -> Result<()> {
         let all: Vec<Curves> = tables
             .iter()
             .map(|&table| Curves { table: table.clone().into(), ..Curves::default() })
@@ -109,7 +109,7 @@ impl Selection {
 
     pub fn load(&mut self, file: Option<&Path>) -> Result<Import> {
         let import = curve_file::playable(self.read(file)?)?;
-        self.settle(&[&import.table])?;
+        self.validate_names(&[&import.table])?;
         Ok(import)
     }
 

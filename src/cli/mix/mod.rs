@@ -5,6 +5,7 @@ mod plot;
 mod report;
 mod session;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -126,14 +127,6 @@ impl Args {
                 .iter()
                 .try_for_each(|source| output::refuse_to_overwrite(&source.file, output))?;
         }
-        for (_, stream) in phone_curves
-            .streams
-            .iter()
-            .enumerate()
-            .filter(|(stream, _)| sources.iter().any(|source| source.stream.0 == *stream))
-        {
-            note_stand_in(table, stream, device);
-        }
 
         let master = Gain(values[Id::MasterVolume]);
         values.set(Id::MasterVolume, 1.0);
@@ -146,6 +139,13 @@ impl Args {
             Session::open(mixer, &phone_curves, &sources, keys, self.mixer, self.rate)?;
         let clipped = self.play(&mut session, last_stage)?;
 
+        let curves_heard =
+            session.history.changes.iter().filter_map(|change| {
+                Some((change.stream.0, change.level?.route.volume_device().0))
+            });
+        for (stream, device) in curves_heard.collect::<BTreeSet<_>>() {
+            note_stand_in(table, &phone_curves.streams[stream], devices[device]);
+        }
         if session.mixer.phone.is_warning {
             log(
                 "warning: a key past the safe volume was refused; --key confirm@SECONDS accepts the warning",

@@ -50,7 +50,7 @@ pub(super) struct Session<'a> {
     keys: VecDeque<(u64, Key)>,
     sums: [Sum; 2],
     /// By stream: the last level in the history.
-    told: Vec<Option<Level>>,
+    recorded: Vec<Option<Level>>,
     frame: u64,
     rate: u32,
 }
@@ -92,7 +92,7 @@ impl<'a> Session<'a> {
             playing: Vec::new(),
             keys: keys.into(),
             sums: [(); 2].map(|()| Sum::new(arithmetic, BLOCK)),
-            told: vec![None; streams],
+            recorded: vec![None; streams],
             frame: 0,
             rate,
         })
@@ -127,7 +127,7 @@ impl<'a> Session<'a> {
             while let Some((_, event)) = events.next_if(|event| event.0 == at) {
                 self.mixer.handle(event, self.curves);
             }
-            self.note_levels(at);
+            self.record_levels(at);
             if at == frames {
                 break;
             }
@@ -168,13 +168,13 @@ impl<'a> Session<'a> {
         Ok(events)
     }
 
-    fn note_levels(&mut self, at: usize) {
+    fn record_levels(&mut self, at: usize) {
         let (frame, history) = (self.frame + at as u64, &mut self.history);
         history.seconds = frame as f64 / f64::from(self.rate);
-        for (stream, told) in self.told.iter_mut().enumerate() {
+        for (stream, recorded) in self.recorded.iter_mut().enumerate() {
             let level =
                 self.mixer.phone.is_playing(Stream(stream)).then(|| self.mixer.levels[stream]);
-            if std::mem::replace(told, level) != level {
+            if std::mem::replace(recorded, level) != level {
                 history.changes.push(Change {
                     seconds: history.seconds,
                     stream: Stream(stream),

@@ -31,16 +31,16 @@ impl History {
     }
 
     pub fn undo(&mut self, curves: &mut Curves) {
-        travel(&mut self.before, &mut self.now, &mut self.after, curves);
+        restore_from(&mut self.before, &mut self.now, &mut self.after, curves);
     }
 
     pub fn redo(&mut self, curves: &mut Curves) {
-        travel(&mut self.after, &mut self.now, &mut self.before, curves);
+        restore_from(&mut self.after, &mut self.now, &mut self.before, curves);
     }
 }
 
 /// Which curve is chosen, and which side is heard, are not edits and stay as they are.
-fn travel(
+fn restore_from(
     from: &mut Vec<Curves>,
     now: &mut Option<Curves>,
     to: &mut Vec<Curves>,

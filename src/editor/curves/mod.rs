@@ -118,7 +118,8 @@ impl CurvesView {
     fn zone_or_even_steps(&mut self, ui: &mut Ui, controls: &mut Controls) {
         if let Some(car) = &controls.curves.dialect.car {
             let (names, help) = (car.zone_names(), "The zone of the car whose bus gains play");
-            let picked = widgets::drop_down(ui, "Zone", help, &names, car.zone_name(), 110.0);
+            ui.label(theme::quiet("Zone"));
+            let picked = widgets::drop_down(ui, "Zone", help, &names, car.zone_name(), 100.0);
             if let Some(zone) = picked.filter(|&zone| names[zone] != car.zone_name()) {
                 let mut curves = controls.curves.clone();
                 let was_edited = curves.table != curves.original;

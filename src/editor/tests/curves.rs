@@ -153,10 +153,15 @@ fn even_steps_are_one_undo_and_a_slip_is_refused() {
     assert_eq!(rig.gains(), [0.1; 2]);
     rig.click("Copy XML");
     assert!(rig.shows("ro.config.media_vol_steps=30"));
-    for label in ["Close", "Undo"] {
-        rig.click(label);
+    let even = rig.host.shared.curves();
+    for (labels, curves) in [
+        (&["Close", "Undo"][..], Curves::default()),
+        (&["Redo"], even),
+        (&["Reset", "This curve to the original"], Curves::default()),
+    ] {
+        labels.iter().for_each(|label| rig.click(label));
+        assert_eq!(rig.host.shared.curves(), curves, "{labels:?}");
     }
-    assert_eq!(rig.host.shared.curves(), Curves::default());
 }
 
 #[test]
@@ -165,9 +170,9 @@ fn a_car_opens_no_louder_changes_zone_and_refuses_to_export_a_bend() {
     let file = "/tests/inputs/car/car_audio_configuration.xml";
     rig.in_dialog("Open…", &format!("{}{file}", env!("CARGO_MANIFEST_DIR")));
     assert_eq!((rig.points(), rig.gains()), (vec![(0, -4500), (32, 300)], [1.0; 2]));
-    for label in ["Zone", "rear"] {
-        rig.click(label);
-    }
+    rig.ui.get_by_role_and_label(egui::Role::ComboBox, "Zone").click();
+    rig.rest();
+    rig.click("rear");
     assert_eq!(rig.points(), [(0, -6000), (20, -1000)]);
     rig.enter("Level of point 1", "-59.99");
     rig.click("Copy XML");
