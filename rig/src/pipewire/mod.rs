@@ -114,7 +114,9 @@ impl PipeWire {
     /// Adds the server for PulseAudio's clients.
     pub fn start_pulse(&mut self) {
         self.servers.insert(0, quiet(&mut self.tool("pipewire-pulse")).start());
-        wait_until("pipewire-pulse answers", || self.tool("pactl info").outcome().code == Some(0));
+        // A client that comes while it is starting may never be answered.
+        let answers = || self.tool("timeout 5 pactl info").outcome().code == Some(0);
+        wait_until("pipewire-pulse answers", answers);
     }
 
     /// A client of this server, and its arguments. "evenkeel" is the built command.
