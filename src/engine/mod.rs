@@ -2,6 +2,8 @@
 
 mod bank;
 mod shared;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
