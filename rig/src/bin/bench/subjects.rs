@@ -145,7 +145,9 @@ pub fn time(subjects: &mut [&mut Subject], frames: usize) -> Vec<f64> {
     };
     let long_enough = |subject: &mut &mut Subject| {
         turn(subject, 256);
-        (Duration::from_micros(300).div_duration_f64(turn(subject, 64) / 64) as usize).max(4)
+        // One try could be interrupted, and the turns would then be too short to warm the caches.
+        let block = (0..5).map(|_| turn(subject, 16) / 16).min().unwrap();
+        (Duration::from_micros(300).div_duration_f64(block) as usize).max(4)
     };
     let counts: Vec<usize> = subjects.iter_mut().map(long_enough).collect();
     let mut best = vec![f64::INFINITY; subjects.len()];
