@@ -22,6 +22,7 @@ mod words;
 mod write;
 mod xml;
 
+#[cfg(feature = "app")]
 pub(crate) use car::Car;
 pub(crate) use check::{MODEM_NOTE, complaints, is_call_curve};
 #[cfg(feature = "app")]
