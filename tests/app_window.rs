@@ -103,6 +103,13 @@ fn every_control_has_a_name_of_its_own_and_tab_comes_to_it() {
         let is_gone = |widgets: Vec<Widget>| widgets.iter().all(|it| it.name != sign);
         wait_until("Escape has closed it", || is_gone(desktop.reader.widgets()));
     }
+    desktop.reader.click(TAB, "Curves");
+    desktop.reader.click(BUTTON, "Paste…");
+    for next in ["Pasted text", "Use this text"] {
+        desktop.reader.wait_for(next, |it| it.is_focused && it.name == next);
+        desktop.display.xdotool("key Tab");
+    }
+    desktop.reader.click(BUTTON, "Cancel");
     desktop.reader.click(TAB, "Hearing");
     for (button, introduction, close) in
         [("Audiogram…", "Type each ear's", "Cancel"), ("Export…", "An impulse response", "Close")]
@@ -117,6 +124,7 @@ fn every_control_has_a_name_of_its_own_and_tab_comes_to_it() {
     desktop.reader.focus("entry", "1 kHz value");
     desktop.display.enter("L3");
     desktop.wait_for_setting("band_1k", "-3");
+    desktop.reader.wait_for_description_change("left 3 decibels");
     desktop.display.xdotool("key Tab");
     desktop.reader.wait_for("next field", |it| it.is_focused && it.name == "2 kHz value");
 }
@@ -143,9 +151,18 @@ fn a_screen_reader_sets_the_sound_and_hears_of_it_in_words() {
     reader.wait_for_description_change("Bypassed");
     wait_for_ratio(1.0);
 
+    reader.focus(BUTTON, "Presets");
+    desktop.display.xdotool("key space");
+    reader.wait_for("first preset", |it| it.is_focused && it.name == "Centre");
+    desktop.display.xdotool("key Return");
+    reader.wait_for("message on the menu's button", |it| {
+        it.is_focused && it.name == "Presets" && it.description.contains("Loaded the preset")
+    });
+
     reader.click(TAB, "Volume");
     desktop.home.evenkeel("set volume_steps 0").succeeds();
-    desktop.home.evenkeel("set step 5").succeeds();
+    reader.wait_for_text("step 15 of 15");
+    reader.set_text("Step value", "5");
     let words = "step 5 of 15, minus 32.5 decibels";
     reader.wait_for(words, |widget| widget.role == "slider" && widget.description.contains(words));
 }
@@ -157,9 +174,12 @@ fn the_listening_test_is_taken_by_keys_and_each_question_has_the_focus() {
     desktop.reader.click(TAB, "Hearing");
     desktop.reader.click(BUTTON, "Listening test…");
     desktop.check_names("Set the level");
+    // A file waits for the end.
+    desktop.home.write("mono.json", r#"{"format":1,"params":{"mono":true}}"#);
+    desktop.home.evenkeel("mono.json").succeeds();
     let (mut last, mut count) = (String::new(), 0);
     let result = loop {
-        let is_next = |it: &Widget| it.is_focused && it.role == "label" && it.name != last;
+        let is_next = |it: &Widget| it.is_focused && it.role == "heading" && it.name != last;
         let Widget { name, description, .. } = desktop.reader.wait_for("new question", is_next);
         let (key, meaning) = match &name {
             name if name.starts_with("Set the level") => ("Down", "Go on"),
@@ -171,6 +191,9 @@ fn the_listening_test_is_taken_by_keys_and_each_question_has_the_focus() {
             _ => ("Left", "Left"),
         };
         assert!(description.contains(&format!("{key} arrow: {meaning}")), "{name}: {description}");
+        if meaning == "Keep it" {
+            desktop.wait_for_setting("mono", "off");
+        }
         desktop.display.xdotool(&format!("key {key}"));
         (last, count) = (name, count + 1);
         if meaning == "Keep it" {
@@ -178,8 +201,8 @@ fn the_listening_test_is_taken_by_keys_and_each_question_has_the_focus() {
         }
     };
     assert!(count > 96, "{count}");
-    desktop.reader.wait_for_description_change("Kept: the bands are on");
     desktop.wait_for_setting("bands", "on");
+    desktop.wait_for_setting("mono", "on");
     for (band, pitch) in [("250", "250 Hz"), ("1k", "1 kHz"), ("8k", "8 kHz")] {
         let stored = desktop.home.evenkeel(&format!("get band_{band}")).succeeds();
         let said = match stored.trim().strip_prefix('-') {

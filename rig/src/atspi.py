@@ -34,7 +34,7 @@ def describe(widget):
     }
 
 
-def answer(verb, role=None, name=None, number=None):
+def answer(verb, role=None, name=None, value=None):
     if verb == "list":
         return [describe(widget) for widget in widgets()]
     if verb == "changes":
@@ -47,8 +47,10 @@ def answer(verb, role=None, name=None, number=None):
                 return list(widget.queryComponent().getExtents(pyatspi.WINDOW_COORDS))
             elif verb == "focus":
                 widget.queryComponent().grabFocus()
+            elif verb == "text":
+                widget.queryEditableText().setTextContents(value)
             else:
-                widget.queryValue().currentValue = number
+                widget.queryValue().currentValue = value
             return True
     return False
 

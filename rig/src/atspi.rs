@@ -141,6 +141,11 @@ impl Atspi {
     }
 
     #[track_caller]
+    pub fn set_text(&mut self, name: &str, text: &str) {
+        self.act(json!(["text", "entry", name, text]));
+    }
+
+    #[track_caller]
     pub fn set_slider(&mut self, name: &str, number: f64) {
         self.act(json!(["set", "slider", name, number]));
     }

@@ -1,6 +1,6 @@
 //! The listening test in the window.
 
-use egui::{Align, Button, Key, Layout, Modifiers, ProgressBar, RichText, Ui, vec2};
+use egui::{Align, Button, Key, Layout, Modifiers, ProgressBar, RichText, Role, Ui, vec2};
 
 use super::live::Live;
 use super::test_sound::{Deck, TestSound};
@@ -47,7 +47,9 @@ impl ListeningTest {
         });
         let [done, all] = self.procedure.progress();
         let bar = ProgressBar::new(done as f32 / all as f32).desired_height(6.0);
-        ui.add(bar.fill(theme::ACCENT)).accessible_name("Progress");
+        // The question has the count, and a screen reader would talk over the sound with this.
+        let bar = ui.add(bar.fill(theme::ACCENT));
+        ui.ctx().accesskit_node_builder(bar.id, |node| node.set_hidden());
 
         let area = ui.available_rect_before_wrap();
         let (text, keys) = theme::above_and_below(area, area.height() - 160.0);
@@ -60,7 +62,13 @@ impl ListeningTest {
         text.add_space(if prompt.detail.len() > 1 { 16.0 } else { 130.0 });
         let question = widgets::readable(text, theme::readout(&prompt.question));
         let description = spoken_detail(&prompt);
-        text.ctx().accesskit_node_builder(question.id, |node| node.set_description(description));
+        text.ctx().accesskit_node_builder(question.id, |node| {
+            // Orca reads neither a label's description nor a change of its text.
+            node.set_role(Role::Heading);
+            node.set_label(prompt.question.as_str());
+            node.clear_value();
+            node.set_description(description);
+        });
         if std::mem::take(&mut self.is_question_new) {
             question.request_focus();
         }

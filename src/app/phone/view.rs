@@ -164,6 +164,7 @@ impl PhoneView {
             .gap(0.0)
             .selected(peak.is_some());
         let button = ui.add(button.min_size(vec2(146.0, theme::ROW)));
+        let button = button.accessible_name(format!("Play {name}"));
         paint_sign(ui, button.rect.left_center() + vec2(12.0, 0.0), peak.is_some());
         if button.clicked() {
             match peak {

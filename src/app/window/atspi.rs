@@ -6,20 +6,28 @@
 
 use std::collections::HashSet;
 
-use egui::accesskit::{Node, NodeId, Role, TreeUpdate};
-use egui::{Context, FullOutput};
+use egui::accesskit::{Node, NodeId, Role, TextSelection, TreeUpdate};
+use egui::{Context, Event, FullOutput};
 
-/// A message outlasts a move of the focus for this long, as when it comes of closing a dialog.
-const MESSAGE_SECONDS: f64 = 0.3;
+use crate::editor::widgets::in_words;
+
+/// egui has no focus for up to this many frames as a menu or a dialog closes.
+const FRAMES_WITHOUT_FOCUS: u8 = 4;
 
 #[derive(Default)]
 pub(super) struct Descriptions {
     /// The texts of the live regions in the last frame.
     messages: HashSet<String>,
-    /// The newest of them, and its time.
-    last_message: Option<(String, f64)>,
-    /// The focused node, and its value in the last frame.
-    focus: Option<(NodeId, Option<String>)>,
+    /// The last new one since the user's last action. It follows the focus out of a closing menu.
+    fresh_message: Option<String>,
+    focus: Option<Focused>,
+    frames_held_back: u8,
+}
+
+struct Focused {
+    id: NodeId,
+    /// In the last frame.
+    value: Option<String>,
     /// What has changed since it got the focus. It stands in for the help, which was read then.
     change: Option<String>,
 }
@@ -30,16 +38,50 @@ impl egui::Plugin for Descriptions {
     }
 
     fn output_hook(&mut self, context: &Context, output: &mut FullOutput) {
-        if let Some(tree) = &mut output.platform_output.accesskit_update {
-            self.rewrite(tree, context.input(|input| input.time));
+        let update = &mut output.platform_output.accesskit_update;
+        let Some(tree) = update else { return };
+        let is_action = |event: &Event| {
+            matches!(
+                event,
+                Event::Key { pressed: true, .. }
+                    | Event::PointerButton { .. }
+                    | Event::AccessKitActionRequest(_)
+            )
+        };
+        if context.input(|input| input.raw.events.iter().any(is_action)) {
+            self.fresh_message = None;
         }
+        // Orca would name the window, and then cut that and any message short. Each update is a
+        // whole tree, so none is needed for the next.
+        let root = egui::accesskit_root_id().accesskit_id();
+        let has_lost_focus =
+            tree.focus == root && self.focus.as_ref().is_some_and(|focus| focus.id != root);
+        if has_lost_focus && self.frames_held_back < FRAMES_WITHOUT_FOCUS {
+            self.frames_held_back += 1;
+            *update = None;
+            return context.request_repaint();
+        }
+        self.frames_held_back = 0;
+        self.rewrite(tree);
     }
 }
 
-/// The value in words, for the roles whose value AT-SPI does not get as text.
+/// The value in words, for the roles whose value Orca would not say, or not as it changes.
 fn value_text(node: &Node) -> Option<String> {
-    let is_lost = matches!(node.role(), Role::Slider | Role::ComboBox | Role::Image | Role::Canvas);
-    node.value().filter(|_| is_lost).map(str::to_owned)
+    let value = node.value().filter(|value| !value.is_empty())?;
+    match node.role() {
+        Role::Slider | Role::ComboBox | Role::Image | Role::Canvas => Some(value.to_owned()),
+        Role::TextInput => Some(in_words(value)),
+        _ => None,
+    }
+}
+
+/// Orca 43 says nothing at all of a field whose text is selected, as ours is on getting the focus:
+/// it calls `GetTextAtOffset`, which AccessKit lacks.
+fn hide_selection(node: &mut Node) {
+    if let (Role::TextInput, Some(&selection)) = (node.role(), node.text_selection()) {
+        node.set_text_selection(TextSelection { anchor: selection.focus, ..selection });
+    }
 }
 
 fn joined<'a>(parts: impl IntoIterator<Item = Option<&'a str>>) -> Option<String> {
@@ -49,20 +91,29 @@ fn joined<'a>(parts: impl IntoIterator<Item = Option<&'a str>>) -> Option<String
 }
 
 impl Descriptions {
-    fn rewrite(&mut self, tree: &mut TreeUpdate, now: f64) {
+    fn rewrite(&mut self, tree: &mut TreeUpdate) {
         let new_message = self.take_new_message(tree);
-        if let Some(message) = &new_message {
-            self.last_message = Some((message.clone(), now));
-        }
+        self.fresh_message = new_message.clone().or(self.fresh_message.take());
+        let last = self.focus.take();
+        let has_focus_moved = last.as_ref().is_none_or(|last| last.id != tree.focus);
+        let message = if has_focus_moved { self.fresh_message.clone() } else { new_message };
         for (id, node) in &mut tree.nodes {
+            hide_selection(node);
             let value = value_text(node);
-            let mut description = joined([value.as_deref(), node.description()]);
+            let help = node.description().filter(|&help| Some(help) != node.label());
+            let last = last.as_ref().filter(|last| last.id == *id);
+            // One that has just lost the focus keeps its text, or Orca would read its help again.
+            let mut change = last.and_then(|last| last.change.clone());
             if *id == tree.focus {
-                self.note_change(*id, value, new_message.as_deref(), now);
-                description = self.change.clone().or(description);
+                let is_value_due = last.map_or(message.is_some(), |last| last.value != value);
+                let new_value = value.as_deref().filter(|_| is_value_due);
+                change = joined([new_value, message.as_deref()]).or(change);
+                self.focus =
+                    Some(Focused { id: *id, value: value.clone(), change: change.clone() });
             }
-            if let Some(description) = description {
-                node.set_description(description);
+            match change.or_else(|| joined([value.as_deref(), help])) {
+                Some(description) => node.set_description(description),
+                None => node.clear_description(),
             }
         }
     }
@@ -78,20 +129,5 @@ impl Descriptions {
         let new = joined(new.map(|message| Some(message.as_str())));
         self.messages = messages.into_iter().collect();
         new
-    }
-
-    fn note_change(&mut self, id: NodeId, value: Option<String>, message: Option<&str>, now: f64) {
-        match self.focus.replace((id, value.clone())) {
-            Some((last_id, last_value)) if last_id == id => {
-                let new_value = value.as_deref().filter(|_| value != last_value);
-                self.change = joined([new_value, message]).or(self.change.take());
-            }
-            _ => {
-                let recent =
-                    self.last_message.as_ref().filter(|(_, at)| now - at < MESSAGE_SECONDS);
-                self.change =
-                    recent.and_then(|(message, _)| joined([value.as_deref(), Some(message)]));
-            }
-        }
     }
 }

@@ -62,7 +62,10 @@ impl Footer {
 
     fn all_sound(&self, ui: &mut Ui, desktop: &Desktop) {
         const HELP: &str = "Balances all that the computer plays, now and at every login";
-        let help = desktop.missing.clone().map_or(HELP.to_owned(), sentence);
+        let help = desktop
+            .missing
+            .as_ref()
+            .map_or(HELP.to_owned(), |missing| format!("{HELP}. {}", sentence(missing.clone())));
         if widgets::plain_switch(ui, "All sound", desktop.is_on).on_hover_text(help).clicked() {
             self.send(Request::AllSound(!desktop.is_on));
         }

@@ -151,7 +151,7 @@ impl Exchange {
                             |ui| {
                                 let field = ui.add(
                                     TextEdit::multiline(text)
-                                        .code_editor()
+                                        .font(egui::TextStyle::Monospace)
                                         .desired_rows(12)
                                         .desired_width(f32::INFINITY),
                                 );

@@ -14,6 +14,8 @@ mod switch;
 
 use egui::{Color32, Modal, Painter, Pos2, Rect, Response, RichText, Role, Ui, Vec2};
 
+#[cfg(all(feature = "app", target_os = "linux"))]
+pub use self::accessibility::in_words;
 #[cfg(feature = "app")]
 pub use self::accessibility::newly_focused;
 pub use self::accessibility::{announce, describe, describe_reading, readable};
