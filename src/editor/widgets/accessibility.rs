@@ -44,7 +44,12 @@ pub fn announce(label: &Response) {
 
 /// Text that the Tab key stops at, so that a screen reader comes by it.
 pub fn readable(ui: &mut Ui, text: egui::RichText) -> Response {
-    ui.add(egui::Label::new(text).wrap().sense(egui::Sense::focusable_noninteractive()))
+    // Painted here, since egui underlines a label that has the focus.
+    let label = egui::Label::new(text).wrap().sense(egui::Sense::focusable_noninteractive());
+    let (place, galley, response) = label.layout_in_ui(ui);
+    response.widget_info(|| egui::WidgetInfo::labeled(Role::Label, true, galley.text()));
+    ui.painter().galley(place, galley, ui.visuals().text_color());
+    response
 }
 
 /// Where the widget of this layer is that has just got the focus, unless the pointer gave it.
