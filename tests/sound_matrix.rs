@@ -144,6 +144,16 @@ fn write_row(
     files
 }
 
+/// ffmpeg 7 marks an encoder's delay in Matroska, and then plays it all the same. We take it off.
+fn skip_encoder_delay(theirs: &mut Sound, ours: &Sound) {
+    const LONGEST_DELAY: usize = 1105;
+    let onset = |sound: &Sound| sound.audio[0].iter().position(|x| x.abs() > 0.05).unwrap_or(0);
+    let delay = onset(theirs).saturating_sub(onset(ours)).min(LONGEST_DELAY);
+    for channel in &mut theirs.audio {
+        channel.drain(..delay);
+    }
+}
+
 /// Renders the files as one batch, and gives those that were refused, and what was wrong.
 fn render<'a>(home: &Home, files: &[&'a File], has_ffmpeg: bool) -> (Vec<&'a File>, Vec<String>) {
     let words = "render --bits float -o out/";
@@ -156,10 +166,12 @@ fn render<'a>(home: &Home, files: &[&'a File], has_ffmpeg: bool) -> (Vec<&'a Fil
             line.contains(&format!(" {} ", file.name)) && !line.contains("used ffmpeg")
         });
         let fault = if home.join(&output).exists() {
-            let theirs = Sound::read(home, &format!("{}.ffmpeg.wav", file.name));
-            Sound::read(home, &output)
-                .difference(&theirs, file.is_lossy)
-                .or(about_it.map(String::from))
+            let mut theirs = Sound::read(home, &format!("{}.ffmpeg.wav", file.name));
+            let ours = Sound::read(home, &output);
+            if file.is_lossy && file.name.ends_with(".mka") {
+                skip_encoder_delay(&mut theirs, &ours);
+            }
+            ours.difference(&theirs, file.is_lossy).or(about_it.map(String::from))
         } else {
             refused.push(file);
             let cause = about_it.unwrap_or("refused in silence");
