@@ -189,7 +189,7 @@ pub fn quiet(command: &mut Command) -> &mut Command {
 pub fn eventually(mut done: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
     while !done() {
-        if start.elapsed() > Duration::from_secs(30) {
+        if start.elapsed() > Duration::from_secs(90) {
             return false;
         }
         std::thread::sleep(Duration::from_millis(15));

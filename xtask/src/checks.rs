@@ -20,15 +20,23 @@ pub fn all() -> Result<()> {
     ] {
         run(&mut cargo(&check))?;
     }
-    if cfg!(target_os = "linux") {
-        target::type_check(&project, WINDOWS, "--package evenkeel --all-targets")?;
-        target::type_check(
-            &project,
-            WINDOWS,
-            "--package xtask --package rig --bin xtask --bin windows-host",
-        )?;
-        target::type_check(&project, MACOS, "--package evenkeel --all-targets")?;
-    }
     crate::bundle::bundle(&project, Target::ThisMachine)?;
-    run(&mut cargo(&format!("test --locked {all} --no-fail-fast")))
+    let test = format!("test --locked {all} --no-fail-fast");
+    run(cargo(&test).arg("--no-run"))?;
+    // The tests mostly wait for sound to play, which leaves the processor to these lints.
+    std::thread::scope(|scope| {
+        let lints = scope.spawn(|| lint_other_systems(&project));
+        let tested = run(&mut cargo(&test));
+        tested.and(lints.join().expect("the lints' thread panicked"))
+    })
+}
+
+fn lint_other_systems(project: &Project) -> Result<()> {
+    if !cfg!(target_os = "linux") {
+        return Ok(());
+    }
+    target::type_check(project, WINDOWS, "--package evenkeel --all-targets")?;
+    let tools = "--package xtask --package rig --bin xtask --bin windows-host";
+    target::type_check(project, WINDOWS, tools)?;
+    target::type_check(project, MACOS, "--package evenkeel --all-targets")
 }

@@ -108,8 +108,11 @@ fn add_source_from_conda_forge(project: &Project) -> Result<()> {
 }
 
 /// Lints for another system, with rustup's standard library or else one that is built from source.
+/// It runs at the lowest priority, so as not to disturb the tests beside it.
 pub fn type_check(project: &Project, triple: &str, what: &str) -> Result<()> {
-    let mut check = cargo(&format!("clippy --locked --target {triple} {what}"));
+    let clippy = cargo(&format!("clippy --locked --target {triple} {what}"));
+    let mut check = Command::new("nice");
+    check.args(["-n", "19"]).arg(clippy.get_program()).args(clippy.get_args());
     if let Err(no_target) = add_with_rustup(triple) {
         if let Err(no_source) = add_source_from_conda_forge(project) {
             let problem =

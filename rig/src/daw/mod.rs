@@ -108,12 +108,13 @@ impl<'a, D: Daw> Session<'a, D> {
             daw: PhantomData,
         };
         display.find(D::TITLE);
-        session.jack.wait_for_port(D::OUTPUTS[1]);
         D::show_editor(&session);
         session.editor = display.innermost(display.find("^Evenkeel$"));
         let frame = session.frame();
         display.xdotool(&format!("windowmove {frame} 0 0 windowactivate --sync {frame}"));
         wait_until("the editor has drawn", || display.is_drawn(session.editor));
+        // Not sooner: JACK can drop Ardour if other clients come and go while it loads a project.
+        session.jack.wait_for_port(D::OUTPUTS[1]);
         session
     }
 

@@ -107,7 +107,11 @@ impl Daw for Ardour {
         });
         let config = format!("config/ardour{}", version());
         home.write(&format!("{config}/.a{}", version()), "");
-        home.write(&format!("{config}/config"), include_str!("config.xml"));
+        let backend = if version() < 8 { "JACK" } else { "JACK/Pipewire" };
+        home.write(
+            &format!("{config}/config"),
+            include_str!("config.xml").replace("BACKEND", backend),
+        );
         home.write(&format!("{config}/instant.xml"), "<instant><no-memory-warning/></instant>");
     }
 

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use super::{Daw, Session, edit, name_of, tone};
-use crate::command::{Home, Run};
+use crate::command::{Home, Run, wait_until};
 use crate::{Format, built, wav};
 
 const PROJECT: &str = "project.qtr";
@@ -54,12 +54,20 @@ impl Daw for Qtractor {
     }
 
     fn show_editor(session: &Session<Self>) {
-        const PLUGIN_IN_MIXER: [u32; 2] = [204, 46];
         let display = session.display;
         display.xdotool(&format!("windowactivate --sync {} key F9", display.find(Self::TITLE)));
         let mixer = display.find("^Mixer");
-        crate::command::wait_until("the mixer has drawn", || display.is_drawn(mixer));
-        display.point(mixer, session.pixels(PLUGIN_IN_MIXER));
+        // The strip's place differs between versions, but its label is the one yellow thing.
+        let [label_row, plugin_row] = session.pixels([26, 50]);
+        let mut yellow = Vec::new();
+        wait_until("the mixer has drawn", || {
+            let (width, pixels) = (display.size(mixer)[0], display.screenshot(mixer));
+            let row = pixels.chunks(4).skip((label_row * width) as usize).zip(0..width);
+            let is_yellow = |pixel: &[u8]| pixel[0] < 180 && pixel[1] > 230 && pixel[2] > 230;
+            yellow = row.filter(|(pixel, _)| is_yellow(pixel)).map(|(_, x)| x).collect();
+            yellow.len() > 20
+        });
+        display.point(mixer, [yellow[yellow.len() / 2], plugin_row]);
         display.xdotool("click --repeat 2 --delay 60 1");
     }
 
