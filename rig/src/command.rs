@@ -186,10 +186,14 @@ pub fn quiet(command: &mut Command) -> &mut Command {
 }
 
 /// Whether `done` comes true. The limit only ends a hang: it is no measure of speed.
-pub fn eventually(mut done: impl FnMut() -> bool) -> bool {
+pub fn eventually(done: impl FnMut() -> bool) -> bool {
+    within(Duration::from_secs(90), done)
+}
+
+pub fn within(limit: Duration, mut done: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
     while !done() {
-        if start.elapsed() > Duration::from_secs(90) {
+        if start.elapsed() > limit {
             return false;
         }
         std::thread::sleep(Duration::from_millis(15));

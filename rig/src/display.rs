@@ -15,6 +15,8 @@ use x11rb::wrapper::ConnectionExt as _;
 
 use crate::command::{Run, Running, at_home, quiet, wait_until};
 
+pub const EDITOR_TITLE: &str = "^Evenkeel$";
+
 pub struct Display {
     /// The value for `DISPLAY`.
     pub name: String,
@@ -106,12 +108,16 @@ impl Display {
         pixels.chunks(4 * 7).map(|pixel| &pixel[..3]).collect::<HashSet<_>>().len() > 50
     }
 
-    /// The innermost visible window whose title fits a pattern with no spaces, once there is one.
+    /// The innermost visible window whose title fits a pattern with no spaces.
+    pub fn search(&self, pattern: &str) -> Option<u32> {
+        self.xdotool(&format!("search --onlyvisible --name {pattern}")).lines().last()?.parse().ok()
+    }
+
+    /// As [`Self::search`], once there is such a window.
     pub fn find(&self, pattern: &str) -> u32 {
         let mut found = None;
         wait_until(&format!("there is a window {pattern}"), || {
-            let listed = self.xdotool(&format!("search --onlyvisible --name {pattern}"));
-            found = listed.lines().last().and_then(|id| id.parse().ok());
+            found = self.search(pattern);
             found.is_some()
         });
         found.unwrap()
@@ -121,7 +127,7 @@ impl Display {
     pub fn editor(&self) -> u32 {
         let mut window = 0;
         wait_until("the editor has drawn", || {
-            window = self.innermost(self.find("^Evenkeel$"));
+            window = self.innermost(self.find(EDITOR_TITLE));
             self.is_drawn(window)
         });
         window

@@ -14,7 +14,7 @@ pub use qtractor::Qtractor;
 
 use crate::command::{Home, Run, Running, at_home, quiet, wait_until};
 use crate::desk::Desk;
-use crate::display::Display;
+use crate::display::{Display, EDITOR_TITLE};
 use crate::jack::Jack;
 use crate::signal::rms;
 use crate::{Audio, Format};
@@ -109,7 +109,7 @@ impl<'a, D: Daw> Session<'a, D> {
         };
         display.find(D::TITLE);
         D::show_editor(&session);
-        session.editor = display.innermost(display.find("^Evenkeel$"));
+        session.editor = display.innermost(display.find(EDITOR_TITLE));
         let frame = session.frame();
         display.xdotool(&format!("windowmove {frame} 0 0 windowactivate --sync {frame}"));
         wait_until("the editor has drawn", || display.is_drawn(session.editor));

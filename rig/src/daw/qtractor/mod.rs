@@ -1,9 +1,11 @@
 //! Qtractor, which processes only while it plays.
 
 use std::process::Command;
+use std::time::Duration;
 
 use super::{Daw, Session, edit, name_of, tone};
-use crate::command::{Home, Run, wait_until};
+use crate::command::{Home, Run, wait_until, within};
+use crate::display::EDITOR_TITLE;
 use crate::{Format, built, wav};
 
 const PROJECT: &str = "project.qtr";
@@ -13,6 +15,16 @@ pub struct Qtractor;
 fn transport(session: &Session<Qtractor>, order: &str) {
     let line = format!("echo {order} | jack_transport");
     session.jack.client("sh").args(["-c", &line]).succeeds();
+}
+
+/// The strip's place differs between versions, but its label is the one yellow thing.
+fn plugin_in_mixer(session: &Session<Qtractor>, mixer: u32) -> Option<[u32; 2]> {
+    let [label_row, plugin_row] = session.pixels([26, 50]);
+    let (width, pixels) = (session.display.size(mixer)[0], session.display.screenshot(mixer));
+    let row = pixels.chunks(4).skip((label_row * width) as usize).zip(0..width);
+    let is_yellow = |pixel: &[u8]| pixel[0] < 180 && pixel[1] > 230 && pixel[2] > 230;
+    let yellow: Vec<_> = row.filter(|(pixel, _)| is_yellow(pixel)).map(|(_, x)| x).collect();
+    (yellow.len() > 20).then(|| [yellow[yellow.len() / 2], plugin_row])
 }
 
 impl Daw for Qtractor {
@@ -57,18 +69,15 @@ impl Daw for Qtractor {
         let display = session.display;
         display.xdotool(&format!("windowactivate --sync {} key F9", display.find(Self::TITLE)));
         let mixer = display.find("^Mixer");
-        // The strip's place differs between versions, but its label is the one yellow thing.
-        let [label_row, plugin_row] = session.pixels([26, 50]);
-        let mut yellow = Vec::new();
-        wait_until("the mixer has drawn", || {
-            let (width, pixels) = (display.size(mixer)[0], display.screenshot(mixer));
-            let row = pixels.chunks(4).skip((label_row * width) as usize).zip(0..width);
-            let is_yellow = |pixel: &[u8]| pixel[0] < 180 && pixel[1] > 230 && pixel[2] > 230;
-            yellow = row.filter(|(pixel, _)| is_yellow(pixel)).map(|(_, x)| x).collect();
-            yellow.len() > 20
+        // Qtractor can lose a click while it is still laying the mixer out.
+        wait_until("Qtractor opens the editor", || {
+            if let Some(place) = plugin_in_mixer(session, mixer) {
+                display.point(mixer, place);
+                display.xdotool("click --repeat 2 --delay 60 1");
+                return within(Duration::from_secs(10), || display.search(EDITOR_TITLE).is_some());
+            }
+            false
         });
-        display.point(mixer, [yellow[yellow.len() / 2], plugin_row]);
-        display.xdotool("click --repeat 2 --delay 60 1");
     }
 
     fn save(session: &Session<Self>) {
