@@ -63,7 +63,10 @@ impl LenientJson {
 
 /// Takes comments, trailing and missing commas, and single quotes. The error is a line.
 fn syntax_tree(text: &str) -> Result<Option<ast::Value<'_>>, usize> {
-    jsonc_parser::parse_to_ast(text, &Default::default(), &Default::default())
+    // "0x1" is a mistyped 0.1, and not full volume.
+    let options =
+        jsonc_parser::ParseOptions { allow_hexadecimal_numbers: false, ..Default::default() };
+    jsonc_parser::parse_to_ast(text, &Default::default(), &options)
         .map(|parsed| parsed.value)
         .map_err(|error| error.line_display())
 }
@@ -85,8 +88,12 @@ fn with_null_on(line: usize, text: &str) -> Option<String> {
     let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
     let broken = lines.get_mut(line.checked_sub(1)?)?;
     let is_whole = broken.matches(['{', '[']).count() == broken.matches(['}', ']']).count();
-    let (key, _) = broken.split_once(':').filter(|_| is_whole)?;
-    *broken = match key.trim_start().starts_with('{') {
+    let (key, rest) = broken.split_once(':').filter(|_| is_whole)?;
+    let is_object = key.trim_start().starts_with('{');
+    if !is_object && rest.split(['{', '[']).next()?.contains(':') {
+        return None;
+    }
+    *broken = match is_object {
         true => "null,".to_owned(),
         false => format!("{key}: null,"),
     };

@@ -20,7 +20,8 @@ pub(super) struct Repaired {
 pub(super) fn repair(text: &str, last_good: Option<&Value>) -> Repaired {
     let mut parsed = LenientJson::parse(text);
     let mut json = parsed.value.take();
-    let mut repairer = Repairer::default();
+    let mut repairer =
+        Repairer { has_syntax_error: parsed.syntax_error.is_some(), ..Repairer::default() };
     match (json.is_object(), last_good) {
         (false, None) if text.trim().is_empty() => json = Document::default().to_json(),
         _ => repairer.document(&mut json, last_good),
@@ -41,6 +42,7 @@ struct Repairer {
     /// Where in the JSON it is at work.
     pointer: Vec<String>,
     findings: Vec<(Vec<String>, String)>,
+    has_syntax_error: bool,
     is_damaged: bool,
 }
 
@@ -90,7 +92,8 @@ impl Repairer {
         });
     }
 
-    /// An unknown key may be a known one misspelt, so what is missing beside it is kept.
+    /// An unknown key may be a known one misspelt, and broken syntax may swallow one. What is
+    /// missing then keeps its last good value.
     fn unknown_keys(
         &mut self,
         fields: &mut Map<String, Value>,
@@ -101,7 +104,8 @@ impl Repairer {
         for key in &unknown {
             self.within(key, |this| this.warn(Document::unknown_key_warning(key)));
         }
-        let good = last_good.and_then(Value::as_object).filter(|_| !unknown.is_empty());
+        let may_have_lost_keys = self.has_syntax_error || !unknown.is_empty();
+        let good = last_good.and_then(Value::as_object).filter(|_| may_have_lost_keys);
         for (key, value) in good.into_iter().flatten().filter(|(key, _)| is_known(key)) {
             fields.entry(key).or_insert_with(|| value.clone());
         }
