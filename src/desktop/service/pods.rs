@@ -72,7 +72,10 @@ pub fn speakers(channels: &[Position]) -> Vec<Speaker> {
 }
 
 fn value(pod: &Pod) -> Option<Value> {
-    Some(PodDeserializer::deserialize_any_from(pod.as_bytes()).ok()?.1)
+    // The deserialiser expects the padding, which a pod's own bytes leave out.
+    let mut bytes = pod.as_bytes().to_vec();
+    bytes.resize(bytes.len().next_multiple_of(8), 0);
+    Some(PodDeserializer::deserialize_any_from(&bytes).ok()?.1)
 }
 
 /// Whether a format is PCM, if it can be read. Every HDMI output offers PCM as an IEC958 codec too.
