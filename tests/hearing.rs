@@ -173,9 +173,12 @@ fn in_the_window_it_takes_the_mouse_and_three_keys() {
     hear_levels(&ears, |[left, right]| left == right && (left + 57.0).abs() < 1.0);
     display.click(window, GO_ON);
     hear_levels(&ears, |[left, right]| left > -60.0 && right == f32::NEG_INFINITY);
-    display.xdotool(&format!(
-        "windowfocus {window} key --delay 100 Left Right {}Right Down",
-        "Down ".repeat(96)
-    ));
+    display.xdotool(&format!("windowfocus {window}"));
+    // A second answer to one question is passed over, so each key waits for the next question.
+    for key in ["Left", "Right"].into_iter().chain(["Down"; 96]).chain(["Right", "Down"]) {
+        let asked = display.screenshot(window);
+        display.xdotool(&format!("key {key}"));
+        wait_until("the window goes on", || display.screenshot(window) != asked);
+    }
     wait_until("the result is kept", || server.run("evenkeel get bands") == "on\n");
 }

@@ -73,14 +73,18 @@ pub(super) fn read_zip(
     let rank = |index| {
         let entry = archive.by_index_raw(index).ok()?;
         let path = entry.name().ok()?.to_lowercase();
-        let file = path.rsplit('/').next()?;
-        let is_report = file.starts_with("bugreport") || file.starts_with("dumpstate-");
-        file.ends_with(".txt").then_some((is_report, entry.size(), index))
+        path.ends_with(".txt").then_some((is_report_name(&path), entry.size(), index))
     };
     let Some((_, size, index)) = (0..entries).filter_map(rank).max() else {
         return Err(ReadError::in_file(name, "this zip holds no bug report, which is a .txt file"));
     };
     read(name, archive.by_index(index).map_err(damaged)?, Some(size), progress)
+}
+
+/// Whether an entry of a zip has the name that Android gives a bug report.
+pub(crate) fn is_report_name(path: &str) -> bool {
+    let file = path.rsplit('/').next().unwrap_or(path).to_lowercase();
+    file.starts_with("bugreport") || file.starts_with("dumpstate-")
 }
 
 /// A car's volume groups come before the policy's curves, which such a car does not use.

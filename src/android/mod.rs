@@ -23,6 +23,8 @@ mod write;
 mod xml;
 
 #[cfg(feature = "app")]
+pub(crate) use bug_report::is_report_name;
+#[cfg(feature = "app")]
 pub(crate) use car::Car;
 pub(crate) use check::{MODEM_NOTE, complaints, is_call_curve};
 #[cfg(feature = "app")]

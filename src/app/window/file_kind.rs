@@ -6,6 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::android::is_report_name;
 use crate::support::decode::decode;
 
 /// Enough to get past an XML file's licence, and to the keys of a preset.
@@ -61,9 +62,9 @@ impl FileKind {
         let is_bug_report = || {
             let mut archive = zip::ZipArchive::new(File::open(path).ok()?).ok()?;
             Some((0..archive.len()).any(|index| {
-                archive.by_index_raw(index).is_ok_and(|entry| {
-                    String::from_utf8_lossy(entry.name_raw()).contains("bugreport")
-                })
+                archive
+                    .by_index_raw(index)
+                    .is_ok_and(|entry| is_report_name(&String::from_utf8_lossy(entry.name_raw())))
             }))
         };
         if is_bug_report() == Some(true) { Self::Curves } else { Self::Audiogram }
@@ -113,6 +114,15 @@ mod tests {
             (b"\xff\xfb\x90\x64\0\0\0\0\0\0\0\0Info", Sound),
         ] {
             assert_eq!(kind_of(bytes).unwrap(), kind, "{}", bytes.escape_ascii());
+        }
+        for (entry, kind) in [
+            ("bugreport-pixel.txt", Curves),
+            ("log/dumpstate-2026.txt", Curves),
+            ("apple_health_export/export.xml", Audiogram),
+        ] {
+            let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+            zip.start_file(entry, zip::write::SimpleFileOptions::default()).unwrap();
+            assert_eq!(kind_of(zip.finish().unwrap().get_ref()).unwrap(), kind, "{entry}");
         }
         assert!(format!("{:#}", kind_of(b"").unwrap_err()).ends_with("it is empty"));
         assert!(format!("{:#}", FileKind::of(root).unwrap_err()).ends_with("it is not a file"));
