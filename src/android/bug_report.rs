@@ -39,14 +39,14 @@ enum Inside {
 }
 
 /// Reports progress and enforces the limit, in the bytes of the file before they are decoded.
-struct Metered<'a, R> {
+struct ProgressReader<'a, R> {
     source: R,
     done: u64,
     total: Option<u64>,
     progress: Progress<'a>,
 }
 
-impl<R: Read> Read for Metered<'_, R> {
+impl<R: Read> Read for ProgressReader<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(buffer)?;
         let is_due = (self.done + count as u64) / PROGRESS_BYTES > self.done / PROGRESS_BYTES;
@@ -94,7 +94,7 @@ pub(super) fn read(
     total: Option<u64>,
     progress: Progress,
 ) -> Result<Import, ReadError> {
-    let metered = Metered { source, done: 0, total, progress };
+    let metered = ProgressReader { source, done: 0, total, progress };
     let text = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(metered);
     let mut lines = BufReader::with_capacity(LINE_BYTES as usize, text);
     let (mut policy, mut car) = (Section::default(), Section::default());

@@ -75,7 +75,7 @@ pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve
     Curve::new(points?).map_err(|error| ReadError::in_file(file, error))
 }
 
-/// Whether a line that does not start with an index is a row with a slip in it, and so no heading.
+/// Whether a line that does not start with an index is a row with a typo in it, and so no heading.
 fn ends_in_level(line: &str) -> bool {
     let Some((first, level)) = line.trim().split_once([',', ';', '\t', ' ']) else { return false };
     let level = level.trim_matches([',', ';', '\t', ' ', '"']);

@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::audio::{Audio, Backend, Route};
+use super::audio_state::AudioState;
 use super::desktop_link::DesktopLink;
 use super::instance_lock::InstanceLock;
-use super::live::Live;
-use super::status::{Board, Request};
+use super::status::{Request, UiStatus};
 use super::sync::SettingsSync;
 use super::test_sound::{Deck, TestSound};
 use crate::settings::Stored;
@@ -21,8 +21,8 @@ const TICK: Duration = Duration::from_millis(200);
 const STALLED: Duration = Duration::from_millis(1500);
 
 pub(super) struct Controller {
-    pub live: Arc<Live>,
-    pub board: Arc<Board>,
+    pub audio_state: Arc<AudioState>,
+    pub ui_status: Arc<UiStatus>,
     pub settings: SettingsSync,
     pub desktop: DesktopLink,
     pub instance_lock: InstanceLock,
@@ -35,7 +35,7 @@ impl Controller {
     pub fn run(mut self, requests: &Receiver<Request>, is_signalled: &AtomicBool) -> Result<()> {
         let (mut callbacks, mut last_callback) = (0, Instant::now());
         while !is_signalled.load(Relaxed) {
-            let now = self.live.timing.callbacks();
+            let now = self.audio_state.timing.callbacks();
             if now != callbacks {
                 if callbacks == 0 {
                     log(self.audio.describe());
@@ -47,7 +47,7 @@ impl Controller {
                 Ok(Request::Quit) => break,
                 Ok(request) => {
                     let outcome = self.serve(request);
-                    self.board.report(outcome);
+                    self.ui_status.report(outcome);
                 }
                 Err(_) => {}
             }
@@ -59,7 +59,7 @@ impl Controller {
     fn tick(&mut self, has_stopped: bool) {
         let mut desktop = self.desktop.look();
         let in_use = desktop.as_ref().and_then(|desktop| Some(desktop.in_use.as_ref()?.id.clone()));
-        self.board.report(self.settings.synchronise(&self.live, in_use.as_ref()));
+        self.ui_status.report(self.settings.synchronise(&self.audio_state, in_use.as_ref()));
         self.share_with_desktop();
         if let Some(desktop) = &mut desktop {
             desktop.has_own_settings =
@@ -72,8 +72,9 @@ impl Controller {
             }
             false => self.audio.describe(),
         };
-        self.instance_lock.answer_if_asked(|| format!("{audio}\n{}", self.live.timing.report()));
-        self.board.change(|status| {
+        self.instance_lock
+            .answer_if_asked(|| format!("{audio}\n{}", self.audio_state.timing.report()));
+        self.ui_status.change(|status| {
             (status.audio, status.is_sounding) = (audio, self.audio.is_real() && !has_stopped);
             (status.device, status.desktop) = (self.route.output.clone(), desktop);
             status.second_starts.extend(super::second_start::take());
@@ -84,21 +85,21 @@ impl Controller {
     /// The app's sound is processed once, and the listening test's not at all.
     fn share_with_desktop(&mut self) {
         let has_volume = self.settings.synced.desktop_has_volume();
-        self.live.downstream.set(self.desktop.is_processed(), has_volume);
-        let is_testing = self.live.trials.lock().playing != TestSound::Off;
-        self.board.report(self.desktop.set_listening_test(is_testing));
+        self.audio_state.downstream.set(self.desktop.is_processed(), has_volume);
+        let is_testing = self.audio_state.trials.lock().playing != TestSound::Off;
+        self.ui_status.report(self.desktop.set_listening_test(is_testing));
     }
 
     fn serve(&mut self, request: Request) -> Result<()> {
         match request {
             Request::ListDevices => {
                 let devices = self.audio.outputs();
-                self.board.change(|status| status.devices = devices);
+                self.ui_status.change(|status| status.devices = devices);
             }
             Request::PlayOn(output) => self.play_on(output)?,
             Request::AllSound(is_on) => {
                 let note = self.desktop.turn(is_on)?;
-                self.board.change(|status| status.problem = note);
+                self.ui_status.change(|status| status.problem = note);
             }
             Request::OwnSettings(output, true) => {
                 self.try_to_store(|stored| stored.give_own(&output))?
@@ -117,7 +118,7 @@ impl Controller {
 
     fn try_to_store(&mut self, change: impl FnOnce(&mut Stored) -> Result<()>) -> Result<()> {
         let in_use = self.desktop.output();
-        self.settings.change(&self.live, in_use.as_ref(), change)
+        self.settings.change(&self.audio_state, in_use.as_ref(), change)
     }
 
     fn store(&mut self, change: impl FnOnce(&mut Stored)) -> Result<()> {
@@ -129,25 +130,26 @@ impl Controller {
 
     /// If the new output does not open, the old one plays on.
     fn play_on(&mut self, output: Option<String>) -> Result<()> {
-        // One device may not open twice.
-        self.board.report(std::mem::replace(&mut self.audio, Audio::silent(&self.live)).close());
-        self.live.downstream.set(false, false);
+        // Some devices cannot be opened twice.
+        self.ui_status
+            .report(std::mem::replace(&mut self.audio, Audio::silent(&self.audio_state)).close());
+        self.audio_state.downstream.set(false, false);
         self.desktop.await_no_stream();
         let backend =
             if self.route.backend == Backend::None { Backend::System } else { self.route.backend };
         let route = Route { backend, output: output.clone(), ..self.route.clone() };
-        let outcome =
-            Audio::open(&route, &self.live).map(|audio| (self.audio, self.route) = (audio, route));
+        let outcome = Audio::open(&route, &self.audio_state)
+            .map(|audio| (self.audio, self.route) = (audio, route));
         if outcome.is_err() {
-            self.audio =
-                Audio::open(&self.route, &self.live).unwrap_or_else(|_| Audio::silent(&self.live));
+            self.audio = Audio::open(&self.route, &self.audio_state)
+                .unwrap_or_else(|_| Audio::silent(&self.audio_state));
         }
         self.desktop.await_stream(&self.audio);
         self.tick(false);
-        let mut deck = self.live.deck.lock();
+        let mut deck = self.audio_state.deck.lock();
         let (ticket, sound) = (deck.ticket(), deck.playing.clone());
         drop(deck);
-        self.board.report(Deck::play(&self.live.deck, ticket, sound));
+        self.ui_status.report(Deck::play(&self.audio_state.deck, ticket, sound));
         outcome?;
         self.store(|stored| stored.set_app_output(output.as_deref()))
     }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::audio::{Audio, Route};
+use super::audio_state::AudioState;
 use super::desktop_link::DesktopLink;
-use super::live::Live;
 use super::test_sound::{Deck, TestSound};
 use crate::hearing::procedure::Stimulus;
 use crate::settings::OutputId;
@@ -14,7 +14,7 @@ use crate::settings::OutputId;
 pub(crate) struct Earphones {
     /// The desktop's output that it plays on, or else the one in use.
     pub output: Option<OutputId>,
-    live: Arc<Live>,
+    audio_state: Arc<AudioState>,
     audio: Audio,
     /// Keeps the desktop's balance out of the test.
     _desktop: DesktopLink,
@@ -27,11 +27,11 @@ impl Earphones {
     pub unsafe fn open(route: &Route) -> Result<Self> {
         // SAFETY: as the caller promises.
         let mut desktop = unsafe { DesktopLink::start() };
-        let live = Arc::default();
-        let audio = Audio::open(route, &live)?;
+        let audio_state = Arc::default();
+        let audio = Audio::open(route, &audio_state)?;
         desktop.await_stream(&audio);
         desktop.set_listening_test(true)?;
-        Ok(Self { output: desktop.output(), audio, live, _desktop: desktop })
+        Ok(Self { output: desktop.output(), audio, audio_state, _desktop: desktop })
     }
 
     pub fn describe(&self) -> String {
@@ -39,7 +39,7 @@ impl Earphones {
     }
 
     pub fn play(&self, stimulus: Stimulus) -> Result<()> {
-        Deck::play_now(&self.live.trials, TestSound::Trial(stimulus))
+        Deck::play_now(&self.audio_state.trials, TestSound::Trial(stimulus))
     }
 
     pub fn close(self) -> Result<()> {

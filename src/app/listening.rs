@@ -2,7 +2,7 @@
 
 use egui::{Align, Button, Key, Layout, Modifiers, ProgressBar, RichText, Role, Ui, vec2};
 
-use super::live::Live;
+use super::audio_state::AudioState;
 use super::test_sound::{Deck, TestSound};
 use crate::editor::{Controls, theme, widgets};
 use crate::hearing::procedure::{Answer, Procedure, Stage};
@@ -21,16 +21,16 @@ pub(super) struct ListeningTest {
 }
 
 impl ListeningTest {
-    pub fn start(live: &Live, controls: &Controls) -> Self {
+    pub fn start(audio_state: &AudioState, controls: &Controls) -> Self {
         let procedure = Procedure::new(controls.values.bands_in_use(), fastrand::u64(..));
         // Neither of these can fail.
-        let _ = Deck::play_now(&live.deck, TestSound::Off);
-        let _ = Deck::play_now(&live.trials, TestSound::Trial(procedure.stimulus()));
+        let _ = Deck::play_now(&audio_state.deck, TestSound::Off);
+        let _ = Deck::play_now(&audio_state.trials, TestSound::Trial(procedure.stimulus()));
         Self { procedure, is_question_new: true }
     }
 
     /// Returns whether it goes on.
-    pub fn show(&mut self, ui: &mut Ui, live: &Live, controls: &mut Controls) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, audio_state: &AudioState, controls: &mut Controls) -> bool {
         let (ui, prompt) = (&mut theme::card(ui, ui.max_rect()), words::prompt(&self.procedure));
         // A key that is held down answers once.
         let pressed = |ui: &Ui, wanted| {
@@ -111,7 +111,7 @@ impl ListeningTest {
         self.is_question_new = true;
         let goes_on = !stop && self.procedure.stage() != Stage::Kept;
         let _ = Deck::play_now(
-            &live.trials,
+            &audio_state.trials,
             if goes_on { TestSound::Trial(self.procedure.stimulus()) } else { TestSound::Off },
         );
         ui.ctx().request_repaint();

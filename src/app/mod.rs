@@ -1,12 +1,12 @@
 //! The standalone app: a window, a device, and the sounds that it plays.
 
 pub(crate) mod audio;
+mod audio_state;
 mod controller;
 mod desktop_link;
 mod earphones;
 pub(crate) mod instance_lock;
 mod listening;
-mod live;
 mod loop_player;
 mod noise;
 mod phone;
@@ -24,11 +24,11 @@ use std::sync::mpsc::channel;
 use anyhow::{Result, anyhow, ensure};
 
 use self::audio::{Audio, Backend, Route};
+use self::audio_state::AudioState;
 use self::controller::Controller;
 use self::desktop_link::DesktopLink;
 pub(crate) use self::earphones::Earphones;
-use self::live::Live;
-use self::status::{Board, Request};
+use self::status::{Request, UiStatus};
 use self::sync::SettingsSync;
 use self::test_sound::Deck;
 pub(crate) use self::test_sound::TestSound;
@@ -51,23 +51,23 @@ pub(crate) fn run(
     // SAFETY: the command has started no thread.
     let mut desktop = unsafe { DesktopLink::start() };
     let is_signalled = crate::support::interrupt::catch()?;
-    let (live, board) = (Arc::new(Live::default()), Arc::new(Board::default()));
+    let (audio_state, ui_status) = (Arc::new(AudioState::default()), Arc::new(UiStatus::default()));
     // Whose settings apply is known only once the device is open, so until then it is muted.
-    live.send(Edit::Set(Id::Mute, 1.0));
+    audio_state.send(Edit::Set(Id::Mute, 1.0));
     let mut settings_file = SettingsFile::of_user()?;
     let stored = settings_file.read()?;
-    let audio = open_audio(&mut route, stored.app_output(), has_window, &live, &board)?;
+    let audio = open_audio(&mut route, stored.app_output(), has_window, &audio_state, &ui_status)?;
     desktop.await_stream(&audio);
-    live.downstream.set(desktop.is_processed(), stored.desktop_has_volume());
-    let settings = SettingsSync::start(settings_file, &live, desktop.output(), change)?;
-    Deck::play_now(&live.deck, sound)?;
+    audio_state.downstream.set(desktop.is_processed(), stored.desktop_has_volume());
+    let settings = SettingsSync::start(settings_file, &audio_state, desktop.output(), change)?;
+    Deck::play_now(&audio_state.deck, sound)?;
 
     let is_first_run = !second_start::has_had_window();
     let options = window::Options { file, zoom: settings.synced.app_zoom(), is_first_run };
     let (is_sounding, (to_controller, requests)) = (audio.is_real(), channel());
     let controller = Controller {
-        live: live.clone(),
-        board: board.clone(),
+        audio_state: audio_state.clone(),
+        ui_status: ui_status.clone(),
         settings,
         desktop,
         instance_lock,
@@ -75,18 +75,20 @@ pub(crate) fn run(
         audio,
     };
     let control = {
-        let board = board.clone();
+        let ui_status = ui_status.clone();
         move || {
             let outcome = controller.run(&requests, &is_signalled);
-            board.change(|status| status.is_ending = true);
+            ui_status.change(|status| status.is_ending = true);
             outcome
         }
     };
     let controller = std::thread::spawn(control);
-    if has_window && let Err(error) = window::show(&live, &board, to_controller.clone(), options) {
+    if has_window
+        && let Err(error) = window::show(&audio_state, &ui_status, to_controller.clone(), options)
+    {
         log(format_args!("{error:#}"));
     }
-    let has_shown = board.window.get().is_some();
+    let has_shown = ui_status.window.get().is_some();
     let is_useless = has_window && !has_shown && !is_sounding;
     if has_shown || is_useless {
         let _ = to_controller.send(Request::Quit);
@@ -106,17 +108,17 @@ fn open_audio(
     route: &mut Route,
     last_output: Option<&str>,
     has_window: bool,
-    live: &Arc<Live>,
-    board: &Board,
+    audio_state: &Arc<AudioState>,
+    ui_status: &UiStatus,
 ) -> Result<Audio> {
     if let (Some(output), None) = (last_output, &route.output) {
         let as_last_time = Route { output: Some(output.to_owned()), ..route.clone() };
-        match Audio::open(&as_last_time, live) {
+        match Audio::open(&as_last_time, audio_state) {
             Ok(audio) => {
                 *route = as_last_time;
                 return Ok(audio);
             }
-            Err(_) => board.report(Err(anyhow!(
+            Err(_) => ui_status.report(Err(anyhow!(
                 "\"{output}\" cannot be opened, so the app plays on the default output"
             ))),
         }
@@ -125,6 +127,6 @@ fn open_audio(
         && route.backend == Backend::Auto
         && route.input.is_none()
         && route.output.is_none();
-    Audio::open(route, live)
-        .or_else(|error| if may_be_silent { Ok(Audio::silent(live)) } else { Err(error) })
+    Audio::open(route, audio_state)
+        .or_else(|error| if may_be_silent { Ok(Audio::silent(audio_state)) } else { Err(error) })
 }

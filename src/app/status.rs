@@ -47,13 +47,13 @@ pub(super) enum Request {
 }
 
 #[derive(Default)]
-pub(super) struct Board {
+pub(super) struct UiStatus {
     status: Mutex<Status>,
     /// Set once the window is open.
     pub window: OnceLock<egui::Context>,
 }
 
-impl Board {
+impl UiStatus {
     pub fn read(&self) -> Status {
         self.status.lock().clone()
     }

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
 
-use super::live::Live;
+use super::audio_state::AudioState;
 use crate::editor::Host;
 use crate::params::{Id, PARAMS};
 use crate::settings::{OutputId, SettingsFile, Stored};
@@ -22,7 +22,7 @@ impl SettingsSync {
     /// Makes a change to the settings in force on an output, and gives them to the app.
     pub fn start(
         mut file: SettingsFile,
-        live: &Live,
+        audio_state: &AudioState,
         output: Option<OutputId>,
         change: impl FnOnce(&mut Document) -> Result<()>,
     ) -> Result<Self> {
@@ -32,34 +32,41 @@ impl SettingsSync {
         )?;
         let sound = synced.in_force(output.as_ref());
         let values = sound.values();
-        live.shared.load(sound.clone());
+        audio_state.shared.load(sound.clone());
         // Mute goes last, since the device is open already.
         for param in PARAMS.iter().filter(|param| param.id != Id::Mute).chain([Id::Mute.param()]) {
-            live.values[param.id as usize].store(values[param.id], Relaxed);
+            audio_state.values[param.id as usize].store(values[param.id], Relaxed);
         }
-        synced.common.window().inspect(|&size| live.shared.set_window(size));
+        synced.common.window().inspect(|&size| audio_state.shared.set_window(size));
         Ok(Self { file, synced, output })
     }
 
     /// Does nothing unless the app, the file or the output in use has changed.
-    pub fn synchronise(&mut self, live: &Live, output: Option<&OutputId>) -> Result<()> {
+    pub fn synchronise(
+        &mut self,
+        audio_state: &AudioState,
+        output: Option<&OutputId>,
+    ) -> Result<()> {
         let sound = self.synced.in_force(self.output.as_ref());
-        let is_unchanged = live.values() == sound.values()
-            && live.shared.curves() == sound.curves()
-            && live.shared.window().is_none_or(|size| Some(size) == self.synced.common.window())
+        let is_unchanged = audio_state.values() == sound.values()
+            && audio_state.shared.curves() == sound.curves()
+            && audio_state
+                .shared
+                .window()
+                .is_none_or(|size| Some(size) == self.synced.common.window())
             && output == self.output.as_ref()
             && !self.file.has_changed();
-        if is_unchanged { Ok(()) } else { self.change(live, output, |_| Ok(())) }
+        if is_unchanged { Ok(()) } else { self.change(audio_state, output, |_| Ok(())) }
     }
 
     /// What was changed in the app goes to the file, then `more`, and all else comes from it.
     pub fn change(
         &mut self,
-        live: &Live,
+        audio_state: &AudioState,
         output: Option<&OutputId>,
         more: impl FnOnce(&mut Stored) -> Result<()>,
     ) -> Result<()> {
-        let (values, curves) = (live.values(), live.shared.curves());
+        let (values, curves) = (audio_state.values(), audio_state.shared.curves());
         let before = self.synced.in_force(self.output.as_ref());
         let synced_values = before.values();
         let change = |stored: &mut Stored| {
@@ -71,7 +78,7 @@ impl SettingsSync {
             if curves != before.curves() {
                 sound.set_curves(curves.clone());
             }
-            live.shared.window().inspect(|&size| stored.common.set_window(size));
+            audio_state.shared.window().inspect(|&size| stored.common.set_window(size));
             more(stored)
         };
         self.synced = self.file.update_if_changed(change, update_static_sink)?;
@@ -80,19 +87,19 @@ impl SettingsSync {
         // An edit that was made in the meantime stays, for the next round.
         let sound = self.synced.in_force(output);
         let merged = sound.values();
-        let new_curves =
-            Some(sound.curves()).filter(|new| *new != curves && live.shared.curves() == curves);
+        let new_curves = Some(sound.curves())
+            .filter(|new| *new != curves && audio_state.shared.curves() == curves);
         if merged == values && new_curves.is_none() {
             return Ok(());
         }
         // The values are stored one by one, and a mixture of old and new can be louder than either.
         let is_new = |id| merged[id] != values[id];
         let overrides = PARAMS.each_ref().map(|param| is_new(param.id).then(|| merged[param.id]));
-        live.shared.apply(new_curves, overrides);
-        for (param, value) in PARAMS.iter().zip(&live.values) {
+        audio_state.shared.apply(new_curves, overrides);
+        for (param, value) in PARAMS.iter().zip(&audio_state.values) {
             let _ = value.compare_exchange(values[param.id], merged[param.id], Relaxed, Relaxed);
         }
-        live.shared.apply(None, Default::default());
+        audio_state.shared.apply(None, Default::default());
         Ok(())
     }
 }
@@ -100,7 +107,7 @@ impl SettingsSync {
 fn update_static_sink(_settings: &Stored) -> Result<()> {
     #[cfg(target_os = "linux")]
     if crate::desktop::static_sink::is_installed() {
-        crate::desktop::static_sink::follow(&_settings.common)?;
+        crate::desktop::static_sink::update_sink(&_settings.common)?;
     }
     Ok(())
 }

@@ -70,7 +70,7 @@ impl TestSound {
     }
 }
 
-/// The end from which sounds are changed, and where old ones are freed.
+/// The control side of a [`Player`]. It loads sounds and frees old ones, off the audio thread.
 #[derive(Default)]
 pub(super) struct Deck {
     pub playing: TestSound,

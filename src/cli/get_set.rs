@@ -58,7 +58,7 @@ fn param(typed: &str, others: &str) -> Result<&'static Param> {
         .with_context(|| format!("there is no setting \"{typed}\": there are {keys}, {others}"))
 }
 
-/// A value as `set` takes it back.
+/// A value in the form that `set` accepts.
 fn spelt(settings: &Document, param: &Param) -> String {
     let (values, curves) = (settings.values(), settings.curves());
     match (param.id, param.spell(values[param.id])) {
@@ -115,7 +115,7 @@ pub(super) fn update(
     change: impl FnOnce(&mut Stored) -> Result<()>,
 ) -> Result<()> {
     #[cfg(target_os = "linux")]
-    let afterwards = |stored: &Stored| super::pipewire::follow(&stored.common);
+    let afterwards = |stored: &Stored| super::pipewire::update_sink(&stored.common);
     #[cfg(not(target_os = "linux"))]
     let afterwards = |_: &Stored| Ok(());
     file.update(change, afterwards).map(drop)
@@ -191,7 +191,7 @@ impl Set {
     }
 }
 
-/// Among the steps that are set, so that the level never jumps.
+/// Moves within the step count that is in use, so that the level never jumps.
 fn move_step(settings: &mut Document, amount: &str, sign: f32) -> Result<()> {
     let amount: u32 =
         amount.trim().parse().ok().context("a step changes by a whole number, as in 1+ or 1-")?;

@@ -39,7 +39,7 @@ pub(crate) fn on() -> Result<TurnedOn> {
             Starter::Autostart => start_in_background()?,
         }
     }
-    let is_ready = comes_true(|| {
+    let is_ready = poll_until(|| {
         outputs = program::list().unwrap_or_default();
         let mut with_ports = outputs.0.iter().filter(|listed| !listed.channels.is_empty());
         program::is_running() && with_ports.all(|listed| listed.method.is_some())
@@ -74,7 +74,7 @@ pub(crate) fn off() -> Result<bool> {
 
 fn stop() -> Result<()> {
     let mut is_told = false;
-    let has_ended = comes_true(|| {
+    let has_ended = poll_until(|| {
         let is_running = program::is_running();
         if is_running && !is_told {
             is_told = program::process().is_some_and(|id| kill_process(id, Signal::TERM).is_ok());
@@ -91,7 +91,7 @@ pub(crate) fn run_in_foreground() -> Result<()> {
     Err(program::command()?.exec()).context("the service cannot be started")
 }
 
-fn comes_true(mut is_true: impl FnMut() -> bool) -> bool {
+fn poll_until(mut is_true: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
     while !is_true() {
         if start.elapsed() > TIMEOUT {

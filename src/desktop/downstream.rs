@@ -23,7 +23,7 @@ impl Downstream {
         match id {
             Id::FixedVolume if self.applies_step.load(Relaxed) => 1.0,
             Id::Bypass | Id::RampMs | Id::RampShape => value,
-            _ if Values::moves_level(id) || !self.applies_settings.load(Relaxed) => value,
+            _ if Values::affects_level(id) || !self.applies_settings.load(Relaxed) => value,
             _ => id.param().default,
         }
     }

@@ -33,12 +33,12 @@ pub fn retune(processor: &mut Processor, sample_rate: f64) {
 }
 
 /// The stored settings, as last read.
-pub struct Sounds {
+pub struct UserSettings {
     file: SettingsFile,
     stored: Stored,
 }
 
-impl Sounds {
+impl UserSettings {
     /// Reads the user's.
     pub fn of_user() -> Result<Self> {
         let mut file = SettingsFile::of_user()?;
@@ -53,7 +53,7 @@ impl Sounds {
             .collect()
     }
 
-    /// What cannot be read changes nothing.
+    /// If the file cannot be read, that is logged and the last settings stay.
     pub fn read_again(&mut self) {
         match self.file.read() {
             Ok(stored) => self.stored = stored,
@@ -61,8 +61,8 @@ impl Sounds {
         }
     }
 
-    /// The quietest of what these outputs play, and whose that is. Each comes with whether its
-    /// route is still to be told, and may then turn out to be any output of its node.
+    /// The quietest of these outputs' sounds, and the output that it belongs to. An output's flag
+    /// says that PipeWire has not reported its route yet, so every route of its node counts.
     pub fn quietest(&self, outputs: &[(OutputId, bool)]) -> Option<(OutputId, Sound)> {
         let own = || self.stored.outputs().map(|own| &own.id);
         let candidates = outputs.iter().flat_map(|(output, lacks_route)| {
@@ -99,9 +99,9 @@ mod tests {
         let mut stored = Stored::default();
         stored.give_own(&jack).unwrap();
         stored.in_force_mut(Some(&jack.id)).set_value(Id::MasterVolume, 0.1);
-        let sounds = Sounds { file: SettingsFile::of_user().unwrap(), stored };
+        let user_settings = UserSettings { file: SettingsFile::of_user().unwrap(), stored };
         let master = |lacks_route| {
-            sounds.quietest(&[(id(None), lacks_route)]).unwrap().1.settings().master.0
+            user_settings.quietest(&[(id(None), lacks_route)]).unwrap().1.settings().master.0
         };
         assert_eq!([true, false].map(master), [0.1, 1.0]);
     }

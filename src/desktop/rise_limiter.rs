@@ -16,7 +16,8 @@ const DB_A_SECOND: f32 = 15.0;
 const LOWEST_DB: f32 = -60.0;
 /// PipeWire answers each step with a change, which must not bring on the next step at once.
 const SHORTEST_STEP: Duration = Duration::from_millis(20);
-/// For this long after the jack has switched, the last output's level is not ramped away from.
+/// For this long after the route has switched, as when headphones are plugged in, ramps take only
+/// [`SWITCH_RAMP_MS`], so that the new output does not start at the old one's level.
 const AFTER_SWITCH: Duration = Duration::from_millis(200);
 const SWITCH_RAMP_MS: f32 = 2.0;
 

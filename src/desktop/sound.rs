@@ -5,8 +5,8 @@ use crate::params::{Id, Values};
 use crate::state::Document;
 use crate::volume::{Decibels, Gain};
 
-/// The whole level is in the master volume, since only control ports reach a plugin in PipeWire,
-/// and a custom curve is none.
+/// One output's parameter values. The volume step's gain is folded into the master volume, since
+/// PipeWire can set only a plugin's control ports, and those cannot carry a custom curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sound {
     pub(super) values: Values,

@@ -114,8 +114,9 @@ pub(crate) fn remove() -> Result<Option<PathBuf>> {
     Ok(Some(path))
 }
 
-/// Brings the installed file and the running sink up to date. Gives whether a sink is running.
-pub(crate) fn follow(settings: &Document) -> Result<bool> {
+/// Brings the installed file and the running sink up to date. Returns whether the sink was reached.
+/// While the service runs, an installed sink counts as reached.
+pub(crate) fn update_sink(settings: &Document) -> Result<bool> {
     if is_installed() {
         install(settings)?;
     }

@@ -69,8 +69,8 @@ impl Processor {
         }
     }
 
-    /// Ramps to new settings. A channel whose target stays the same keeps its course, so this
-    /// may be called on every frame. Before the first frame, the settings apply at once.
+    /// Ramps to new settings. A channel whose target stays the same does not restart its ramp, so
+    /// this may be called on every frame. Before the first frame, the settings apply at once.
     #[inline]
     pub fn set(&mut self, settings: &Settings) {
         // Frame counts up to here are exact in single precision.

@@ -5,7 +5,7 @@
 
 use super::easing::Easing;
 
-/// The way that a gain takes to its target.
+/// The shape of a gain's ramp to its target.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RampShape {
@@ -23,11 +23,11 @@ pub(super) struct Timing {
     pub shape: RampShape,
 }
 
-/// How a ramp takes a target.
+/// Whether a new target is jumped to or ramped to.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Transition {
     Jump,
-    /// A ramp whose target stays the same keeps its course, unless the duration has changed.
+    /// A ramp whose target stays the same is not restarted, unless the duration has changed.
     Ramp {
         timing: Timing,
         duration_changed: bool,

@@ -38,7 +38,7 @@ pub struct Settings {
     pub invert: [bool; 2],
     /// From −20 to 20 ms, in whole frames. Positive delays the right outputs, and negative the left.
     pub delay_ms: f32,
-    /// The way that each change takes.
+    /// The shape of each change's ramp.
     pub ramp_shape: RampShape,
     /// Balance by frequency: how much louder the right is than the left at 250 Hz and at each octave
     /// up to 8 kHz, from −20 to 20 dB.

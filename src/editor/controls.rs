@@ -16,8 +16,9 @@ use crate::state::Curves;
 /// again, since automation may have overruled the edits.
 const OVERRIDE_SECONDS: f64 = 1.0;
 
-/// A VST3 host can tell of a value before it has played it, so the editor looks again after this.
-const SECOND_LOOK: Duration = Duration::from_millis(250);
+/// A VST3 host can announce a value before it has played it, so the editor reads the values again
+/// after this long.
+const RECHECK_DELAY: Duration = Duration::from_millis(250);
 
 pub(crate) struct Notice {
     pub text: String,
@@ -45,8 +46,8 @@ pub(crate) struct Controls {
     /// It asks for a repaint when the host changes something.
     listener: Option<Arc<ChangeListener>>,
     was_woken: Arc<AtomicBool>,
-    /// When to take the second look, on egui's clock.
-    second_look: f64,
+    /// When [`RECHECK_DELAY`] is over, on egui's clock.
+    recheck_at: f64,
     /// Widgets that were drawn earlier in this frame show something out of date.
     stale: bool,
 }
@@ -66,7 +67,7 @@ impl Controls {
             overrides_end: None,
             listener: None,
             was_woken: Arc::default(),
-            second_look: 0.0,
+            recheck_at: 0.0,
             stale: false,
         }
     }
@@ -81,9 +82,9 @@ impl Controls {
             self.host.shared().add_editor(&listener);
             listener
         });
-        let hosts = self.host.values();
+        let host_values = self.host.values();
         for id in PARAMS.iter().map(|param| param.id).filter(|&id| !self.held[id as usize]) {
-            self.values.set(id, hosts[id]);
+            self.values.set(id, host_values[id]);
         }
         if !self.has_new_curves {
             self.curves = self.host.shared().curves();
@@ -104,10 +105,10 @@ impl Controls {
             _ => self.end_overrides(),
         }
         if self.was_woken.swap(false, Ordering::Relaxed) {
-            self.second_look = now + SECOND_LOOK.as_secs_f64();
+            self.recheck_at = now + RECHECK_DELAY.as_secs_f64();
         }
-        if now < self.second_look {
-            context.request_repaint_after(Duration::from_secs_f64(self.second_look - now));
+        if now < self.recheck_at {
+            context.request_repaint_after(Duration::from_secs_f64(self.recheck_at - now));
         }
         if !context.input(|input| input.pointer.primary_down()) {
             self.release();
@@ -124,6 +125,7 @@ impl Controls {
         }
     }
 
+    /// Opens a gesture if need be. The host gets the value in [`Self::end_frame`].
     pub fn set(&mut self, id: Id, value: f32) {
         if let Some(value) = id.param().accept(value).filter(|&value| value != self.values[id]) {
             self.hold(id);

@@ -11,7 +11,7 @@ pub(crate) enum Edit {
     End(Id),
     /// The stored curves have changed.
     Curves,
-    /// So has the stored size of the window.
+    /// The stored size of the window has changed.
     WindowSize,
 }
 
@@ -19,10 +19,11 @@ pub(crate) enum Edit {
 /// the value that it has. It is the least likely one to be under automation.
 pub(crate) const STAND_IN_EDIT: Id = Id::CurveExponent;
 
-/// It is called from the window's thread, which is not the host's on X11.
+/// The plugin host or the app, as the editor sees it. It is called from the window's thread, which
+/// is not the host's on X11.
 pub(crate) trait Host: Send + Sync + 'static {
     fn shared(&self) -> &Shared;
-    /// They include every edit that has been sent, whether or not audio is running.
+    /// The parameters, with every edit that has been sent, whether or not audio is running.
     fn values(&self) -> Values;
     fn send(&self, edit: Edit);
 

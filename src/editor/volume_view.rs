@@ -35,7 +35,7 @@ fn steps(ui: &mut Ui, controls: &mut Controls) {
                 scale,
             };
             field.labelled(ui, controls, &step.to_string(), |text, _| {
-                // Clamping "55", a slip for 5, would give full volume.
+                // Clamping "55", a typo for 5, would give full volume.
                 let step = number(text)?.round() as f32;
                 (step <= steps.max().0.into()).then(|| scale.value(step))
             });

@@ -10,13 +10,13 @@ use crate::volume::Resolved;
 /// far louder than either end. So edits that belong together also travel with the curves.
 pub(crate) type Overrides = [Option<f32>; COUNT];
 
-pub(super) struct Bank {
+pub(super) struct CurveBank {
     /// What plays for every pair of `stream` and `device` choices.
     curves: [[Resolved; DEVICE_CHOICES.len()]; STREAM_CHOICES.len()],
     pub overrides: Overrides,
 }
 
-impl Bank {
+impl CurveBank {
     pub fn new(curves: &Curves, overrides: Overrides) -> Self {
         let curves = std::array::from_fn(|stream| {
             std::array::from_fn(|device| {

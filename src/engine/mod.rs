@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub(crate) use bank::Overrides;
 pub(crate) use shared::{ChangeListener, Shared};
 
-use self::bank::Bank;
+use self::bank::CurveBank;
 use crate::analysis::{Source, Tap};
 use crate::dsp::{Layout, Processor};
 use crate::params::{COUNT, Id, Level, PARAMS, Values};
@@ -25,7 +25,7 @@ pub(crate) struct Engine {
     values: Values,
     level: Level,
     stream_gain: Gain,
-    bank: triple_buffer::Output<Arc<Bank>>,
+    bank: triple_buffer::Output<Arc<CurveBank>>,
     tap: Tap,
 }
 
@@ -67,7 +67,7 @@ impl Engine {
         let is_new_bank = self.bank.update();
         let bank = self.bank.output_buffer();
         if is_new_bank {
-            // It may bring overrides or end them, so every value is taken again.
+            // A new bank may bring overrides or end them, so every value is read again.
             changed = u32::MAX >> (u32::BITS as usize - COUNT);
         }
         let mut level_changed = false;
@@ -77,8 +77,9 @@ impl Engine {
             let (id, host_value) = (PARAMS[index].id, read(index));
             self.host_bits[index] = host_value.to_bits();
             let value = convert(id, host_value);
+            // An override lasts only until the host next changes that parameter.
             self.values.set(id, bank.overrides[index].filter(|_| is_new_bank).unwrap_or(value));
-            level_changed |= Values::moves_level(id);
+            level_changed |= Values::affects_level(id);
         }
         if level_changed {
             self.level = self.values.level(bank.playing(&self.values));

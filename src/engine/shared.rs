@@ -4,7 +4,7 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use super::bank::{Bank, Overrides};
+use super::bank::{CurveBank, Overrides};
 use crate::analysis::{self, Listener, Tap};
 use crate::dsp::Layout;
 use crate::state::{Curves, Document};
@@ -17,7 +17,7 @@ pub(crate) type ChangeListener = dyn Fn() + Send + Sync;
 #[derive(Default)]
 pub(crate) struct Shared {
     inner: Mutex<Inner>,
-    /// The far end of the engine's tap, once there is an engine.
+    /// The analyser's end of the engine's tap, once there is an engine.
     pub listener: Mutex<Option<Listener>>,
     editors: Mutex<Vec<Weak<ChangeListener>>>,
 }
@@ -26,7 +26,7 @@ pub(crate) struct Shared {
 struct Inner {
     document: Document,
     overrides: Overrides,
-    bank: Option<triple_buffer::Input<Arc<Bank>>>,
+    bank: Option<triple_buffer::Input<Arc<CurveBank>>>,
     /// With the sample rate.
     layout: Option<(Layout, f64)>,
 }
@@ -36,11 +36,11 @@ impl Shared {
         &self,
         layout: Layout,
         sample_rate: f64,
-    ) -> (triple_buffer::Output<Arc<Bank>>, Tap) {
+    ) -> (triple_buffer::Output<Arc<CurveBank>>, Tap) {
         let (tap, listener) = analysis::tap(layout, sample_rate);
         *self.listener.lock() = Some(listener);
         let mut inner = self.inner.lock();
-        let bank = Bank::new(&inner.document.curves(), Overrides::default());
+        let bank = CurveBank::new(&inner.document.curves(), Overrides::default());
         let (input, output) = triple_buffer::triple_buffer(&Arc::new(bank));
         inner.bank = Some(input);
         inner.layout = Some((layout, sample_rate));
@@ -55,7 +55,7 @@ impl Shared {
         change(&mut inner);
         let Inner { document, overrides, bank, .. } = &mut *inner;
         if let Some(bank) = bank {
-            bank.write(Arc::new(Bank::new(&document.curves(), *overrides)));
+            bank.write(Arc::new(CurveBank::new(&document.curves(), *overrides)));
         }
         drop(inner);
         self.wake_editor();
@@ -68,7 +68,7 @@ impl Shared {
         editors.push(Arc::downgrade(listener));
     }
 
-    /// An editor sleeps, so whoever changes a value behind its back calls this.
+    /// An editor repaints only on demand, so any change that it did not make must call this.
     pub fn wake_editor(&self) {
         self.editors.lock().iter().filter_map(Weak::upgrade).for_each(|wake| wake());
     }

@@ -6,7 +6,7 @@ pub(crate) mod impulse_response;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::support::files::Draft;
+use crate::support::files::AtomicFile;
 
 pub(crate) const DEFAULT_RATE: u32 = 48_000;
 /// The sample rates that sound devices usually run at.
@@ -17,7 +17,7 @@ fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<(), String> {
     let failed =
         |path: &Path, cause: io::Error| format!("{} cannot be written: {cause}", path.display());
     let draft = |path: &Path, bytes: &[u8]| {
-        let mut draft = Draft::new(path)?;
+        let mut draft = AtomicFile::new(path)?;
         draft.file().write_all(bytes)?;
         draft.file().sync_all()?;
         Ok(draft)

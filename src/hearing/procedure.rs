@@ -95,7 +95,7 @@ impl Track {
 }
 
 /// The level that best explains all answers of both tracks. Unlike a mean of the last levels, it
-/// is not thrown by a slip.
+/// is not thrown by one wrong key press.
 fn likeliest(tracks: &[Track; 2]) -> f32 {
     const SLIP: f32 = 0.03;
     let chance = |centre: f32, &(level, way): &(f32, f32)| {

@@ -1,8 +1,9 @@
 //! Keeps the copies of a plugin on the same curves.
 //!
 //! A host may run one copy for each channel, and instance-access gives an editor only the first. But
-//! what the editor writes to a port reaches them all. So it greets them with its number, which is all
-//! that their audio threads have to keep, and its own thread then hands them the curves.
+//! what the editor writes to a port reaches them all. So it writes its id to their atom input, as a
+//! [`Greeting`]. Their audio threads only store that id, and the host's UI thread then gives the
+//! curves to every instance that has it.
 
 use std::ffi::c_void;
 use std::ptr;
@@ -21,7 +22,7 @@ use crate::engine::Shared;
 static INSTANCES: Mutex<Vec<(Weak<Shared>, Weak<AtomicU32>)>> = Mutex::new(Vec::new());
 
 /// Call once an instance has gone.
-pub(super) fn forget_the_dead() {
+pub(super) fn prune_instances() {
     let mut instances = INSTANCES.lock();
     instances.retain(|(_, editor)| editor.strong_count() > 0);
     instances.shrink_to_fit();
@@ -96,7 +97,7 @@ impl Outbox {
     }
 
     /// Gives the first copy's curves and overrides to all that have been greeted.
-    pub fn hand_on(&self, first: &Shared) {
+    pub fn sync_copies(&self, first: &Shared) {
         let (curves, overrides) = (first.curves(), first.overrides());
         for (copy, editor) in INSTANCES.lock().iter() {
             let is_greeted =

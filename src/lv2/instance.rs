@@ -125,7 +125,8 @@ impl AudioSide {
         }
     }
 
-    /// It also forgets the last valid values, which stand in for NaN.
+    /// Resets the engine, and its parameters too: a NaN on a port then means the default, and not
+    /// a value from before the activation.
     pub fn activate(&mut self) {
         self.engine
             .update_params(|index| *default_value(PARAMS[index].id), converter(&self.values));

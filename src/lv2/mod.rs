@@ -93,7 +93,7 @@ unsafe extern "C" fn run<const INPUTS: usize, const OUTPUTS: usize>(
 unsafe extern "C" fn cleanup(handle: LV2_Handle) {
     // SAFETY: the handle came from `instantiate`, and the host does not use it again.
     guarded((), || drop(unsafe { Box::from_raw(handle.cast::<Instance>()) }));
-    copies::forget_the_dead();
+    copies::prune_instances();
 }
 
 unsafe extern "C" fn extension_data(uri: *const c_char) -> *const c_void {

@@ -41,7 +41,7 @@ extern "C" fn lv2ui_descriptor(index: u32) -> *const LV2UI_Descriptor {
     if index == 0 { &DESCRIPTOR.0 } else { ptr::null() }
 }
 
-/// The host may call back into this from within a write, so it is only ever shared.
+/// The host may call back into this from within a port write, so it is never borrowed mutably.
 struct Ui {
     window: Window,
     link: Link,
@@ -64,7 +64,7 @@ impl Link {
     /// This is the host's UI thread.
     unsafe fn flush(&self) {
         let edits = self.host.take_edits();
-        self.copies.iter().for_each(|copies| copies.hand_on(self.host.shared()));
+        self.copies.iter().for_each(|copies| copies.sync_copies(self.host.shared()));
         // SAFETY: as the caller promises.
         unsafe {
             if !self.has_greeted.replace(true) {
@@ -196,7 +196,7 @@ unsafe extern "C" fn port_event(
     {
         // SAFETY: format 0 is one float.
         let value = unsafe { buffer.cast::<f32>().read_unaligned() };
-        link.host.hear(id, ports::translate(id, value));
+        link.host.update_value(id, ports::translate(id, value));
     }
 }
 

@@ -23,8 +23,8 @@ impl QueueingHost {
         Self { shared, edited, values: instance.values().into(), edits: Mutex::default() }
     }
 
-    /// A port's value, from the host.
-    pub fn hear(&self, id: Id, value: f32) {
+    /// Stores a value from the host's `port_event` or from the editor, and repaints if it is new.
+    pub fn update_value(&self, id: Id, value: f32) {
         let before = self.values();
         self.values.lock().set(id, value);
         // Some hosts send every port again and again.
@@ -51,7 +51,7 @@ impl Host for QueueingHost {
         match edit {
             Edit::Curves | Edit::WindowSize => self.edited.store(true, Ordering::Relaxed),
             // A host need not send back what a UI wrote.
-            Edit::Set(id, value) => self.hear(id, value),
+            Edit::Set(id, value) => self.update_value(id, value),
             _ => {}
         }
         self.edits.lock().push(edit);

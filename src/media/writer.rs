@@ -11,7 +11,7 @@ use super::input::{as_file, is_standard_stream};
 use super::pcm::Encoding;
 use super::tags::Tags;
 use super::wav::{self, WavWriter};
-use crate::support::files::Draft;
+use crate::support::files::AtomicFile;
 
 /// Endings that promise what is not written here.
 const OTHER_FORMATS: &str = "3gp aac ac3 adts aif aifc aiff alac amr ape au avi caf dff dsf dts eac3 m4a m4b m4r \
@@ -79,8 +79,10 @@ impl Writer {
                     );
                     Sink::Pipe(wav::start_stream(as_file(io::stdout())?, &format)?)
                 }
-                Container::Wav => Sink::Wav(WavWriter::new(Draft::new(path)?, format)?),
-                Container::Flac => Sink::Flac(FlacWriter::new(Draft::new(path)?, format, tags())?),
+                Container::Wav => Sink::Wav(WavWriter::new(AtomicFile::new(path)?, format)?),
+                Container::Flac => {
+                    Sink::Flac(FlacWriter::new(AtomicFile::new(path)?, format, tags())?)
+                }
             })
         })?;
         Ok(Self { sink, name })

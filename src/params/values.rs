@@ -92,7 +92,7 @@ impl Values {
 
     /// Whether [`Self::level`] depends on this parameter.
     #[inline]
-    pub fn moves_level(id: Id) -> bool {
+    pub fn affects_level(id: Id) -> bool {
         matches!(
             id,
             Id::VolumeIndex

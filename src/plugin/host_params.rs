@@ -116,7 +116,7 @@ impl HostParams {
         unsafe { param._internal_set_normalized_value(value) };
     }
 
-    /// An edit holds at once: it is saved, read back and played, whenever the host gets to take it.
+    /// An edit applies at once: it is saved, read back and played even before the host is told.
     pub fn edit(&self, id: Id, value: f32) {
         let Param { min, max, .. } = *id.param();
         let normalised = (value - min) / (max - min);
@@ -124,7 +124,7 @@ impl HostParams {
         self.set_normalised(id, normalised);
     }
 
-    /// A host that was stopped can deliver values that are older than an edit it has yet to take.
+    /// Applies pending edits again, since a host that was stopped can deliver older values over them.
     #[inline]
     pub fn restore_edits(&self) {
         if self.outbox.has_edits() {
@@ -191,7 +191,7 @@ unsafe impl Params for HostParams {
 
 /// Brings a state's values into range, which nice-plug does not do. What a newer release stored
 /// beside them moves into the document, since nice-plug would drop it.
-pub(super) fn tidy(state: &mut PluginState) {
+pub(super) fn sanitize_state(state: &mut PluginState) {
     // What an older release did not have must not keep the value that it had before the load.
     for param in &PARAMS[Id::Swap as usize..] {
         state.params.entry(param.key.to_owned()).or_insert(match param.kind {

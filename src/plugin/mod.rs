@@ -37,7 +37,7 @@ const fn io_layout(layout: Layout) -> AudioIOLayout {
 struct Evenkeel<F> {
     params: Arc<HostParams>,
     engine: Option<Engine>,
-    /// Until nice-plug takes it. VST3 has none here, since its view is our own.
+    /// Held until nice-plug takes it. VST3 has none here, since its view is our own.
     editor: Option<ClapEditor>,
     format: PhantomData<F>,
 }
@@ -87,7 +87,7 @@ impl<F: Format> Plugin for Evenkeel<F> {
     }
 
     fn filter_state(state: &mut PluginState) {
-        host_params::tidy(state);
+        host_params::sanitize_state(state);
     }
 
     fn activate(

@@ -96,6 +96,7 @@ impl Stored {
         self.place(Some(output)).is_some()
     }
 
+    /// The settings that an output plays: its own, or else the common ones.
     pub fn in_force(&self, output: Option<&OutputId>) -> &Document {
         self.place(output).map_or(&self.common, |place| &self.own[place].sound)
     }

@@ -49,12 +49,12 @@ pub(crate) fn pass_on_rights(from: &fs::Metadata, to: &File) {
 }
 
 /// A file that takes its name only once it is whole, and is removed if it is dropped before.
-pub(crate) struct Draft {
+pub(crate) struct AtomicFile {
     file: NamedTempFile,
     target: PathBuf,
 }
 
-impl Draft {
+impl AtomicFile {
     pub fn new(path: &Path) -> io::Result<Self> {
         let target = behind_links(path)?;
         let mut builder = tempfile::Builder::new();
@@ -89,7 +89,7 @@ impl Draft {
 
 /// Writes a file that must also outlast a power cut.
 pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
-    let mut draft = Draft::new(path)?;
+    let mut draft = AtomicFile::new(path)?;
     draft.file().write_all(text.as_bytes())?;
     draft.file().sync_all()?;
     draft.finish()

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Result, bail};
 
-use self::Sign::{Libclang, Library, PkgConfig, Program, SystemFile};
+use self::Probe::{Libclang, Library, PkgConfig, Program, SystemFile};
 use crate::project::run;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +25,7 @@ pub enum Need {
 }
 
 /// What shows that a package is there, on any distribution.
-enum Sign {
+enum Probe {
     Program(&'static str),
     PkgConfig(&'static str),
     /// A path under a library folder.
@@ -35,7 +35,7 @@ enum Sign {
     Libclang,
 }
 
-const PACKAGES: &[(Need, &str, Sign)] = &[
+const PACKAGES: &[(Need, &str, Probe)] = &[
     (Need::Build, "pkg-config", Program("pkg-config")),
     (Need::Build, "cmake", Program("cmake")),
     (Need::Build, "make", Program("make")),
@@ -95,7 +95,7 @@ const PACKAGES: &[(Need, &str, Sign)] = &[
 ];
 
 /// Parts of the packages above that newer releases have split off.
-const SPLIT_OFF: &[(Need, &str, Sign)] =
+const SPLIT_OFF: &[(Need, &str, Probe)] =
     &[(Need::Hosts, "jack-example-tools", Program("jack_lsp"))];
 
 fn has_program(name: &str) -> bool {
@@ -103,7 +103,7 @@ fn has_program(name: &str) -> bool {
     std::env::split_paths(&path).any(|folder| folder.join(name).is_file())
 }
 
-impl Sign {
+impl Probe {
     fn is_there(&self) -> bool {
         match self {
             Program(name) => has_program(name),
@@ -148,7 +148,7 @@ pub fn ensure(needs: &[Need]) -> Result<()> {
     [PACKAGES, SPLIT_OFF].into_iter().try_for_each(|packages| install_missing(packages, needs))
 }
 
-fn install_missing(packages: &[(Need, &str, Sign)], needs: &[Need]) -> Result<()> {
+fn install_missing(packages: &[(Need, &str, Probe)], needs: &[Need]) -> Result<()> {
     let wanted = packages.iter().filter(|(need, ..)| *need == Need::Build || needs.contains(need));
     let mut missing: Vec<_> = wanted.filter(|row| !row.2.is_there()).map(|row| row.1).collect();
     missing.sort_unstable();

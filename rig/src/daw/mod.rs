@@ -67,7 +67,7 @@ pub trait Daw: Sized {
 pub struct Session<'a, D> {
     /// Declared first: a server in synchronous mode hangs if a client is killed under it.
     jack: Jack,
-    program: Killed,
+    program: KillOnDrop,
     _window_manager: Running,
     display: &'a Display,
     percent: u32,
@@ -75,16 +75,16 @@ pub struct Session<'a, D> {
     daw: PhantomData<D>,
 }
 
-/// A DAW would ask questions if it were told to end.
-struct Killed(RefCell<Running>);
+/// Ends a DAW with SIGKILL, since on SIGTERM it would open a dialog.
+struct KillOnDrop(RefCell<Running>);
 
-impl Killed {
+impl KillOnDrop {
     fn signal(&self, signal: &str) {
         self.0.borrow_mut().signal(signal);
     }
 }
 
-impl Drop for Killed {
+impl Drop for KillOnDrop {
     fn drop(&mut self) {
         self.0.get_mut().stop("KILL");
     }
@@ -97,7 +97,7 @@ impl<'a, D: Daw> Session<'a, D> {
         let manager = quiet(at_home("openbox", home).env("DISPLAY", &display.name)).start();
         let jack = Jack::start(home, 1024);
         let mut command = D::command(|program| jack.client(program), home);
-        let program = Killed(quiet(command.env("DISPLAY", &display.name)).start().into());
+        let program = KillOnDrop(quiet(command.env("DISPLAY", &display.name)).start().into());
         let mut session = Self {
             jack,
             program,

@@ -86,7 +86,7 @@ impl Player {
         let reach = if random.bool() { FIRST } else { PARAMS.len() };
         for _ in 0..random.usize(1..100) {
             let frames = block_size(random);
-            self.meddle(random);
+            self.act_as_main_thread(random);
             let mut frame = 0;
             for _ in 0..random.usize(0..4) {
                 let place = random.usize(..reach);
@@ -126,7 +126,7 @@ impl Player {
     }
 
     /// What a host's main thread does between two blocks.
-    fn meddle(&mut self, random: &mut Rng) {
+    fn act_as_main_thread(&mut self, random: &mut Rng) {
         match random.u8(0..40) {
             0 => {
                 let points: Vec<_> = (0..random.usize(1..102))
@@ -185,9 +185,9 @@ fn block_size(random: &mut Rng) -> usize {
 }
 
 /// Stops the busy threads, also after a panic.
-struct Over<'a>(&'a AtomicBool);
+struct StopOnDrop<'a>(&'a AtomicBool);
 
-impl Drop for Over<'_> {
+impl Drop for StopOnDrop<'_> {
     fn drop(&mut self) {
         self.0.store(true, Ordering::Relaxed);
     }
@@ -197,7 +197,7 @@ impl Drop for Over<'_> {
 pub fn long_play(seconds: f64) -> String {
     let is_over = AtomicBool::new(false);
     std::thread::scope(|scope| {
-        let _over = Over(&is_over);
+        let _stop = StopOnDrop(&is_over);
         for _ in 0..std::thread::available_parallelism().unwrap().get() {
             scope.spawn(|| {
                 while !is_over.load(Ordering::Relaxed) {

@@ -190,7 +190,7 @@ pub(in crate::android) fn read_port(
     let mut gain = None;
     for element in reader.below(node, &["gains", "gain"]) {
         if gain.is_none() && reader.text(element, "mode")?.to_uppercase().contains("MODE_JOINT") {
-            // A slip in the gain of a phone's port must not cost its curves.
+            // A typo in the gain of a phone's port must not cost its curves.
             gain = if is_bus { Some(reader.gain(element)?) } else { reader.gain(element).ok() };
         }
     }

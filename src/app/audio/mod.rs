@@ -17,7 +17,7 @@ use self::device::Playing;
 use self::null::NullDevice;
 pub(super) use self::null::NullDeviceWaker;
 use self::playback::Playback;
-use super::live::Live;
+use super::audio_state::AudioState;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Backend {
@@ -60,10 +60,10 @@ pub(super) struct Audio {
 }
 
 impl Audio {
-    pub fn open(route: &Route, live: &Arc<Live>) -> Result<Self> {
+    pub fn open(route: &Route, audio_state: &Arc<AudioState>) -> Result<Self> {
         let (input, output) = (route.input.as_deref(), route.output.as_deref());
         let on_system = || {
-            let streams = system::Streams::open(input, output, live)
+            let streams = system::Streams::open(input, output, audio_state)
                 .with_context(|| format!("{} cannot be used", system::NAME))?;
             Ok(Self {
                 sample_rate: streams.sample_rate,
@@ -72,15 +72,16 @@ impl Audio {
             })
         };
         let server = match route.backend {
-            Backend::None => return Ok(Self::silent(live)),
+            Backend::None => return Ok(Self::silent(audio_state)),
             Backend::System => return on_system(),
             Backend::Auto | Backend::Jack => jack::Server::find(input, output),
         };
         match (server, route.backend) {
             (Ok(Some(server)), _) => {
                 let sample_rate = server.sample_rate();
-                let playing =
-                    server.play(Playback::new(live, sample_rate)).context("JACK cannot be used")?;
+                let playing = server
+                    .play(Playback::new(audio_state, sample_rate))
+                    .context("JACK cannot be used")?;
                 Ok(Self { playing: Box::new(playing), system: Some(jack::NAME), sample_rate })
             }
             (Ok(None), Backend::Jack) => bail!("no JACK server is running"),
@@ -91,9 +92,9 @@ impl Audio {
         }
     }
 
-    pub fn silent(live: &Arc<Live>) -> Self {
-        let playback = Playback::new(live, null::SAMPLE_RATE);
-        let playing = Box::new(NullDevice::start(playback, &live.null_device));
+    pub fn silent(audio_state: &Arc<AudioState>) -> Self {
+        let playback = Playback::new(audio_state, null::SAMPLE_RATE);
+        let playing = Box::new(NullDevice::start(playback, &audio_state.null_device));
         Self { playing, system: None, sample_rate: null::SAMPLE_RATE }
     }
 

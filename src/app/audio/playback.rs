@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::app::live::Live;
+use crate::app::audio_state::AudioState;
 use crate::app::phone::player;
 use crate::app::test_sound::Player;
 use crate::dsp::Layout;
@@ -11,7 +11,7 @@ use crate::editor::Host;
 use crate::engine::Engine;
 
 pub(super) struct Playback {
-    live: Arc<Live>,
+    audio_state: Arc<AudioState>,
     engine: Engine,
     player: Player,
     trials: Player,
@@ -22,15 +22,15 @@ pub(super) struct Playback {
 
 impl Playback {
     /// Takes the place of any earlier one.
-    pub fn new(live: &Arc<Live>, sample_rate: u32) -> Self {
+    pub fn new(audio_state: &Arc<AudioState>, sample_rate: u32) -> Self {
         let (phone, remote) = player::Player::new(sample_rate);
-        *live.phone.lock() = Some(remote);
+        *audio_state.phone.lock() = Some(remote);
         Self {
             phone,
-            live: live.clone(),
-            engine: Engine::new(&live.shared, Layout::Stereo, sample_rate.into()),
-            player: live.deck.lock().player(sample_rate),
-            trials: live.trials.lock().player(sample_rate),
+            audio_state: audio_state.clone(),
+            engine: Engine::new(&audio_state.shared, Layout::Stereo, sample_rate.into()),
+            player: audio_state.deck.lock().player(sample_rate),
+            trials: audio_state.trials.lock().player(sample_rate),
             sample_rate: sample_rate.into(),
             next_due: None,
         }
@@ -40,12 +40,14 @@ impl Playback {
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let start = Instant::now();
         self.player.add_to(left, right);
-        self.engine.update_params(|place| self.live.value_to_play(place), |_, value| value);
+        self.engine.update_params(|place| self.audio_state.value_to_play(place), |_, value| value);
         self.engine.process_in_place(&mut [left, right]);
         self.trials.add_to(left, right);
-        self.phone.add_to(left, right, || self.live.downstream.remainders(&self.live.values()));
+        self.phone.add_to(left, right, || {
+            self.audio_state.downstream.remainders(&self.audio_state.values())
+        });
         let played = Duration::from_secs_f64(left.len() as f64 / self.sample_rate);
-        self.live.timing.count(start, self.next_due.replace(start + played), played);
+        self.audio_state.timing.count(start, self.next_due.replace(start + played), played);
     }
 }
 
@@ -61,20 +63,21 @@ mod tests {
     /// The counter is put in place by the test of `phone::player`.
     #[test]
     fn the_callback_allocates_nothing_as_sounds_settings_and_curves_change() {
-        let (live, mut random) = (Arc::new(Live::default()), fastrand::Rng::with_seed(3));
-        let mut playback = Playback::new(&live, 8000);
+        let (audio_state, mut random) =
+            (Arc::new(AudioState::default()), fastrand::Rng::with_seed(3));
+        let mut playback = Playback::new(&audio_state, 8000);
         let sounds = [TestSound::LeftRight, TestSound::Off];
         let mut loudest = 0.0_f32;
         for block in 0..120 {
             if block % 10 == 0 {
-                let deck = [&live.deck, &live.trials][block / 20 % 2];
+                let deck = [&audio_state.deck, &audio_state.trials][block / 20 % 2];
                 let play = || Deck::play_now(deck, sounds[block / 10 % 2].clone()).unwrap();
                 assert!(rig::allocations::during(play) > 0 || block / 10 % 2 == 1);
-                live.shared.set_curves(Curves::default());
+                audio_state.shared.set_curves(Curves::default());
             }
             let place = random.usize(..PARAMS.len());
             let (min, max) = (PARAMS[place].min, PARAMS[place].max);
-            live.values[place].store(min + (max - min) * random.f32(), Relaxed);
+            audio_state.values[place].store(min + (max - min) * random.f32(), Relaxed);
             let frames = [64, 0, 1, 4096][block % 4];
             let (mut left, mut right) = (vec![0.0; frames], vec![0.0; frames]);
             let calls = rig::allocations::during(|| playback.process(&mut left, &mut right));

@@ -12,7 +12,7 @@ use fixed_resample::{ResamplingChannelConfig, ResamplingCons, ResamplingProd, re
 
 use super::device::{Device, Playing};
 use super::playback::Playback;
-use crate::app::live::Live;
+use crate::app::audio_state::AudioState;
 
 pub(super) const NAME: &str = if cfg!(target_os = "macos") {
     "CoreAudio"
@@ -85,7 +85,11 @@ macro_rules! for_format {
 }
 
 impl Streams {
-    pub fn open(input: Option<&str>, output: Option<&str>, live: &Arc<Live>) -> Result<Self> {
+    pub fn open(
+        input: Option<&str>,
+        output: Option<&str>,
+        audio_state: &Arc<AudioState>,
+    ) -> Result<Self> {
         let source = input.map(|name| find(name, DeviceTrait::supports_input)).transpose()?;
         let sink = match output {
             Some(name) => find(name, DeviceTrait::supports_output)?,
@@ -107,7 +111,7 @@ impl Streams {
             .with_context(|| cannot_open(0))?;
         let (mut streams, heard): (Vec<Stream>, Option<_>) =
             recording.map_or((Vec::new(), None), |(stream, heard)| (vec![stream], Some(heard)));
-        let playback = Playback::new(live, sample_rate);
+        let playback = Playback::new(audio_state, sample_rate);
         let open_output = || for_format!(config, play(&sink, &config, playback, heard));
         streams.push(open_output().with_context(|| cannot_open(1))?);
         Ok(Self { _streams: streams, names, sample_rate })

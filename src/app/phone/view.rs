@@ -10,8 +10,8 @@ use egui::{Button, Label, Pos2, Rect, RichText, Sense, Shape, Stroke, Ui, vec2};
 
 use super::player::{COUNT, Command, Remote, Snapshot};
 use super::sounds;
-use crate::app::live::Live;
-use crate::app::status::Board;
+use crate::app::audio_state::AudioState;
+use crate::app::status::UiStatus;
 use crate::app::test_sound::TestSound;
 use crate::editor::{Choice, Controls, FileDialog, theme, widgets};
 use crate::params::Id;
@@ -25,8 +25,8 @@ use crate::volume::{Gain, Step};
 const FRAME: Duration = Duration::from_millis(50);
 
 pub(crate) struct PhoneView {
-    live: Arc<Live>,
-    board: Arc<Board>,
+    audio_state: Arc<AudioState>,
+    ui_status: Arc<UiStatus>,
     files: [Option<PathBuf>; COUNT],
     dialog: Option<(Stream, FileDialog)>,
     repeats: bool,
@@ -35,10 +35,10 @@ pub(crate) struct PhoneView {
 }
 
 impl PhoneView {
-    pub fn new(live: Arc<Live>, board: Arc<Board>) -> Self {
+    pub fn new(audio_state: Arc<AudioState>, ui_status: Arc<UiStatus>) -> Self {
         Self {
-            live,
-            board,
+            audio_state,
+            ui_status,
             files: Default::default(),
             dialog: None,
             repeats: false,
@@ -54,7 +54,7 @@ impl PhoneView {
             &controls.curves.table
         };
         if let Some(remote) =
-            self.live.phone.lock().as_mut().filter(|remote| {
+            self.audio_state.phone.lock().as_mut().filter(|remote| {
                 !remote.table.as_ref().is_some_and(|sent| Arc::ptr_eq(sent, table))
             })
         {
@@ -71,17 +71,17 @@ impl PhoneView {
     }
 
     fn send(&mut self, command: Command) {
-        self.live.phone.lock().as_mut().map(|remote| remote.commands.push(command));
+        self.audio_state.phone.lock().as_mut().map(|remote| remote.commands.push(command));
         self.last_command = Some(Instant::now());
     }
 
     /// On a thread, since a long file takes a while to read.
     fn play(&mut self, stream: Stream) {
-        let (live, board, file) =
-            (self.live.clone(), self.board.clone(), self.files[stream.0].clone());
+        let (audio_state, ui_status, file) =
+            (self.audio_state.clone(), self.ui_status.clone(), self.files[stream.0].clone());
         let command = Command::Play { stream, repeats: self.repeats || !sounds::is_short(stream) };
         let play = move || -> Result<()> {
-            let needed = live
+            let needed = audio_state
                 .phone
                 .lock()
                 .as_ref()
@@ -94,7 +94,7 @@ impl PhoneView {
                 )
             };
             let sound = needed.map(make).transpose()?;
-            if let Some(remote) = live
+            if let Some(remote) = audio_state
                 .phone
                 .lock()
                 .as_mut()
@@ -107,9 +107,9 @@ impl PhoneView {
             Ok(())
         };
         std::thread::spawn(move || {
-            board.report(play());
+            ui_status.report(play());
             std::thread::sleep(FRAME);
-            board.repaint();
+            ui_status.repaint();
         });
         self.last_command = Some(Instant::now());
     }
@@ -117,12 +117,16 @@ impl PhoneView {
     fn use_file(&mut self, stream: Stream, file: Option<PathBuf>) {
         self.files[stream.0] = file;
         self.send(Command::Stop(stream));
-        self.live.phone.lock().iter_mut().for_each(|remote| remote.has_sound[stream.0] = false);
+        self.audio_state
+            .phone
+            .lock()
+            .iter_mut()
+            .for_each(|remote| remote.has_sound[stream.0] = false);
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
         let latest = |remote: &mut Remote| (remote.snapshot.read().clone(), remote.sent.clone());
-        let Some((now, curves)) = self.live.phone.lock().as_mut().map(latest) else {
+        let Some((now, curves)) = self.audio_state.phone.lock().as_mut().map(latest) else {
             return;
         };
         let (left, right) = theme::beside(ui.max_rect(), 168.0);
@@ -359,7 +363,7 @@ fn step_field(ui: &mut Ui, stream: Stream, name: &str, level: &Level) -> Option<
         let by = widgets::arrows(ui, &field).y + widgets::wheel(ui, &field);
         return (by != 0.0).then(|| Step((f32::from(level.step.0) + by) as u16).min(level.highest));
     };
-    // Clamping "55", a slip for 5, would give full volume.
+    // Clamping "55", a typo for 5, would give full volume.
     typed.split('/').next()?.trim().parse().ok().map(Step).filter(|&step| step <= level.highest)
 }
 

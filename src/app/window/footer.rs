@@ -6,8 +6,8 @@ use std::sync::mpsc::Sender;
 use egui::{Button, Checkbox, Label, Popup, RectAlign, Role, ScrollArea, TextWrapMode, Ui};
 
 use super::zoom;
-use crate::app::live::Live;
-use crate::app::status::{Board, Desktop, Request, Status};
+use crate::app::audio_state::AudioState;
+use crate::app::status::{Desktop, Request, Status, UiStatus};
 use crate::app::test_sound::{Deck, TestSound};
 use crate::editor::{Choice, FileDialog, theme, widgets};
 use crate::support::text::{printable, sentence};
@@ -18,29 +18,33 @@ const LIST_HEIGHT: f32 = 132.0;
 const DEFAULT_OUTPUT: &str = "The system's default output";
 
 pub(super) struct Footer {
-    live: Arc<Live>,
-    board: Arc<Board>,
+    audio_state: Arc<AudioState>,
+    ui_status: Arc<UiStatus>,
     requests: Sender<Request>,
     dialog: Option<FileDialog>,
 }
 
 /// On a thread, since a long file takes a while to read.
-pub(super) fn play(live: &Arc<Live>, board: &Arc<Board>, sound: TestSound) {
-    let ticket = live.deck.lock().ticket();
-    let (live, board) = (live.clone(), board.clone());
+pub(super) fn play(audio_state: &Arc<AudioState>, ui_status: &Arc<UiStatus>, sound: TestSound) {
+    let ticket = audio_state.deck.lock().ticket();
+    let (audio_state, ui_status) = (audio_state.clone(), ui_status.clone());
     std::thread::spawn(move || {
-        board.report(Deck::play(&live.deck, ticket, sound));
-        board.repaint();
+        ui_status.report(Deck::play(&audio_state.deck, ticket, sound));
+        ui_status.repaint();
     });
 }
 
 impl Footer {
-    pub fn new(live: Arc<Live>, board: Arc<Board>, requests: Sender<Request>) -> Self {
-        Self { live, board, requests, dialog: None }
+    pub fn new(
+        audio_state: Arc<AudioState>,
+        ui_status: Arc<UiStatus>,
+        requests: Sender<Request>,
+    ) -> Self {
+        Self { audio_state, ui_status, requests, dialog: None }
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
-        let status = self.board.read();
+        let status = self.ui_status.read();
         ui.add_space(4.0);
         if let Some(desktop) = &status.desktop {
             self.all_sound(ui, desktop);
@@ -74,7 +78,7 @@ impl Footer {
 
     fn test_sounds(&mut self, ui: &mut Ui) {
         ui.label(theme::quiet("Play"));
-        let playing = self.live.deck.lock().playing.clone();
+        let playing = self.audio_state.deck.lock().playing.clone();
         let mut button = |name: &str, is_playing: bool, help: &str| {
             let button = ui.add(Button::new(name).selected(is_playing));
             button.accessible_name(format!("Play {name}")).on_hover_text(help).clicked()
@@ -109,7 +113,7 @@ impl Footer {
             _ => {}
         }
         if let Some(sound) = next {
-            play(&self.live, &self.board, sound);
+            play(&self.audio_state, &self.ui_status, sound);
         }
     }
 

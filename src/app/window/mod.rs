@@ -20,9 +20,9 @@ use egui::{
 use self::file_kind::FileKind;
 use self::views::AppViews;
 use self::zoom::Zoom;
-use super::live::Live;
+use super::audio_state::AudioState;
 use super::second_start;
-use super::status::{Board, Request};
+use super::status::{Request, UiStatus};
 use super::test_sound::TestSound;
 use crate::editor::{Editor, theme};
 use crate::support::text::NAME;
@@ -43,8 +43,8 @@ pub(super) struct Options {
 }
 
 struct Window {
-    live: Arc<Live>,
-    board: Arc<Board>,
+    audio_state: Arc<AudioState>,
+    ui_status: Arc<UiStatus>,
     requests: Sender<Request>,
     editor: Editor,
     zoom: Zoom,
@@ -56,18 +56,18 @@ struct Window {
 
 /// Returns once the window is closed. It must be called on the main thread.
 pub(super) fn show(
-    live: &Arc<Live>,
-    board: &Arc<Board>,
+    audio_state: &Arc<AudioState>,
+    ui_status: &Arc<UiStatus>,
     requests: Sender<Request>,
     options: Options,
 ) -> Result<()> {
     let _open = second_start::claim_window()?;
-    let views = AppViews::new(live, board, requests.clone(), options.is_first_run);
+    let views = AppViews::new(audio_state, ui_status, requests.clone(), options.is_first_run);
     let window = Window {
-        live: live.clone(),
-        board: board.clone(),
+        audio_state: audio_state.clone(),
+        ui_status: ui_status.clone(),
         requests,
-        editor: Editor::new(live.clone(), Some(Box::new(views))),
+        editor: Editor::new(audio_state.clone(), Some(Box::new(views))),
         zoom: Zoom::new(options.zoom),
         files: options.file.into_iter().collect(),
         last_pixels: None,
@@ -89,7 +89,7 @@ pub(super) fn show(
         Ok(Err(error)) => error.to_string(),
         Err(_) => "the window system failed".to_owned(),
     };
-    Err(match board.window.get() {
+    Err(match ui_status.window.get() {
         Some(_) => anyhow!("the window failed: {cause}"),
         None => anyhow!("the window cannot open, as it needs a display with OpenGL: {cause}"),
     })
@@ -97,7 +97,7 @@ pub(super) fn show(
 
 impl Window {
     fn set_up(&self, context: &Context) {
-        self.board.window.get_or_init(|| context.clone());
+        self.ui_status.window.get_or_init(|| context.clone());
         self.zoom.set_up(context);
         #[cfg(target_os = "linux")]
         context.add_plugin(atspi::Descriptions::default());
@@ -106,7 +106,7 @@ impl Window {
     /// In points, so the same at any zoom.
     fn stored_size(&self) -> Vec2 {
         let least = self.editor.min_size();
-        let stored = self.live.shared.window().map(|size| Vec2::from(size.map(f32::from)));
+        let stored = self.audio_state.shared.window().map(|size| Vec2::from(size.map(f32::from)));
         stored.unwrap_or(vec2(DEFAULT_WIDTH, least.y)).clamp(least, MAX_SIZE)
     }
 
@@ -118,7 +118,9 @@ impl Window {
             input.viewport().maximized == Some(true) || input.viewport().fullscreen == Some(true)
         });
         if was_resized && !fills_screen && zoom::fits(self.editor.min_size(), points) {
-            self.live.shared.set_window([points.x, points.y].map(|side| side.round() as u16));
+            self.audio_state
+                .shared
+                .set_window([points.x, points.y].map(|side| side.round() as u16));
         }
     }
 
@@ -128,9 +130,9 @@ impl Window {
             Ok(FileKind::Curves) => self.editor.open_curves(path),
             Ok(FileKind::Preset) => self.editor.open_preset(path),
             Ok(FileKind::Sound) => {
-                footer::play(&self.live, &self.board, TestSound::File(path.to_owned()));
+                footer::play(&self.audio_state, &self.ui_status, TestSound::File(path.to_owned()));
             }
-            Err(error) => self.board.report(Err(error)),
+            Err(error) => self.ui_status.report(Err(error)),
         }
     }
 }
@@ -149,12 +151,12 @@ fn show_drop_hint(context: &Context) {
 impl eframe::App for Window {
     /// Unlike `ui`, this also runs while the window is minimised or covered.
     fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
-        let status = self.board.read();
+        let status = self.ui_status.read();
         if status.is_ending {
             context.send_viewport_cmd(ViewportCommand::Close);
         }
         if !status.second_starts.is_empty() {
-            self.board.change(|status| {
+            self.ui_status.change(|status| {
                 self.files.extend(status.second_starts.drain(..).filter_map(|start| start.file));
             });
             context.send_viewport_cmd(ViewportCommand::Minimized(false));
@@ -168,7 +170,7 @@ impl eframe::App for Window {
     fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
         let context = ui.ctx().clone();
         context.accesskit_node_builder(egui::accesskit_root_id(), |node| node.set_label(NAME));
-        self.live.null_device.wake();
+        self.audio_state.null_device.wake();
         if self.last_pixels.is_none() && self.zoom.factor() > 1.0 {
             zoom::resize(&context, frame, self.stored_size());
         }

@@ -6,10 +6,10 @@ use std::sync::mpsc::Sender;
 use egui::Ui;
 
 use super::footer::Footer;
+use crate::app::audio_state::AudioState;
 use crate::app::listening::ListeningTest;
-use crate::app::live::Live;
 use crate::app::phone::view::PhoneView;
-use crate::app::status::{Board, Request};
+use crate::app::status::{Request, UiStatus};
 use crate::editor::{AppMessage, Controls, Standalone};
 use crate::support::text::sentence;
 
@@ -20,8 +20,8 @@ const WELCOME: &str = if cfg!(target_os = "linux") {
 };
 
 pub(super) struct AppViews {
-    live: Arc<Live>,
-    board: Arc<Board>,
+    audio_state: Arc<AudioState>,
+    ui_status: Arc<UiStatus>,
     footer: Footer,
     phone: PhoneView,
     test: Option<ListeningTest>,
@@ -32,16 +32,16 @@ pub(super) struct AppViews {
 
 impl AppViews {
     pub fn new(
-        live: &Arc<Live>,
-        board: &Arc<Board>,
+        audio_state: &Arc<AudioState>,
+        ui_status: &Arc<UiStatus>,
         requests: Sender<Request>,
         is_first_run: bool,
     ) -> Self {
         Self {
-            live: live.clone(),
-            board: board.clone(),
-            footer: Footer::new(live.clone(), board.clone(), requests),
-            phone: PhoneView::new(live.clone(), board.clone()),
+            audio_state: audio_state.clone(),
+            ui_status: ui_status.clone(),
+            footer: Footer::new(audio_state.clone(), ui_status.clone(), requests),
+            phone: PhoneView::new(audio_state.clone(), ui_status.clone()),
             test: None,
             is_first_run,
             problem: None,
@@ -56,7 +56,7 @@ impl Standalone for AppViews {
             crate::support::text::log(&notice);
             controls.tell(Ok(notice));
         }
-        let problem = self.board.read().problem;
+        let problem = self.ui_status.read().problem;
         // The status line has room for one, and this is the newer.
         if problem.is_some() && problem != self.problem {
             controls.notice = None;
@@ -69,7 +69,7 @@ impl Standalone for AppViews {
     }
 
     fn message(&self) -> Option<AppMessage> {
-        let status = self.board.read();
+        let status = self.ui_status.read();
         match status.problem {
             Some(problem) => Some(AppMessage::Problem(sentence(problem))),
             None if !status.is_sounding && !status.audio.is_empty() => {
@@ -80,7 +80,7 @@ impl Standalone for AppViews {
     }
 
     fn dismiss_problem(&mut self) {
-        self.board.change(|status| status.problem = None);
+        self.ui_status.change(|status| status.problem = None);
     }
 
     fn show_phone(&mut self, ui: &mut Ui) {
@@ -89,7 +89,7 @@ impl Standalone for AppViews {
 
     fn start_listening_test(&mut self, controls: &Controls) {
         self.phone.stop_all();
-        self.test = Some(ListeningTest::start(&self.live, controls));
+        self.test = Some(ListeningTest::start(&self.audio_state, controls));
     }
 
     fn is_in_listening_test(&self) -> bool {
@@ -97,6 +97,6 @@ impl Standalone for AppViews {
     }
 
     fn show_listening_test(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        self.test.take_if(|test| !test.show(ui, &self.live, controls));
+        self.test.take_if(|test| !test.show(ui, &self.audio_state, controls));
     }
 }

@@ -50,7 +50,7 @@ impl Client {
 
     /// Waits until the server has answered all that it was asked.
     pub fn settle(&self, mirror: &Mirror) -> Result<()> {
-        mirror.await_answers();
+        mirror.request_sync();
         let start = Instant::now();
         while !mirror.is_settled() {
             ensure!(!mirror.is_lost() && start.elapsed() < NO_ANSWER, "PipeWire does not answer");

@@ -21,7 +21,7 @@ pub type Target<'a> = &'a dyn Fn(&Node, &[&Node]) -> Option<(OutputId, Sound)>;
 pub struct Filters {
     /// By the sink behind each.
     filters: BTreeMap<Serial, InFront>,
-    /// There is one from the first steering on.
+    /// Started when the first stream is steered to a filter.
     watchdog: Option<CleanupWatchdog>,
 }
 
@@ -42,8 +42,8 @@ impl Filters {
         self.filters.iter().any(|(&sink, front)| front.limiter.is_moving() && counts(sink))
     }
 
-    /// Makes and ends filters, and steers streams. Call only when the mirror has settled: a graph
-    /// that is half told has no default output, and would send sound to the wrong one.
+    /// Makes and ends filters, and steers streams. Call only when the mirror has settled: an
+    /// incomplete graph has no default output, and would send sound to the wrong one.
     pub fn arrange(
         &mut self,
         client: &Client,
@@ -102,8 +102,9 @@ impl Filters {
             let outputs: Vec<_> =
                 graph.outputs().filter(|output| front.outputs.contains(&output.serial())).collect();
             let sink = graph.sink(|sink| sink.serial() == serial);
-            if let Some((whose, sound)) = sink.and_then(|sink| target(sink, &outputs)) {
-                front.filter.play(front.limiter.limit(&whose, sound, Instant::now()).settings());
+            if let Some((output_id, sound)) = sink.and_then(|sink| target(sink, &outputs)) {
+                let sound = front.limiter.limit(&output_id, sound, Instant::now());
+                front.filter.play(sound.settings());
             }
         }
     }

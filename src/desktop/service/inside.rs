@@ -16,14 +16,14 @@ const HEEDS_HARDWARE_VOLUME: Version = Version([1, 6, 8]);
 const SLOT: &str = "audioconvert.filter-graph.6";
 /// The plugin starts at its settings, with no ramp. So under sound that is already playing it is
 /// left at its defaults for a few cycles.
-const RUN_IN: Duration = Duration::from_millis(100);
+const WARM_UP: Duration = Duration::from_millis(100);
 
 pub struct OutputPlugin {
     graph: PluginGraph,
     pub channels: Vec<Position>,
-    /// Until the load is answered: how often the node's list of controls had changed before it.
+    /// While a load is pending: the node's `prop_info_changes` from before it.
     loading: Option<u32>,
-    running_in_until: Option<Instant>,
+    warm_up_until: Option<Instant>,
     limiter: RiseLimiter,
     /// What the node was last told, where that is known.
     sent: Option<Sound>,
@@ -47,16 +47,16 @@ impl OutputPlugin {
             graph,
             channels: output.channels.clone(),
             loading: None,
-            running_in_until: None,
+            warm_up_until: None,
             limiter: RiseLimiter::new(loaded.as_ref().map_or(0.0, |old| old.level_db.into())),
             sent: None,
             min_volume: None,
         };
         if loaded.is_none_or(|loaded| loaded.channels != output.channels) {
             mirror.set_props(output, &pods::text_param(SLOT, plugin.graph.text()));
-            mirror.await_answers();
+            mirror.request_sync();
             plugin.loading = Some(output.prop_info_changes);
-            plugin.running_in_until = is_playing.then(|| Instant::now() + RUN_IN);
+            plugin.warm_up_until = is_playing.then(|| Instant::now() + WARM_UP);
         }
         Ok(plugin)
     }
@@ -73,12 +73,12 @@ impl OutputPlugin {
         self.loading.is_some()
     }
 
-    pub fn is_running_in(&self) -> bool {
-        self.running_in_until.is_some()
+    pub fn is_warming_up(&self) -> bool {
+        self.warm_up_until.is_some()
     }
 
     pub fn is_moving(&self) -> bool {
-        self.limiter.is_moving() || self.is_running_in()
+        self.limiter.is_moving() || self.is_warming_up()
     }
 
     pub fn loaded(&self) -> LoadedPlugin {
@@ -86,15 +86,15 @@ impl OutputPlugin {
         LoadedPlugin { channels: self.channels.clone(), level_db }
     }
 
-    pub fn play(&mut self, mirror: &Mirror, output: &Node, whose: &OutputId, target: Sound) {
+    pub fn play(&mut self, mirror: &Mirror, output: &Node, output_id: &OutputId, target: Sound) {
         let now = Instant::now();
-        self.running_in_until.take_if(|time| *time <= now);
-        let sound = self.limiter.limit(whose, target, now);
+        self.warm_up_until.take_if(|time| *time <= now);
+        let sound = self.limiter.limit(output_id, target, now);
         if output.is_passthrough {
             (self.sent, self.min_volume) = (None, None);
             return;
         }
-        if self.running_in_until.is_none() {
+        if self.warm_up_until.is_none() {
             self.send(mirror, output, sound);
         }
         self.undo_double_volume(mirror, output);

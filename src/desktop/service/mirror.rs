@@ -35,7 +35,7 @@ struct State {
     this: Weak<State>,
     graph: RefCell<Graph>,
     has_changed: Cell<bool>,
-    /// The last question to the server. Until it is answered the graph may be half told.
+    /// The sequence number of the pending core sync. Until its `done`, the graph may be incomplete.
     awaited: Cell<Option<i32>>,
     is_lost: Cell<bool>,
     listeners: RefCell<BTreeMap<GlobalId, Box<dyn Any>>>,
@@ -77,9 +77,10 @@ impl Mirror {
         self.state.graph.borrow()
     }
 
-    /// The graph counts as half told until the server has dealt with all that was sent so far.
-    pub fn await_answers(&self) {
-        self.state.await_answers();
+    /// Starts a round trip, and does not wait for it. The mirror is unsettled until the server has
+    /// dealt with all that was sent so far.
+    pub fn request_sync(&self) {
+        self.state.request_sync();
     }
 
     pub fn is_settled(&self) -> bool {
@@ -123,7 +124,7 @@ impl Mirror {
 
     pub fn destroy(&self, node: &Node) {
         self.state.registry.destroy_global(node.id);
-        self.await_answers();
+        self.request_sync();
     }
 }
 
@@ -162,7 +163,7 @@ impl State {
         Box::new((core.register(), registry.register()))
     }
 
-    fn await_answers(&self) {
+    fn request_sync(&self) {
         self.awaited.set(self.core.sync(0).ok().map(|number| number.seq()));
     }
 
@@ -211,7 +212,7 @@ impl State {
         self.change().nodes.insert(id, Node { id, ..Node::default() });
         self.listeners.borrow_mut().insert(id, Box::new(listener));
         self.nodes.borrow_mut().insert(id, proxy);
-        self.await_answers();
+        self.request_sync();
         Some(())
     }
 
@@ -227,7 +228,7 @@ impl State {
                     && let Some(device) = state.devices.borrow().get(&id)
                 {
                     device.enum_params(0, Some(ParamType::Route), 0, u32::MAX);
-                    state.await_answers();
+                    state.request_sync();
                 }
             }))
             .param(relay!(self, |state, _, _, _, _, pod| {
@@ -238,7 +239,7 @@ impl State {
             .register();
         self.listeners.borrow_mut().insert(id, Box::new(listener));
         self.devices.borrow_mut().insert(id, proxy);
-        self.await_answers();
+        self.request_sync();
         Some(())
     }
 
@@ -252,7 +253,7 @@ impl State {
         self.remove_metadata();
         self.listeners.borrow_mut().insert(global.id, Box::new(listener));
         self.metadata.replace(Some((global, proxy)));
-        self.await_answers();
+        self.request_sync();
         Some(())
     }
 

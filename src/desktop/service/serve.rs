@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use evenkeel::__for_service::{Sounds, claim, log};
+use evenkeel::__for_service::{UserSettings, claim, log};
 use pipewire::loop_::Signal;
 use pipewire::properties::{PropertiesBox, properties};
 use pipewire::spa::support::system::IoFlags;
@@ -26,7 +26,7 @@ const RISE_STEP: Duration = Duration::from_millis(40);
 pub fn run() -> Result<()> {
     let _claim = claim()?;
     let main_loop = client::main_loop()?;
-    // Before any thread starts, so that none takes these for itself. Ctrl-C means "off", where a
+    // Before any thread starts, so that every thread inherits the signal mask. Ctrl-C means "off", where a
     // logout or a restart must leave the level as it is.
     let phase = Rc::new(Cell::new(Phase::Serving));
     let meanings = [
@@ -66,10 +66,11 @@ pub fn run() -> Result<()> {
 
 /// It runs beside another service, and so leaves filters and streams alone.
 pub fn load_plugins() -> Result<()> {
-    let (client, sounds) = (Client::new(client::main_loop()?, None)?, Sounds::of_user()?);
+    let (client, user_settings) =
+        (Client::new(client::main_loop()?, None)?, UserSettings::of_user()?);
     let (mirror, mut session) = (client.connect()?, Session::new(Phase::Preparing, true));
     loop {
-        session.update(&client, &mirror, &sounds);
+        session.update(&client, &mirror, &user_settings);
         let is_done = mirror.is_settled() && !session.is_moving(&mirror.graph());
         client.settle(&mirror)?;
         if is_done {
@@ -102,7 +103,7 @@ fn serve(
         let is_new_phase = std::mem::replace(&mut session.phase, phase.get()) != phase.get();
         let is_due = next_step.is_some_and(|time| time <= Instant::now());
         if settings.read_if_written() | mirror.take_change() | is_due | is_new_phase {
-            session.update(client, mirror, &settings.sounds);
+            session.update(client, mirror, &settings.user_settings);
             next_step = session.is_moving(&mirror.graph()).then(|| Instant::now() + RISE_STEP);
         }
         if session.phase != Phase::Serving && next_step.is_none() {
@@ -118,7 +119,8 @@ fn serve(
     }
 }
 
-/// Before 1.4, only this configuration gives a client's audio thread real-time priority.
+/// Before 1.4 (whose pre-releases are 1.3), only this configuration gives a client's audio thread
+/// real-time priority.
 fn real_time() -> Option<PropertiesBox> {
     // SAFETY: it gives a constant C string.
     let version =

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use evenkeel::__for_service::{Method, OutputId, Sound, Sounds, log, protocol};
+use evenkeel::__for_service::{Method, OutputId, Sound, UserSettings, log, protocol};
 
 use super::client::Client;
 use super::graph::{Graph, Node, Serial};
@@ -27,7 +27,7 @@ pub enum Phase {
 
 enum Handling {
     Inside(Box<OutputPlugin>),
-    /// With the reason.
+    /// By a filter in front. The text says why the output cannot host the plugin.
     InFront(String),
 }
 
@@ -59,7 +59,8 @@ impl Session {
         !self.filters.is_empty()
     }
 
-    /// Whether [`Self::update`] should be called again soon. An end waits only for what is heard.
+    /// Whether [`Self::update`] should be called again soon. While the service is ending, only
+    /// sinks that are playing count.
     pub fn is_moving(&self, graph: &Graph) -> bool {
         let counts = |serial: Serial| {
             let sink = graph.sink(|sink| sink.serial() == serial);
@@ -69,19 +70,20 @@ impl Session {
         self.outputs.iter().any(is_moving) || self.filters.is_moving(counts)
     }
 
-    pub fn update(&mut self, client: &Client, mirror: &Mirror, sounds: &Sounds) {
+    pub fn update(&mut self, client: &Client, mirror: &Mirror, user_settings: &UserSettings) {
         let graph = mirror.graph();
         self.attach_outputs(mirror, &graph);
         let target = |is_bypassed: bool, sink: &Node, outputs: &[&Node]| {
-            let (whose, sound) = target(&graph, sounds, sink, outputs)?;
-            Some((whose, if is_bypassed { Sound::bypassed() } else { sound }))
+            let (output_id, sound) = target(&graph, user_settings, sink, outputs)?;
+            Some((output_id, if is_bypassed { Sound::bypassed() } else { sound }))
         };
         let phase = self.phase;
         for output in graph.outputs() {
             if let Some(Handling::Inside(plugin)) = self.outputs.get_mut(&output.serial())
-                && let Some((whose, sound)) = target(phase == Phase::TurningOff, output, &[output])
+                && let Some((output_id, sound)) =
+                    target(phase == Phase::TurningOff, output, &[output])
             {
-                plugin.play(mirror, output, &whose, sound);
+                plugin.play(mirror, output, &output_id, sound);
             }
         }
         let in_front =
@@ -95,7 +97,7 @@ impl Session {
                 self.filters.arrange(client, mirror, needs_filter, &in_front);
             }
             self.write_records(mirror, &graph);
-            self.tell_static_sink(mirror, &graph, sounds);
+            self.update_static_sink(mirror, &graph, user_settings);
         }
         self.filters.play(&graph, &in_front);
     }
@@ -157,15 +159,15 @@ impl Session {
         }
     }
 
-    fn tell_static_sink(&mut self, mirror: &Mirror, graph: &Graph, sounds: &Sounds) {
+    fn update_static_sink(&mut self, mirror: &Mirror, graph: &Graph, user_settings: &UserSettings) {
         let Some(sink) = graph.sink(|sink| sink.name() == protocol::STATIC_SINK) else { return };
         let is_inside = |node: &&Node| {
             matches!(self.outputs.get(&node.serial()), Some(Handling::Inside(plugin))
-                if !plugin.is_loading() && !plugin.is_running_in())
+                if !plugin.is_loading() && !plugin.is_warming_up())
         };
         let is_processed_again =
             self.phase != Phase::TurningOff && graph.path(sink).iter().any(is_inside);
-        let controls = sounds.static_sink_controls(is_processed_again);
+        let controls = user_settings.static_sink_controls(is_processed_again);
         let told = Some((sink.serial(), controls.clone()));
         if std::mem::replace(&mut self.static_sink, told.clone()) != told {
             mirror.set_props(sink, &pods::controls(controls));
@@ -192,16 +194,17 @@ impl Session {
 /// What a sink that leads to these outputs should play, and whose settings those are.
 fn target(
     graph: &Graph,
-    sounds: &Sounds,
+    user_settings: &UserSettings,
     sink: &Node,
     outputs: &[&Node],
 ) -> Option<(OutputId, Sound)> {
     let describe = |output: &&Node| (graph.describe(output).id, graph.lacks_route(output));
-    let (whose, sound) = sounds.quietest(&outputs.iter().map(describe).collect::<Vec<_>>())?;
+    let (output_id, sound) =
+        user_settings.quietest(&outputs.iter().map(describe).collect::<Vec<_>>())?;
     let is_tested = !graph.listening_tests.is_empty()
         && graph.own_paths().any(|(process, path)| {
             graph.listening_tests.values().any(|&testing| testing == process)
                 && path.iter().any(|node| node.id == sink.id)
         });
-    Some((whose, if is_tested { sound.centred() } else { sound }))
+    Some((output_id, if is_tested { sound.centred() } else { sound }))
 }

@@ -4,11 +4,11 @@ use std::ffi::OsString;
 use std::os::fd::{AsRawFd, RawFd};
 
 use anyhow::{Context, Result};
-use evenkeel::__for_service::Sounds;
+use evenkeel::__for_service::UserSettings;
 use inotify::{EventMask, Inotify, WatchMask};
 
 pub struct SettingsWatch {
-    pub sounds: Sounds,
+    pub user_settings: UserSettings,
     inotify: Inotify,
     names: Vec<OsString>,
 }
@@ -16,7 +16,8 @@ pub struct SettingsWatch {
 impl SettingsWatch {
     pub fn start() -> Result<Self> {
         let inotify = Inotify::init().context("the settings cannot be watched")?;
-        let mut watch = Self { sounds: Sounds::of_user()?, inotify, names: Vec::new() };
+        let mut watch =
+            Self { user_settings: UserSettings::of_user()?, inotify, names: Vec::new() };
         watch.watch_and_read()?;
         Ok(watch)
     }
@@ -27,7 +28,7 @@ impl SettingsWatch {
 
     /// The file is replaced when it is saved, and may be a link, so it is the folders that are watched.
     fn watch_and_read(&mut self) -> Result<()> {
-        let paths = self.sounds.paths();
+        let paths = self.user_settings.paths();
         self.names = paths.iter().filter_map(|path| Some(path.file_name()?.to_owned())).collect();
         let watched = paths.iter().filter_map(|path| path.parent()).try_for_each(|folder| {
             let events = WatchMask::CLOSE_WRITE | WatchMask::MOVED_TO | WatchMask::CREATE;
@@ -35,13 +36,13 @@ impl SettingsWatch {
                 .and_then(|()| self.inotify.watches().add(folder, events).map(drop))
                 .with_context(|| format!("{} cannot be watched", folder.display()))
         });
-        self.sounds.read_again();
+        self.user_settings.read_again();
         watched
     }
 
     /// Reads the settings if they have been written, and gives whether they have.
     pub fn read_if_written(&mut self) -> bool {
-        let is_link = |sounds: &Sounds| sounds.paths()[0].is_symlink();
+        let is_link = |user_settings: &UserSettings| user_settings.paths()[0].is_symlink();
         let (mut buffer, mut is_written) = ([0; 4096], false);
         while let Ok(events) = self.inotify.read_events(&mut buffer) {
             for event in events {
@@ -51,8 +52,8 @@ impl SettingsWatch {
                 // A new link is whole, where a new file is still empty.
                 let is_new_link =
                     || {
-                        is_link(&self.sounds)
-                            && self.sounds.paths().last().is_some_and(|file| {
+                        is_link(&self.user_settings)
+                            && self.user_settings.paths().last().is_some_and(|file| {
                                 file.metadata().is_ok_and(|file| file.len() > 0)
                             })
                     };

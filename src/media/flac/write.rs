@@ -11,7 +11,7 @@ use libflac_sys::*;
 use super::blocks::Block;
 use crate::media::format::Format;
 use crate::media::tags::Tags;
-use crate::support::files::Draft;
+use crate::support::files::AtomicFile;
 
 /// The `flac` command's default.
 const COMPRESSION_LEVEL: u32 = 5;
@@ -52,13 +52,13 @@ impl Drop for Encoder {
 
 pub(in crate::media) struct FlacWriter {
     encoder: Encoder,
-    draft: Draft,
+    draft: AtomicFile,
     format: Format,
     samples: Vec<i32>,
 }
 
 impl FlacWriter {
-    pub fn new(mut draft: Draft, format: Format, tags: Tags) -> Result<Self> {
+    pub fn new(mut draft: AtomicFile, format: Format, tags: Tags) -> Result<Self> {
         ensure!(
             format.channels <= 8,
             "FLAC holds up to 8 channels, and the sound has {}",

@@ -6,20 +6,20 @@ use std::io::{self, Seek, Write};
 use super::chunks::{EXTENSIBLE, FLOAT, PCM};
 use crate::media::format::Format;
 use crate::media::speakers;
-use crate::support::files::Draft;
+use crate::support::files::AtomicFile;
 
 const LARGEST_RIFF: u64 = u32::MAX as u64 - 256;
 /// What follows the format's number in an extensible header.
 const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
 pub(in crate::media) struct WavWriter {
-    draft: Draft,
+    draft: AtomicFile,
     format: Format,
     data_bytes: u64,
 }
 
 impl WavWriter {
-    pub fn new(mut draft: Draft, format: Format) -> io::Result<Self> {
+    pub fn new(mut draft: AtomicFile, format: Format) -> io::Result<Self> {
         draft.file().write_all(&header(&format, Some(0)))?;
         Ok(Self { draft, format, data_bytes: 0 })
     }

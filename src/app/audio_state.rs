@@ -14,20 +14,21 @@ use crate::editor::{Edit, Host};
 use crate::engine::Shared;
 use crate::params::{COUNT, PARAMS, Values};
 
-pub(super) struct Live {
+pub(super) struct AudioState {
     pub shared: Shared,
     pub values: [AtomicF32; COUNT],
     /// What the desktop service does to the app's sound, and the app therefore leaves out.
     pub downstream: Downstream,
     pub timing: Timing,
+    /// The test sound or looped file, which is mixed in before the processor.
     pub deck: Mutex<Deck>,
-    /// Its sound goes past the settings.
+    /// The listening test's sounds, which are mixed in after the processor.
     pub trials: Mutex<Deck>,
     pub phone: Mutex<Option<Remote>>,
     pub null_device: NullDeviceWaker,
 }
 
-impl Default for Live {
+impl Default for AudioState {
     fn default() -> Self {
         Self {
             shared: Shared::default(),
@@ -42,8 +43,8 @@ impl Default for Live {
     }
 }
 
-impl Live {
-    /// By its place in the table of parameters.
+impl AudioState {
+    /// The value at this index of [`PARAMS`], less what the desktop service applies.
     pub fn value_to_play(&self, place: usize) -> f32 {
         self.downstream.remainder(PARAMS[place].id, self.values[place].load(Relaxed))
     }
@@ -53,7 +54,7 @@ impl Live {
     }
 }
 
-impl Host for Live {
+impl Host for AudioState {
     fn shared(&self) -> &Shared {
         &self.shared
     }
