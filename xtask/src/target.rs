@@ -130,5 +130,12 @@ pub fn type_check(project: &Project, triple: &str, what: &str) -> Result<()> {
     let name = triple.replace('-', "_");
     check.envs(["CMAKE", "CC", "CXX"].map(|tool| (format!("{tool}_{name}"), "true")));
     check.env("SDKROOT", "/").arg("--target-dir").arg(project.target.join("type-checks"));
-    run(check.args(["--", "--deny", "warnings"]))
+    // For MinGW, clippy 1.95 asks for `const` in a `thread_local!` that has it.
+    run(check.args([
+        "--",
+        "--deny",
+        "warnings",
+        "--allow",
+        "clippy::missing_const_for_thread_local",
+    ]))
 }
