@@ -40,9 +40,18 @@ impl Jack {
         command
     }
 
+    pub fn has_port(&self, port: &str) -> bool {
+        self.client("jack_lsp").outcome().stdout.lines().any(|line| line == port)
+    }
+
     pub fn wait_for_port(&self, port: &str) {
-        let listed = || self.client("jack_lsp").outcome().stdout.lines().any(|line| line == port);
-        wait_until(&format!("JACK has the port {port}"), listed);
+        wait_until(&format!("JACK has the port {port}"), || self.has_port(port));
+    }
+
+    /// Whether the server could not read a client's request, after which it drops that client.
+    pub fn got_a_garbled_request(&self) -> bool {
+        let log = std::fs::read_to_string(self.home.join(LOG)).unwrap();
+        log.contains("Unknown request") || log.contains("CheckSize error")
     }
 
     /// Connects two ports, once their clients are active.

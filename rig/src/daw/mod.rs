@@ -5,6 +5,7 @@ mod qtractor;
 
 use std::cell::RefCell;
 use std::fs;
+use std::io::Write;
 use std::marker::PhantomData;
 use std::path::Path;
 use std::process::Command;
@@ -42,6 +43,18 @@ pub fn edit(path: &Path, change: impl FnOnce(String) -> String) {
     let new = change(old.clone());
     assert_ne!(new, old, "{path:?} is not laid out as expected");
     fs::write(path, new).unwrap();
+}
+
+/// For a host that hangs by a fault of its own, which `attempt` tells with `None`.
+fn retry_if_hung<T>(fault: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
+    for number in 1..=5 {
+        if let Some(result) = attempt() {
+            return result;
+        }
+        // Unlike `eprintln!`, this shows in a test that passes.
+        writeln!(std::io::stderr(), "Try {number} was ended: {fault}").unwrap();
+    }
+    panic!("on every try, {fault}");
 }
 
 pub trait Daw: Sized {
@@ -92,7 +105,14 @@ impl Drop for KillOnDrop {
 
 impl<'a, D: Daw> Session<'a, D> {
     /// On a desktop that is scaled to so many percent.
-    pub fn open(Desk { display, home, .. }: &'a Desk, percent: u32) -> Self {
+    ///
+    /// As it loads a project, Ardour 7.3 can write to JACK from two threads at once. JACK then
+    /// drops it, and it hangs. Only that is tried again.
+    pub fn open(desk: &'a Desk, percent: u32) -> Self {
+        retry_if_hung("the DAW lost JACK as it started", || Self::start(desk, percent))
+    }
+
+    fn start(Desk { display, home, .. }: &'a Desk, percent: u32) -> Option<Self> {
         display.set_dpi(96 * percent / 100);
         let manager = quiet(at_home("openbox", home).env("DISPLAY", &display.name)).start();
         let jack = Jack::start(home, 1024);
@@ -107,15 +127,23 @@ impl<'a, D: Daw> Session<'a, D> {
             editor: 0,
             daw: PhantomData,
         };
-        display.find(D::TITLE);
+        let shows = |title| {
+            let has_hung = || session.jack.got_a_garbled_request();
+            wait_until(&format!("{title} shows"), || has_hung() || display.search(title).is_some());
+            (!has_hung()).then_some(())
+        };
+        shows(D::TITLE)?;
         D::show_editor(&session);
+        shows(EDITOR_TITLE)?;
         session.editor = display.innermost(display.find(EDITOR_TITLE));
         let frame = session.frame();
         display.xdotool(&format!("windowmove {frame} 0 0 windowactivate --sync {frame}"));
         wait_until("the editor has drawn", || display.is_drawn(session.editor));
-        // Not sooner: JACK can drop Ardour if other clients come and go while it loads a project.
-        session.jack.wait_for_port(D::OUTPUTS[1]);
-        session
+        let Self { jack, .. } = &session;
+        wait_until("it is on JACK", || {
+            jack.got_a_garbled_request() || jack.has_port(D::OUTPUTS[1])
+        });
+        (!jack.got_a_garbled_request()).then_some(session)
     }
 
     pub fn pixels(&self, points: [u32; 2]) -> [u32; 2] {

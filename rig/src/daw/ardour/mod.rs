@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{Daw, Session, edit, name_of, tone};
+use super::{Daw, Session, edit, name_of, retry_if_hung, tone};
 use crate::command::{Home, Run, at_home};
 use crate::{Audio, Format, built, wav};
 
@@ -64,15 +64,10 @@ pub fn export(home: &Path) -> Audio {
 
     let mut export = tool("export", home);
     export.args(["-b", "float", "-o", "export.wav", "test", "test"]);
-    for attempt in 1..=4 {
-        if export.outcome().code != Some(TIMED_OUT) {
-            return wav::read(home.join("export.wav"));
-        }
-        // Unlike `eprintln!`, this shows in a test that passes.
-        let note = format!("Ardour's export hung on try {attempt}, and was ended\n");
-        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
-    }
-    panic!("Ardour's export hangs every time");
+    retry_if_hung("Ardour's export hung", || {
+        (export.outcome().code != Some(TIMED_OUT)).then_some(())
+    });
+    wav::read(home.join("export.wav"))
 }
 
 fn scan_vst3(home: &Home) {
