@@ -119,7 +119,7 @@ fn loading_a_state_while_playing_is_never_louder_than_both_ends() {
             while !is_over.load(Ordering::Relaxed) {
                 loudest = loudest.max(peak(&audio.gains()));
             }
-            loudest
+            loudest.max(peak(&audio.gains()))
         });
         let loaded = states.iter().cycle().take(600).filter(|state| main.load(state)).count();
         is_over.store(true, Ordering::Relaxed);

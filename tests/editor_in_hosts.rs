@@ -143,9 +143,12 @@ fn in_clap_an_edited_table_marks_the_project_and_outlives_its_file() {
     desk.display.use_keyboard("de");
     let (mut first, mut second, parent) = (Clap::stereo(), Clap::stereo(), desk.display.window(0));
     first.main.open_editor(parent).unwrap();
-    desk.open_edit_and_delete_a_file(desk.drawn_in(parent));
+    let window = desk.drawn_in(parent);
     first.main.idle();
-    assert!(first.main.dirty_marks() >= 2);
+    assert_eq!(first.main.dirty_marks(), 0);
+    desk.open_edit_and_delete_a_file(window);
+    first.main.idle();
+    assert_eq!(first.main.dirty_marks(), 1);
     first.main.close_editor();
     first.set(&[("volume_index", 20.0)]);
     assert_close(&first.gains(), &[0.1; 2], 1e-7);

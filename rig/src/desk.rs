@@ -79,7 +79,13 @@ impl Desk {
             <point>1,-5000</point><point>20,-3000</point><point>100,-600</point></volume></volumes>"#;
         std::fs::write(&file, xml).unwrap();
         self.act(window, |display| display.click(window, CURVES_TAB));
-        self.act(window, |display| display.click(window, OPEN_BUTTON));
+        // The system's dialog has to fail first. Ours then dims the window, and takes the keys.
+        let corner = || self.display.screenshot(window)[..4].to_vec();
+        let undimmed = corner();
+        self.act(window, |display| {
+            display.click(window, OPEN_BUTTON);
+            wait_until("the file dialog is open", || corner() != undimmed);
+        });
         self.act(window, |display| display.enter(file.to_str().unwrap()));
         self.act(window, |display| display.click(window, SECOND_LEVEL));
         self.act(window, |display| display.enter("-20"));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{
@@ -83,6 +83,8 @@ pub(super) struct HostParams {
     pub outbox: Outbox,
     /// A state is being loaded, or the audio thread is reading the values.
     are_busy: AtomicBool,
+    /// The engine is new, or has not had the last state that was loaded.
+    pub are_unplayed: AtomicBool,
 }
 
 impl Default for HostParams {
@@ -92,6 +94,7 @@ impl Default for HostParams {
             shared: Arc::default(),
             outbox: Outbox::default(),
             are_busy: AtomicBool::new(false),
+            are_unplayed: AtomicBool::new(true),
         }
     }
 }
@@ -150,17 +153,22 @@ impl HostParams {
             std::thread::yield_now();
         }
         let result = load();
+        self.are_unplayed.store(true, Relaxed);
         self.are_busy.store(false, Release);
         result
     }
 
     /// For the audio thread, which never waits: during a load it keeps the values that it has.
+    /// Returns whether those are fit to play.
     #[inline]
-    pub fn unless_loading(&self, read: impl FnOnce()) {
-        if !self.are_busy.swap(true, Acquire) {
-            read();
-            self.are_busy.store(false, Release);
+    pub fn unless_loading(&self, read: impl FnOnce()) -> bool {
+        if self.are_busy.swap(true, Acquire) {
+            return !self.are_unplayed.load(Relaxed);
         }
+        read();
+        self.are_unplayed.store(false, Relaxed);
+        self.are_busy.store(false, Release);
+        true
     }
 }
 

@@ -11,6 +11,7 @@ mod workarounds;
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use nice_plug::prelude::*;
 
@@ -99,6 +100,7 @@ impl<F: Format> Plugin for Evenkeel<F> {
         let layout = Layout::ALL.into_iter().find(|&layout| io_layout(layout) == *io);
         self.engine = layout
             .map(|layout| Engine::new(&self.params.shared, layout, config.sample_rate.into()));
+        self.params.are_unplayed.store(true, Ordering::Relaxed);
         self.engine.is_some()
     }
 
@@ -115,11 +117,15 @@ impl<F: Format> Plugin for Evenkeel<F> {
         _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         if let Some(engine) = &mut self.engine {
-            self.params.unless_loading(|| {
+            let has_values = self.params.unless_loading(|| {
                 self.params.restore_edits();
                 engine.update_params(|place| self.params.raw(place), |_, value| value);
             });
-            engine.process_in_place(buffer.as_slice());
+            match has_values {
+                true => engine.process_in_place(buffer.as_slice()),
+                // The engine still has the defaults or older values, which may be far louder.
+                false => buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0)),
+            }
         }
         ProcessStatus::Normal
     }

@@ -16,7 +16,7 @@ const TESTS: &[(&str, &str)] = &[
         "dbus-daemon easyeffects libasound2-plugins pipewire-alsa pipewire-bin pipewire-jack \
          pipewire-pulse pulseaudio-utils wireplumber xvfb",
     ),
-    ("ardour", "ardour espeak-ng sox"),
+    ("ardour", "ardour espeak-ng lilv-utils sox"),
     ("daws", "jackd2 jack-example-tools openbox qtractor xdotool"),
 ];
 

@@ -119,10 +119,8 @@ fn no_view_repaints_while_nothing_changes() {
         std::thread::sleep(Duration::from_millis(50));
         assert!(!rig.ui.ctx.has_requested_repaint(), "{view}: {:?}", rig.ui.ctx.repaint_causes());
         rig.host.values.lock().set(Id::Balance, 0.3);
-        let start = Instant::now();
-        while !rig.ui.ctx.has_requested_repaint() {
-            assert!(start.elapsed() < Duration::from_secs(60), "automation brings no repaint");
-        }
+        rig.host.shared.wake_editor();
+        assert!(rig.ui.ctx.has_requested_repaint(), "automation brings no repaint");
     }
 }
 
