@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use rig::Format;
-use rig::command::{eventually, wait_until};
+use rig::command::{eventually, wait_until, within};
 use rig::daw::{Ardour, Daw, Qtractor, Session};
 use rig::desk::{CENTRE, Desk, HALF_RIGHT};
 
@@ -22,8 +22,12 @@ fn is_near(gains: [f32; 2], expected: [f32; 2]) -> bool {
 
 #[track_caller]
 fn assert_plays(session: &Session<impl Daw>, expected: [f32; 2]) {
-    let is_heard = eventually(|| is_near(session.gains(), expected));
-    assert!(is_heard, "it plays {:?}, not {expected:?}", session.gains());
+    let mut heard = Vec::new();
+    let is_heard = within(Duration::from_secs(30), || {
+        heard.push(session.gains());
+        heard.last().is_some_and(|&gains| is_near(gains, expected))
+    });
+    assert!(is_heard, "it played {heard:.2?}, not {expected:?}");
 }
 
 /// The editor must come to this size in points, fill the width of its frame, and stay so.
@@ -94,7 +98,11 @@ fn record_and_play_back<D: Daw>(desk: &Desk) {
     for (from, to, gains) in
         [(centre, left, LEFT_50), (left, right, RIGHT_50), (right, right, RIGHT_50)]
     {
-        desk.display.drag(session.editor, from, to);
+        // Of two values that come within one tick of its window, a recording Qtractor keeps the
+        // first. So the hand slows down before it arrives.
+        desk.display.drag(session.editor, from, [from[0].midpoint(to[0]), to[1]]);
+        session.gains();
+        desk.display.point(session.editor, to);
         assert_plays(&session, gains);
         desk.display.xdotool("mouseup 1 sleep 0.6");
     }

@@ -25,7 +25,7 @@ fn it_says_why_and_sound_goes_on() {
             .envs(server.as_ref().map(|_| ("DISPLAY", &name)))
             .fails(2);
         assert!(
-            said.contains("the editor cannot open, as it needs a display with OpenGL: "),
+            said.contains("the window cannot open, as it needs a display with OpenGL: "),
             "{said}"
         );
     }
