@@ -47,7 +47,7 @@ pub fn edit(path: &Path, change: impl FnOnce(String) -> String) {
 
 /// For a host that hangs by a fault of its own, which `attempt` tells with `None`.
 fn retry_if_hung<T>(fault: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
-    for number in 1..=5 {
+    for number in 1..=10 {
         if let Some(result) = attempt() {
             return result;
         }
