@@ -167,8 +167,11 @@ fn even_steps_are_one_undo_and_a_slip_is_refused() {
 #[test]
 fn a_car_opens_no_louder_changes_zone_and_refuses_to_export_a_bend() {
     let mut rig = Rig::new(Layout::Stereo, "Curves");
-    let file = "/tests/inputs/car/car_audio_configuration.xml";
-    rig.in_dialog("Open…", &format!("{}{file}", env!("CARGO_MANIFEST_DIR")));
+    for file in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/inputs/car")).unwrap() {
+        let file = file.unwrap();
+        fs::copy(file.path(), rig.folder.path().join(file.file_name())).unwrap();
+    }
+    rig.in_dialog("Open…", "car_audio_configuration.xml");
     assert_eq!((rig.points(), rig.gains()), (vec![(0, -4500), (32, 300)], [1.0; 2]));
     rig.ui.get_by_role_and_label(egui::Role::ComboBox, "Zone").click();
     rig.rest();
