@@ -52,7 +52,7 @@ fn retry_if_hung<T>(fault: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
             return result;
         }
         // Unlike `eprintln!`, this shows in a test that passes.
-        writeln!(std::io::stderr(), "Try {number} was ended: {fault}").unwrap();
+        let _ = writeln!(std::io::stderr(), "Try {number} was ended: {fault}");
     }
     panic!("on every try, {fault}");
 }
