@@ -60,6 +60,7 @@ impl Desk {
     }
 
     /// Does something that changes the picture, and waits until that has come to rest.
+    #[track_caller]
     pub fn act(&self, window: u32, action: impl FnOnce(&Display)) {
         let mut seen = self.display.screenshot(window);
         action(&self.display);
@@ -86,9 +87,13 @@ impl Desk {
             display.click(window, OPEN_BUTTON);
             wait_until("the file dialog is open", || corner() != undimmed);
         });
-        self.act(window, |display| display.enter(file.to_str().unwrap()));
+        let enter = |display: &Display, text| {
+            display.xdotool(&format!("windowfocus {window}"));
+            display.enter(text);
+        };
+        self.act(window, |display| enter(display, file.to_str().unwrap()));
         self.act(window, |display| display.click(window, SECOND_LEVEL));
-        self.act(window, |display| display.enter("-20"));
+        self.act(window, |display| enter(display, "-20"));
         std::fs::remove_file(file).unwrap();
     }
 }

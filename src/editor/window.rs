@@ -180,6 +180,11 @@ impl App for Content {
             // It fails only as the host's window goes.
             let _ = forwarder.forward(claims);
         }
+        // baseview takes the focus at a press, and a GTK host can take it back at the same press.
+        #[cfg(target_os = "linux")]
+        if ui.input(|input| input.pointer.any_released()) && !frame.baseview_window().has_focus() {
+            let _ = frame.baseview_window().focus();
+        }
         if catch_unwind(AssertUnwindSafe(|| self.editor.ui(ui))).is_err() {
             self.editor.view = super::View::Balance;
         }
