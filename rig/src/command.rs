@@ -153,7 +153,7 @@ impl Run for Command {
 pub struct Running(pub Child);
 
 impl Running {
-    /// Sends a signal such as "TERM", and gives the exit code once the program has ended.
+    /// Sends a signal such as "TERM", and returns the exit code once the program has ended.
     pub fn stop(&mut self, signal: &str) -> Option<i32> {
         self.signal(signal);
         if !eventually(|| !self.is_alive()) {
@@ -204,6 +204,17 @@ pub fn within(limit: Duration, mut done: impl FnMut() -> bool) -> bool {
 #[track_caller]
 pub fn wait_until(what: &str, done: impl FnMut() -> bool) {
     assert!(eventually(done), "gave up waiting until {what}");
+}
+
+/// As [`wait_until`], and returns what was found.
+#[track_caller]
+pub fn wait_for<T>(what: &str, mut find: impl FnMut() -> Option<T>) -> T {
+    let mut found = None;
+    wait_until(what, || {
+        found = find();
+        found.is_some()
+    });
+    found.unwrap()
 }
 
 /// A figure of this process from the kernel, such as `VmRSS` (in KiB) or `Threads`.

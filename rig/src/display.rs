@@ -13,7 +13,7 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use crate::command::{Run, Running, at_home, quiet, wait_until};
+use crate::command::{Run, Running, at_home, quiet, wait_for, wait_until};
 
 pub const EDITOR_TITLE: &str = "^Evenkeel$";
 
@@ -115,22 +115,14 @@ impl Display {
 
     /// As [`Self::search`], once there is such a window.
     pub fn find(&self, pattern: &str) -> u32 {
-        let mut found = None;
-        wait_until(&format!("there is a window {pattern}"), || {
-            found = self.search(pattern);
-            found.is_some()
-        });
-        found.unwrap()
+        wait_for(&format!("there is a window {pattern}"), || self.search(pattern))
     }
 
     /// Another program's editor window, once it has drawn.
     pub fn editor(&self) -> u32 {
-        let mut window = 0;
-        wait_until("the editor has drawn", || {
-            window = self.innermost(self.find(EDITOR_TITLE));
-            self.is_drawn(window)
-        });
-        window
+        wait_for("the editor has drawn", || {
+            Some(self.innermost(self.find(EDITOR_TITLE))).filter(|&window| self.is_drawn(window))
+        })
     }
 
     /// The window around this one that the window manager has framed.
@@ -151,7 +143,7 @@ impl Display {
         Command::new("setxkbmap").env("DISPLAY", &self.name).arg(layout).succeeds();
     }
 
-    /// Moves the pointer to a place in a window, and gives the window time to notice.
+    /// Moves the pointer to a point in a window, and gives the window time to notice.
     pub fn point(&self, window: u32, [x, y]: [u32; 2]) {
         self.xdotool(&format!("mousemove --window {window} {x} {y} sleep 0.15"));
     }
@@ -161,7 +153,7 @@ impl Display {
         self.xdotool("mousedown 1 sleep 0.1 mouseup 1 sleep 0.4");
     }
 
-    /// Presses at one place and moves to another, and leaves the button down.
+    /// Presses at one point and moves to another, and leaves the button down.
     pub fn drag(&self, window: u32, from: [u32; 2], to: [u32; 2]) {
         self.point(window, from);
         self.xdotool("mousedown 1 sleep 0.2");
@@ -175,14 +167,9 @@ impl Display {
         let mut source = at_home(crate::atspi::PYTHON, file.parent().unwrap());
         source.args(["-c", include_str!("drag_source.py")]).arg(file);
         let mut source = quiet(source.env("DISPLAY", &self.name)).start();
-        let mut found = None;
-        wait_until("the drag's source is there", || {
-            found = self.xdotool("search --onlyvisible --name ^Drag.source$").trim().parse().ok();
-            found.is_some()
-        });
-        self.drag(found.unwrap(), [10, 10], [60, 60]);
+        self.drag(self.find("^Drag.source$"), [10, 10], [60, 60]);
         wait_until("the window has noticed the file", || {
-            [[300, 300], [320, 320]].into_iter().for_each(|place| self.point(window, place));
+            [[300, 300], [320, 320]].into_iter().for_each(|at| self.point(window, at));
             has_noticed()
         });
         self.xdotool("mouseup 1");

@@ -4,6 +4,7 @@ mod card;
 mod client;
 mod dac;
 
+use std::fs::File;
 use std::process::Command;
 
 use serde_json::Value;
@@ -12,7 +13,7 @@ pub use self::card::Card;
 pub use self::client::{Client, STEREO, Signal};
 pub use self::dac::{Dac, Recording, now};
 use crate::Audio;
-use crate::command::{Home, Run, Running, at_home, eventually, quiet, wait_until};
+use crate::command::{Home, Run, Running, at_home, eventually, quiet, wait_for, wait_until};
 
 pub const SURROUND: &str = "FL,FR,FC,LFE,RL,RR";
 
@@ -83,16 +84,28 @@ impl PipeWire {
 
     pub fn restart(&mut self) {
         self.servers.clear();
-        self.start_server("pipewire");
-        wait_until("PipeWire answers", || !self.objects("Core").is_empty());
-        self.start_server("wireplumber");
-        wait_until("WirePlumber is there", || self.run("pw-metadata").contains("default"));
+        self.start_server(self.on_card("pipewire"), |it| !it.objects("Core").is_empty());
+        self.start_server(self.on_card("wireplumber"), |it| {
+            it.run("pw-metadata").contains("default")
+        });
     }
 
-    fn start_server(&mut self, program: &str) {
+    /// A server that sees the simulated card and our plugin.
+    fn on_card(&self, program: &str) -> Command {
         let mut server = self.tool(program);
         card::attach(&mut server, &self.home).env("LV2_PATH", &self.lv2_path);
-        self.servers.insert(0, quiet(&mut server).start());
+        server
+    }
+
+    /// If the server ends or never answers, this fails with what it printed.
+    fn start_server(&mut self, mut command: Command, answers: impl Fn(&Self) -> bool) {
+        let program = command.get_program().display().to_string();
+        let log = format!("{program}.log");
+        let mut server =
+            quiet(&mut command).stderr(File::create(self.home.join(&log)).unwrap()).start();
+        let has_started = eventually(|| !server.is_alive() || answers(self)) && server.is_alive();
+        assert!(has_started, "{program} did not start:\n{}", self.home.read(&log));
+        self.servers.insert(0, server);
     }
 
     /// The process of the PipeWire daemon.
@@ -113,10 +126,12 @@ impl PipeWire {
 
     /// Adds the server for PulseAudio's clients.
     pub fn start_pulse(&mut self) {
-        self.servers.insert(0, quiet(&mut self.tool("pipewire-pulse")).start());
+        // The server and `pactl` both make this folder if it is missing, and the server exits if it
+        // loses that race.
+        std::fs::create_dir_all(self.home.join("pulse")).unwrap();
         // A client that comes while it is starting may never be answered.
-        let answers = || self.tool("timeout 5 pactl info").outcome().code == Some(0);
-        wait_until("pipewire-pulse answers", answers);
+        let answers = |it: &Self| it.tool("timeout 5 pactl info").outcome().code == Some(0);
+        self.start_server(self.tool("pipewire-pulse"), answers);
     }
 
     /// A client of this server, and its arguments. "evenkeel" is the built command.
@@ -178,12 +193,7 @@ impl PipeWire {
 
     #[track_caller]
     pub fn awaited_node(&self, name: &str) -> Value {
-        let mut node = None;
-        wait_until(&format!("there is a node {name}"), || {
-            node = self.node(name);
-            node.is_some()
-        });
-        node.unwrap()
+        wait_for(&format!("there is a node {name}"), || self.node(name))
     }
 
     pub fn default_output(&self) -> Option<String> {
