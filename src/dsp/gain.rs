@@ -55,16 +55,23 @@ fn apply_curve(target: f32, easing: &Easing, frames_left: i32, input: Input, out
 }
 
 /// A gain of 1 or −1 leaves every bit but the sign alone, and zero gives silence whatever comes in.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[inline]
 pub(super) fn apply_constant(gain: f32, input: Input, output: &mut [f32]) {
-    const SIGN: u32 = 1 << 31;
-    const UNITY: u32 = 1f32.to_bits();
-    let sign = gain.to_bits() & SIGN;
-    match gain.to_bits() & !SIGN {
-        UNITY if input.is_none() && sign == 0 => {}
-        UNITY => map(input, output, |_, x| f32::from_bits(x.to_bits() ^ sign)),
-        0 => output.fill(0.0),
-        _ => map(input, output, |_, x| gain * flush_denormal(x)),
+    match (gain, input) {
+        (1.0, None) => {}
+        (1.0, Some(input)) => output.copy_from_slice(&input[..output.len()]),
+        _ => multiply(gain, input, output),
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn multiply(gain: f32, input: Input, output: &mut [f32]) {
+    match gain {
+        _ if gain > 0.0 => map(input, output, |_, x| gain * flush_denormal(x)),
+        0.0 => output.fill(0.0),
+        -1.0 => map(input, output, |_, x| -x),
+        // Inverted before the flush, as in the general loop, or silence would come out as −0.
+        _ => map(input, output, |_, x| -gain * flush_denormal(-x)),
     }
 }
 

@@ -3,7 +3,7 @@
 //! The processor takes any list of speakers, since files and sound servers order their channels in
 //! many ways. [`Layout`] names the lists that the plugins offer.
 
-/// The place of one channel.
+/// The position of one channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Speaker {
@@ -25,7 +25,7 @@ pub enum Speaker {
     SideRight,
     /// BC. Balance leaves it alone.
     BackCentre,
-    /// A channel whose place is not known. It is treated like [`Speaker::Lfe`].
+    /// A channel whose position is not known. It is treated like [`Speaker::Lfe`].
     Unknown,
 }
 

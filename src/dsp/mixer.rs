@@ -25,6 +25,7 @@ const CHUNK: usize = 512;
 struct Chunk([f32; CHUNK]);
 
 #[derive(Clone, Debug)]
+#[repr(align(64))] // Or a moving block of 32 frames takes 12% longer.
 pub(super) struct Channel {
     pub speaker: Speaker,
     /// The channel that it trades places with in a swap.
@@ -42,14 +43,26 @@ impl Channel {
     }
 }
 
+/// The shape of the matrix, where a cheaper loop gives the same bits as the general one. The figures
+/// say how much longer the general loop takes for 512 frames.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Matrix {
+    /// Each output is its own input times one gain, which may be moving (80%).
+    Diagonal,
+    /// At rest with swap or polarity, each output is one input times one gain (60%).
+    Permutation { swaps: bool },
+    /// At rest with mono on, stereo needs only a 2 × 2 matrix (130%).
+    StereoDownmix,
+    /// Anything else.
+    General,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Mixer {
     pub channels: Box<[Channel]>,
     /// A gain of 1 or −1 on the left inputs, and one on the right.
     polarity: [Ramp<1>; 2],
-    /// Each output is its own input times one gain. Through the general case, a steady block would
-    /// take a third longer, and over twice as long in place.
-    is_diagonal: bool,
+    matrix: Matrix,
     /// The inputs after polarity. In place, one output would also overwrite what the next needs.
     copies: Box<[Chunk]>,
     /// The sums of the left and of the right inputs, then the four weights on each frame of a ramp.
@@ -68,7 +81,7 @@ impl Mixer {
         Self {
             channels: speakers.iter().enumerate().map(channel).collect(),
             polarity: [Ramp::at([1.0]), Ramp::at([1.0])],
-            is_diagonal: true,
+            matrix: Matrix::Diagonal,
             copies: vec![SILENCE; speakers.len()].into(),
             scratch: Box::new(([SILENCE; 2], [SILENCE; 4])),
         }
@@ -81,16 +94,46 @@ impl Mixer {
         invert: [bool; 2],
         how: Transition,
     ) {
+        let mut stays_diagonal = self.matrix == Matrix::Diagonal && invert == [false; 2];
         for channel in &mut self.channels {
             let target = weights(channel);
-            self.is_diagonal &= target[1..] == [0.0; 3];
+            stays_diagonal &= target[1..] == [0.0; 3];
             channel.weights.set_target(target, how);
         }
-        self.is_diagonal &= invert == [false; 2];
-        if !self.is_diagonal {
+        // Any other shape holds only at rest, so each change has to be classified.
+        if !stays_diagonal {
             for (ramp, invert) in self.polarity.iter_mut().zip(invert) {
                 ramp.set_target([if invert { -1.0 } else { 1.0 }], how);
             }
+            self.matrix = self.classify();
+        }
+    }
+
+    fn classify(&self) -> Matrix {
+        let channels = || self.channels.iter();
+        let is_at_rest = self.polarity.iter().all(Ramp::is_settled)
+            && channels().all(|channel| channel.weights.is_settled());
+        if !is_at_rest {
+            return Matrix::General;
+        }
+        let inverts = self.polarity.iter().any(|ramp| ramp.target != [1.0]);
+        let swaps = channels().any(|channel| channel.weights.uses(1));
+        let uses_sums = channels().any(Channel::uses_sums);
+        // A weight of zero has to keep NaN out, which the downmix does not.
+        let downmixes = |channel: &Channel, side| {
+            channel.speaker.side() == Some(side)
+                && channel.weights.uses(2)
+                && channel.weights.uses(3)
+        };
+        match &*self.channels {
+            _ if !uses_sums && !swaps && !inverts => Matrix::Diagonal,
+            _ if !uses_sums => Matrix::Permutation { swaps },
+            [left, right]
+                if !inverts && downmixes(left, Side::Left) && downmixes(right, Side::Right) =>
+            {
+                Matrix::StereoDownmix
+            }
+            _ => Matrix::General,
         }
     }
 
@@ -107,57 +150,54 @@ impl Mixer {
         frames: usize,
     ) {
         assert!(outputs.len() >= self.channels.len(), "a channel is missing");
-        if !self.is_diagonal {
-            return self.process_general(inputs, outputs, frames);
-        }
-        for (index, output) in outputs.iter_mut().enumerate() {
-            let Some(Channel { weights, .. }) = self.channels.get_mut(index) else { break };
-            apply_ramp(weights, input_of(inputs, index), &mut output.as_mut()[..frames]);
-            weights.advance(frames);
+        match (self.matrix, &mut *outputs) {
+            (Matrix::Diagonal, _) => {
+                for (index, output) in outputs.iter_mut().enumerate() {
+                    let Some(Channel { weights, .. }) = self.channels.get_mut(index) else { break };
+                    apply_ramp(weights, input_of(inputs, index), &mut output.as_mut()[..frames]);
+                    weights.advance(frames);
+                }
+            }
+            (Matrix::Permutation { swaps }, _) => self.permute(swaps, inputs, outputs, frames),
+            (Matrix::StereoDownmix, [left, right, ..]) => {
+                let matrix = [0, 1].map(|n| [2, 3].map(|sum| self.channels[n].weights.target[sum]));
+                let inputs = input_of(inputs, 0).zip(input_of(inputs, 1));
+                let [left, right] = [left, right].map(|output| &mut output.as_mut()[..frames]);
+                mix_stereo(matrix, inputs, left, right);
+            }
+            _ => {
+                for start in (0..frames).step_by(CHUNK) {
+                    self.mix_chunk(inputs, outputs, start..frames.min(start + CHUNK));
+                }
+                self.matrix = self.classify();
+            }
         }
     }
 
+    /// In place, a pair's samples are swapped before the first of the two gets its gain.
     #[inline(never)]
-    fn process_general(
-        &mut self,
+    fn permute(
+        &self,
+        swaps: bool,
         inputs: &[impl AsRef<[f32]>],
         outputs: &mut [impl AsMut<[f32]>],
         frames: usize,
     ) {
-        if let (Some(matrix), [left, right, ..]) = (self.stereo_downmix(), &mut *outputs) {
-            let inputs = input_of(inputs, 0).zip(input_of(inputs, 1));
-            return mix_stereo(
-                matrix,
-                inputs,
-                &mut left.as_mut()[..frames],
-                &mut right.as_mut()[..frames],
-            );
+        for (index, channel) in self.channels.iter().enumerate() {
+            let [own, opposite, ..] = channel.weights.target;
+            let source = channel.opposite.filter(|_| swaps).unwrap_or(index);
+            if inputs.is_empty() && source > index {
+                let (before, after) = outputs.split_at_mut(source);
+                swap_samples(&mut before[index].as_mut()[..frames], after[0].as_mut());
+            }
+            let side = self.channels[source].speaker.side();
+            let sign = side.map_or(1.0, |side| self.polarity[side as usize].target[0]);
+            let output = &mut outputs[index].as_mut()[..frames];
+            apply_constant(sign * (own + opposite), input_of(inputs, source), output);
         }
-        for start in (0..frames).step_by(CHUNK) {
-            self.mix_chunk(inputs, outputs, start..frames.min(start + CHUNK));
-        }
-        let is_plain =
-            |channel: &Channel| channel.weights.is_settled() && !channel.uses_other_inputs();
-        self.is_diagonal = !self.inverts() && self.channels.iter().all(is_plain);
     }
 
-    fn inverts(&self) -> bool {
-        self.polarity.iter().any(|ramp| ramp.target != [1.0] || !ramp.is_settled())
-    }
-
-    /// The 2 × 2 matrix of a stereo signal with mono on, at rest. One pass applies it. The
-    /// general case would take 75% longer.
-    fn stereo_downmix(&self) -> Option<[[f32; 2]; 2]> {
-        let [left, right] = &*self.channels else { return None };
-        let row = |channel: &Channel, side| {
-            let [.., on_left, on_right] = channel.weights.target;
-            // A weight of zero has to keep NaN out, which only the general case does.
-            let fits = channel.speaker.side() == Some(side) && on_left != 0.0 && on_right != 0.0;
-            (fits && channel.weights.is_settled()).then_some([on_left, on_right])
-        };
-        Some([row(left, Side::Left)?, row(right, Side::Right)?]).filter(|_| !self.inverts())
-    }
-
+    #[inline(never)]
     fn mix_chunk(
         &mut self,
         inputs: &[impl AsRef<[f32]>],
@@ -165,24 +205,17 @@ impl Mixer {
         span: Range<usize>,
     ) {
         let frames = span.len();
-        // Copying when there is no need would make a swap 65% slower.
-        let needs_copies = inputs.is_empty() || self.inverts();
-        if needs_copies {
-            for (index, (channel, copy)) in self.channels.iter().zip(&mut self.copies).enumerate() {
-                let input = input_of(inputs, index).unwrap_or(outputs[index].as_mut());
-                let input = Some(&input[span.clone()]);
-                let copy = &mut copy.0[..frames];
-                match channel.speaker.side() {
-                    Some(side) => apply_ramp(&self.polarity[side as usize], input, copy),
-                    None => apply_constant(1.0, input, copy),
-                }
+        for (index, (channel, copy)) in self.channels.iter().zip(&mut self.copies).enumerate() {
+            let input = input_of(inputs, index).unwrap_or(outputs[index].as_mut());
+            let input = Some(&input[span.clone()]);
+            let copy = &mut copy.0[..frames];
+            match channel.speaker.side() {
+                Some(side) => apply_ramp(&self.polarity[side as usize], input, copy),
+                None => apply_constant(1.0, input, copy),
             }
-            self.polarity.iter_mut().for_each(|ramp| ramp.advance(frames));
         }
-        let input = |index: usize| match input_of(inputs, index) {
-            Some(input) if !needs_copies => &input[span.clone()],
-            _ => &self.copies[index].0[..frames],
-        };
+        self.polarity.iter_mut().for_each(|ramp| ramp.advance(frames));
+        let input = |index: usize| &self.copies[index].0[..frames];
 
         let (sums, gains) = &mut *self.scratch;
         if self.channels.iter().any(Channel::uses_sums) {
@@ -210,6 +243,11 @@ impl Mixer {
             channel.weights.advance(frames);
         }
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn swap_samples(first: &mut [f32], second: &mut [f32]) {
+    first.iter_mut().zip(second).for_each(|(first, second)| std::mem::swap(first, second));
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -272,4 +310,44 @@ fn mix_ramp(weights: &Ramp<4>, sources: [&[f32]; 4], gains: &mut [Chunk; 4], out
 /// A product in which a gain of zero keeps out even NaN and infinity.
 fn scale(gain: f32, sample: f32) -> f32 {
     if gain == 0.0 { 0.0 } else { gain * sample }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::Layout;
+    use crate::dsp::buffers::IN_PLACE;
+    use crate::dsp::settings::LayoutInfo;
+    use crate::dsp::tests::any_settings;
+
+    #[test]
+    fn each_shortcut_gives_the_bits_of_the_general_loop() {
+        let samples = [0.0, -0.0, 1e-39, -1e-39, 0.3, -0.7, f32::INFINITY, f32::NAN];
+        let bits = |audio: &[[f32; 8]]| -> Vec<_> {
+            audio.as_flattened().iter().map(|x| (!x.is_nan()).then(|| x.to_bits())).collect()
+        };
+        let (mut random, mut seen) = (fastrand::Rng::with_seed(7), Vec::new());
+        for speakers in Layout::ALL.map(Layout::speakers).repeat(100) {
+            let (settings, mut mixer) = (any_settings(&mut random), Mixer::new(speakers));
+            let weights = settings.weights(&settings.law, LayoutInfo::of(speakers));
+            mixer.set(weights, settings.invert, Transition::Jump);
+            let mut sample = |_| samples[random.usize(..samples.len())];
+            let inputs: Vec<[f32; 8]> =
+                speakers.iter().map(|_| std::array::from_fn(&mut sample)).collect();
+            let [mut general, mut apart, mut in_place] = [(); 3].map(|()| inputs.clone());
+            Mixer { matrix: Matrix::General, ..mixer.clone() }.process(&inputs, &mut general, 8);
+            mixer.process(&inputs, &mut apart, 8);
+            mixer.process(IN_PLACE, &mut in_place, 8);
+            assert_eq!(
+                [bits(&apart), bits(&in_place)],
+                [(); 2].map(|()| bits(&general)),
+                "{settings:?}"
+            );
+            seen.push(mixer.matrix);
+        }
+        let permutations = [true, false].map(|swaps| Matrix::Permutation { swaps });
+        for shortcut in [Matrix::Diagonal, Matrix::StereoDownmix].iter().chain(&permutations) {
+            assert!(seen.contains(shortcut), "{shortcut:?} was not tried");
+        }
+    }
 }

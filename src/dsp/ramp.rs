@@ -41,16 +41,16 @@ pub(super) struct Ramp<const N: usize> {
     /// Frames up to and including the first one at the target.
     remaining: u32,
     pub shape: RampShape,
-    is_moving: [bool; N],
-    /// In double precision, or a long ramp that restarts on every frame would stall short of its target.
+    /// The mean change per frame, and zero for a gain that stays. In double precision, or a long
+    /// ramp that restarts on every frame would stall short of its target.
     slopes: [f64; N],
     easings: [Easing; N],
 }
 
 impl<const N: usize> Ramp<N> {
     pub fn at(target: [f32; N]) -> Self {
-        let (is_moving, slopes, easings) = ([false; N], [0.0; N], [Easing::default(); N]);
-        Self { target, remaining: 0, shape: RampShape::Straight, is_moving, slopes, easings }
+        let (slopes, easings) = ([0.0; N], [Easing::default(); N]);
+        Self { target, remaining: 0, shape: RampShape::Straight, slopes, easings }
     }
 
     #[inline]
@@ -68,10 +68,11 @@ impl<const N: usize> Ramp<N> {
     pub fn restart(&mut self, target: [f32; N], Timing { frames, shape }: Timing) {
         let mut any_is_moving = false;
         for (n, &new) in target.iter().enumerate() {
-            self.is_moving[n] &= self.remaining > 0;
-            if self.is_moving[n] || new != self.target[n] {
+            if self.is_moving(n) || new != self.target[n] {
                 self.restart_gain(n, new.into(), shape, f64::from(frames.max(1)));
-                any_is_moving |= self.is_moving[n];
+                any_is_moving |= self.slopes[n] != 0.0;
+            } else {
+                self.slopes[n] = 0.0;
             }
         }
         self.target = target;
@@ -82,18 +83,19 @@ impl<const N: usize> Ramp<N> {
     fn restart_gain(&mut self, n: usize, new: f64, shape: RampShape, frames: f64) {
         let (old, frames_left) = (f64::from(self.target[n]), f64::from(self.remaining));
         let (distance_left, speed, range) = match self.shape {
-            _ if !self.is_moving[n] => (0.0, 0.0, [old; 2]),
+            _ if !self.is_moving(n) => (0.0, 0.0, [old; 2]),
             RampShape::Straight => (self.slopes[n] * frames_left, self.slopes[n], [old; 2]),
             RampShape::Smooth => self.easings[n].motion(frames_left),
         };
         let distance = new - old + distance_left;
-        self.is_moving[n] = distance.abs() >= 1e-12;
-        match shape {
-            RampShape::Straight => self.slopes[n] = distance * (1.0 / frames),
-            RampShape::Smooth => {
-                self.easings[n] = Easing::new(old - distance_left, speed, range, new, frames)
-            }
+        self.slopes[n] = if distance.abs() >= 1e-12 { distance * (1.0 / frames) } else { 0.0 };
+        if shape == RampShape::Smooth {
+            self.easings[n] = Easing::new(old - distance_left, speed, range, new, frames);
         }
+    }
+
+    fn is_moving(&self, n: usize) -> bool {
+        self.remaining > 0 && self.slopes[n] != 0.0
     }
 
     /// Jumps to the target.
@@ -112,17 +114,17 @@ impl<const N: usize> Ramp<N> {
 
     /// Whether a gain is other than zero on any coming frame.
     pub fn uses(&self, n: usize) -> bool {
-        self.target[n] != 0.0 || (self.is_moving[n] && self.remaining > 1)
+        self.target[n] != 0.0 || (self.remaining > 1 && self.is_moving(n))
     }
 
     /// A gain's change per frame, in a straight ramp.
     pub fn slope(&self, n: usize) -> f32 {
-        if self.is_moving[n] { self.slopes[n] as f32 } else { 0.0 }
+        self.slopes[n] as f32
     }
 
     /// A gain's curve, in a smooth ramp.
     pub fn easing(&self, n: usize) -> Easing {
-        if self.is_moving[n] { self.easings[n] } else { Easing::constant(self.target[n]) }
+        if self.is_moving(n) { self.easings[n] } else { Easing::constant(self.target[n]) }
     }
 
     /// Writes a gain's value on each of the coming frames, which must all be short of the target.

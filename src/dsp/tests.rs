@@ -119,7 +119,7 @@ fn any_sample_rate_and_block_length_gives_finite_sound() {
     }
 }
 
-fn any_settings(random: &mut fastrand::Rng) -> Settings {
+pub(super) fn any_settings(random: &mut fastrand::Rng) -> Settings {
     let [balance, fade, master, left, delay] =
         [(); 5].map(|()| [0.0, 0.5, 1.0, random.f32()][random.usize(..4)]);
     let [mono, swap, invert_left, invert_right, smooth, bands] =
