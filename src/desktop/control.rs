@@ -58,7 +58,7 @@ fn start_in_background() -> Result<()> {
     Ok(())
 }
 
-/// Gives whether there was anything to turn off.
+/// Returns whether there was anything to turn off.
 pub(crate) fn off() -> Result<bool> {
     let was_on = program::is_running() || Starter::installed().is_some();
     Starter::remove_all()?;

@@ -1,4 +1,5 @@
-//! What the service's program needs of the library, beyond `dsp`.
+//! What the service's program needs of the library, beyond `dsp`: the types and names that it shares
+//! with the command, and the rules that need the parameter table or the stored settings.
 
 use std::fs::File;
 use std::path::PathBuf;
@@ -6,11 +7,11 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::downstream::Downstream;
-pub use super::listing::{Listed, Listing, Method, OwnStream};
+pub use super::listing::{Listed, Method, OwnStream};
+pub use super::output_params::OutputParams;
 pub use super::plugin_graph::PluginGraph;
 pub use super::program::protocol;
 pub use super::rise_limiter::RiseLimiter;
-pub use super::sound::Sound;
 use super::static_sink;
 use crate::dsp::Processor;
 pub use crate::settings::{Output, OutputId};
@@ -61,20 +62,20 @@ impl UserSettings {
         }
     }
 
-    /// The quietest of these outputs' sounds, and the output that it belongs to. An output's flag
+    /// The quietest of these outputs' settings, and the output that it belongs to. An output's flag
     /// says that PipeWire has not reported its route yet, so every route of its node counts.
-    pub fn quietest(&self, outputs: &[(OutputId, bool)]) -> Option<(OutputId, Sound)> {
+    pub fn quietest(&self, outputs: &[(OutputId, bool)]) -> Option<(OutputId, OutputParams)> {
         let own = || self.stored.outputs().map(|own| &own.id);
         let candidates = outputs.iter().flat_map(|(output, lacks_route)| {
             let of_node = own().filter(move |own| *lacks_route && own.node == output.node);
             [output].into_iter().chain(of_node)
         });
-        let sound =
-            |id| Sound::of(self.stored.in_force(Some(id)), self.stored.desktop_has_volume());
-        let (id, sound) = candidates
-            .map(|id| (id, sound(id)))
+        let params =
+            |id| OutputParams::of(self.stored.in_force(Some(id)), self.stored.desktop_has_volume());
+        let (id, params) = candidates
+            .map(|id| (id, params(id)))
             .min_by(|(_, one), (_, other)| one.level().0.total_cmp(&other.level().0))?;
-        Some((id.clone(), sound))
+        Some((id.clone(), params))
     }
 
     /// The controls of the sink of `evenkeel pipewire`.

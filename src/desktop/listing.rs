@@ -7,9 +7,9 @@ use crate::settings::{Output, Stored};
 
 /// The outputs that are plugged in.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Listing(pub Vec<Listed>);
+pub(crate) struct Listing(pub Vec<Listed>);
 
-/// One of them.
+/// One output, as the service's program reports it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Listed {
     /// Which it is.

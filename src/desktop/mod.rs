@@ -12,6 +12,8 @@ mod listing;
 #[cfg(target_os = "linux")]
 mod login;
 #[cfg(target_os = "linux")]
+mod output_params;
+#[cfg(target_os = "linux")]
 pub(crate) mod own_output;
 #[cfg(target_os = "linux")]
 mod plugin_graph;
@@ -19,8 +21,6 @@ mod plugin_graph;
 pub(crate) mod program;
 #[cfg(target_os = "linux")]
 mod rise_limiter;
-#[cfg(target_os = "linux")]
-mod sound;
 #[cfg(target_os = "linux")]
 pub(crate) mod static_sink;
 

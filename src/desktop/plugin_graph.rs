@@ -3,7 +3,7 @@
 //! PipeWire passes on only the channels that a graph names, so every one must be in it. The plugin
 //! has a few fixed layouts, and an output that fits none gets several instances.
 
-use super::sound::Sound;
+use super::output_params::OutputParams;
 use crate::dsp::{Layout, Speaker};
 use crate::lv2::ports;
 use crate::params::{Id, PARAMS, Values};
@@ -83,12 +83,12 @@ impl PluginGraph {
             .to_string()
     }
 
-    /// The controls that take it from one sound to the next.
+    /// The controls that take it from one set of values to the next.
     ///
     /// PipeWire writes them one by one while the plugin runs. A level that falls goes first and one
     /// that rises goes last, so that no block between the two is louder than both.
-    pub fn controls(&self, from: &Sound, to: &Sound) -> Vec<(String, f32)> {
-        let place = |id: Id| match id {
+    pub fn controls(&self, from: &OutputParams, to: &OutputParams) -> Vec<(String, f32)> {
+        let order = |id: Id| match id {
             Id::RampMs => 0,
             Id::MasterVolume if to.values[id] < from.values[id] => 1,
             Id::Mute if to.is_muted() => 1,
@@ -96,7 +96,7 @@ impl PluginGraph {
             _ => 2,
         };
         let mut params: Vec<_> = PARAMS.iter().collect();
-        params.sort_by_key(|param| place(param.id));
+        params.sort_by_key(|param| order(param.id));
         let mut controls = Vec::new();
         for (number, instance) in self.instances.iter().enumerate() {
             let values = if instance.is_level_only { level_only(&to.values) } else { to.values };
@@ -139,10 +139,11 @@ mod tests {
     #[test]
     fn a_level_falls_before_the_balance_moves_and_rises_after_it() {
         let graph = PluginGraph::new(Layout::Stereo.speakers()).unwrap();
-        let (loud, quiet) = (Sound::bypassed(), Sound::bypassed().scaled(crate::volume::Gain(0.1)));
+        let (loud, quiet) =
+            (OutputParams::bypassed(), OutputParams::bypassed().scaled(crate::volume::Gain(0.1)));
         let is_level_first = |from, to| {
-            let place = |name| graph.controls(from, to).iter().position(|(own, _)| own == name);
-            place("ek0:master_volume").unwrap() < place("ek0:balance").unwrap()
+            let order = |name| graph.controls(from, to).iter().position(|(own, _)| own == name);
+            order("ek0:master_volume").unwrap() < order("ek0:balance").unwrap()
         };
         assert_eq!([is_level_first(&loud, &quiet), is_level_first(&quiet, &loud)], [true, false]);
     }

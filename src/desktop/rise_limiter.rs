@@ -6,7 +6,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::sound::Sound;
+use super::output_params::OutputParams;
 use crate::params::Id;
 use crate::settings::OutputId;
 use crate::volume::Decibels;
@@ -50,7 +50,7 @@ impl RiseLimiter {
     }
 
     /// What may be played now, on the way to `target`.
-    pub fn limit(&mut self, output: &OutputId, target: Sound, now: Instant) -> Sound {
+    pub fn limit(&mut self, output: &OutputId, target: OutputParams, now: Instant) -> OutputParams {
         let mut time = now;
         if let Some(last) = &self.last {
             match now.duration_since(last.time) {
@@ -76,11 +76,11 @@ impl RiseLimiter {
         self.switched_at.take_if(|time| now.duration_since(*time) > AFTER_SWITCH);
         self.is_moving = self.played_db < target_db || self.switched_at.is_some();
 
-        let mut sound = target.scaled(Decibels(self.played_db - target_db).gain());
+        let mut params = target.scaled(Decibels(self.played_db - target_db).gain());
         if self.switched_at.is_some() {
-            sound.values.set(Id::RampMs, SWITCH_RAMP_MS);
+            params.values.set(Id::RampMs, SWITCH_RAMP_MS);
         }
-        sound
+        params
     }
 
     /// Whether [`Self::limit`] should be called again soon.
@@ -103,17 +103,17 @@ mod tests {
     use super::*;
     use crate::state::Document;
 
-    fn sound(level_db: f32, is_muted: bool) -> Sound {
+    fn params(level_db: f32, is_muted: bool) -> OutputParams {
         let mut settings = Document::default();
         settings.set_value(Id::MasterVolume, Decibels(level_db).gain().0);
         settings.set_value(Id::Mute, is_muted.into());
-        Sound::of(&settings, false)
+        OutputParams::of(&settings, false)
     }
 
     /// The level in whole dB after each step of (ms, route, target).
-    fn levels(steps: &[(u64, &str, Sound)]) -> Vec<i32> {
+    fn levels(steps: &[(u64, &str, OutputParams)]) -> Vec<i32> {
         let (mut limiter, start) = (RiseLimiter::new(0.0), Instant::now());
-        let level = |&(ms, route, target): &(u64, &str, Sound)| {
+        let level = |&(ms, route, target): &(u64, &str, OutputParams)| {
             let output = OutputId { node: "card".into(), route: Some(route.into()) };
             let played = limiter.limit(&output, target, start + Duration::from_millis(ms));
             played.level().0.max(-99.0).round() as i32
@@ -123,7 +123,7 @@ mod tests {
 
     #[test]
     fn ten_decibels_come_at_once_and_the_rest_at_fifteen_a_second() {
-        let [silent, quiet, full] = [f32::NEG_INFINITY, -30.0, 0.0].map(|db| sound(db, false));
+        let [silent, quiet, full] = [f32::NEG_INFINITY, -30.0, 0.0].map(|db| params(db, false));
         let steps = [(0, quiet), (5000, full), (5400, full), (5800, full), (5801, silent)];
         let steps: Vec<_> =
             steps.into_iter().chain([(9000, full)]).map(|(ms, to)| (ms, "a", to)).collect();
@@ -132,15 +132,15 @@ mod tests {
 
     #[test]
     fn a_burst_of_small_rises_is_no_faster() {
-        let steps = [-40.0, -32.0, -24.0, -16.0].map(|db| (0, "a", sound(db, false)));
+        let steps = [-40.0, -32.0, -24.0, -16.0].map(|db| (0, "a", params(db, false)));
         assert_eq!(levels(&steps), [-40, -32, -30, -30]);
     }
 
     #[test]
     fn only_unmute_returns_from_mute_at_once() {
-        let muted = (0, "a", sound(0.0, true));
-        assert_eq!(levels(&[muted, (1, "a", sound(0.0, false))]), [-99, 0]);
-        assert_eq!(levels(&[muted, (1, "b", sound(0.0, false))]), [-99, -50]);
-        assert_eq!(levels(&[muted, (1, "a", Sound::bypassed())]), [-99, -50]);
+        let muted = (0, "a", params(0.0, true));
+        assert_eq!(levels(&[muted, (1, "a", params(0.0, false))]), [-99, 0]);
+        assert_eq!(levels(&[muted, (1, "b", params(0.0, false))]), [-99, -50]);
+        assert_eq!(levels(&[muted, (1, "a", OutputParams::bypassed())]), [-99, -50]);
     }
 }

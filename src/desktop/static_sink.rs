@@ -107,7 +107,7 @@ pub(crate) fn install(settings: &Document) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// Gives the file, if it was there.
+/// Returns the file, if it was there.
 pub(crate) fn remove() -> Result<Option<PathBuf>> {
     let Some(path) = Some(own_path()?).filter(|path| path.exists()) else { return Ok(None) };
     fs::remove_file(&path).with_context(|| format!("{} cannot be removed", path.display()))?;

@@ -42,7 +42,7 @@ impl Engine {
         Self { processor, layout, host_bits, values, level, stream_gain, bank, tap }
     }
 
-    /// Call before each block. `read` gives the host's value by its index in [`PARAMS`], and
+    /// Call before each block. `read` returns the host's value by its index in [`PARAMS`], and
     /// `convert` turns one that has changed into the parameter's. Returns whether [`Self::level`]
     /// may have changed.
     #[inline]
@@ -97,7 +97,7 @@ impl Engine {
         self.processor.reset();
     }
 
-    /// The caller gives the layout's inputs and outputs, all of one length. With no inputs, the
+    /// The caller passes the layout's inputs and outputs, all of one length. With no inputs, the
     /// outputs hold them.
     #[inline(always)] // Or a steady block of 32 frames takes 20% longer.
     pub fn process(&mut self, inputs: Option<&[&[f32]]>, outputs: &mut [&mut [f32]]) {

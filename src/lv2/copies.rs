@@ -66,13 +66,14 @@ impl Inbox {
         unsafe {
             let (body, size) =
                 (self.port.add(1).cast::<u8>(), self.port.read_unaligned().size as usize);
-            let mut place = 2 * HEADER;
-            while place + size_of::<Greeting>() <= size {
-                let Greeting { atom, editor } = body.add(place).cast::<Greeting>().read_unaligned();
+            let mut offset = 2 * HEADER;
+            while offset + size_of::<Greeting>() <= size {
+                let Greeting { atom, editor } =
+                    body.add(offset).cast::<Greeting>().read_unaligned();
                 if Some(atom.type_) == self.greeting {
                     self.editor.store(editor, Relaxed);
                 }
-                place += size_of::<LV2_Atom>() + (atom.size as usize).next_multiple_of(8) + HEADER;
+                offset += size_of::<LV2_Atom>() + (atom.size as usize).next_multiple_of(8) + HEADER;
             }
         }
     }

@@ -131,7 +131,7 @@ unsafe extern "C" fn instantiate(
     features: *const *const LV2_Feature,
 ) -> LV2UI_Handle {
     // SAFETY: this is the UI thread. The host passes a list of features, each with data of its
-    // type, an instance that is alive, and a place for the widget.
+    // type, an instance that is alive, and an out-pointer for the widget.
     guarded(ptr::null_mut(), || unsafe {
         let features = Features::new(features);
         let parent = features.data(LV2_UI__parent).and_then(|id| NonZeroU32::new(id.addr() as u32));

@@ -18,7 +18,7 @@ use crate::params::Page;
 pub(super) struct Clap;
 
 impl Format for Clap {
-    /// Hosts store a layout's place in this list.
+    /// Hosts store a layout's index in this list.
     const LAYOUTS: &'static [AudioIOLayout] = &[
         io_layout(Layout::Stereo),
         io_layout(Layout::Mono),

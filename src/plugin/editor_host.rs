@@ -19,7 +19,7 @@ impl Host for PluginHost {
     }
 
     fn values(&self) -> Values {
-        Values::from_raw(std::array::from_fn(|place| self.params.raw(place)))
+        Values::from_raw(std::array::from_fn(|index| self.params.raw(index)))
     }
 
     fn send(&self, edit: Edit) {

@@ -84,7 +84,7 @@ pub(super) struct HostParams {
     /// A state is being loaded, or the audio thread is reading the values.
     are_busy: AtomicBool,
     /// The engine is new, or has not had the last state that was loaded.
-    pub are_unplayed: AtomicBool,
+    are_unplayed: AtomicBool,
 }
 
 impl Default for HostParams {
@@ -105,8 +105,8 @@ impl HostParams {
     }
 
     #[inline]
-    pub fn raw(&self, place: usize) -> f32 {
-        self.params[place].value()
+    pub fn raw(&self, index: usize) -> f32 {
+        self.params[index].value()
     }
 
     pub fn normalised(&self, id: Id) -> f32 {
@@ -153,9 +153,14 @@ impl HostParams {
             std::thread::yield_now();
         }
         let result = load();
-        self.are_unplayed.store(true, Relaxed);
+        self.mark_unplayed();
         self.are_busy.store(false, Release);
         result
+    }
+
+    /// Call when the engine's values no longer stand for these, as when it is new.
+    pub fn mark_unplayed(&self) {
+        self.are_unplayed.store(true, Relaxed);
     }
 
     /// For the audio thread, which never waits: during a load it keeps the values that it has.

@@ -11,7 +11,6 @@ mod workarounds;
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use nice_plug::prelude::*;
 
@@ -100,7 +99,7 @@ impl<F: Format> Plugin for Evenkeel<F> {
         let layout = Layout::ALL.into_iter().find(|&layout| io_layout(layout) == *io);
         self.engine = layout
             .map(|layout| Engine::new(&self.params.shared, layout, config.sample_rate.into()));
-        self.params.are_unplayed.store(true, Ordering::Relaxed);
+        self.params.mark_unplayed();
         self.engine.is_some()
     }
 
@@ -119,7 +118,7 @@ impl<F: Format> Plugin for Evenkeel<F> {
         if let Some(engine) = &mut self.engine {
             let has_values = self.params.unless_loading(|| {
                 self.params.restore_edits();
-                engine.update_params(|place| self.params.raw(place), |_, value| value);
+                engine.update_params(|index| self.params.raw(index), |_, value| value);
             });
             match has_values {
                 true => engine.process_in_place(buffer.as_slice()),

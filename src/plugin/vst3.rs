@@ -34,13 +34,13 @@ struct Factory(PluginInfo);
 ///
 /// # Safety
 ///
-/// `place` is null or valid.
-unsafe fn answer<T>(index: i32, place: *mut T, value: T) -> tresult {
-    if index != 0 || place.is_null() {
+/// `out` is null or valid.
+unsafe fn answer<T>(index: i32, out: *mut T, value: T) -> tresult {
+    if index != 0 || out.is_null() {
         return kInvalidArgument;
     }
     // SAFETY: as the caller promises.
-    unsafe { place.write(value) };
+    unsafe { out.write(value) };
     kResultOk
 }
 
@@ -49,35 +49,35 @@ impl Class for Factory {
 }
 
 impl IPluginFactoryTrait for Factory {
-    unsafe fn getFactoryInfo(&self, place: *mut PFactoryInfo) -> tresult {
-        // SAFETY: the host passes a place for the answer.
-        unsafe { answer(0, place, self.0.create_factory_info()) }
+    unsafe fn getFactoryInfo(&self, out: *mut PFactoryInfo) -> tresult {
+        // SAFETY: the host passes an out-pointer.
+        unsafe { answer(0, out, self.0.create_factory_info()) }
     }
 
     unsafe fn countClasses(&self) -> i32 {
         1
     }
 
-    unsafe fn getClassInfo(&self, index: i32, place: *mut PClassInfo) -> tresult {
-        // SAFETY: the host passes a place for the answer.
-        unsafe { answer(index, place, self.0.create_class_info()) }
+    unsafe fn getClassInfo(&self, index: i32, out: *mut PClassInfo) -> tresult {
+        // SAFETY: the host passes an out-pointer.
+        unsafe { answer(index, out, self.0.create_class_info()) }
     }
 
     unsafe fn createInstance(
         &self,
         class: FIDString,
         interface: FIDString,
-        place: *mut *mut c_void,
+        out: *mut *mut c_void,
     ) -> tresult {
         // SAFETY: the host passes an id of 16 bytes.
         let is_ours = unsafe { class.cast::<[u8; 16]>().as_ref() } == Some(self.0.cid);
-        if !is_ours || interface.is_null() || place.is_null() {
+        if !is_ours || interface.is_null() || out.is_null() {
             return kInvalidArgument;
         }
         match std::panic::catch_unwind(workarounds::create_vst3) {
-            // SAFETY: the object is alive, and the host passes an id and a place for the answer.
+            // SAFETY: the object is alive, and the host passes an id and an out-pointer.
             Ok(Some(made)) => unsafe {
-                ((*(*made.as_ptr()).vtbl).queryInterface)(made.as_ptr(), interface.cast(), place)
+                ((*(*made.as_ptr()).vtbl).queryInterface)(made.as_ptr(), interface.cast(), out)
             },
             _ => kInternalError,
         }
@@ -85,16 +85,16 @@ impl IPluginFactoryTrait for Factory {
 }
 
 impl IPluginFactory2Trait for Factory {
-    unsafe fn getClassInfo2(&self, index: i32, place: *mut PClassInfo2) -> tresult {
-        // SAFETY: the host passes a place for the answer.
-        unsafe { answer(index, place, self.0.create_class_info_2()) }
+    unsafe fn getClassInfo2(&self, index: i32, out: *mut PClassInfo2) -> tresult {
+        // SAFETY: the host passes an out-pointer.
+        unsafe { answer(index, out, self.0.create_class_info_2()) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
-    unsafe fn getClassInfoUnicode(&self, index: i32, place: *mut PClassInfoW) -> tresult {
-        // SAFETY: the host passes a place for the answer.
-        unsafe { answer(index, place, self.0.create_class_info_unicode()) }
+    unsafe fn getClassInfoUnicode(&self, index: i32, out: *mut PClassInfoW) -> tresult {
+        // SAFETY: the host passes an out-pointer.
+        unsafe { answer(index, out, self.0.create_class_info_unicode()) }
     }
 
     unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {

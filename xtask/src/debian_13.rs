@@ -78,7 +78,7 @@ fn mirror() -> Option<String> {
     String::from_utf8(listed.stdout).ok()?.lines().next().map(str::to_owned)
 }
 
-/// Builds tests without running them, and gives their programs.
+/// Builds tests without running them, and returns their programs.
 pub fn test_programs(cargo_test: &mut Command) -> Result<Vec<PathBuf>> {
     let built = cargo_test
         .args(["--no-run", "--message-format=json-render-diagnostics"])

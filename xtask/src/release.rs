@@ -53,7 +53,7 @@ pub fn uninstall() -> Result<()> {
     run(script(&assets).arg("--uninstall"))
 }
 
-/// Gives the archive.
+/// Returns the archive.
 pub fn package(project: &Project, target: Target) -> Result<PathBuf> {
     let folder = stage(project, target)?;
     for name in MANUAL {

@@ -5,7 +5,7 @@ use std::collections::btree_map::Entry;
 use std::time::Instant;
 
 use anyhow::Result;
-use evenkeel::__for_service::{OutputId, RiseLimiter, Sound, log};
+use evenkeel::__for_service::{OutputId, OutputParams, RiseLimiter, log};
 
 use super::client::Client;
 use super::filter::Filter;
@@ -15,7 +15,7 @@ use super::steering::{self, WantedFilter};
 use super::watchdog::CleanupWatchdog;
 
 /// What a sink should play, given the outputs that it leads to, and whose settings those are.
-pub type Target<'a> = &'a dyn Fn(&Node, &[&Node]) -> Option<(OutputId, Sound)>;
+pub type Target<'a> = &'a dyn Fn(&Node, &[&Node]) -> Option<(OutputId, OutputParams)>;
 
 #[derive(Default)]
 pub struct Filters {
@@ -83,10 +83,10 @@ impl Filters {
     fn provide(&mut self, client: &Client, wanted: &WantedFilter, target: Target) -> Result<()> {
         let front = match self.filters.entry(wanted.sink.serial()) {
             Entry::Occupied(front) => front.into_mut(),
-            Entry::Vacant(place) => {
-                let Some((_, sound)) = target(wanted.sink, &wanted.outputs) else { return Ok(()) };
-                place.insert(InFront {
-                    filter: Filter::new(&client.connection()?, wanted, &sound.settings())?,
+            Entry::Vacant(entry) => {
+                let Some((_, params)) = target(wanted.sink, &wanted.outputs) else { return Ok(()) };
+                entry.insert(InFront {
+                    filter: Filter::new(&client.connection()?, wanted, &params.settings())?,
                     name: steering::filter_name(wanted.sink),
                     outputs: Vec::new(),
                     limiter: RiseLimiter::new(0.0),
@@ -102,9 +102,9 @@ impl Filters {
             let outputs: Vec<_> =
                 graph.outputs().filter(|output| front.outputs.contains(&output.serial())).collect();
             let sink = graph.sink(|sink| sink.serial() == serial);
-            if let Some((output_id, sound)) = sink.and_then(|sink| target(sink, &outputs)) {
-                let sound = front.limiter.limit(&output_id, sound, Instant::now());
-                front.filter.play(sound.settings());
+            if let Some((output_id, params)) = sink.and_then(|sink| target(sink, &outputs)) {
+                let params = front.limiter.limit(&output_id, params, Instant::now());
+                front.filter.play(params.settings());
             }
         }
     }

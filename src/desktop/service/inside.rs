@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use evenkeel::__for_service::{OutputId, PluginGraph, RiseLimiter, Sound};
+use evenkeel::__for_service::{OutputId, OutputParams, PluginGraph, RiseLimiter};
 
 use super::graph::{Graph, Node, Position, Version};
 use super::mirror::Mirror;
@@ -26,7 +26,7 @@ pub struct OutputPlugin {
     warm_up_until: Option<Instant>,
     limiter: RiseLimiter,
     /// What the node was last told, where that is known.
-    sent: Option<Sound>,
+    sent: Option<OutputParams>,
     min_volume: Option<f32>,
 }
 
@@ -86,24 +86,30 @@ impl OutputPlugin {
         LoadedPlugin { channels: self.channels.clone(), level_db }
     }
 
-    pub fn play(&mut self, mirror: &Mirror, output: &Node, output_id: &OutputId, target: Sound) {
+    pub fn play(
+        &mut self,
+        mirror: &Mirror,
+        output: &Node,
+        output_id: &OutputId,
+        target: OutputParams,
+    ) {
         let now = Instant::now();
         self.warm_up_until.take_if(|time| *time <= now);
-        let sound = self.limiter.limit(output_id, target, now);
+        let params = self.limiter.limit(output_id, target, now);
         if output.is_passthrough {
             (self.sent, self.min_volume) = (None, None);
             return;
         }
         if self.warm_up_until.is_none() {
-            self.send(mirror, output, sound);
+            self.send(mirror, output, params);
         }
         self.undo_double_volume(mirror, output);
     }
 
-    fn send(&mut self, mirror: &Mirror, output: &Node, sound: Sound) {
-        let last = self.sent.replace(sound);
-        if last != Some(sound) {
-            let controls = self.graph.controls(&last.unwrap_or(Sound::bypassed()), &sound);
+    fn send(&mut self, mirror: &Mirror, output: &Node, params: OutputParams) {
+        let last = self.sent.replace(params);
+        if last != Some(params) {
+            let controls = self.graph.controls(&last.unwrap_or(OutputParams::bypassed()), &params);
             mirror.set_props(output, &pods::controls(controls));
         }
     }
@@ -121,11 +127,11 @@ impl OutputPlugin {
         }
     }
 
-    /// Leaves the output as it is without Evenkeel. Gives whether the plugin is still in it.
+    /// Leaves the output as it is without Evenkeel. Returns whether the plugin is still in it.
     ///
     /// Some PipeWires crash on removing a graph, so it stays at its defaults wherever it can.
     pub fn detach(&mut self, mirror: &Mirror, output: &Node) -> bool {
-        self.send(mirror, output, Sound::bypassed());
+        self.send(mirror, output, OutputParams::bypassed());
         self.limiter = RiseLimiter::new(0.0);
         let graph = mirror.graph();
         let Some(soft_volumes) = dropped_soft_volumes(&graph, output) else { return true };

@@ -92,7 +92,7 @@ impl Mirror {
         self.state.has_changed.take()
     }
 
-    /// Reads the metadata again if it may have been missed. Gives when to call this next.
+    /// Reads the metadata again if it may have been missed. Returns when to call this next.
     pub fn refresh_metadata(&self) -> Option<Duration> {
         let [first, last] = self.state.new_clients.get()?;
         if first.elapsed() >= AFTER_NEW_CLIENT {
@@ -232,8 +232,8 @@ impl State {
                 }
             }))
             .param(relay!(self, |state, _, _, _, _, pod| {
-                if let Some((place, route)) = pod.and_then(pods::route) {
-                    state.change().routes.insert((id, place), route);
+                if let Some((route_device, route)) = pod.and_then(pods::route) {
+                    state.change().routes.insert((id, route_device), route);
                 }
             }))
             .register();

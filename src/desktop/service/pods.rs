@@ -58,7 +58,7 @@ impl Position {
 fn field(pod: &Pod, key: u32) -> Option<&Pod> {
     let value = pod.as_object().ok()?.find_prop(Id(key))?.value();
     // PipeWire may wrap a plain value as a choice of one.
-    // SAFETY: it gives the pod itself, or the first value inside it.
+    // SAFETY: it returns the pod itself, or the first value inside it.
     Some(unsafe { Pod::from_raw(spa_pod_get_values(value.as_raw_ptr(), &mut 0, &mut 0)) })
 }
 

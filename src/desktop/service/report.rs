@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use anyhow::Result;
-use evenkeel::__for_service::{Listed, Listing, OwnStream};
+use evenkeel::__for_service::{Listed, OwnStream};
 use pipewire::properties::properties;
 use pipewire::spa::support::system::IoFlags;
 
@@ -11,13 +11,13 @@ use super::client::{self, Client, RETRY};
 use super::graph::{Graph, Node};
 
 /// The outputs, or why there are none.
-type Report = Result<Listing, String>;
+type Report = Result<Vec<Listed>, String>;
 
 pub fn print(line: &str) -> Result<()> {
     Ok(writeln!(std::io::stdout(), "{line}")?)
 }
 
-fn listing(graph: &Graph) -> Listing {
+fn listing(graph: &Graph) -> Vec<Listed> {
     let own_streams = |output: &Node| {
         let paths = graph.own_paths().filter(|(_, path)| path.iter().any(|on| on.id == output.id));
         paths
@@ -31,7 +31,7 @@ fn listing(graph: &Graph) -> Listing {
         channels: output.channels.iter().map(|position| position.name()).collect(),
         own_streams: own_streams(output),
     };
-    Listing(graph.outputs().map(listed).collect())
+    graph.outputs().map(listed).collect()
 }
 
 pub fn once() -> Result<()> {

@@ -122,7 +122,7 @@ fn serve(
 /// Before 1.4 (whose pre-releases are 1.3), only this configuration gives a client's audio thread
 /// real-time priority.
 fn real_time() -> Option<PropertiesBox> {
-    // SAFETY: it gives a constant C string.
+    // SAFETY: it returns a constant C string.
     let version =
         unsafe { CStr::from_ptr(pipewire::sys::pw_get_library_version()) }.to_string_lossy();
     (Version::parse(&version) < Version([1, 3, 0]))

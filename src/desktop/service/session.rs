@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use evenkeel::__for_service::{Method, OutputId, Sound, UserSettings, log, protocol};
+use evenkeel::__for_service::{Method, OutputId, OutputParams, UserSettings, log, protocol};
 
 use super::client::Client;
 use super::graph::{Graph, Node, Serial};
@@ -74,16 +74,16 @@ impl Session {
         let graph = mirror.graph();
         self.attach_outputs(mirror, &graph);
         let target = |is_bypassed: bool, sink: &Node, outputs: &[&Node]| {
-            let (output_id, sound) = target(&graph, user_settings, sink, outputs)?;
-            Some((output_id, if is_bypassed { Sound::bypassed() } else { sound }))
+            let (output_id, params) = target(&graph, user_settings, sink, outputs)?;
+            Some((output_id, if is_bypassed { OutputParams::bypassed() } else { params }))
         };
         let phase = self.phase;
         for output in graph.outputs() {
             if let Some(Handling::Inside(plugin)) = self.outputs.get_mut(&output.serial())
-                && let Some((output_id, sound)) =
+                && let Some((output_id, params)) =
                     target(phase == Phase::TurningOff, output, &[output])
             {
-                plugin.play(mirror, output, &output_id, sound);
+                plugin.play(mirror, output, &output_id, params);
             }
         }
         let in_front =
@@ -197,14 +197,14 @@ fn target(
     user_settings: &UserSettings,
     sink: &Node,
     outputs: &[&Node],
-) -> Option<(OutputId, Sound)> {
+) -> Option<(OutputId, OutputParams)> {
     let describe = |output: &&Node| (graph.describe(output).id, graph.lacks_route(output));
-    let (output_id, sound) =
+    let (output_id, params) =
         user_settings.quietest(&outputs.iter().map(describe).collect::<Vec<_>>())?;
     let is_tested = !graph.listening_tests.is_empty()
         && graph.own_paths().any(|(process, path)| {
             graph.listening_tests.values().any(|&testing| testing == process)
                 && path.iter().any(|node| node.id == sink.id)
         });
-    Some((output_id, if is_tested { sound.centred() } else { sound }))
+    Some((output_id, if is_tested { params.centred() } else { params }))
 }

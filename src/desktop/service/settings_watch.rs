@@ -40,7 +40,7 @@ impl SettingsWatch {
         watched
     }
 
-    /// Reads the settings if they have been written, and gives whether they have.
+    /// Reads the settings if they have been written, and returns whether they have.
     pub fn read_if_written(&mut self) -> bool {
         let is_link = |user_settings: &UserSettings| user_settings.paths()[0].is_symlink();
         let (mut buffer, mut is_written) = ([0; 4096], false);

@@ -143,7 +143,7 @@ mod tests {
         graph
     }
 
-    /// Carries the plan out, and gives the stream's `target.object` and `target.node`.
+    /// Carries the plan out, and returns the stream's `target.object` and `target.node`.
     fn steer(graph: &mut Graph, is_on: bool) -> [Option<&str>; 2] {
         for Write { subject, key, value } in steering(graph, |_| is_on) {
             graph.metadata.remove(&(subject, key.into()));

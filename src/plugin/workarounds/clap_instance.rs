@@ -90,9 +90,9 @@ pub(in crate::plugin) unsafe fn create(host: *const clap_host) -> Option<*const 
                 },
                 inner_gui,
             ],
-            infos: std::array::from_fn(|place| {
+            infos: std::array::from_fn(|index| {
                 let mut info: clap_param_info = mem::zeroed();
-                get_info(&inner, place as u32, &mut info);
+                get_info(&inner, index as u32, &mut info);
                 (info.id, info.max_value)
             }),
             params,

@@ -33,9 +33,9 @@ pub(in crate::plugin) fn create() -> Option<ComPtr<FUnknown>> {
         inner.setupProcessing(&mut setup);
         inner.setActive(1);
         inner.setActive(0);
-        std::array::from_fn(|place| {
+        std::array::from_fn(|index| {
             let mut info: ParameterInfo = std::mem::zeroed();
-            inner.getParameterInfo(place as i32, &mut info);
+            inner.getParameterInfo(index as i32, &mut info);
             info.id
         })
     };

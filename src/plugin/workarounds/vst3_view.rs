@@ -200,7 +200,7 @@ impl IPlugViewTrait for View {
     }
 
     unsafe fn getSize(&self, size: *mut ViewRect) -> tresult {
-        // SAFETY: the host passes null or a place.
+        // SAFETY: the host passes null or an out-pointer.
         let Some(size) = (unsafe { size.as_mut() }) else { return kInvalidArgument };
         *size = rect(self.size_for_host());
         kResultOk

@@ -8,13 +8,13 @@ use crate::volume::{Decibels, Gain};
 /// One output's parameter values. The volume step's gain is folded into the master volume, since
 /// PipeWire can set only a plugin's control ports, and those cannot carry a custom curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sound {
+pub struct OutputParams {
     pub(super) values: Values,
     /// Whether the settings are set aside, by `bypass` or because the service is being turned off.
     pub(super) is_bypassed: bool,
 }
 
-impl Sound {
+impl OutputParams {
     /// The sound as it is without Evenkeel.
     pub fn bypassed() -> Self {
         Self { values: Values::default(), is_bypassed: true }
