@@ -8,8 +8,6 @@ fn main() {
     if system == "linux" && env::var_os("CARGO_FEATURE_PLUGIN").is_some() {
         // A file dialog's thread may outlive the last instance, so its code must stay loaded.
         println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
-        // lld would keep the unwind tables of all the app's code, 1.4 MB that the plugins never use.
-        println!("cargo::rustc-link-arg-cdylib=-fuse-ld=bfd");
     }
     #[cfg(feature = "app")]
     if system == "windows" {

@@ -1,4 +1,4 @@
-//! What projects depend on: ids, ranges, choice order and port indices. Add, and change nothing.
+//! What projects depend on: ids, ranges, choice order, port indices and linked libraries. Add, and change nothing.
 #![cfg(target_os = "linux")]
 
 use rig::clap::Clap;
@@ -10,7 +10,7 @@ use rig::vst3::Vst3;
 use rig::{Format, RATE};
 
 #[test]
-fn lv2_ports_keep_their_places() {
+fn lv2_ports_keep_their_indices() {
     let layouts = ["c", "fl fr", "fl fr bl br", "fl fr c lfe bl br", "fl fr c lfe bl br sl sr"];
     let even = Format::Lv2
         .widths()
@@ -85,5 +85,20 @@ fn vst3_parameters_keep_their_numbers_and_steps() {
             (param.number(), if param.whole { param.max as i32 } else { 0 }, param.id == "bypass");
         assert_eq!((number, steps, is_bypass), expected);
         assert!((default - param.normalised(param.default)).abs() < 1e-6, "{}", param.id);
+    }
+}
+
+/// A host with no ALSA, such as a render server, must still be able to load them.
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn the_plugins_need_no_library_beyond_the_c_runtime() {
+    use rig::command::Run;
+
+    let runtime = ["linux-vdso.", "ld-linux-x86-64.", "libc.", "libm.", "libgcc_s."];
+    let lv2 = rig::built::lv2_bundle().join("evenkeel.so");
+    for plugin in [lv2, rig::built::clap(), rig::built::vst3_binary()] {
+        let needed = std::process::Command::new("ldd").arg(&plugin).succeeds();
+        let is_runtime = |line: &str| runtime.iter().any(|name| line.contains(name));
+        assert!(needed.contains("libc.") && needed.lines().all(is_runtime), "{plugin:?}: {needed}");
     }
 }
