@@ -1,12 +1,12 @@
-//! From what the files say to a table, by Android's rules.
+//! Builds a table from the scanned files, by Android's rules.
 
-use super::dialect::{Dialect, holds_groups, plain_name, usual_device, usual_stream};
+use super::dialect::{Dialect, canonical_device, canonical_stream, holds_groups, plain_name};
 use super::finding::Severity::{Error, Note, Warning};
 use super::finding::{Finding, Rule, quoted};
 use super::import::{Import, ReadError};
 use super::scan::{Body, Group, MISSING_INCLUDE, MISSPELT, Points, Scanner, Volume};
 use crate::volume::built_in::{self, INTERNAL_STREAMS};
-use crate::volume::streams::{DEVICES, STREAMS, usual_steps};
+use crate::volume::streams::{DEVICES, STREAMS, default_steps};
 use crate::volume::{Step, StepRange};
 
 const DANGLING: Rule =
@@ -51,14 +51,14 @@ impl Import {
         if stream.is_empty() || device.is_empty() {
             let missing =
                 if stream.is_empty() { "no stream or group name" } else { "no deviceCategory" };
-            return self.findings.push(NAMELESS.at(&volume.place, missing));
+            return self.findings.push(NAMELESS.at(&volume.location, missing));
         }
         let mut found = Vec::new();
         let Points { curve, fault } = points_of(volume, scanner, &mut found);
         found.extend(fault);
         let key = (stream.clone(), device.clone());
-        if let Some(first) = self.places.get(&key) {
-            found = vec![REPEATED.at(&volume.place, format!("the first is at {first}"))];
+        if let Some(first) = self.locations.get(&key) {
+            found = vec![REPEATED.at(&volume.location, format!("the first is at {first}"))];
         } else if let Some(curve) = curve {
             if let Some(steps) = volume.group.as_ref().map(steps_of).or(volume.steps)
                 && !self.table.entries().any(|entry| entry.stream == stream)
@@ -66,63 +66,65 @@ impl Import {
                 self.table.set_steps(&stream, steps);
             }
             self.table.insert(&stream, &device, curve);
-            self.places.insert(key, volume.place.clone());
-            self.learn_names(volume, &stream, &device, &mut found);
+            self.locations.insert(key, volume.location.clone());
+            self.record_spellings(volume, &stream, &device, &mut found);
         }
         self.findings.extend(found.into_iter().map(|finding| finding.of(&stream, &device)));
     }
 
-    fn learn_names(
+    fn record_spellings(
         &mut self,
         volume: &Volume,
         stream: &str,
         device: &str,
         found: &mut Vec<Finding>,
     ) {
-        let mut exact = |written: &str, usual: String| {
+        let mut check_spelling = |written: &str, usual: String| {
             let detail = || format!("{} should be {usual}", quoted(written));
-            found.extend((written != usual).then(|| MISSPELT.at(&volume.place, detail())));
+            found.extend((written != usual).then(|| MISSPELT.at(&volume.location, detail())));
         };
         let is_stock = STREAMS.contains(&stream) || INTERNAL_STREAMS.contains(&stream);
-        let (own_stream, own_device) =
+        let (is_vendor_stream, is_vendor_device) =
             (volume.group.is_some() || !is_stock, !DEVICES.contains(&device));
-        if !own_stream {
-            exact(&volume.stream, usual_stream(stream));
+        if !is_vendor_stream {
+            check_spelling(&volume.stream, canonical_stream(stream));
         } else if volume.stream != self.dialect.stream(stream) {
             self.dialect.streams.entry(stream.to_owned()).or_insert_with(|| volume.stream.clone());
         }
-        if !own_device {
-            exact(&volume.device, usual_device(device));
+        if !is_vendor_device {
+            check_spelling(&volume.device, canonical_device(device));
         } else if volume.device != self.dialect.device(device) {
             self.dialect.devices.entry(device.to_owned()).or_insert_with(|| volume.device.clone());
         }
-        let unknown_stream = own_stream && volume.group.is_none();
-        found.extend(unknown_stream.then(|| UNKNOWN_STREAM.at(&volume.place, &volume.stream)));
-        found.extend(own_device.then(|| UNKNOWN_DEVICE.at(&volume.place, &volume.device)));
+        let unknown_stream = is_vendor_stream && volume.group.is_none();
+        found.extend(unknown_stream.then(|| UNKNOWN_STREAM.at(&volume.location, &volume.stream)));
+        found.extend(is_vendor_device.then(|| UNKNOWN_DEVICE.at(&volume.location, &volume.device)));
         found.extend(
-            own_device.then(|| UNKNOWN_DEVICE_UNDER_AIDL.at(&volume.place, &volume.device)),
+            is_vendor_device
+                .then(|| UNKNOWN_DEVICE_UNDER_AIDL.at(&volume.location, &volume.device)),
         );
     }
 
-    /// Settles which form the curves go back in, and finds those that Android would not look for.
+    /// Picks the export form, and reports curves in a form that Android does not read from
+    /// that file.
     fn check_form(&mut self, volumes: &[Volume], scanner: &Scanner) {
-        let Some((place, root)) = &scanner.root else { return };
+        let Some((location, root)) = &scanner.root else { return };
         let wants_groups = match root.to_ascii_lowercase().as_str() {
             "audiopolicyconfiguration" => Some(false),
             "configuration" => Some(true),
-            _ => holds_groups(&place.file),
+            _ => holds_groups(&location.file),
         };
         let is_misplaced = |volume: &&Volume| wants_groups == Some(volume.group.is_none());
         if let Some(volume) = volumes.iter().find(is_misplaced) {
             let rule = if volume.group.is_some() { GROUPS_FOR_VOLUMES } else { VOLUMES_FOR_GROUPS };
-            self.findings.push(rule.at(&volume.place, quoted(&volume.stream)));
+            self.findings.push(rule.at(&volume.location, quoted(&volume.stream)));
         }
         let is_named_as_stream = |group: &Group| {
-            group.name.eq_ignore_ascii_case(&usual_stream(&plain_name(&group.name)))
+            group.name.eq_ignore_ascii_case(&canonical_stream(&plain_name(&group.name)))
         };
         self.dialect.is_of_engine = self.dialect.has_groups_named_as_streams()
             && (wants_groups == Some(true) || !scanner.groups.iter().all(is_named_as_stream));
-        let mut files = volumes.iter().map(|volume| &*volume.place.file);
+        let mut files = volumes.iter().map(|volume| &*volume.location.file);
         self.dialect.file = files.find(|file| holds_groups(file).is_some()).map(str::to_owned);
     }
 
@@ -145,7 +147,7 @@ impl Import {
 }
 
 fn steps_of(group: &Group) -> StepRange {
-    let usual = usual_steps(&plain_name(&group.name));
+    let usual = default_steps(&plain_name(&group.name));
     StepRange::new(group.min.map_or(usual.min(), Step), group.max.map_or(usual.max(), Step))
 }
 
@@ -155,45 +157,46 @@ fn points_of(volume: &Volume, scanner: &Scanner, found: &mut Vec<Finding>) -> Po
         Body::Ref(name) => name,
     };
     let key = name.trim().to_ascii_lowercase();
-    let (spelling, points) = match (scanner.referred_to(name), built_in::reference(&key)) {
+    let (spelling, points) = match (scanner.find_reference(name), built_in::reference(&key)) {
         (Some((spelling, points)), _) => (spelling.clone(), points.clone()),
         (None, Some(curve)) => {
-            found.push(BUILT_IN_REF.at(&volume.place, name));
+            found.push(BUILT_IN_REF.at(&volume.location, name));
             (key.to_ascii_uppercase(), Points { curve: Some(curve), fault: None })
         }
         (None, None) => {
-            return Points { curve: None, fault: Some(DANGLING.at(&volume.place, name)) };
+            return Points { curve: None, fault: Some(DANGLING.at(&volume.location, name)) };
         }
     };
     let detail = || format!("{} should be {spelling}", quoted(name));
-    found.extend((*name != spelling).then(|| MISSPELT.at(&volume.place, detail())));
+    found.extend((*name != spelling).then(|| MISSPELT.at(&volume.location, detail())));
     points
 }
 
 pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
     let volumes = std::mem::take(&mut scanner.volumes);
     let root = scanner.root.clone();
-    if let (true, Some((place, name))) = (volumes.is_empty() && scanner.groups.is_empty(), &root) {
+    if let (true, Some((location, name))) = (volumes.is_empty() && scanner.groups.is_empty(), &root)
+    {
         return Err(ReadError::at(
-            place,
-            format!("it holds no curves: {}", why_none(&scanner, name)),
+            location,
+            format!("it holds no curves: {}", no_curves_cause(&scanner, name)),
         ));
     }
     // A file with no includes is one part of the whole, which the user may have pulled alone.
     for volume in volumes.iter().filter(|_| scanner.has_includes()).collect::<Vec<_>>() {
         if let Body::Ref(name) = &volume.body
-            && scanner.referred_to(name).is_none()
+            && scanner.find_reference(name).is_none()
         {
             scanner.findings.push(
                 NOT_INCLUDED
-                    .at(&volume.place, name)
+                    .at(&volume.location, name)
                     .of(&plain_name(&volume.stream), &plain_name(&volume.device)),
             );
         }
     }
     for volume in &volumes {
         if let Body::Ref(name) = &volume.body
-            && scanner.referred_to(name).is_none()
+            && scanner.find_reference(name).is_none()
             && let Some(neighbour) = scanner.sources.find(match volume.group {
                 Some(_) => "audio_policy_engine_default_stream_volumes.xml",
                 None => "default_volume_tables.xml",
@@ -211,13 +214,13 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
         scanner.findings.push(BAD_STRATEGIES.found(error.to_string()));
     }
     if let Some(port) = scanner.ports.iter().find(|port| port.is_bus_with_gain()) {
-        scanner.findings.push(BUS_GAINS.at(&port.place, "this bus has a <gain>"));
+        scanner.findings.push(BUS_GAINS.at(&port.location, "this bus has a <gain>"));
     }
     let mut import = Import {
         dialect: Dialect { groups, ..Dialect::default() },
         findings: std::mem::take(&mut scanner.findings),
         files: scanner.seen.iter().cloned().collect(),
-        root: root.map(|(place, _)| place),
+        root: root.map(|(location, _)| location),
         ..Import::default()
     };
     for volume in &volumes {
@@ -225,10 +228,10 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
     }
     let groups = scanner.groups.iter().map(|group| (&group.name, steps_of(group)));
     for (name, steps) in groups.chain(
-        volumes.iter().map(|volume| (&volume.stream, usual_steps(&plain_name(&volume.stream)))),
+        volumes.iter().map(|volume| (&volume.stream, default_steps(&plain_name(&volume.stream)))),
     ) {
         let stream = plain_name(name);
-        if !stream.is_empty() && !import.table.names(&stream) {
+        if !stream.is_empty() && !import.table.has_stream(&stream) {
             import.table.set_steps(&stream, steps);
             if *name != import.dialect.stream(&stream) {
                 import.dialect.streams.insert(stream.clone(), name.clone());
@@ -237,19 +240,19 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
         }
     }
     let members =
-        if scanner.members.is_empty() { &scanner.noted_members } else { &scanner.members };
+        if scanner.members.is_empty() { &scanner.members_from_comments } else { &scanner.members };
     for (stream, group) in members.iter().filter(|_| import.dialect.groups) {
-        if stream != group && stream != "default" && import.table.names(group) {
+        if stream != group && stream != "default" && import.table.has_stream(group) {
             import.dialect.members.insert(stream.clone(), group.clone());
         }
     }
-    import.dialect.complete(&mut import.table);
+    import.dialect.apply_to(&mut import.table);
     import.check_form(&volumes, &scanner);
     import.check_empty_groups(!volumes.is_empty());
     Ok(import)
 }
 
-fn why_none(scanner: &Scanner, root: &str) -> String {
+fn no_curves_cause(scanner: &Scanner, root: &str) -> String {
     let missing = scanner.findings.iter().filter(|finding| finding.rule == MISSING_INCLUDE);
     let missing: Vec<&str> = missing.map(|finding| finding.detail.as_str()).take(12).collect();
     if scanner.ports.iter().any(|port| port.is_bus_with_gain()) {

@@ -22,7 +22,7 @@ const LINE_BYTES: u64 = 64 << 10;
 const SECTION_BYTES: usize = 2 << 20;
 const PROGRESS_BYTES: u64 = 1 << 20;
 
-/// Is told the bytes read so far, and the total if that is known. It gives whether to go on.
+/// Called with the bytes read so far and the total, if known. Returns whether to continue.
 pub(crate) type Progress<'a> = &'a mut dyn FnMut(u64, Option<u64>) -> bool;
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ struct Section {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Inside {
+enum SectionKind {
     Policy,
     Car,
     Other,
@@ -87,7 +87,7 @@ pub(crate) fn is_report_name(path: &str) -> bool {
     file.starts_with("bugreport") || file.starts_with("dumpstate-")
 }
 
-/// A car's volume groups come before the policy's curves, which such a car does not use.
+/// A car's volume groups take precedence over the policy's curves, which such a car does not use.
 pub(super) fn read(
     name: &str,
     source: impl Read,
@@ -98,7 +98,7 @@ pub(super) fn read(
     let text = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(metered);
     let mut lines = BufReader::with_capacity(LINE_BYTES as usize, text);
     let (mut policy, mut car) = (Section::default(), Section::default());
-    let (mut inside, mut has_services) = (Inside::Other, false);
+    let (mut section, mut has_services) = (SectionKind::Other, false);
     let (mut line, mut line_number) = (Vec::new(), 1);
     loop {
         line.clear();
@@ -109,27 +109,27 @@ pub(super) fn read(
         let start = line.trim_ascii_start();
         if start.starts_with(SERVICE_HEADING.as_bytes()) {
             has_services = true;
-            inside = Inside::Other;
+            section = SectionKind::Other;
             // A service can be dumped twice, and then may print nothing the first time.
             if memmem::find(start, b" media.audio_policy:").is_some()
                 && memmem::find(&policy.bytes, b"Curve").is_none()
             {
                 policy = Section { first_line: line_number, bytes: Vec::new() };
-                inside = Inside::Policy;
+                section = SectionKind::Policy;
             }
         } else if start.starts_with(b"*CarAudioService*") && car.bytes.is_empty() {
             car.first_line = line_number;
-            inside = Inside::Car;
+            section = SectionKind::Car;
         } else if start.starts_with(b"------ ") {
-            inside = Inside::Other;
+            section = SectionKind::Other;
         }
-        match inside {
-            Inside::Policy if policy.bytes.len() < SECTION_BYTES => policy.bytes.extend(&line),
-            Inside::Policy if start.starts_with(b"DEVICE_CATEGORY_") => {
+        match section {
+            SectionKind::Policy if policy.bytes.len() < SECTION_BYTES => policy.bytes.extend(&line),
+            SectionKind::Policy if start.starts_with(b"DEVICE_CATEGORY_") => {
                 let cause = "its curves lie beyond the limit of 2 MiB into the policy's dump";
                 return Err(ReadError::in_file(name, cause));
             }
-            Inside::Car if car.bytes.len() < SECTION_BYTES => car.bytes.extend(&line),
+            SectionKind::Car if car.bytes.len() < SECTION_BYTES => car.bytes.extend(&line),
             _ => {}
         }
         line_number += usize::from(line.ends_with(b"\n"));

@@ -1,4 +1,4 @@
-//! What people complain of in a curve.
+//! Checks a curve for audible problems.
 
 use super::finding::{
     Finding, Rule,
@@ -20,11 +20,12 @@ const TAKES_MUSIC: Rule =
     Rule::new(Note, "a stream that is never named takes music's curves, from Android 11");
 const VANISHES: Rule = Rule::new(Warning, "a gain rounds to zero in the 16-bit mixer");
 
-/// To be said wherever a phone's curve for calls is shown.
+/// Shown wherever a phone's curve for calls is shown.
 pub(crate) const MODEM_NOTE: &str =
     "a call through the modem does not use this curve, which is for calls over the internet";
 
-/// Whether that holds of this stream or volume group. A car's bus gains apply to any call.
+/// Whether [`MODEM_NOTE`] applies to this stream or volume group. A car's bus gains apply
+/// to any call.
 pub(crate) fn is_call_curve(table: &CurveTable, stream: &str) -> bool {
     let is_of_calls = |call| table.curve_owner(call) == table.curve_owner(stream);
     !table.has_bus_gains() && ["voice_call", "bluetooth_sco"].into_iter().any(is_of_calls)
@@ -84,7 +85,8 @@ fn listed(steps: &[Step]) -> Option<String> {
 impl super::Import {
     /// Everything that `evenkeel curves check` reports. Step 0 keeps each stream's own steps.
     pub fn check(&self, highest: Step) -> Vec<Finding> {
-        let place = |stream: &str, device: &str| self.places.get(&(stream.into(), device.into()));
+        let location =
+            |stream: &str, device: &str| self.locations.get(&(stream.into(), device.into()));
         let mut findings = self.findings.clone();
         if self.dialect.car.is_some() {
             return findings;
@@ -92,7 +94,7 @@ impl super::Import {
         let mut streams = Vec::new();
         for entry in self.table.entries().filter(|entry| !INTERNAL_STREAMS.contains(&entry.stream))
         {
-            let here = place(entry.stream, entry.device);
+            let here = location(entry.stream, entry.device);
             let found = complaints(entry.curve, entry.steps.with_max(highest)).into_iter();
             findings.extend(found.map(|finding| Finding {
                 place: here.cloned(),
@@ -105,7 +107,7 @@ impl super::Import {
         // Plain points are one curve by design, and volume groups replace the streams.
         let Some(root) = &self.root else { return findings };
         for stream in STREAMS.into_iter().filter(|_| !self.dialect.groups) {
-            if self.table.takes_musics(stream) {
+            if self.table.falls_back_to_music(stream) {
                 findings.push(TAKES_MUSIC.at(root, stream));
             } else if streams.iter().all(|&(listed, _)| listed != stream) {
                 streams.push((stream, None));
@@ -120,7 +122,7 @@ impl super::Import {
             }
         }
         for (stream, first) in streams {
-            for device in DEVICES.into_iter().filter(|device| place(stream, device).is_none()) {
+            for device in DEVICES.into_iter().filter(|device| location(stream, device).is_none()) {
                 let detail =
                     format!("nothing for {}", if first.is_some() { device } else { stream });
                 findings.push(MISSING.at(first.unwrap_or(root), detail).of(stream, device));

@@ -11,14 +11,14 @@ use crate::volume::{CurveTable, Step, StepRange};
 const STREAM_PREFIX: &str = "AUDIO_STREAM_";
 const DEVICE_PREFIX: &str = "DEVICE_CATEGORY_";
 
-/// The form that a table came in, so that it can go back in the same one. It is stored as it is.
+/// The form that a table was imported in, so that an export can match it. This is a stored format.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Dialect {
     /// `<volumeGroups>`, and not `<volume stream= deviceCategory=>`.
     pub groups: bool,
-    /// A vendor's Android knows a name such as `DEVICE_CATEGORY_HEADSET_nonEU` by its exact
-    /// letters. Each that is not spelt the usual way is kept here, under its plain form.
+    /// A vendor's Android knows a name such as `DEVICE_CATEGORY_HEADSET_nonEU` only by its exact
+    /// spelling. Each non-canonical spelling is kept here, keyed by its plain name.
     pub streams: BTreeMap<String, String>,
     pub devices: BTreeMap<String, String>,
     /// The streams and groups that the file names but gives no curve, with their lowest and highest steps.
@@ -27,7 +27,7 @@ pub(crate) struct Dialect {
     /// Each stream that plays a volume group of another name, with that group.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub members: BTreeMap<String, String>,
-    /// The groups are named as streams, and still did not come from `<volumes>`.
+    /// The groups have streams' names, but came from the policy engine and not from `<volumes>`.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_of_engine: bool,
     /// The file in which the device has its curves, if that is known.
@@ -39,25 +39,27 @@ pub(crate) struct Dialect {
 }
 
 impl Dialect {
-    /// Gives a file's table what its curves alone do not say.
-    pub fn complete(&self, table: &mut CurveTable) {
+    /// Adds what the curves alone do not record: group members, empty groups and the music
+    /// fallback.
+    pub fn apply_to(&self, table: &mut CurveTable) {
         if self.car.is_some() {
-            return Car::complete(table);
+            return Car::apply_bus_rules(table);
         }
         table.set_members(self.members.iter().map(|(stream, group)| (&**stream, &**group)));
         for (stream, &[min, max]) in &self.empty {
-            if !table.names(stream) {
+            if !table.has_stream(stream) {
                 table.set_steps(stream, StepRange::new(Step(min), Step(max)));
             }
         }
-        if self.stream("music").eq_ignore_ascii_case(&usual_stream("music")) {
-            table.let_music_stand_in();
+        if self.stream("music").eq_ignore_ascii_case(&canonical_stream("music")) {
+            table.enable_music_fallback();
         }
     }
 
     /// Android makes a group such as `AUDIO_STREAM_MUSIC` of each stream in `<volumes>`, and dumps those.
     pub(super) fn has_groups_named_as_streams(&self) -> bool {
-        let is_named_so = |stream| self.stream(stream).eq_ignore_ascii_case(&usual_stream(stream));
+        let is_named_so =
+            |stream| self.stream(stream).eq_ignore_ascii_case(&canonical_stream(stream));
         self.groups && STREAMS.into_iter().any(is_named_so)
     }
 
@@ -76,12 +78,12 @@ impl Dialect {
     }
 
     pub(super) fn stream(&self, plain: &str) -> String {
-        let usual = || if self.groups { plain.to_owned() } else { usual_stream(plain) };
+        let usual = || if self.groups { plain.to_owned() } else { canonical_stream(plain) };
         self.streams.get(plain).cloned().unwrap_or_else(usual)
     }
 
     pub(super) fn device(&self, plain: &str) -> String {
-        self.devices.get(plain).cloned().unwrap_or_else(|| usual_device(plain))
+        self.devices.get(plain).cloned().unwrap_or_else(|| canonical_device(plain))
     }
 }
 
@@ -92,11 +94,11 @@ pub(crate) fn holds_groups(file_name: &str) -> Option<bool> {
     (is_of_engine || part.starts_with("volumes")).then_some(is_of_engine)
 }
 
-pub(super) fn usual_stream(plain: &str) -> String {
+pub(super) fn canonical_stream(plain: &str) -> String {
     format!("{STREAM_PREFIX}{}", plain.to_ascii_uppercase())
 }
 
-pub(super) fn usual_device(plain: &str) -> String {
+pub(super) fn canonical_device(plain: &str) -> String {
     format!("{DEVICE_PREFIX}{}", plain.to_ascii_uppercase())
 }
 

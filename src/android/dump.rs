@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::dialect::plain_name;
 use super::finding::Severity::Warning;
-use super::finding::{Place, Rule};
+use super::finding::{Location, Rule};
 use super::import::{Import, ReadError};
 use super::scan::{Body, Group, Points, Scanner, UNREADABLE_POINT, Volume};
 use super::sources::Sources;
-use super::words::{Words, whole};
+use super::tokens::{Tokens, parse_integer};
 use super::{assemble, limits};
-use crate::volume::streams::usual_steps;
+use crate::volume::streams::default_steps;
 use crate::volume::{Curve, Step, StepRange};
 
 const NO_RANGE: Rule =
@@ -23,11 +23,11 @@ const CUT_SHORT: &str = "this dump has no curves, and may be cut short: they com
 Save all of it, with `adb shell dumpsys media.audio_policy > phone.txt`, or pull /vendor/etc/audio_policy_volumes.xml";
 
 pub(super) fn is_dump(text: &str) -> bool {
-    let mut words = Words::new(text, 1);
+    let mut tokens = Tokens::new(text, 1);
     let names_a_device = text.contains("DEVICE_CATEGORY_");
-    while let Some(word) = words.next() {
-        if (word.text == "AudioPolicyManager" && words.ahead(["Dump"]).is_some())
-            || (word.text == "Curve" && words.ahead(["points"]).is_some() && names_a_device)
+    while let Some(token) = tokens.next() {
+        if (token.text == "AudioPolicyManager" && tokens.peek(["Dump"]).is_some())
+            || (token.text == "Curve" && tokens.peek(["points"]).is_some() && names_a_device)
         {
             return true;
         }
@@ -35,43 +35,43 @@ pub(super) fn is_dump(text: &str) -> bool {
     false
 }
 
-/// The service whose dump this is, if it is one that people take for the policy's.
+/// The service whose dump this is, if it is one that people mistake for the policy's.
 pub(super) fn of_another_service(text: &str) -> Option<&'static str> {
-    let signs = [
+    let markers = [
         ("Stream volumes (device: index)", "audio"),
         ("AudioService()", "audio"),
         ("Output thread 0x", "media.audio_flinger"),
     ];
-    signs.into_iter().find(|(sign, _)| text.contains(sign)).map(|(_, service)| service)
+    markers.into_iter().find(|(marker, _)| text.contains(marker)).map(|(_, service)| service)
 }
 
 pub(super) fn read(file: &str, text: &str, first_line: usize) -> Result<Import, ReadError> {
-    let (file, mut words) = (Arc::<str>::from(file), Words::new(text, first_line));
-    let (mut scanner, mut before) = (Scanner::new(Sources::beside(None)), "");
+    let (file, mut tokens) = (Arc::<str>::from(file), Tokens::new(text, first_line));
+    let (mut scanner, mut previous) = (Scanner::new(Sources::beside(None)), "");
     // Whose curves come next; and for Android 8 and 9, each stream's number and each number's range.
     let (mut owner, mut numbers, mut ranges) = (None::<(String, bool)>, Vec::new(), HashMap::new());
     let mut first_of_group = 0;
-    while let Some(word) = words.next() {
-        let place = || Place { file: file.clone(), line: word.line };
-        if word.text.len() > limits::NAME_LENGTH {
+    while let Some(token) = tokens.next() {
+        let location = || Location { file: file.clone(), line: token.line };
+        if token.text.len() > limits::NAME_LENGTH {
             continue;
-        } else if words.ahead(["(", "id", ":", "", ")", "Volume", "Curves"]).is_some() {
-            owner = Some((word.text.trim_start_matches(['-', '\u{2013}']).to_owned(), true));
+        } else if tokens.peek(["(", "id", ":", "", ")", "Volume", "Curves"]).is_some() {
+            owner = Some((token.text.trim_start_matches(['-', '\u{2013}']).to_owned(), true));
             first_of_group = scanner.volumes.len();
-        } else if let Some([_, number, ..]) = words.ahead(["(", "", ")", ":", "Curve", "points"]) {
-            owner = Some((word.text.to_owned(), false));
+        } else if let Some([_, number, ..]) = tokens.peek(["(", "", ")", ":", "Curve", "points"]) {
+            owner = Some((token.text.to_owned(), false));
             numbers.extend(
-                whole(number)
+                parse_integer(number)
                     .filter(|_| numbers.len() < limits::CURVES)
-                    .map(|number| (plain_name(word.text), number)),
+                    .map(|number| (plain_name(token.text), number)),
             );
         } else if let Some((group, true)) = &owner
-            && word.text.starts_with("AUDIO_STREAM_")
-            && words.ahead(["(", "", ")"]).is_some()
+            && token.text.starts_with("AUDIO_STREAM_")
+            && tokens.peek(["(", "", ")"]).is_some()
         {
-            scanner.add_member(word.text, group);
+            scanner.add_member(token.text, group);
         } else if let ("true" | "false", Some([min, max])) =
-            (word.text, words.ahead(["", ""]).map(|ends| ends.map(whole)))
+            (token.text, tokens.peek(["", ""]).map(|ends| ends.map(parse_integer)))
         {
             // -1 means that it is not set.
             let [min, max] = [min, max].map(|end| {
@@ -82,42 +82,45 @@ pub(super) fn read(file: &str, text: &str, first_line: usize) -> Result<Import, 
                 scanner.volumes[first_of_group..]
                     .iter_mut()
                     .for_each(|volume| volume.group = Some(group.clone()));
-                scanner.add_group(group, &place())?;
+                scanner.add_group(group, &location())?;
             } else if let Some(number) =
-                whole(before).filter(|number| (0..100).contains(number) && max.is_some())
+                parse_integer(previous).filter(|number| (0..100).contains(number) && max.is_some())
             {
                 ranges.insert(number, [min, max]);
             }
-        } else if let (Some((name, is_group)), true) =
-            (&owner, word.text.starts_with("DEVICE_CATEGORY_") && words.ahead([":", "{"]).is_some())
-        {
-            words.nth(1);
+        } else if let (Some((name, is_group)), true) = (
+            &owner,
+            token.text.starts_with("DEVICE_CATEGORY_") && tokens.peek([":", "{"]).is_some(),
+        ) {
+            tokens.nth(1);
             let group = is_group.then(|| Group { name: name.clone(), min: None, max: None });
-            let body = Body::Inline(points(&mut words, &place())?);
+            let body = Body::Inline(points(&mut tokens, &location())?);
             scanner.add_volume(Volume {
-                place: place(),
+                location: location(),
                 group,
                 stream: name.clone(),
-                device: word.text.to_owned(),
+                device: token.text.to_owned(),
                 body,
                 steps: None,
             })?;
         }
-        before = word.text;
+        previous = token.text;
     }
     if scanner.volumes.is_empty() && scanner.groups.is_empty() {
         let is_of_android_9 = text.contains("Streams dump") || !ranges.is_empty();
         return Err(ReadError::in_file(&file, if is_of_android_9 { NO_CURVES } else { CUT_SHORT }));
     }
     if let Some((name, true)) = owner {
-        scanner.findings.push(NO_RANGE.at(&Place { file: file.clone(), line: words.line() }, name));
+        scanner
+            .findings
+            .push(NO_RANGE.at(&Location { file: file.clone(), line: tokens.line() }, name));
     }
-    scanner.root = Some((Place { file, line: first_line }, "dump".to_owned()));
+    scanner.root = Some((Location { file, line: first_line }, "dump".to_owned()));
     let mut import = assemble::assemble(scanner)?;
     for (stream, [min, max]) in
         numbers.iter().filter_map(|(stream, number)| Some((stream, *ranges.get(number)?)))
     {
-        let usual = usual_steps(stream);
+        let usual = default_steps(stream);
         import.table.set_steps(
             stream,
             StepRange::new(min.map_or(usual.min(), Step), max.map_or(usual.max(), Step)),
@@ -127,28 +130,28 @@ pub(super) fn read(file: &str, text: &str, first_line: usize) -> Result<Import, 
 }
 
 /// What follows a curve's opening brace.
-fn points(words: &mut Words, place: &Place) -> Result<Points, ReadError> {
+fn points(tokens: &mut Tokens, location: &Location) -> Result<Points, ReadError> {
     let mut points = Vec::new();
-    while points.len() <= Curve::MAX_POINTS && words.ahead(["("]).is_some() {
-        let mut point = words.clone();
+    while points.len() <= Curve::MAX_POINTS && tokens.peek(["("]).is_some() {
+        let mut point = tokens.clone();
         point.next();
         let Some((index, level)) = point.number_before(",").zip(point.number_before(")")) else {
             break;
         };
-        points.push(Curve::point(index, level).map_err(|error| ReadError::at(place, error))?);
-        *words = point;
-        if words.ahead([","]).is_some() {
-            words.next();
+        points.push(Curve::point(index, level).map_err(|error| ReadError::at(location, error))?);
+        *tokens = point;
+        if tokens.peek([","]).is_some() {
+            tokens.next();
         }
     }
-    if points.is_empty() || (points.len() <= Curve::MAX_POINTS && words.ahead(["}"]).is_none()) {
+    if points.is_empty() || (points.len() <= Curve::MAX_POINTS && tokens.peek(["}"]).is_none()) {
         return Ok(Points {
             curve: None,
-            fault: Some(UNREADABLE_POINT.at(place, "the points are damaged or cut short")),
+            fault: Some(UNREADABLE_POINT.at(location, "the points are damaged or cut short")),
         });
     }
     Ok(Points {
-        curve: Some(Curve::new(points).map_err(|error| ReadError::at(place, error))?),
+        curve: Some(Curve::new(points).map_err(|error| ReadError::at(location, error))?),
         fault: None,
     })
 }

@@ -1,4 +1,4 @@
-//! What is wrong or worth knowing about a file, and how that is told.
+//! Diagnostics about a file, and their formatting.
 
 use std::fmt::{self, Write};
 use std::sync::Arc;
@@ -21,12 +21,12 @@ impl fmt::Display for Severity {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct Location {
     pub file: Arc<str>,
     pub line: usize,
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}", self.file, self.line)
     }
@@ -37,7 +37,7 @@ impl fmt::Display for Place {
 pub(crate) struct Rule {
     pub severity: Severity,
     pub headline: &'static str,
-    /// It bears on what Evenkeel itself plays, so every import tells of it, and not only `check`.
+    /// It affects what Evenkeel itself plays, so every import reports it, and not only `check`.
     pub is_shown_on_import: bool,
 }
 
@@ -54,8 +54,8 @@ impl Rule {
         Finding { rule: self, detail: detail.into(), place: None, curve: None, steps: Vec::new() }
     }
 
-    pub(super) fn at(self, place: &Place, detail: impl Into<String>) -> Finding {
-        Finding { place: Some(place.clone()), ..self.found(detail) }
+    pub(super) fn at(self, location: &Location, detail: impl Into<String>) -> Finding {
+        Finding { place: Some(location.clone()), ..self.found(detail) }
     }
 }
 
@@ -63,7 +63,7 @@ impl Rule {
 pub(crate) struct Finding {
     pub rule: Rule,
     pub detail: String,
-    pub place: Option<Place>,
+    pub place: Option<Location>,
     /// The stream and the device.
     pub curve: Option<(String, String)>,
     /// The steps to mark on a plot.
@@ -99,35 +99,35 @@ pub(crate) fn report(findings: &[Finding], in_full: bool) -> String {
             || severity == Severity::Error
             || (is_shown_on_import && severity != Severity::Note);
         let mut lines: Vec<Vec<&Finding>> = Vec::new();
-        let mut cut = 0;
+        let mut omitted = 0;
         for &finding in same_rule {
-            let twin = if in_full {
+            let duplicate = if in_full {
                 None
             } else {
                 lines.iter().position(|line| line[0].detail == finding.detail)
             };
-            match twin {
-                Some(twin) => lines[twin].push(finding),
+            match duplicate {
+                Some(duplicate) => lines[duplicate].push(finding),
                 None if in_full || lines.len() < LINES => lines.push(vec![finding]),
-                None => cut += 1,
+                None => omitted += 1,
             }
         }
         for alike in lines {
             let _ = writeln!(text, "  {}", printable(&line(&alike)));
         }
-        if cut > 0 {
-            let _ = writeln!(text, "  and {cut} more");
+        if omitted > 0 {
+            let _ = writeln!(text, "  and {omitted} more");
         }
     }
     text
 }
 
 fn line(alike: &[&Finding]) -> String {
-    let Finding { detail, place, curve, .. } = alike[0];
+    let Finding { detail, place: location, curve, .. } = alike[0];
     let curves = curve.as_ref().map(|(stream, device)| match alike.len() - 1 {
         0 => format!("{stream} on {device}"),
         others => format!("{stream} on {device} and {}", counted(others, "other curve")),
     });
-    let parts = [place.as_ref().map(Place::to_string), curves, Some(detail.clone())];
+    let parts = [location.as_ref().map(Location::to_string), curves, Some(detail.clone())];
     parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ")
 }

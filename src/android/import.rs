@@ -1,4 +1,4 @@
-//! What reading curves gives: a table with its findings, or an error.
+//! The result of reading curves: a table with its findings, or an error.
 
 use std::collections::HashMap;
 use std::fmt::Display;
@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::car::Car;
 use super::dialect::Dialect;
 use super::finding::Severity::Warning;
-use super::finding::{Finding, Place, report};
+use super::finding::{Finding, Location, report};
 use crate::volume::CurveTable;
 
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -15,7 +15,7 @@ pub(crate) enum ReadError {
     /// It names the file, the line if there is one, and the cause.
     #[error("{0}")]
     Refused(String),
-    /// Ask, and read again with the answer.
+    /// The caller should ask the user for the unit, and read again.
     #[error("{0}: are the levels in dB or in millibels? They could be either")]
     UnitNeeded(String),
 }
@@ -29,8 +29,8 @@ impl ReadError {
         Self::in_file(file, format!("cannot be read: {error}"))
     }
 
-    pub(super) fn at(place: &Place, cause: impl Display) -> Self {
-        Self::Refused(format!("{place}: {cause}"))
+    pub(super) fn at(location: &Location, cause: impl Display) -> Self {
+        Self::Refused(format!("{location}: {cause}"))
     }
 }
 
@@ -44,8 +44,8 @@ pub(crate) struct Import {
     #[cfg_attr(not(feature = "app"), allow(dead_code))]
     pub files: Vec<PathBuf>,
     /// Where each stream and device has its curve.
-    pub(super) places: HashMap<(String, String), Place>,
-    pub(super) root: Option<Place>,
+    pub(super) locations: HashMap<(String, String), Location>,
+    pub(super) root: Option<Location>,
 }
 
 impl Import {
@@ -69,7 +69,7 @@ impl Import {
         }
     }
 
-    /// What bears on the sound here. None of it stops the import, so none is called an error.
+    /// The findings that affect playback. None stops the import, so errors become warnings.
     pub fn remarks(&self) -> Vec<Finding> {
         let shown = self.findings.iter().filter(|finding| finding.rule.is_shown_on_import).cloned();
         shown

@@ -1,4 +1,4 @@
-//! What an import may cost. The XML parser recurses and builds a whole tree, so a first pass over
+//! Import size limits. The XML parser recurses and builds a whole tree, so a first pass over
 //! the text refuses what would overflow the stack or fill the memory.
 
 pub(super) const BYTES: usize = 8 << 20;
@@ -14,7 +14,7 @@ const NESTING: usize = 64;
 const ATTRIBUTES: usize = 256;
 const NAMESPACES: usize = 256;
 
-/// Takes the text's nodes from `nodes_left`, or gives the offset at which it passes a limit, and why.
+/// Subtracts the text's nodes from `nodes_left`. The error is the offset and the limit exceeded.
 pub(super) fn check_before_parsing(
     text: &str,
     nodes_left: &mut usize,
@@ -38,7 +38,8 @@ pub(super) fn check_before_parsing(
         } else if begins("<?") {
             through("<?", "?>")
         } else if begins("</") {
-            (depth, nodes) = (depth.saturating_sub(1), nodes - 1);
+            depth = depth.saturating_sub(1);
+            nodes -= 1;
             through("</", ">")
         } else if begins("<!") {
             // A quotation in a declaration could hide what follows from this pass.
@@ -80,7 +81,10 @@ fn tag(text: &str) -> (&str, usize) {
     for (at, byte) in text.bytes().enumerate() {
         match (quote, byte) {
             (None, b'>') => return (&text[..=at], values),
-            (None, b'"' | b'\'') => (quote, values) = (Some(byte), values + 1),
+            (None, b'"' | b'\'') => {
+                quote = Some(byte);
+                values += 1;
+            }
             (Some(opening), _) if opening == byte => quote = None,
             _ => {}
         }

@@ -18,7 +18,7 @@ mod scan;
 mod sources;
 #[cfg(test)]
 mod tests;
-mod words;
+mod tokens;
 mod write;
 mod xml;
 

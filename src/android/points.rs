@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{Cursor, SeekFrom};
 
 use super::ReadError;
-use super::finding::{Place, quoted};
+use super::finding::{Location, quoted};
 use crate::support::text::number;
 use crate::volume::{Curve, CurveError};
 
@@ -22,12 +22,12 @@ struct Row {
     index: f64,
     level: f64,
     unit: Option<Unit>,
-    /// The level reads like "-5,800", whose comma may set off thousands.
+    /// The level reads like "-5,800", whose comma may be a thousands separator.
     maybe_thousands: bool,
 }
 
-pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve, ReadError> {
-    let at = |line, cause: String| ReadError::at(&Place { file: file.into(), line }, cause);
+pub(super) fn read(file: &str, text: &str, chosen_unit: Option<Unit>) -> Result<Curve, ReadError> {
+    let at = |line, cause: String| ReadError::at(&Location { file: file.into(), line }, cause);
     let (mut rows, mut heading, mut columns) = (Vec::new(), None, None);
     let mut readers = CsvReaders::default();
     for (line, written) in (1..).zip(text.lines()) {
@@ -39,7 +39,7 @@ pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve
             (None | Some(false), _)
                 if rows.is_empty() && !ends_in_level(picked.as_deref().unwrap_or(content)) =>
             {
-                // A line with figures in it is a remark, and names no column.
+                // A line with digits in it is a comment, and names no column.
                 let is_heading = !written.contains(char::is_numeric);
                 heading = unit_named(written).filter(|_| is_heading).or(heading);
                 columns = Columns::named_in(content).or(columns);
@@ -58,10 +58,10 @@ pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve
     let plain = rows.iter().any(|row| !(-200.0..=24.0).contains(&row.level))
         || rows.iter().all(|row| row.level == 0.0);
     let marked = rows.iter().find_map(|row| row.unit);
-    let usual = marked.or(answer).or(heading).or(plain.then_some(Unit::Millibel));
-    let usual = usual.ok_or_else(|| ReadError::UnitNeeded(file.to_owned()))?;
+    let default_unit = marked.or(chosen_unit).or(heading).or(plain.then_some(Unit::Millibel));
+    let default_unit = default_unit.ok_or_else(|| ReadError::UnitNeeded(file.to_owned()))?;
     let point = |row: &Row| {
-        let millibel = match row.unit.unwrap_or(usual) {
+        let millibel = match row.unit.unwrap_or(default_unit) {
             Unit::Decibel => row.level * 100.0,
             Unit::Millibel if row.maybe_thousands => {
                 return Err(at(row.line, "write millibels with no thousands separator".into()));
@@ -79,8 +79,8 @@ pub(super) fn read(file: &str, text: &str, answer: Option<Unit>) -> Result<Curve
 fn ends_in_level(line: &str) -> bool {
     let Some((first, level)) = line.trim().split_once([',', ';', '\t', ' ']) else { return false };
     let level = level.trim_matches([',', ';', '\t', ' ', '"']);
-    let slip = rows_of(0, &format!("0;{level}")).filter(|rows| rows.len() == 1);
-    slip.is_some_and(|rows| rows[0].level <= 0.0) && !first.ends_with(':')
+    let parsed = rows_of(0, &format!("0;{level}")).filter(|rows| rows.len() == 1);
+    parsed.is_some_and(|rows| rows[0].level <= 0.0) && !first.ends_with(':')
 }
 
 /// "-5 800" becomes "-5800", with any kind of space.
@@ -89,7 +89,7 @@ pub(super) fn without_thousands_spaces(text: &str) -> String {
     let digits = |side: &mut dyn Iterator<Item = &char>| {
         side.take_while(|letter| letter.is_ascii_digit()).count()
     };
-    let parts_thousands = |at: usize| {
+    let is_thousands_separator = |at: usize| {
         " \u{a0}\u{202f}\u{2009}'".contains(letters[at])
             && digits(&mut letters[at + 1..].iter()) == 3
             && {
@@ -99,14 +99,14 @@ pub(super) fn without_thousands_spaces(text: &str) -> String {
                     && "-\u{2212}\u{2013}+".contains(letters[at - before - 1])
             }
     };
-    (0..letters.len()).filter(|&at| !parts_thousands(at)).map(|at| letters[at]).collect()
+    (0..letters.len()).filter(|&at| !is_thousands_separator(at)).map(|at| letters[at]).collect()
 }
 
 /// Where a table's heading puts the index and the level, if not simply in that order.
 #[derive(Clone, Copy)]
 struct Columns {
     separator: char,
-    places: [usize; 2],
+    indices: [usize; 2],
 }
 
 impl Columns {
@@ -119,16 +119,16 @@ impl Columns {
         let level =
             names.iter().position(|name| name.contains("level") || unit_named(name).is_some())?;
         (index != level && (index, names.len()) != (0, 2))
-            .then_some(Self { separator, places: [index, level] })
+            .then_some(Self { separator, indices: [index, level] })
     }
 
     fn pick(self, row: &str, readers: &mut CsvReaders) -> Option<String> {
         let cells = readers.cells(row, self.separator)?;
-        Some(format!("{}\t{}", cells.get(self.places[0])?, cells.get(self.places[1])?))
+        Some(format!("{}\t{}", cells.get(self.indices[0])?, cells.get(self.indices[1])?))
     }
 }
 
-/// One for each separator, used again for each row: building one costs far more than a row does.
+/// One for each separator, reused for each row: building one costs far more than a row does.
 #[derive(Default)]
 struct CsvReaders(HashMap<char, csv::Reader<Cursor<String>>>);
 
@@ -161,7 +161,7 @@ fn rows_of(line: usize, content: &str) -> Option<Vec<Row>> {
     if content.len() > LONGEST_LINE {
         return None;
     }
-    // In "1,-5 100,0" the space parts two points.
+    // In "1,-5 100,0" the space separates two points.
     rows_in(line, &without_thousands_spaces(content)).or_else(|| rows_in(line, content))
 }
 

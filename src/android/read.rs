@@ -1,4 +1,4 @@
-//! The ways in: a file, or pasted text.
+//! The entry points: a file, or pasted text.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -30,7 +30,7 @@ pub(crate) enum Content {
     Points(Curve),
 }
 
-/// `unit` is that of levels which could be either. The path `-` is standard input.
+/// `unit` applies where levels could be dB or millibels. The path `-` is standard input.
 pub(crate) fn open(path: &Path, unit: Option<Unit>) -> Result<Content, ReadError> {
     open_with_progress(path, unit, &mut |_, _| true)
 }

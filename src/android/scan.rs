@@ -8,7 +8,7 @@ use roxmltree::Node;
 use super::car::{self, Layout, Port};
 use super::dialect::plain_name;
 use super::finding::Severity::{Error, Note, Warning};
-use super::finding::{Finding, Place, Rule, quoted};
+use super::finding::{Finding, Location, Rule, quoted};
 use super::points::{Unit, without_thousands_spaces};
 use super::sources::Sources;
 use super::write::{STEPS_COMMENT, STREAMS_COMMENT};
@@ -59,7 +59,7 @@ pub(super) struct Group {
 
 #[derive(Debug)]
 pub(super) struct Volume {
-    pub place: Place,
+    pub location: Location,
     pub group: Option<Group>,
     /// The group's name, or else the attribute. Like the device, it is empty if absent.
     pub stream: String,
@@ -71,28 +71,28 @@ pub(super) struct Volume {
 
 pub(super) struct Scanner {
     pub sources: Sources,
-    /// That of levels which could be either.
+    /// The unit to assume where levels could be dB or millibels.
     pub unit: Option<Unit>,
     pub volumes: Vec<Volume>,
     pub groups: Vec<Group>,
     /// Each stream's volume group, from product strategies or a dump. The names are plain.
     pub members: BTreeMap<String, String>,
     /// The same from the comments of an export, which hold where there are no strategies.
-    pub noted_members: BTreeMap<String, String>,
+    pub members_from_comments: BTreeMap<String, String>,
     pub ports: Vec<Port>,
     pub car: Option<Layout>,
     references: HashMap<String, Points>,
-    /// The first of their names for each lower-case form.
+    /// Maps a lower-case reference name to its first declared spelling.
     spellings: HashMap<String, String>,
     pub findings: Vec<Finding>,
     /// The first file's root element, and its name.
-    pub root: Option<(Place, String)>,
-    /// That root is a part of a file.
+    pub root: Option<(Location, String)>,
+    /// That root is normally an inner element, such as `<volume>`.
     pub is_fragment: bool,
     /// `<point>` elements right under that root.
-    loose: Option<Points>,
+    root_points: Option<Points>,
     /// The files being read, from the first to the innermost include.
-    open: Vec<Option<PathBuf>>,
+    include_stack: Vec<Option<PathBuf>>,
     pub seen: HashSet<PathBuf>,
     hrefs: HashSet<String>,
     misspelt: HashSet<String>,
@@ -107,7 +107,7 @@ impl Scanner {
             volumes: Vec::new(),
             groups: Vec::new(),
             members: BTreeMap::new(),
-            noted_members: BTreeMap::new(),
+            members_from_comments: BTreeMap::new(),
             ports: Vec::new(),
             car: None,
             references: HashMap::new(),
@@ -115,8 +115,8 @@ impl Scanner {
             findings: Vec::new(),
             root: None,
             is_fragment: false,
-            loose: None,
-            open: Vec::new(),
+            root_points: None,
+            include_stack: Vec::new(),
             seen: HashSet::new(),
             hrefs: HashSet::new(),
             misspelt: HashSet::new(),
@@ -133,19 +133,19 @@ impl Scanner {
         let mut xml = Xml::new(name, decoded, &mut self.nodes_left)?;
         let mut findings = std::mem::take(&mut xml.findings);
         self.seen.extend(path.clone());
-        self.open.push(path);
+        self.include_stack.push(path);
         xml.parse(&mut findings, |root| {
             if self.root.is_none() {
                 let parts = ["volume", "volumeGroup", "reference", "point"];
                 let name = root.tag_name().name();
                 self.is_fragment = parts.iter().any(|part| name.eq_ignore_ascii_case(part));
-                self.root = Some((xml.place(root), name.to_owned()));
-                self.loose = Some(self.points(&xml, root)?)
+                self.root = Some((xml.location(root), name.to_owned()));
+                self.root_points = Some(self.points(&xml, root)?)
                     .filter(|_| self.child(&xml, root, "point").is_some());
             }
             self.element(&xml, root, None)
         })?;
-        self.open.pop();
+        self.include_stack.pop();
         self.findings.append(&mut findings);
         Ok(())
     }
@@ -160,8 +160,8 @@ impl Scanner {
         self.document(&name, Some(path), decoded)
     }
 
-    /// The reference of exactly this name, or else in other letters, with its own spelling.
-    pub fn referred_to(&self, name: &str) -> Option<(&String, &Points)> {
+    /// The reference of exactly this name, or else ignoring case, with its declared spelling.
+    pub fn find_reference(&self, name: &str) -> Option<(&String, &Points)> {
         let folded = || {
             self.references.get_key_value(self.spellings.get(&name.trim().to_ascii_lowercase())?)
         };
@@ -173,15 +173,15 @@ impl Scanner {
     }
 
     pub fn add_volume(&mut self, volume: Volume) -> Result<(), ReadError> {
-        check_count(&volume.place, self.volumes.len())?;
+        check_count(&volume.location, self.volumes.len())?;
         self.volumes.push(volume);
         Ok(())
     }
 
-    pub fn add_group(&mut self, group: Group, place: &Place) -> Result<(), ReadError> {
-        check_count(place, self.groups.len())?;
+    pub fn add_group(&mut self, group: Group, location: &Location) -> Result<(), ReadError> {
+        check_count(location, self.groups.len())?;
         if self.groups.iter().any(|other| other.name == group.name) {
-            self.findings.push(GROUP_TWICE.at(place, quoted(&group.name)));
+            self.findings.push(GROUP_TWICE.at(location, quoted(&group.name)));
         }
         self.groups.push(group);
         Ok(())
@@ -200,7 +200,7 @@ impl Scanner {
     /// The points of a fragment that holds one curve and names no stream.
     pub fn only_curve(&self) -> Result<Option<Curve>, ReadError> {
         let points = match (&self.volumes[..], self.references.len()) {
-            ([], 0) => self.loose.as_ref(),
+            ([], 0) => self.root_points.as_ref(),
             ([], 1) => self.references.values().next(),
             ([Volume { stream, body: Body::Inline(points), .. }], _) if stream.is_empty() => {
                 Some(points)
@@ -210,63 +210,69 @@ impl Scanner {
         match points {
             Some(Points {
                 curve: None,
-                fault: Some(Finding { place: Some(place), detail, .. }),
-            }) => Err(ReadError::at(place, detail)),
+                fault: Some(Finding { place: Some(location), detail, .. }),
+            }) => Err(ReadError::at(location, detail)),
             points => Ok(points.and_then(|points| points.curve.clone())),
         }
     }
 
     fn element(&mut self, xml: &Xml, node: Node, group: Option<&Group>) -> Result<(), ReadError> {
-        if self.is(xml, node, "volume") {
+        if self.is_element(xml, node, "volume") {
             return self.volume(xml, node, group);
         }
-        if self.is(xml, node, "reference") {
+        if self.is_element(xml, node, "reference") {
             return self.reference(xml, node);
         }
-        if self.is(xml, node, "carAudioConfiguration") && self.car.is_none() {
+        if self.is_element(xml, node, "carAudioConfiguration") && self.car.is_none() {
             self.car = Some(car::read_layout(self, xml, node)?);
             return Ok(());
         }
-        if self.is(xml, node, "devicePort") && self.ports.len() < limits::CURVES {
+        if self.is_element(xml, node, "devicePort") && self.ports.len() < limits::CURVES {
             let port = car::read_port(self, xml, node)?;
             self.ports.extend(port);
         }
-        if self.is(xml, node, "AttributesGroup") {
+        if self.is_element(xml, node, "AttributesGroup") {
             let stream = self.attribute(xml, node, "streamType")?;
             let group = self.attribute(xml, node, "volumeGroup")?;
             self.add_member(&stream, &group);
         }
-        if self.is(xml, node, "include") && self.include(xml, node)? {
+        if self.is_element(xml, node, "include") && self.include(xml, node)? {
             return Ok(());
         }
-        let own =
-            if self.is(xml, node, "volumeGroup") { Some(self.group(xml, node)?) } else { None };
+        let own = if self.is_element(xml, node, "volumeGroup") {
+            Some(self.group(xml, node)?)
+        } else {
+            None
+        };
         let mut children = node.children().filter(Node::is_element);
         children.try_for_each(|child| self.element(xml, child, own.as_ref().or(group)))
     }
 
-    /// Gives whether the file is there. If not, the element's fallback counts.
+    /// Returns whether the file exists. If not, the element's fallback applies.
     fn include(&mut self, xml: &Xml, node: Node) -> Result<bool, ReadError> {
-        let (href, place) = (self.attribute(xml, node, "href")?, xml.place(node));
+        let (href, location) = (self.attribute(xml, node, "href")?, xml.location(node));
         let is_first_mention = self.hrefs.insert(href.clone());
         if self.hrefs.len() > limits::CURVES {
-            return Err(ReadError::at(&place, "there are more includes than the limit of 2,000"));
+            return Err(ReadError::at(
+                &location,
+                "there are more includes than the limit of 2,000",
+            ));
         }
         let Some(path) = self.sources.find(&href) else {
-            self.findings.extend(is_first_mention.then(|| MISSING_INCLUDE.at(&place, href)));
+            self.findings.extend(is_first_mention.then(|| MISSING_INCLUDE.at(&location, href)));
             return Ok(false);
         };
         let (asked, found) =
             (href.trim().rsplit(['/', '\\']).next().unwrap_or_default(), name_of(&path));
         if is_first_mention && asked != found && asked.to_lowercase() == found.to_lowercase() {
             self.findings
-                .push(INCLUDE_CASE.at(&place, format!("{} should be {found}", quoted(asked))));
+                .push(INCLUDE_CASE.at(&location, format!("{} should be {found}", quoted(asked))));
         }
-        if self.open.iter().flatten().any(|open| *open == path) {
-            return Err(ReadError::at(&place, format!("the include of {href} makes a cycle")));
+        if self.include_stack.iter().flatten().any(|open| *open == path) {
+            return Err(ReadError::at(&location, format!("the include of {href} makes a cycle")));
         }
-        if self.open.len() > limits::INCLUDE_DEPTH {
-            return Err(ReadError::at(&place, "includes are nested deeper than the limit of 8"));
+        if self.include_stack.len() > limits::INCLUDE_DEPTH {
+            return Err(ReadError::at(&location, "includes are nested deeper than the limit of 8"));
         }
         self.file(path).map(|()| true)
     }
@@ -280,16 +286,17 @@ impl Scanner {
                 number(&text(child)).map(f64::round).filter(|&n| n <= Curve::MAX_INDEX.into());
             if value.is_none() {
                 let detail = format!("{bound} is {}, not 0 to 10,000", quoted(&text(child)));
-                self.findings.push(BAD_RANGE.at(&xml.place(child), detail));
+                self.findings.push(BAD_RANGE.at(&xml.location(child), detail));
             }
             value.filter(|&n| n >= 0.0).map(|n| n as u16)
         });
-        let group = Group { name: short_name(xml, node, name.trim())?, min, max };
+        let group = Group { name: checked_name(xml, node, name.trim())?, min, max };
         let noted = node.children().find_map(|child| comment_after(child, STREAMS_COMMENT));
         for stream in noted.unwrap_or_default().split_whitespace().take(32) {
-            self.noted_members.insert(short_name(xml, node, stream)?, plain_name(&group.name));
+            self.members_from_comments
+                .insert(checked_name(xml, node, stream)?, plain_name(&group.name));
         }
-        self.add_group(group.clone(), &xml.place(node)).map(|()| group)
+        self.add_group(group.clone(), &xml.location(node)).map(|()| group)
     }
 
     fn volume(&mut self, xml: &Xml, node: Node, group: Option<&Group>) -> Result<(), ReadError> {
@@ -303,17 +310,17 @@ impl Scanner {
             name => Body::Ref(name),
         };
         self.add_volume(Volume {
-            place: xml.place(node),
+            location: xml.location(node),
             group: group.cloned(),
             stream,
             device,
             body,
-            steps: noted_steps(node),
+            steps: steps_from_comment(node),
         })
     }
 
     fn reference(&mut self, xml: &Xml, node: Node) -> Result<(), ReadError> {
-        check_count(&xml.place(node), self.references.len())?;
+        check_count(&xml.location(node), self.references.len())?;
         let (name, points) = (self.attribute(xml, node, "name")?, self.points(xml, node)?);
         self.spellings.entry(name.trim().to_ascii_lowercase()).or_insert_with(|| name.clone());
         self.references.entry(name).or_insert(points);
@@ -323,7 +330,7 @@ impl Scanner {
     fn points(&mut self, xml: &Xml, node: Node) -> Result<Points, ReadError> {
         let (mut points, mut fault) = (Vec::new(), None);
         for child in node.children() {
-            if !self.is(xml, child, "point") {
+            if !self.is_element(xml, child, "point") {
                 continue;
             }
             let written = text(child);
@@ -333,54 +340,57 @@ impl Scanner {
                 let detail = format!("{} is not index,millibel", quoted(&written));
                 return Ok(Points {
                     curve: None,
-                    fault: Some(UNREADABLE_POINT.at(&xml.place(child), detail)),
+                    fault: Some(UNREADABLE_POINT.at(&xml.location(child), detail)),
                 });
             };
             if fault.is_none() && !written.split(',').all(|part| part.parse::<i64>().is_ok()) {
-                fault = Some(LOOSE_POINT.at(&xml.place(child), quoted(&written)));
+                fault = Some(LOOSE_POINT.at(&xml.location(child), quoted(&written)));
             }
             let point = Curve::point(index.round() as i64, level.round() as i64);
-            points.push((point.map_err(|error| ReadError::at(&xml.place(child), error))?, level));
+            points
+                .push((point.map_err(|error| ReadError::at(&xml.location(child), error))?, level));
         }
         if looks_like_decibels(points.iter().map(|(_, level)| *level))
-            && self.unit.ok_or_else(|| ReadError::UnitNeeded(xml.place(node).to_string()))?
+            && self.unit.ok_or_else(|| ReadError::UnitNeeded(xml.location(node).to_string()))?
                 == Unit::Decibel
         {
             points
                 .iter_mut()
                 .for_each(|(point, level)| point.level.0 = (*level * 100.0).round() as i32);
-            fault =
-                Some(IN_DECIBELS.at(&xml.place(node), "`curves export` writes them as millibels"));
+            fault = Some(
+                IN_DECIBELS.at(&xml.location(node), "`curves export` writes them as millibels"),
+            );
         }
         match Curve::new(points.into_iter().map(|(point, _)| point)) {
             Ok(curve) => Ok(Points { curve: Some(curve), fault }),
             Err(CurveError::Empty) => {
-                let fault = UNREADABLE_POINT.at(&xml.place(node), "there are no points");
+                let fault = UNREADABLE_POINT.at(&xml.location(node), "there are no points");
                 Ok(Points { curve: None, fault: Some(fault) })
             }
-            Err(error) => Err(ReadError::at(&xml.place(node), error)),
+            Err(error) => Err(ReadError::at(&xml.location(node), error)),
         }
     }
 
     fn child<'a, 'x>(&mut self, xml: &Xml, node: Node<'a, 'x>, name: &str) -> Option<Node<'a, 'x>> {
-        node.children().find(|&child| self.is(xml, child, name))
+        node.children().find(|&child| self.is_element(xml, child, name))
     }
 
-    pub fn is(&mut self, xml: &Xml, node: Node, name: &str) -> bool {
-        self.reads_as(xml, node, node.tag_name().name(), name)
+    pub fn is_element(&mut self, xml: &Xml, node: Node, name: &str) -> bool {
+        self.name_matches(xml, node, node.tag_name().name(), name)
     }
 
-    /// The attribute's value, or nothing.
+    /// The attribute's value, or an empty string.
     pub fn attribute(&mut self, xml: &Xml, node: Node, name: &str) -> Result<String, ReadError> {
-        let found = node.attributes().find(|found| self.reads_as(xml, node, found.name(), name));
-        short_name(xml, node, found.map_or("", |found| found.value()))
+        let found =
+            node.attributes().find(|found| self.name_matches(xml, node, found.name(), name));
+        checked_name(xml, node, found.map_or("", |found| found.value()))
     }
 
-    fn reads_as(&mut self, xml: &Xml, node: Node, written: &str, name: &str) -> bool {
+    fn name_matches(&mut self, xml: &Xml, node: Node, written: &str, name: &str) -> bool {
         let fits = written.eq_ignore_ascii_case(name);
         if fits && written != name && self.misspelt.insert(name.to_owned()) {
             self.findings
-                .push(MISSPELT.at(&xml.place(node), format!("{written} should be {name}")));
+                .push(MISSPELT.at(&xml.location(node), format!("{written} should be {name}")));
         }
         fits
     }
@@ -400,7 +410,7 @@ fn comment_after<'a>(node: Node<'a, '_>, opening: &str) -> Option<&'a str> {
     node.text().filter(|_| node.is_comment())?.trim().strip_prefix(opening)
 }
 
-fn noted_steps(volume: Node) -> Option<StepRange> {
+fn steps_from_comment(volume: Node) -> Option<StepRange> {
     let before = volume.prev_siblings().skip(1).find(|node| !node.is_text())?;
     let (min, max) = comment_after(before, STEPS_COMMENT)?.split_once(" to ")?;
     let [min, max] = [min, max].map(|end| end.parse().ok().filter(|&end| end <= Curve::MAX_INDEX));
@@ -411,19 +421,19 @@ fn text(node: Node) -> String {
     node.children().filter(Node::is_text).filter_map(|child| child.text()).collect()
 }
 
-fn short_name(xml: &Xml, node: Node, name: &str) -> Result<String, ReadError> {
+fn checked_name(xml: &Xml, node: Node, name: &str) -> Result<String, ReadError> {
     if name.len() > limits::NAME_LENGTH {
         return Err(ReadError::at(
-            &xml.place(node),
+            &xml.location(node),
             "a name is longer than the limit of 256 bytes",
         ));
     }
     Ok(name.to_owned())
 }
 
-fn check_count(place: &Place, so_far: usize) -> Result<(), ReadError> {
+fn check_count(location: &Location, so_far: usize) -> Result<(), ReadError> {
     if so_far == limits::CURVES {
-        return Err(ReadError::at(place, "there are more curves than the limit of 2,000"));
+        return Err(ReadError::at(location, "there are more curves than the limit of 2,000"));
     }
     Ok(())
 }

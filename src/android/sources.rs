@@ -31,7 +31,7 @@ impl Sources {
         Self { bytes_left: self.bytes_left.saturating_sub(bytes), ..self }
     }
 
-    /// The ordinary file of the folder that a path's last part names, in any letter case.
+    /// Finds the regular file in the folder with `href`'s file name, ignoring case.
     pub fn find(&self, href: &str) -> Option<PathBuf> {
         let folder = self.folder.as_ref()?;
         let name = href.trim().rsplit(['/', '\\']).next()?;

@@ -24,7 +24,7 @@ pub(super) fn open_in_folder(files: &[(&str, &str)]) -> Result<Import, ReadError
     }
 }
 
-/// With pieces of itself, and marks that parsers trip on, put in at random.
+/// Fuzzes `text` by splicing in pieces of itself and troublesome punctuation.
 pub(super) fn damaged(text: &str, random: &mut fastrand::Rng) -> String {
     let marks: Vec<char> = "9-{}()<&é\u{2212}:\"".chars().collect();
     let mut letters: Vec<char> = text.chars().collect();
@@ -178,13 +178,13 @@ fn a_damaged_bug_report_or_zip_never_panics() {
 
 #[test]
 fn a_bug_report_tells_its_progress_and_stops_when_cancelled_or_past_the_limit() {
-    let (log, mut told) = ("a line of the log\n".repeat(200_000), Vec::new());
+    let (log, mut reported) = ("a line of the log\n".repeat(200_000), Vec::new());
     let mut twice = |done: u64, _| {
-        told.push(done >> 20);
-        told.len() < 2
+        reported.push(done >> 20);
+        reported.len() < 2
     };
     let error = bug_report::read("r", log.as_bytes(), None, &mut twice).unwrap_err();
-    assert!(error.to_string().contains("cancelled") && told == [1, 2], "{error} {told:?}");
+    assert!(error.to_string().contains("cancelled") && reported == [1, 2], "{error} {reported:?}");
     let error = bug_report::read("r", log.as_bytes(), Some(3 << 30), &mut |_, _| true).unwrap_err();
     assert!(error.to_string().contains("limit of 2 GiB"), "{error}");
 }
@@ -213,7 +213,7 @@ proptest! {
         let dialect = Dialect { groups, members, ..Dialect::default() };
         let Ok(Content::Table(import)) = paste(&to_xml(&table, &dialect), Some(Unit::Millibel)) else { panic!() };
         prop_assert!(import.findings.iter().all(|found| found.rule.severity != Severity::Error));
-        dialect.complete(&mut table);
+        dialect.apply_to(&mut table);
         prop_assert_eq!((import.table, import.dialect), (table, dialect));
     }
 }

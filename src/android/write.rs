@@ -1,10 +1,10 @@
 //! A table as XML that needs no other file, with what it takes to install it.
 
-use super::dialect::{Dialect, usual_stream};
+use super::dialect::{Dialect, canonical_stream};
 use super::even::USUAL_LAST_INDEX;
 use crate::support::text::{printable, xml_escaped};
 use crate::volume::built_in::INTERNAL_STREAMS;
-use crate::volume::streams::{DEVICES, STREAMS, usual_steps};
+use crate::volume::streams::{DEVICES, STREAMS, default_steps};
 use crate::volume::{CurveTable, Entry, Step, StepRange};
 
 /// The files have no place for these facts, so they go into comments, which an import reads back.
@@ -43,7 +43,7 @@ impl Export {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Extent {
     Whole,
-    /// Some curves of a table, which must not take the place of a file.
+    /// A subset of a table, which must not replace a device's file.
     #[cfg_attr(not(feature = "app"), allow(dead_code, reason = "the editor exports all"))]
     Part,
 }
@@ -58,7 +58,7 @@ pub(crate) fn export(
         return car.export(table);
     }
     let mut table = table.clone();
-    dialect.complete(&mut table);
+    dialect.apply_to(&mut table);
     let filled =
         if extent == Extent::Whole { fill_empty_groups(&mut table, dialect) } else { vec![] };
     let file_name = dialect.file_name();
@@ -93,12 +93,12 @@ pub(crate) fn export(
     Ok(Export::new(file_name, instructions, root, &body(&table, dialect)))
 }
 
-/// Gives the groups that a stream plays but that have no curve the curves that Evenkeel plays there.
+/// Fills each empty group that a stream uses with the built-in curves, and returns their names.
 fn fill_empty_groups(table: &mut CurveTable, dialect: &Dialect) -> Vec<String> {
     let mut filled = Vec::new();
     for stream in STREAMS.into_iter().filter(|_| dialect.groups) {
         let group = table.curve_owner(stream).to_owned();
-        if table.names(&group) && table.entries().all(|entry| entry.stream != group) {
+        if table.has_stream(&group) && table.entries().all(|entry| entry.stream != group) {
             for device in DEVICES {
                 table.insert(&group, device, CurveTable::built_in().resolve(stream, device).curve);
             }
@@ -110,8 +110,8 @@ fn fill_empty_groups(table: &mut CurveTable, dialect: &Dialect) -> Vec<String> {
 
 fn step_instructions(table: &CurveTable, dialect: &Dialect) -> Vec<String> {
     let is_unusual = |stream: &&str| {
-        table.names(table.curve_owner(stream))
-            && table.steps(stream).max() != usual_steps(stream).max()
+        table.has_stream(table.curve_owner(stream))
+            && table.steps(stream).max() != default_steps(stream).max()
     };
     let (mut instructions, mut others) = (Vec::new(), Vec::new());
     for stream in STREAMS.into_iter().filter(is_unusual) {
@@ -131,7 +131,7 @@ fn step_instructions(table: &CurveTable, dialect: &Dialect) -> Vec<String> {
 }
 
 fn missing_curves(table: &CurveTable) -> Option<String> {
-    let own = |stream: &&str| table.names(table.curve_owner(stream));
+    let own = |stream: &&str| table.has_stream(table.curve_owner(stream));
     let gaps = DEVICES.into_iter().filter_map(|device| {
         let lacks = |stream: &&str| table.get(table.curve_owner(stream), device).is_none();
         let streams: Vec<&str> = STREAMS.into_iter().filter(own).filter(lacks).collect();
@@ -168,12 +168,12 @@ fn body(table: &CurveTable, dialect: &Dialect) -> String {
 fn group(name: &str, steps: StepRange, curves: &[Entry], dialect: &Dialect) -> String {
     let spelling = dialect.stream(name);
     // A dump lists these groups, but Android adds them itself, and aborts on a second one.
-    if INTERNAL_STREAMS.contains(&name) && spelling == usual_stream(name) {
+    if INTERNAL_STREAMS.contains(&name) && spelling == canonical_stream(name) {
         return String::new();
     }
     let members = dialect.members.iter().filter(|(_, group)| *group == name);
     let members: Vec<String> =
-        members.map(|(stream, _)| stream.replace(is_not_of_name, "_")).collect();
+        members.map(|(stream, _)| stream.replace(is_invalid_in_name, "_")).collect();
     let comment = match members.is_empty() {
         true => String::new(),
         false => format!("        <!-- {STREAMS_COMMENT}{} -->\n", members.join(" ")),
@@ -189,15 +189,15 @@ fn group(name: &str, steps: StepRange, curves: &[Entry], dialect: &Dialect) -> S
     )
 }
 
-fn is_not_of_name(letter: char) -> bool {
+fn is_invalid_in_name(letter: char) -> bool {
     !letter.is_ascii_alphanumeric()
 }
 
 fn stream(name: &str, steps: StepRange, curves: &[Entry], dialect: &Dialect) -> String {
     let own_spelling = dialect.streams.get(name).filter(|_| !STREAMS.contains(&name));
-    let spelling = own_spelling.cloned().unwrap_or_else(|| usual_stream(name));
+    let spelling = own_spelling.cloned().unwrap_or_else(|| canonical_stream(name));
     let attribute = format!(" stream=\"{}\"", xml_escaped(&spelling));
-    let comment = (steps != usual_steps(name) && !curves.is_empty())
+    let comment = (steps != default_steps(name) && !curves.is_empty())
         .then(|| format!("    <!-- {STEPS_COMMENT}{} to {} -->\n", steps.min(), steps.max()));
     let volumes = curves.iter().map(|entry| volume("    ", &attribute, entry, dialect));
     comment.into_iter().chain(volumes).collect()

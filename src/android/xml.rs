@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::finding::{Finding, Place, Rule, Severity};
+use super::finding::{Finding, Location, Rule, Severity};
 use super::{ReadError, limits};
 use crate::support::decode::Decoded;
 
@@ -13,7 +13,7 @@ const REFUSED: Rule = Rule::new(Severity::Error, "Android's XML parser refuses t
 pub(super) struct Xml {
     name: Arc<str>,
     text: String,
-    /// The offset of each line end. The parser's own way to a line number reads from the start.
+    /// The offset of each line end. The parser's own line lookup rescans from the start.
     line_ends: Vec<u32>,
     pub findings: Vec<Finding>,
 }
@@ -25,17 +25,19 @@ impl Xml {
             (0..).zip(text.bytes()).filter(|(_, byte)| *byte == b'\n').map(|(at, _)| at).collect();
         let mut xml = Self { name: name.into(), text, line_ends, findings: Vec::new() };
         if guessed {
-            let place = xml.place_at(xml.text.find(|c: char| !c.is_ascii()).unwrap_or(0));
-            xml.findings
-                .push(REFUSED.at(&place, "this is not UTF-8, and no other encoding is declared"));
+            let location = xml.location_at(xml.text.find(|c: char| !c.is_ascii()).unwrap_or(0));
+            xml.findings.push(
+                REFUSED.at(&location, "this is not UTF-8, and no other encoding is declared"),
+            );
         }
         xml.blank_declaration();
         limits::check_before_parsing(&xml.text, nodes_left)
-            .map_err(|(at, cause)| ReadError::at(&xml.place_at(at), cause))?;
+            .map_err(|(at, cause)| ReadError::at(&xml.location_at(at), cause))?;
         Ok(xml)
     }
 
-    /// The declaration has done its job, and may be misplaced or in other letters.
+    /// Blanks the XML declaration: the text is already decoded, and it may be misplaced or
+    /// miscased.
     fn blank_declaration(&mut self) {
         let start = self.text.len() - self.text.trim_start().len();
         let rest = &self.text[start..];
@@ -43,7 +45,7 @@ impl Xml {
         let (Some(opening), Some(length)) = (opening, rest.find("?>")) else { return };
         if start > 0 || opening != "<?xml" {
             let detail = "the declaration must come first, and in lower case";
-            self.findings.push(REFUSED.at(&self.place_at(start), detail));
+            self.findings.push(REFUSED.at(&self.location_at(start), detail));
         }
         let span = ..start + length + 2;
         let blanks: String =
@@ -51,7 +53,7 @@ impl Xml {
         self.text.replace_range(span, &blanks);
     }
 
-    /// Gives the root element to `visit`.
+    /// Calls `visit` with the root element.
     pub fn parse(
         &self,
         findings: &mut Vec<Finding>,
@@ -63,28 +65,28 @@ impl Xml {
             Ok(document) => return visit(document.root_element()),
             Err(error) => error,
         };
-        let place = match (error.pos().row, error.pos().col) {
+        let location = match (error.pos().row, error.pos().col) {
             // The parser has no position for what is missing at the end.
-            (1, 1) => self.place_at(self.text.trim_end().len()),
-            (row, _) => Place { file: self.name.clone(), line: row as usize },
+            (1, 1) => self.location_at(self.text.trim_end().len()),
+            (row, _) => Location { file: self.name.clone(), line: row as usize },
         };
-        // Tags may differ from their ends only in case.
+        // Retry in lower case, in case start and end tags differ only in that.
         let folded = self.text.to_ascii_lowercase().replace("<![cdata[", "<![CDATA[");
         match Document::parse_with_options(&folded, options()) {
             Ok(document) => {
-                findings.push(REFUSED.at(&place, error.to_string()));
+                findings.push(REFUSED.at(&location, error.to_string()));
                 visit(document.root_element())
             }
-            Err(_) => Err(ReadError::at(&place, format!("ill-formed XML: {error}"))),
+            Err(_) => Err(ReadError::at(&location, format!("ill-formed XML: {error}"))),
         }
     }
 
-    pub fn place(&self, node: Node) -> Place {
-        self.place_at(node.range().start)
+    pub fn location(&self, node: Node) -> Location {
+        self.location_at(node.range().start)
     }
 
-    fn place_at(&self, offset: usize) -> Place {
+    fn location_at(&self, offset: usize) -> Location {
         let line = 1 + self.line_ends.partition_point(|&end| (end as usize) < offset);
-        Place { file: self.name.clone(), line }
+        Location { file: self.name.clone(), line }
     }
 }

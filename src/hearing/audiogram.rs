@@ -51,7 +51,7 @@ impl Threshold {
 pub(crate) struct Audiogram {
     /// By rising frequency.
     tones: Vec<Tone>,
-    /// What its reader had to pass over or replace.
+    /// What the parser skipped or replaced.
     pub(super) warnings: Vec<String>,
 }
 
@@ -70,11 +70,11 @@ pub(crate) struct Fitting {
 
 impl Audiogram {
     pub fn add(&mut self, ear: usize, hertz: f64, threshold: Threshold) -> Result<(), String> {
-        let place = self.tones.partition_point(|tone| tone.hertz < hertz);
-        if self.tones.get(place).is_none_or(|tone| tone.hertz != hertz) {
-            self.tones.insert(place, Tone { hertz, ears: [None; 2] });
+        let index = self.tones.partition_point(|tone| tone.hertz < hertz);
+        if self.tones.get(index).is_none_or(|tone| tone.hertz != hertz) {
+            self.tones.insert(index, Tone { hertz, ears: [None; 2] });
         }
-        if *self.tones[place].ears[ear].get_or_insert(threshold) == threshold {
+        if *self.tones[index].ears[ear].get_or_insert(threshold) == threshold {
             return Ok(());
         }
         let (ear, pitch) = (EARS[ear], pitch(hertz));
@@ -149,11 +149,11 @@ impl Audiogram {
     }
 }
 
-/// Over log frequency. Beyond the ends, the nearest value holds.
+/// Interpolates linearly over log frequency, and holds the end values.
 fn interpolate(points: &[(f64, Option<f64>)], hertz: f64) -> Option<f64> {
     let above = points.iter().find(|point| point.0 >= hertz);
     let below = points.iter().rfind(|point| point.0 <= hertz);
     let (&(low, from), &(high, to)) = (below.or(above)?, above.or(below)?);
-    let share = if low < high { (hertz / low).ln() / (high / low).ln() } else { 0.0 };
-    Some(from? + (to? - from?) * share)
+    let fraction = if low < high { (hertz / low).ln() / (high / low).ln() } else { 0.0 };
+    Some(from? + (to? - from?) * fraction)
 }

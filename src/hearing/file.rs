@@ -9,14 +9,14 @@ use super::{health, table};
 use crate::support::decode::decode;
 
 /// Enough bytes to tell whose XML it is.
-const START_OF_XML: u64 = 8192;
-const LARGEST_TABLE: u64 = 1 << 20;
-const LARGEST_EXPORT: u64 = 32_000_000_000;
+const XML_HEAD_BYTES: u64 = 8192;
+const MAX_TABLE_BYTES: u64 = 1 << 20;
+const MAX_EXPORT_BYTES: u64 = 32_000_000_000;
 const TOO_LARGE: &str = "it unpacks to more than 32 GB, which no Health export does";
 const OTHER_KIND: &str = "Evenkeel does not read this kind of file, only a table such as CSV and Apple Health's export. Type its figures under Audiogram, in the Hearing view";
-const NONE: &str = "there is no audiogram in it. In the Health app, add one under Browse > Hearing, and export again";
+const NO_AUDIOGRAM: &str = "there is no audiogram in it. In the Health app, add one under Browse > Hearing, and export again";
 
-/// `progress` is called with the share that has been read, and returns whether to go on.
+/// `progress` is called with the fraction read so far, and returns whether to continue.
 pub(crate) fn read(path: &Path, progress: impl FnMut(f32) -> bool) -> Result<Fitting, String> {
     let fitting = || {
         let mut file = BufReader::new(File::open(path)?);
@@ -28,12 +28,13 @@ pub(crate) fn read(path: &Path, progress: impl FnMut(f32) -> bool) -> Result<Fit
             if !health::is_export(&decode(start).text) {
                 Err(OTHER_KIND)?;
             }
-            health::newest(ProgressReader { inner: file, done: 0, size, progress })?.ok_or(NONE)?
+            health::newest(ProgressReader { inner: file, done: 0, size, progress })?
+                .ok_or(NO_AUDIOGRAM)?
         } else {
             let mut bytes = Vec::new();
-            file.take(LARGEST_TABLE).read_to_end(&mut bytes)?;
+            file.take(MAX_TABLE_BYTES).read_to_end(&mut bytes)?;
             let text = decode(&bytes).text;
-            if size > LARGEST_TABLE || is_other_kind(&text) {
+            if size > MAX_TABLE_BYTES || is_other_kind(&text) {
                 Err(OTHER_KIND)?;
             }
             table::read(&text)?
@@ -61,7 +62,8 @@ fn read_zip(
 ) -> Result<Audiogram, Box<dyn std::error::Error>> {
     let damaged = |error| format!("it is a damaged or unfinished zip file ({error})");
     let mut archive = zip::ZipArchive::new(file).map_err(damaged)?;
-    // The export's name is in the phone's language. Its twin for clinics has no audiograms.
+    // The export's name is in the phone's language. The clinical (CDA) export beside it has
+    // no audiograms.
     let mut candidates = Vec::new();
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
@@ -73,7 +75,7 @@ fn read_zip(
         }
     }
     let size = candidates.iter().fold(0u64, |sum, (_, size)| sum.saturating_add(*size));
-    if size > LARGEST_EXPORT {
+    if size > MAX_EXPORT_BYTES {
         Err(TOO_LARGE)?;
     }
     let mut done = 0;
@@ -81,7 +83,7 @@ fn read_zip(
     for (index, _) in candidates {
         let mut entry = archive.by_index(index).map_err(damaged)?;
         let mut start = Vec::new();
-        entry.by_ref().take(START_OF_XML).read_to_end(&mut start)?;
+        entry.by_ref().take(XML_HEAD_BYTES).read_to_end(&mut start)?;
         if !health::is_export(&decode(&start).text) {
             continue;
         }
@@ -91,7 +93,7 @@ fn read_zip(
             return Ok(audiogram);
         }
         done = xml.done;
-        problem = NONE;
+        problem = NO_AUDIOGRAM;
     }
     Err(problem)?
 }
@@ -109,7 +111,7 @@ impl<R: Read, P: FnMut(f32) -> bool> Read for ProgressReader<R, P> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.inner.read(buffer)?;
         self.done += count as u64;
-        if self.done > LARGEST_EXPORT {
+        if self.done > MAX_EXPORT_BYTES {
             return Err(io::Error::other(TOO_LARGE));
         }
         match (self.progress)((self.done as f32 / self.size.max(1) as f32).min(1.0)) {

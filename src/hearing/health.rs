@@ -10,7 +10,7 @@ use crate::support::text::{number, pitch};
 
 const START: &[u8] = b"<Audiogram";
 const END: &[u8] = b"</Audiogram>";
-/// Read at a time, and far more than an audiogram takes.
+/// Bytes per read: far more than one audiogram takes.
 const CHUNK: usize = 1 << 20;
 const DAMAGED: &str = "an audiogram in it is damaged or cut short";
 
@@ -19,7 +19,7 @@ pub(super) fn is_export(start: &str) -> bool {
     start.contains("HealthData") || start.contains("<SensitivityPoint")
 }
 
-/// Only the audiograms are parsed: all else is passed over at the speed of a search.
+/// Only the audiograms are parsed: the rest is skipped by a substring search.
 pub(super) fn newest(xml: impl Read) -> Result<Option<Audiogram>, String> {
     let mut xml = encoding_rs_io::DecodeReaderBytes::new(xml);
     let mut buffer = Vec::with_capacity(2 * CHUNK);
@@ -48,7 +48,7 @@ pub(super) fn newest(xml: impl Read) -> Result<Option<Audiogram>, String> {
             let time = document
                 .root_element()
                 .attribute("startDate")
-                .and_then(minute)
+                .and_then(sortable_minutes)
                 .ok_or("an audiogram in it has no date that can be read")?;
             let audiogram = thresholds(&document);
             // A damaged test is not passed over for an older one without the user's knowing.
@@ -76,15 +76,15 @@ pub(super) fn newest(xml: impl Read) -> Result<Option<Audiogram>, String> {
     Ok(Some(audiogram))
 }
 
-/// The test with the highest counts. The fields are compared in this order.
+/// The test with the highest rank is used. The fields are compared in this order.
 #[derive(PartialEq, PartialOrd)]
 struct Rank {
     has_both_ears: bool,
     time: i64,
 }
 
-/// A number that grows with a time such as "2024-03-01 10:00:00 +0100".
-fn minute(date: &str) -> Option<i64> {
+/// A sort key for a time such as "2024-03-01 10:00:00 +0100".
+fn sortable_minutes(date: &str) -> Option<i64> {
     let part = |at: usize| date.get(at..at + 2)?.parse::<i64>().ok();
     let day = ((100 * part(0)? + part(2)?) * 12 + part(5)?) * 31 + part(8)?;
     let zone = date

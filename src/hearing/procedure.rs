@@ -1,4 +1,4 @@
-//! The listening test, as a machine that takes answers and says what to play and ask.
+//! The listening test, as a state machine that takes answers and says what to play and ask.
 
 use crate::dsp::bands::Levels;
 use crate::volume::Decibels;
@@ -15,7 +15,8 @@ const LEVEL_STEP: f32 = 3.0;
 /// The band in which the level is set and the sides are checked.
 const MIDDLE_BAND: usize = 2;
 
-/// The three keys. They also mean quieter, go on and louder; and without, keep and with.
+/// The three keys. In `Level` they mean quieter, go on and louder; in `Compare`, without, keep
+/// and with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {
     Left,
@@ -69,45 +70,50 @@ impl Finding {
     }
 }
 
+/// One adaptive staircase. Its step halves at each reversal.
 #[derive(Clone)]
 struct Track {
-    /// Of the right over the left.
+    /// Right minus left, in dB.
     level: f32,
     step: f32,
-    /// Each level that was played, and the way that the answer moved it.
+    /// Each level that was played, and the direction in which the answer moved it.
     moves: Vec<(f32, f32)>,
 }
 
 impl Track {
-    fn hear(&mut self, way: f32) {
-        let last_way = self.moves.iter().rfind(|(_, way)| *way != 0.0).map_or(way, |(_, way)| *way);
-        if way * last_way < 0.0 {
+    fn update(&mut self, direction: f32) {
+        let last_direction = self
+            .moves
+            .iter()
+            .rfind(|(_, direction)| *direction != 0.0)
+            .map_or(direction, |(_, direction)| *direction);
+        if direction * last_direction < 0.0 {
             self.step = (self.step / 2.0).max(1.0);
         }
-        self.moves.push((self.level, way));
-        self.level = (self.level + way * self.step).clamp(-LIMIT_DB, LIMIT_DB);
+        self.moves.push((self.level, direction));
+        self.level = (self.level + direction * self.step).clamp(-LIMIT_DB, LIMIT_DB);
     }
 
     /// Whether the sound stayed on one side with the other as loud as it goes.
     fn is_pinned(&self) -> bool {
-        self.moves.last().is_some_and(|(level, way)| level * way >= LIMIT_DB)
+        self.moves.last().is_some_and(|(level, direction)| level * direction >= LIMIT_DB)
     }
 }
 
-/// The level that best explains all answers of both tracks. Unlike a mean of the last levels, it
-/// is not thrown by one wrong key press.
-fn likeliest(tracks: &[Track; 2]) -> f32 {
-    const SLIP: f32 = 0.03;
-    let chance = |centre: f32, &(level, way): &(f32, f32)| {
+/// The posterior mean of the centred level, given all answers of both tracks. Unlike a mean of the
+/// last levels, it is robust to one wrong key press.
+fn estimate_centre(tracks: &[Track; 2]) -> f32 {
+    const LAPSE_RATE: f32 = 0.03;
+    let likelihood = |centre: f32, &(level, direction): &(f32, f32)| {
         let beyond = |by: f32| 1.0 / (1.0 + (0.8 - 0.85 * by).exp());
         let (left, right) = (beyond(centre - level), beyond(level - centre));
-        SLIP + [right, 1.0 - left - right, left][(way + 1.0) as usize]
+        LAPSE_RATE + [right, 1.0 - left - right, left][(direction + 1.0) as usize]
     };
     let moves = || tracks.iter().flat_map(|track| &track.moves);
-    let weighed = (-80..=80)
+    let weighted = (-80..=80)
         .map(|quarter| quarter as f32 / 4.0)
-        .map(|centre| (centre, moves().map(|answer| chance(centre, answer)).product::<f32>()));
-    let (sum, weight) = weighed
+        .map(|centre| (centre, moves().map(|answer| likelihood(centre, answer)).product::<f32>()));
+    let (sum, weight) = weighted
         .fold((0.0, 0.0), |(sum, all), (centre, weight)| (sum + centre * weight, all + weight));
     (2.0 * sum / weight).round() / 2.0 + 0.0
 }
@@ -118,14 +124,14 @@ struct State {
     level: f32,
     tracks: [[Track; 2]; 6],
     /// The track of the coming trial.
-    turn: usize,
+    next_track: usize,
     findings: Vec<Finding>,
     random: fastrand::Rng,
 }
 
 pub(crate) struct Procedure {
-    now: State,
-    before: Vec<State>,
+    state: State,
+    history: Vec<State>,
 }
 
 impl Procedure {
@@ -138,41 +144,41 @@ impl Procedure {
         };
         let tracks = around.map(|around| [-START_DB, START_DB].map(|side| track(around.0 + side)));
         let mut random = fastrand::Rng::with_seed(seed);
-        let now = State {
+        let state = State {
             stage: Stage::Level,
             level: QUIETEST,
             tracks,
-            turn: random.usize(..2),
+            next_track: random.usize(..2),
             findings: Vec::new(),
             random,
         };
-        Self { now, before: Vec::new() }
+        Self { state, history: Vec::new() }
     }
 
     pub fn stage(&self) -> Stage {
-        self.now.stage
+        self.state.stage
     }
 
     /// The step of the level, and how many there are.
     pub fn loudness(&self) -> [usize; 2] {
-        [self.now.level, LOUDEST].map(|level| ((level - QUIETEST) / LEVEL_STEP) as usize + 1)
+        [self.state.level, LOUDEST].map(|level| ((level - QUIETEST) / LEVEL_STEP) as usize + 1)
     }
 
-    /// The trials that are over, and all there are.
+    /// The completed trials, and the total.
     pub fn progress(&self) -> [usize; 2] {
-        let band = self.now.findings.len();
+        let band = self.state.findings.len();
         let in_band: usize =
-            self.now.tracks.get(band).into_iter().flatten().map(|track| track.moves.len()).sum();
+            self.state.tracks.get(band).into_iter().flatten().map(|track| track.moves.len()).sum();
         [2 * TRIALS_PER_TRACK * band + in_band, 2 * TRIALS_PER_TRACK * 6]
     }
 
     pub fn findings(&self) -> &[Finding] {
-        &self.now.findings
+        &self.state.findings
     }
 
     pub fn levels(&self) -> Levels {
         std::array::from_fn(|band| {
-            self.now.findings.get(band).map_or(Decibels(0.0), |finding| finding.level())
+            self.state.findings.get(band).map_or(Decibels(0.0), |finding| finding.level())
         })
     }
 
@@ -180,19 +186,19 @@ impl Procedure {
         let band = |band, right_above: f32| Stimulus::Band {
             band,
             ears: [-right_above, right_above]
-                .map(|above| Decibels(self.now.level + above.min(0.0))),
+                .map(|above| Decibels(self.state.level + above.min(0.0))),
         };
-        match self.now.stage {
+        match self.state.stage {
             Stage::Level => band(MIDDLE_BAND, 0.0),
             Stage::Side { is_right, .. } => {
                 band(MIDDLE_BAND, if is_right { f32::INFINITY } else { f32::NEG_INFINITY })
             }
             Stage::Trial { band: number } => {
-                band(number, self.now.tracks[number][self.now.turn].level)
+                band(number, self.state.tracks[number][self.state.next_track].level)
             }
-            // A wide sound seems louder than a narrow one of the same power.
+            // Broadband noise seems louder than narrowband noise of the same power.
             stage => Stimulus::Wide {
-                level: Decibels(self.now.level - 3.0),
+                level: Decibels(self.state.level - 3.0),
                 levels: if let Stage::Compare { is_with: false, .. } = stage {
                     [Decibels(0.0); 6]
                 } else {
@@ -203,13 +209,14 @@ impl Procedure {
     }
 
     pub fn answer(&mut self, answer: Answer) {
-        let before = self.now.clone();
-        let now = &mut self.now;
-        let way = f32::from(answer == Answer::Left) - f32::from(answer == Answer::Right);
-        now.stage = match (now.stage, answer) {
+        let before = self.state.clone();
+        let state = &mut self.state;
+        let direction = f32::from(answer == Answer::Left) - f32::from(answer == Answer::Right);
+        state.stage = match (state.stage, answer) {
             (Stage::Level, Answer::Middle) => Stage::Side { is_right: false, wrong: None },
             (Stage::Level, _) => {
-                return now.level = (now.level - way * LEVEL_STEP).clamp(QUIETEST, LOUDEST);
+                return state.level =
+                    (state.level - direction * LEVEL_STEP).clamp(QUIETEST, LOUDEST);
             }
             (Stage::Side { is_right: false, .. }, Answer::Left | Answer::Skip) => {
                 Stage::Side { is_right: true, wrong: None }
@@ -218,54 +225,54 @@ impl Procedure {
                 Stage::Trial { band: 0 }
             }
             (Stage::Side { is_right, .. }, wrong) => {
-                return now.stage = Stage::Side { is_right, wrong: Some(wrong) };
+                return state.stage = Stage::Side { is_right, wrong: Some(wrong) };
             }
-            (Stage::Trial { .. }, Answer::Skip) => now.end_band(Finding::Unheard),
-            (Stage::Trial { band }, _) => now.move_on(band, way),
+            (Stage::Trial { .. }, Answer::Skip) => state.end_band(Finding::Unheard),
+            (Stage::Trial { band }, _) => state.record_trial(band, direction),
             (Stage::Compare { has_compared: true, .. }, Answer::Middle) => Stage::Kept,
             (Stage::Compare { has_compared, .. }, Answer::Left | Answer::Right) => {
                 let is_with = answer == Answer::Right;
-                return now.stage =
+                return state.stage =
                     Stage::Compare { is_with, has_compared: has_compared || is_with };
             }
             _ => return,
         };
-        self.before.push(before);
+        self.history.push(before);
     }
 
     pub fn can_go_back(&self) -> bool {
-        !self.before.is_empty()
+        !self.history.is_empty()
     }
 
     pub fn go_back(&mut self) {
-        if let Some(before) = self.before.pop() {
-            self.now = before;
+        if let Some(before) = self.history.pop() {
+            self.state = before;
         }
     }
 }
 
 impl State {
-    fn move_on(&mut self, band: usize, way: f32) -> Stage {
+    fn record_trial(&mut self, band: usize, direction: f32) -> Stage {
         let tracks = &mut self.tracks[band];
-        tracks[self.turn].hear(way);
+        tracks[self.next_track].update(direction);
         let [first, second] = tracks.each_ref().map(|track| TRIALS_PER_TRACK - track.moves.len());
         if first + second > 0 {
-            self.turn = usize::from(self.random.usize(..first + second) >= first);
+            self.next_track = usize::from(self.random.usize(..first + second) >= first);
             return Stage::Trial { band };
         }
         let finding = if (tracks[0].level - tracks[1].level).abs() > UNSURE_DB {
-            Finding::Unsure(Decibels(likeliest(tracks)))
+            Finding::Unsure(Decibels(estimate_centre(tracks)))
         } else if tracks.iter().all(Track::is_pinned) {
             Finding::Unheard
         } else {
-            Finding::Sure(Decibels(likeliest(tracks)))
+            Finding::Sure(Decibels(estimate_centre(tracks)))
         };
         self.end_band(finding)
     }
 
     fn end_band(&mut self, finding: Finding) -> Stage {
         self.findings.push(finding);
-        self.turn = self.random.usize(..2);
+        self.next_track = self.random.usize(..2);
         match self.findings.len() {
             6 => Stage::Compare { is_with: false, has_compared: false },
             band => Stage::Trial { band },
@@ -300,7 +307,8 @@ mod tests {
         [Answer::Left, Answer::Middle, Answer::Right][random.usize(..3)]
     }
 
-    /// Their offsets are within 12 dB, their judgement has 2 dB of noise, and one answer in twenty is a slip.
+    /// Their offsets are within 12 dB, their judgement has 2 dB of noise, and one answer in
+    /// twenty is a lapse.
     #[test]
     fn nine_in_ten_results_of_simulated_listeners_are_within_2_db() {
         let mut random = fastrand::Rng::with_seed(1);

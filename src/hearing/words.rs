@@ -14,7 +14,7 @@ pub(crate) struct Prompt {
 }
 
 pub(crate) fn prompt(test: &Procedure) -> Prompt {
-    const PLACES: [&str; 3] = ["Left", "Middle", "Right"];
+    const POSITIONS: [&str; 3] = ["Left", "Middle", "Right"];
     let (question, detail, choices) = match test.stage() {
         Stage::Level => {
             let [step, steps] = test.loudness();
@@ -33,12 +33,12 @@ pub(crate) fn prompt(test: &Procedure) -> Prompt {
             (
                 format!("Check {} of 2: where is the sound?", 1 + usize::from(is_right)),
                 advice.map(str::to_owned).into_iter().collect(),
-                PLACES,
+                POSITIONS,
             )
         }
         Stage::Trial { .. } => {
             let [done, all] = test.progress();
-            (format!("Sound {} of {all}: where is it?", done + 1), Vec::new(), PLACES)
+            (format!("Sound {} of {all}: where is it?", done + 1), Vec::new(), POSITIONS)
         }
         Stage::Compare { is_with, has_compared } => (
             format!(

@@ -1,4 +1,4 @@
-//! Keeps the table in `docs/parameters.md` as the parameters are.
+//! Keeps the table in `docs/parameters.md` in sync with the parameters.
 
 use super::{Kind, PARAMS};
 

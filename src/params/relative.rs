@@ -12,7 +12,7 @@ pub(crate) fn split(text: &str) -> Option<(&str, f32)> {
 }
 
 impl Param {
-    /// Where a change leads from `value`, stopping at the ends. `None` if the text is no change.
+    /// Applies a relative change to `value`, clamped to the range. `None` if the text is not one.
     pub fn moved(&self, value: f32, text: &str) -> Option<Result<f32, String>> {
         if self.kind == Kind::Switch {
             return text.trim().eq_ignore_ascii_case("toggle").then_some(Ok(1.0 - value));
@@ -34,17 +34,17 @@ impl Param {
             let size = number(amount.strip_suffix(unit)?)? as f32;
             (size >= 0.0).then_some(sign * size)
         };
-        let share = || Some(with_unit("%")? / 100.0 * self.max);
+        let fraction = || Some(with_unit("%")? / 100.0 * self.max);
         let whole = || with_unit("").filter(|by| by.fract() == 0.0);
         Some(match self.kind {
             Kind::Gain => match with_unit("db") {
                 Some(by) => value * Decibels(by).gain().0,
                 // Rounded, so that ten tenths down end in silence.
-                None => ((value + with_unit("").or_else(share)?) * 1e6).round() / 1e6,
+                None => ((value + with_unit("").or_else(fraction)?) * 1e6).round() / 1e6,
             },
-            Kind::Pan(_) => value + with_unit("").or_else(share)?,
-            Kind::Number(unit) => value + with_unit(unit).or(with_unit("")).or_else(share)?,
-            // `other` stands for a name, and is not the next of anything.
+            Kind::Pan(_) => value + with_unit("").or_else(fraction)?,
+            Kind::Number(unit) => value + with_unit(unit).or(with_unit("")).or_else(fraction)?,
+            // `other` is a placeholder for a vendor name, so stepping never lands on it.
             Kind::Choice([.., OTHER]) => (value + whole()?).min(value.max(self.max - 1.0)),
             Kind::StepCount | Kind::Choice(_) | Kind::Switch => value + whole()?,
         })

@@ -98,7 +98,7 @@ impl Param {
             },
             Kind::Choice(choices) => {
                 let name = crate::android::plain_name(&text.replace([' ', '-'], "_"));
-                choices.iter().position(|&choice| choice == name).map(|place| place as f32)
+                choices.iter().position(|&choice| choice == name).map(|index| index as f32)
             }
         })
     }

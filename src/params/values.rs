@@ -10,7 +10,7 @@ use crate::volume::{Decibels, Gain, Resolved, Step, StepRange};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Values([f32; COUNT]);
 
-/// Where the stream's volume stands.
+/// The stream's current step and level.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Level {
     pub step: Step,
@@ -78,7 +78,7 @@ impl Values {
         }
     }
 
-    /// Whether anything is set that one channel cannot show.
+    /// Whether any setting needs a left and a right channel.
     #[cfg(feature = "app")]
     pub fn needs_sides(&self) -> bool {
         [Id::Balance, Id::Swap, Id::InvertLeft, Id::InvertRight, Id::DelayMs, Id::Bands]
@@ -104,7 +104,7 @@ impl Values {
         )
     }
 
-    /// A stream's own steps, as the step count changes them.
+    /// A stream's step range, with the `volume_steps` override applied.
     pub fn steps(&self, own: StepRange) -> StepRange {
         own.with_max(Step(self[Id::VolumeSteps] as u16))
     }
@@ -146,7 +146,7 @@ impl Values {
         }
     }
 
-    /// All even while the bands are off.
+    /// All 0 dB while the bands are off.
     #[cfg(feature = "app")]
     pub fn bands_in_use(&self) -> [Decibels; 6] {
         if self.is_on(Id::Bands) { self.bands() } else { [Decibels(0.0); 6] }

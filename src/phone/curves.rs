@@ -5,7 +5,7 @@ use crate::android::Car;
 use crate::volume::streams::{DEVICES, STREAMS};
 use crate::volume::{Curve, CurveTable, Decibels, Step, StepRange};
 
-/// Android's streams have the numbers that it gives them, and a vendor's follow.
+/// A stream's index: Android's stream type number, with vendor streams after those.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stream(pub usize);
 
@@ -46,7 +46,7 @@ pub(crate) struct PhoneCurves {
     groups: Vec<Stream>,
     /// By stream: the address of its bus in a car.
     buses: Vec<Option<String>>,
-    /// They are a car's, and make any platform a car.
+    /// The curves are a car's bus gains, which force the platform to `Car`.
     pub has_bus_gains: bool,
 }
 
@@ -62,8 +62,9 @@ impl PhoneCurves {
         let of_stream = |stream: &&str| {
             devices.iter().map(|device| table.resolve(stream, device).curve).collect()
         };
-        let owner =
-            |stream| table.curve_owner(if table.takes_musics(stream) { "music" } else { stream });
+        let owner = |stream| {
+            table.curve_owner(if table.falls_back_to_music(stream) { "music" } else { stream })
+        };
         let on_bus = |stream| car?.group_and_bus(owner(stream));
         let shares_step = |a, b| match car {
             Some(_) => {
@@ -94,7 +95,7 @@ impl PhoneCurves {
         self.ranges[stream.0]
     }
 
-    /// Gives a stream, and the others of its volume group, another highest step. Step 0 changes nothing.
+    /// Sets the highest step of a stream and the rest of its volume group. Step 0 changes nothing.
     pub fn set_highest(&mut self, stream: Stream, highest: Step) {
         for (range, group) in self.ranges.iter_mut().zip(&self.groups) {
             if *group == self.groups[stream.0] {
@@ -103,7 +104,7 @@ impl PhoneCurves {
         }
     }
 
-    /// The stream whose step this one follows outside a call, or else itself.
+    /// Android's stream alias: the stream whose step this one follows outside a call, or itself.
     pub(super) fn leader(&self, stream: Stream, platform: Platform) -> Stream {
         let has_groups = self.groups.iter().enumerate().any(|(own, group)| group.0 != own);
         match platform {
@@ -116,15 +117,15 @@ impl PhoneCurves {
         self.buses[stream.0].as_deref()
     }
 
-    /// On the curve of `stream`, among the steps of `ranged`.
+    /// The level on the curve of `stream`, using the step range of `range_stream`.
     pub(super) fn level(
         &self,
         stream: Stream,
         device: Device,
         step: Step,
-        ranged: Stream,
+        range_stream: Stream,
     ) -> Decibels {
-        self.curves[stream.0][device.0].level(step, self.range(ranged))
+        self.curves[stream.0][device.0].level(step, self.range(range_stream))
     }
 
     /// A vendor's kind of headset counts as one.

@@ -57,7 +57,7 @@ impl Platform {
         matches!(self, Self::Phone | Self::Tablet)
     }
 
-    /// The stream whose step this one follows outside a call, or else itself.
+    /// Android's stream alias: the stream whose step this one follows outside a call, or itself.
     pub(super) fn leader(self, stream: Stream) -> Stream {
         match (self, stream) {
             (_, Stream::BLUETOOTH_SCO) => stream,

@@ -3,7 +3,7 @@
 use super::curves::Stream;
 use crate::volume::Gain;
 
-const SECONDS: f64 = 0.5;
+const RAMP_SECONDS: f64 = 0.5;
 
 pub(super) struct Duck {
     /// The stream that began it, whose depth holds until music is all the way back.
@@ -20,7 +20,7 @@ impl Duck {
             by: Stream::NOTIFICATION,
             is_ducked: false,
             position: 0,
-            length: (SECONDS * f64::from(sample_rate)) as u64,
+            length: (RAMP_SECONDS * f64::from(sample_rate)) as u64,
         }
     }
 
@@ -31,7 +31,7 @@ impl Duck {
         self.is_ducked = ducker.is_some();
     }
 
-    /// For music that starts now.
+    /// Skips the ramp, for music that starts now.
     pub fn snap_to_target(&mut self) {
         self.position = if self.is_ducked { self.length } else { 0 };
     }
@@ -58,8 +58,8 @@ impl Duck {
         if self.is_ducked || self.position > 0 {
             for (frame, gain) in (0..).zip(gains) {
                 let t = self.position_after(frame) as f32 / self.length as f32;
-                let share = t * t * (3.0 - 2.0 * t);
-                *gain *= 1.0 - share + self.depth() * share;
+                let fraction = t * t * (3.0 - 2.0 * t);
+                *gain *= 1.0 - fraction + self.depth() * fraction;
             }
         }
     }

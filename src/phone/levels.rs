@@ -10,7 +10,7 @@ use crate::volume::{Decibels, Step};
 /// How far under the ring's level accessibility may be while the phone rings.
 const UNDER_RING_DB: f32 = 4.0;
 const OVER_CALL_DB: f32 = 3.0;
-const IN_EARS_DB: f32 = 6.0;
+const HEADSET_ATTENUATION_DB: f32 = 6.0;
 /// However quiet the music, an alert is held no lower than this.
 const ALERT_FLOOR_DB: f32 = -36.0;
 const UNDER_MUSIC_DB: f32 = 12.0;
@@ -21,13 +21,13 @@ const HEARING_AID_FLOOR_DB: f32 = -128.0;
 impl Phone {
     pub fn level(&self, stream: Stream, curves: &PhoneCurves) -> Level {
         let routing = self.routing(stream, curves);
-        let mut level = self.by_policy(stream, routing.route, curves);
+        let mut level = self.compute_volume(stream, routing.route, curves);
         level.routed_by = routing.picked_by;
         if routing.route == Route::Only(Device::HEARING_AID) {
             level
                 .change(Rule::OnHearingAid, level.decibels.0 + self.hearing_aid_db(stream, curves));
         }
-        if let Some(rule) = self.route_muting(stream, routing) {
+        if let Some(rule) = self.route_mute_rule(stream, routing) {
             level.silence(rule);
         }
         if stream == Stream::MUSIC && !level.decibels.is_silence() {
@@ -63,7 +63,7 @@ impl Phone {
             && !matches!(self.platform, Platform::Television | Platform::Car)
     }
 
-    pub(super) fn muting(&self, stream: Stream) -> Option<Rule> {
+    pub(super) fn mute_rule(&self, stream: Stream) -> Option<Rule> {
         let leader =
             if self.follows_call(stream) { Stream::VOICE_CALL } else { self.leader(stream) };
         let is_muted_by_ringer = self.platform.has_ringer_modes()
@@ -80,14 +80,14 @@ impl Phone {
         rule.filter(|_| !is_exempt)
     }
 
-    fn route_muting(&self, stream: Stream, routing: Routing) -> Option<Rule> {
+    fn route_mute_rule(&self, stream: Stream, routing: Routing) -> Option<Rule> {
         let feeds_two = matches!(routing.route, Route::WithSpeaker(_));
         match stream {
             Stream::TTS => self.refuses_tts().then_some(Rule::Refused),
             Stream::RING | Stream::ALARM if routing.shares_mixer_with_shutter => {
                 Some(Rule::MutedByShutter)
             }
-            _ => (feeds_two && routing.asked != routing.route).then_some(Rule::MutedByRoute),
+            _ => (feeds_two && routing.requested != routing.route).then_some(Rule::MutedByRoute),
         }
     }
 
@@ -104,7 +104,7 @@ impl Phone {
         let (curve, step, rule) = if self.is_forced(stream) {
             (stream, highest, Some(Rule::ForcedShutter))
         } else if self.follows_call(stream) {
-            let step = self.steps.as_for(stream, Stream::VOICE_CALL, device);
+            let step = self.steps.aliased_step(stream, Stream::VOICE_CALL, device);
             (Stream::VOICE_CALL, step, Some(Rule::FollowsCall))
         } else if matches!(route, Route::WithSpeaker(_)) {
             (stream, self.step_on(stream, device), Some(Rule::OnSpeakerToo))
@@ -119,10 +119,10 @@ impl Phone {
     }
 
     /// `computeVolume`: the level that the stream is sent at on this route.
-    fn by_policy(&self, stream: Stream, route: Route, curves: &PhoneCurves) -> Level {
+    fn compute_volume(&self, stream: Stream, route: Route, curves: &PhoneCurves) -> Level {
         let mut level = self.on_curve(stream, route, curves);
         let is_ringing = self.is_playing(Stream::RING) && !self.is_playing(Stream::VOICE_CALL);
-        match self.muting(stream) {
+        match self.mute_rule(stream) {
             Some(rule) => level.silence(rule),
             None if self.is_car() => {}
             None if stream == Stream::ACCESSIBILITY && is_ringing => {
@@ -130,13 +130,13 @@ impl Phone {
                 let on_curve =
                     curves.level(Stream::RING, route.volume_device(), level.step, Stream::RING);
                 let mut ring = Level::new(route, level.step, level.highest, on_curve);
-                self.limit_in_ears(Stream::RING, &mut ring, curves);
+                self.limit_alert_on_headset(Stream::RING, &mut ring, curves);
                 let least = ring.decibels.0 - UNDER_RING_DB;
                 level.change(Rule::RaisedForRing, level.decibels.0.max(least));
             }
             None => {
                 self.cap_in_call(stream, &mut level, curves);
-                self.limit_in_ears(stream, &mut level, curves);
+                self.limit_alert_on_headset(stream, &mut level, curves);
             }
         }
         level
@@ -155,7 +155,7 @@ impl Phone {
         ];
         if self.is_playing(Stream::VOICE_CALL) && CAPPED.contains(&stream) {
             // Android mutes by setting step 0.
-            let call = self.by_policy(Stream::VOICE_CALL, level.route, curves);
+            let call = self.compute_volume(Stream::VOICE_CALL, level.route, curves);
             let is_off = call.step == Step(0) || call.has(Rule::Muted);
             if !(is_off && matches!(stream, Stream::RING | Stream::ACCESSIBILITY)) {
                 level.change(
@@ -167,7 +167,7 @@ impl Phone {
     }
 
     /// Alerts are held down on a headset or hearing aid.
-    fn limit_in_ears(&self, stream: Stream, level: &mut Level, curves: &PhoneCurves) {
+    fn limit_alert_on_headset(&self, stream: Stream, level: &mut Level, curves: &PhoneCurves) {
         const ALERTS: [Stream; 5] = [
             Stream::ALARM,
             Stream::RING,
@@ -183,11 +183,11 @@ impl Phone {
         let has_music = self.has_had_music() || (is_ringing && self.had_music_as_ring_began);
         let is_shared = matches!(level.route, Route::WithSpeaker(_));
         if has_music || !(is_shared && matches!(stream, Stream::RING | Stream::ALARM)) {
-            level.change(Rule::LowerInEars, level.decibels.0 - IN_EARS_DB);
+            level.change(Rule::LowerInEars, level.decibels.0 - HEADSET_ATTENUATION_DB);
         }
         if has_music {
-            let route = self.routing(Stream::MUSIC, curves).asked;
-            let music = self.by_policy(Stream::MUSIC, route, curves).decibels.0;
+            let route = self.routing(Stream::MUSIC, curves).requested;
+            let music = self.compute_volume(Stream::MUSIC, route, curves).decibels.0;
             let rule = if music < ALERT_FLOOR_DB { Rule::HeldToFloor } else { Rule::HeldToMusic };
             level.change(rule, level.decibels.0.min(music.max(ALERT_FLOOR_DB)));
             let is_bluetooth = self.options.link.is_bluetooth() && curves.is_headset(device);

@@ -1,4 +1,4 @@
-//! Each stream's gain on each frame, and the sum of the streams. Only making them allocates.
+//! Each stream's gain on each frame, and the sum of the streams. Only construction allocates.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use super::rules::Level;
 use crate::dsp::{Layout, Processor, Settings};
 use crate::volume::Gain;
 
-/// The most frames at a time.
+/// The maximum block size, in frames.
 pub(crate) const SPAN: usize = 1024;
 
 pub(crate) struct Mixer {
@@ -59,7 +59,7 @@ impl Mixer {
         }
     }
 
-    /// Moves on by some of these frames, and gives how many.
+    /// Advances by at most `frames`, and returns how many it advanced.
     pub fn advance(&mut self, frames: usize, curves: &PhoneCurves) -> usize {
         let frames = self.phone.steady_frames(curves).min(frames.min(SPAN) as u64) as usize;
         for (stream, (gains, ramp)) in self.gains.iter_mut().zip(&mut self.ramps).enumerate() {
@@ -75,7 +75,7 @@ impl Mixer {
         frames
     }
 
-    /// Of a stream that is playing, from the start of the last [`Self::advance`].
+    /// A playing stream's per-frame gains, from the start of the last [`Self::advance`].
     pub fn gains(&self, stream: Stream) -> &[f32] {
         &self.gains[stream.0]
     }
@@ -90,7 +90,7 @@ pub(crate) enum Arithmetic {
     SixteenBit,
 }
 
-/// A block of one channel, to which sounds are added.
+/// A mix accumulator for one block of one channel.
 pub(crate) struct Sum {
     arithmetic: Arithmetic,
     floats: Vec<f32>,
@@ -116,7 +116,7 @@ impl Sum {
         }
     }
 
-    /// Empties its first frames into `output`, and gives how many it had to clamp.
+    /// Drains its first frames into `output`, and returns how many samples clipped.
     pub fn take(&mut self, output: &mut [f32]) -> u64 {
         if self.arithmetic == Arithmetic::Float {
             output.copy_from_slice(&self.floats[..output.len()]);

@@ -6,7 +6,7 @@ use super::focus::Duck;
 use super::route::{Route, Routing, route};
 use super::steps::Steps;
 use crate::volume::Step;
-use crate::volume::streams::usual_steps;
+use crate::volume::streams::default_steps;
 
 /// Music counts as playing for this long after it stops.
 const MUSIC_LINGERS_SECONDS: f64 = 5.0;
@@ -36,10 +36,10 @@ pub(crate) struct Phone {
     was_tts_refused: bool,
     sample_rate: f64,
     /// These count down, in frames.
-    music_lingers: u64,
-    until_focus_is_lost: u64,
-    /// There is some only once the warning has been accepted.
-    loud_music_left: u64,
+    music_linger_frames: u64,
+    frames_to_focus_loss: u64,
+    /// Non-zero only once the safe-volume warning has been accepted.
+    loud_music_frames_left: u64,
 }
 
 impl Phone {
@@ -58,15 +58,15 @@ impl Phone {
             had_music_as_ring_began: false,
             players: vec![0; curves.streams.len()],
             sample_rate: sample_rate.into(),
-            music_lingers: 0,
-            until_focus_is_lost: 0,
-            loud_music_left: 0,
+            music_linger_frames: 0,
+            frames_to_focus_loss: 0,
+            loud_music_frames_left: 0,
         };
         phone.update_leaders(curves);
         phone
     }
 
-    /// With a new phone's steps, or their share of another range.
+    /// With Android's default steps, rescaled where a stream has another range.
     pub fn with_default_steps(curves: &PhoneCurves, options: Options, sample_rate: u32) -> Self {
         let mut phone = Self::new(curves, options, sample_rate);
         for (stream, step) in [
@@ -79,7 +79,7 @@ impl Phone {
         ] {
             let step = curves
                 .range(stream)
-                .step_at(usual_steps(&curves.streams[stream.0]).index_of(Step(step)));
+                .step_at(default_steps(&curves.streams[stream.0]).index_of(Step(step)));
             (0..curves.devices.len())
                 .for_each(|device| phone.set_step(stream, Device(device), step));
         }
@@ -90,12 +90,12 @@ impl Phone {
         self.steps.get(stream, device)
     }
 
-    /// For before it plays. [`Self::enforce_rules`] must follow.
+    /// For setup before playback. [`Self::enforce_rules`] must follow.
     pub fn set_step(&mut self, stream: Stream, device: Device, step: Step) {
         self.steps.set(stream, device, step, &self.leaders);
     }
 
-    /// The stream whose step this one follows outside a call, or else itself.
+    /// Android's stream alias: the stream whose step this one follows outside a call, or itself.
     pub fn leader(&self, stream: Stream) -> Stream {
         self.leaders[stream.0]
     }
@@ -109,7 +109,7 @@ impl Phone {
     }
 
     pub(super) fn has_had_music(&self) -> bool {
-        self.is_playing(Stream::MUSIC) || self.music_lingers > 0
+        self.is_playing(Stream::MUSIC) || self.music_linger_frames > 0
     }
 
     fn is_ringing_or_in_call(&self) -> bool {
@@ -117,14 +117,14 @@ impl Phone {
     }
 
     pub(super) fn has_music_lost_focus(&self) -> bool {
-        self.options.has_focus && self.is_ringing_or_in_call() && self.until_focus_is_lost == 0
+        self.options.has_focus && self.is_ringing_or_in_call() && self.frames_to_focus_loss == 0
     }
 
     pub(super) fn routing(&self, stream: Stream, curves: &PhoneCurves) -> Routing {
         if self.is_car() {
             let bus = Route::Bus(self.options.device);
             return Routing {
-                asked: bus,
+                requested: bus,
                 route: bus,
                 picked_by: stream,
                 shares_mixer_with_shutter: false,
@@ -152,13 +152,13 @@ impl Phone {
     }
 
     pub fn handle(&mut self, event: Event, curves: &PhoneCurves) {
-        let was_safe = self.excess(curves).is_none();
+        let was_safe = self.exceeded_safe_step(curves).is_none();
         match event {
             Event::Start(stream) => self.start(stream),
             Event::Stop(stream) if self.is_playing(stream) => {
                 self.players[stream.0] -= 1;
                 if stream == Stream::MUSIC {
-                    self.music_lingers = self.frames(MUSIC_LINGERS_SECONDS);
+                    self.music_linger_frames = self.frames(MUSIC_LINGERS_SECONDS);
                 }
             }
             Event::Stop(_) => {}
@@ -176,14 +176,16 @@ impl Phone {
             }
         }
         let was_asked = matches!(event, Event::Key(_) | Event::Step(..));
-        self.is_warning |=
-            was_asked && was_safe && self.loud_music_left == 0 && self.excess(curves).is_some();
+        self.is_warning |= was_asked
+            && was_safe
+            && self.loud_music_frames_left == 0
+            && self.exceeded_safe_step(curves).is_some();
         self.enforce_rules(curves);
     }
 
     fn start(&mut self, stream: Stream) {
         if !self.is_ringing_or_in_call() {
-            self.until_focus_is_lost = self.frames(FOCUS_LOSS_SECONDS)
+            self.frames_to_focus_loss = self.frames(FOCUS_LOSS_SECONDS)
                 * u64::from(matches!(stream, Stream::RING | Stream::VOICE_CALL));
         }
         match stream {
@@ -215,7 +217,7 @@ impl Phone {
         self.steps.update_followers(&self.leaders, |_, _| true);
     }
 
-    /// That is vibrate. Outside a call a ring always has the speaker's step.
+    /// Ring at step 0 means vibrate. Outside a call a ring always has the speaker's step.
     fn is_ring_at_zero(&self) -> bool {
         self.platform.has_ringer_modes() && self.step_on(Stream::RING, Device::SPEAKER) == Step(0)
     }
@@ -230,7 +232,7 @@ impl Phone {
     fn press(&mut self, key: Key, curves: &PhoneCurves) {
         let stream = self.keyed_stream();
         let (device, range) =
-            (self.routing(stream, curves).asked.volume_device(), curves.range(stream));
+            (self.routing(stream, curves).requested.volume_device(), curves.range(stream));
         let step = self.step_on(stream, device);
         let moves_ringer = stream == Stream::RING && self.platform.has_ringer_modes();
         if key == Key::Up || (key == Key::Down && self.platform == Platform::Television) {
@@ -238,7 +240,8 @@ impl Phone {
         }
         match (key, moves_ringer.then_some(self.ringer)) {
             (Key::Confirm, _) => {
-                (self.is_warning, self.loud_music_left) = (false, self.frames(LOUD_SECONDS))
+                self.is_warning = false;
+                self.loud_music_frames_left = self.frames(LOUD_SECONDS);
             }
             (Key::Mute, _) => self.is_muted[stream.0] ^= true,
             (Key::Down, Some(Ringer::Normal)) if step <= Step(1) => self.ringer = Ringer::Vibrate,
@@ -270,54 +273,56 @@ impl Phone {
         }
     }
 
-    /// That step, if music is over it.
-    fn excess(&self, curves: &PhoneCurves) -> Option<Step> {
+    /// The safe step, if music is above it.
+    fn exceeded_safe_step(&self, curves: &PhoneCurves) -> Option<Step> {
         self.safe_step(curves)
             .filter(|&safe| self.step_on(Stream::MUSIC, self.options.device) > safe)
     }
 
     pub(super) fn is_at_safe_limit(&self, curves: &PhoneCurves) -> bool {
-        self.loud_music_left == 0
+        self.loud_music_frames_left == 0
             && self.safe_step(curves) == Some(self.step_on(Stream::MUSIC, self.options.device))
     }
 
     /// Brings the steps, the ringer, the safe volume and ducking into line after any change, also of the curves.
     pub fn enforce_rules(&mut self, curves: &PhoneCurves) {
-        self.steps.fit(curves);
+        self.steps.rescale_to(curves);
         self.update_leaders(curves);
         if self.ringer == Ringer::Normal && self.is_ring_at_zero() {
             self.ringer = Ringer::Vibrate;
         }
-        if let Some(safe) = self.excess(curves).filter(|_| self.loud_music_left == 0) {
+        if let Some(safe) =
+            self.exceeded_safe_step(curves).filter(|_| self.loud_music_frames_left == 0)
+        {
             self.set_step(Stream::MUSIC, self.options.device, safe);
         }
         // A phone does not play a muted notification, so that takes no focus.
         let ducks = |&stream: &Stream| {
-            self.options.has_focus && self.is_playing(stream) && self.muting(stream).is_none()
+            self.options.has_focus && self.is_playing(stream) && self.mute_rule(stream).is_none()
         };
         self.duck.set_ducker([Stream::NOTIFICATION, Stream::ASSISTANT].into_iter().find(ducks));
     }
 
     fn is_music_loud(&self, curves: &PhoneCurves) -> bool {
-        self.is_playing(Stream::MUSIC) && self.excess(curves).is_some()
+        self.is_playing(Stream::MUSIC) && self.exceeded_safe_step(curves).is_some()
     }
 
     /// The frames until time alone may change a level.
     pub fn steady_frames(&self, curves: &PhoneCurves) -> u64 {
         let timers = [
-            self.music_lingers,
-            self.until_focus_is_lost,
-            self.loud_music_left * u64::from(self.is_music_loud(curves)),
+            self.music_linger_frames,
+            self.frames_to_focus_loss,
+            self.loud_music_frames_left * u64::from(self.is_music_loud(curves)),
         ];
         timers.into_iter().filter(|&frames| frames > 0).min().unwrap_or(u64::MAX)
     }
 
-    /// By no more than [`Self::steady_frames`]. Gives whether it was by just that.
+    /// Advances by at most [`Self::steady_frames`]. Returns whether a timer expired.
     pub fn advance(&mut self, frames: u64, curves: &PhoneCurves) -> bool {
         let is_due = frames == self.steady_frames(curves);
-        self.loud_music_left -= frames * u64::from(self.is_music_loud(curves));
-        self.music_lingers = self.music_lingers.saturating_sub(frames);
-        self.until_focus_is_lost = self.until_focus_is_lost.saturating_sub(frames);
+        self.loud_music_frames_left -= frames * u64::from(self.is_music_loud(curves));
+        self.music_linger_frames = self.music_linger_frames.saturating_sub(frames);
+        self.frames_to_focus_loss = self.frames_to_focus_loss.saturating_sub(frames);
         self.duck.advance(frames);
         if is_due {
             self.enforce_rules(curves);

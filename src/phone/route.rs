@@ -43,7 +43,7 @@ impl Route {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Routing {
-    pub asked: Route,
+    pub requested: Route,
     pub route: Route,
     /// The stream that picked the route.
     pub picked_by: Stream,
@@ -67,23 +67,23 @@ pub(super) fn route(
     is_playing: impl Fn(Stream) -> bool,
     curves: &PhoneCurves,
 ) -> Routing {
-    let ask = |stream| asked_route(stream, options, &is_playing, curves);
-    let thread = |stream| mixer_thread(ask(stream), options.link, curves);
+    let request = |stream| requested_route(stream, options, &is_playing, curves);
+    let thread = |stream| mixer_thread(request(stream), options.link, curves);
     let shares_mixer = |&other: &Stream| is_playing(other) && thread(other) == thread(stream);
     let others = (0..curves.streams.len()).map(Stream).filter(shares_mixer);
     let picked_by = others.fold(stream, |first, other| {
-        std::cmp::min_by_key(first, other, |&stream| rank(stream, options.forces_shutter))
+        std::cmp::min_by_key(first, other, |&stream| route_priority(stream, options.forces_shutter))
     });
     Routing {
-        asked: ask(stream),
-        route: ask(picked_by),
+        requested: request(stream),
+        route: request(picked_by),
         picked_by,
         shares_mixer_with_shutter: options.forces_shutter
             && shares_mixer(&Stream::ENFORCED_AUDIBLE),
     }
 }
 
-fn asked_route(
+fn requested_route(
     stream: Stream,
     options: Options,
     is_playing: impl Fn(Stream) -> bool,
@@ -127,8 +127,8 @@ fn mixer_thread(route: Route, link: Link, curves: &PhoneCurves) -> MixerThread {
     }
 }
 
-/// The lowest picks the route. A vendor's stream counts as music.
-fn rank(stream: Stream, forces_shutter: bool) -> u8 {
+/// The stream with the lowest value picks the route. A vendor's stream counts as music.
+fn route_priority(stream: Stream, forces_shutter: bool) -> u8 {
     match stream {
         Stream::VOICE_CALL => 0,
         Stream::RING => 1,

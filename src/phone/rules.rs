@@ -78,13 +78,13 @@ pub(crate) struct Level {
     pub decibels: Decibels,
     /// The same as Evenkeel plays it. That differs on the call link, and on a speaker beside earphones.
     pub played: Decibels,
-    /// As played, but for ducking, which takes its own time.
+    /// `played` before ducking, which has its own ramp.
     pub unducked: Decibels,
     pub(super) routed_by: Stream,
     rules: u32,
 }
 
-/// Who picked the route is no change of level, unless it is named as the reason.
+/// Ignores `routed_by`, unless the stream is muted by its route.
 impl PartialEq for Level {
     fn eq(&self, other: &Self) -> bool {
         let parts = |level: &Self| {
@@ -142,7 +142,7 @@ impl Level {
         WORDS.into_iter().filter(|(rule, ..)| self.has(*rule)).map(|(_, id, _)| id)
     }
 
-    /// The last has the final word.
+    /// In the order applied, so the last one decides.
     pub fn reasons(&self, curves: &PhoneCurves) -> Vec<String> {
         let reason = |(rule, _, words): (Rule, &str, &str)| match (rule, self.route) {
             (Rule::MutedByRoute, Route::WithSpeaker(device)) => {

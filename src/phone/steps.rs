@@ -3,7 +3,7 @@
 use super::curves::{Device, PhoneCurves, Stream};
 use crate::volume::{Step, StepRange};
 
-/// Ten times a step, in which Android keeps a volume so that rescaling loses little.
+/// A step times ten, as Android stores a volume index so that rescaling loses little.
 #[derive(Clone, Copy)]
 struct Tenths(i64);
 
@@ -44,11 +44,11 @@ impl Steps {
     }
 
     pub fn get(&self, stream: Stream, device: Device) -> Step {
-        self.as_for(stream, stream, device)
+        self.aliased_step(stream, stream, device)
     }
 
     /// The step that `follower` has by following `leader`.
-    pub fn as_for(&self, follower: Stream, leader: Stream, device: Device) -> Step {
+    pub fn aliased_step(&self, follower: Stream, leader: Stream, device: Device) -> Step {
         let (range, volumes) = &self.0[leader.0];
         volumes[device.0].rescaled(*range, self.0[follower.0].0).step()
     }
@@ -64,7 +64,7 @@ impl Steps {
         }
     }
 
-    /// Brings into line the followers of each leader and device that `has_moved`.
+    /// Syncs the followers of each leader and device for which `has_moved` is true.
     pub fn update_followers(
         &mut self,
         leaders: &[Stream],
@@ -80,8 +80,8 @@ impl Steps {
         }
     }
 
-    /// Each volume keeps its share of its range, so that other curves never jump to the top.
-    pub fn fit(&mut self, curves: &PhoneCurves) {
+    /// Rescales each volume to its new range, so that loading curves never jumps to full volume.
+    pub fn rescale_to(&mut self, curves: &PhoneCurves) {
         for ((range, volumes), &new) in self.0.iter_mut().zip(&curves.ranges) {
             volumes.iter_mut().for_each(|volume| *volume = volume.rescaled(*range, new));
             *range = new;

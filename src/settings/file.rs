@@ -57,12 +57,12 @@ impl SettingsFile {
     }
 
     pub fn has_changed(&self) -> bool {
-        self.stamp_now() != self.stamp
+        self.current_stamp() != self.stamp
     }
 
     /// Reads, changes and writes the file under a lock, so that no other process's change is lost.
-    /// What comes `afterwards` is under the lock too, so that the last change is the last heard of.
-    /// A damaged file is mended, even by a change to the value that is in force already.
+    /// `afterwards` also runs under the lock, so that notifications keep the order of the changes.
+    /// A damaged file is repaired, even by a change to the value that is in force already.
     pub fn update(
         &mut self,
         change: impl FnOnce(&mut Stored) -> Result<()>,
@@ -82,7 +82,7 @@ impl SettingsFile {
 
     fn update_with(
         &mut self,
-        always_mends: bool,
+        always_repair: bool,
         change: impl FnOnce(&mut Stored) -> Result<()>,
         afterwards: impl FnOnce(&Stored) -> Result<()>,
     ) -> Result<Stored> {
@@ -93,13 +93,13 @@ impl SettingsFile {
         let on_disk = loaded.map(|loaded| loaded.stored);
         let mut stored = on_disk.clone().unwrap_or_else(|| self.last_read.clone());
         change(&mut stored)?;
-        if stored != on_disk.unwrap_or_default() || (is_damaged && always_mends) {
+        if stored != on_disk.unwrap_or_default() || (is_damaged && always_repair) {
             if is_damaged {
-                self.copy_aside().with_context(|| self.cannot_be("copied aside"))?;
+                self.back_up_damaged().with_context(|| self.cannot_be("copied aside"))?;
             }
             files::write_in_folder(&self.path, &stored.to_file_text())
                 .with_context(|| self.cannot_be("written"))?;
-            self.stamp = self.stamp_now();
+            self.stamp = self.current_stamp();
         }
         if self.stamp.is_some() && !self.is_last_good(&stored) {
             self.save_last_good(&stored);
@@ -111,7 +111,7 @@ impl SettingsFile {
 
     /// `None` if there is no file.
     fn load(&mut self) -> Result<Option<Loaded>> {
-        self.stamp = self.stamp_now();
+        self.stamp = self.current_stamp();
         let text = match fs::read(&self.path) {
             Ok(bytes) => decode(&bytes).text,
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
@@ -150,32 +150,32 @@ impl SettingsFile {
         fs::read_to_string(self.last_good_path()).is_ok_and(|text| text == stored.to_file_text())
     }
 
-    /// The settings still work in a folder that cannot be written, so a failure is passed over.
+    /// The settings still work in a folder that cannot be written, so a failure is ignored.
     fn save_last_good(&self, stored: &Stored) {
         let path = self.last_good_path();
         let _ = files::write(&path, &stored.to_file_text()).and_then(|()| {
-            // The bands tell of a person's hearing, so the copy is as private as the settings.
+            // The bands reveal a person's hearing, so the copy is as private as the settings.
             let settings = self.path.metadata()?;
             if !settings.permissions().readonly() {
-                files::pass_on_rights(&settings, &File::open(&path)?);
+                files::copy_owner_and_mode(&settings, &File::open(&path)?);
             }
             Ok(())
         });
     }
 
-    /// Keeps the damaged text. Renaming would cost a link, and the file's owner and mode.
-    fn copy_aside(&mut self) -> Result<()> {
+    /// Backs up the damaged file by copying. Renaming would lose a symlink, the owner and the mode.
+    fn back_up_damaged(&mut self) -> Result<()> {
         let mut names =
             (1..).map(|number| self.path.with_extension(format!("damaged-{number}.json")));
-        let aside =
+        let backup =
             names.find(|name| name.symlink_metadata().is_err()).context("no name is free")?;
-        let mut copy = File::create_new(&aside)?;
-        files::pass_on_rights(&self.path.metadata()?, &copy);
+        let mut copy = File::create_new(&backup)?;
+        files::copy_owner_and_mode(&self.path.metadata()?, &copy);
         File::open(&self.path)
             .and_then(|mut damaged| io::copy(&mut damaged, &mut copy))
             .and_then(|_| copy.sync_all())
-            .inspect_err(|_| drop(fs::remove_file(&aside)))?;
-        let message = format!("the damaged settings file is kept as {}", aside.display());
+            .inspect_err(|_| drop(fs::remove_file(&backup)))?;
+        let message = format!("the damaged settings file is kept as {}", backup.display());
         log(&message);
         self.message = Some(message);
         Ok(())
@@ -190,7 +190,7 @@ impl SettingsFile {
         format!("{} cannot be {done}", self.path.display())
     }
 
-    fn stamp_now(&self) -> Option<(SystemTime, u64)> {
+    fn current_stamp(&self) -> Option<(SystemTime, u64)> {
         let file = self.path.metadata().ok()?;
         Some((file.modified().ok()?, file.len()))
     }

@@ -5,7 +5,7 @@ use jsonc_parser::common::Ranged;
 use serde_json::Value;
 
 /// A file with more broken lines than this is not worth saving.
-const MOST_BROKEN_LINES: usize = 8;
+const MAX_BROKEN_LINES: usize = 8;
 
 /// What is wrong at one place in a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,11 +30,11 @@ impl LenientJson {
             Err(error) => error,
         };
         let syntax_error = Some(describe(&error, &text));
-        for _ in 0..MOST_BROKEN_LINES {
+        for _ in 0..MAX_BROKEN_LINES {
             match syntax_tree(&text).map(|tree| tree.map(Value::from)) {
                 Ok(value) => return Self { value: value.unwrap_or_default(), syntax_error, text },
                 Err(line) => match with_null_on(line, &text) {
-                    Some(mended) => text = mended,
+                    Some(repaired) => text = repaired,
                     None => break,
                 },
             }
@@ -61,7 +61,7 @@ impl LenientJson {
     }
 }
 
-/// Takes comments, trailing and missing commas, and single quotes. The error is a line.
+/// Accepts comments, trailing and missing commas, and single quotes. The error is a line number.
 fn syntax_tree(text: &str) -> Result<Option<ast::Value<'_>>, usize> {
     // "0x1" is a mistyped 0.1, and not full volume.
     let options =
@@ -87,8 +87,8 @@ fn describe(error: &serde_json::Error, text: &str) -> Warning {
 fn with_null_on(line: usize, text: &str) -> Option<String> {
     let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
     let broken = lines.get_mut(line.checked_sub(1)?)?;
-    let is_whole = broken.matches(['{', '[']).count() == broken.matches(['}', ']']).count();
-    let (key, rest) = broken.split_once(':').filter(|_| is_whole)?;
+    let is_balanced = broken.matches(['{', '[']).count() == broken.matches(['}', ']']).count();
+    let (key, rest) = broken.split_once(':').filter(|_| is_balanced)?;
     let is_object = key.trim_start().starts_with('{');
     if !is_object && rest.split(['{', '[']).next()?.contains(':') {
         return None;

@@ -1,4 +1,4 @@
-//! What an output's settings are kept under.
+//! The key for an output's settings.
 
 use serde::{Deserialize, Serialize};
 
@@ -28,7 +28,7 @@ impl OutputId {
 /// An output, and what people call it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Output {
-    /// What tells it from others.
+    /// Its unique key.
     #[serde(flatten)]
     pub id: OutputId,
     /// The node's description.

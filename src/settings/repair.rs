@@ -39,7 +39,7 @@ pub(super) fn repair(text: &str, last_good: Option<&Value>) -> Repaired {
 
 #[derive(Default)]
 struct Repairer {
-    /// Where in the JSON it is at work.
+    /// The JSON pointer of the current value.
     pointer: Vec<String>,
     findings: Vec<(Vec<String>, String)>,
     has_syntax_error: bool,
@@ -265,9 +265,9 @@ mod tests {
 
     #[test]
     fn no_single_wrong_byte_makes_the_file_unreadable() {
-        for place in 0..GOOD.len() {
+        for index in 0..GOOD.len() {
             for typed in ["", "\"", ",", "}", "x", "\n"] {
-                let text = [&GOOD[..place], typed, &GOOD[place + 1..]].concat();
+                let text = [&GOOD[..index], typed, &GOOD[index + 1..]].concat();
                 let json = repair(&text, Some(&good())).json;
                 let stored: Stored = Document::from_json(json).unwrap().try_into().unwrap();
                 let level = stored.common.value(Id::MasterVolume);

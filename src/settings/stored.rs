@@ -11,30 +11,30 @@ const OUTPUTS: &str = "outputs";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Stored {
-    /// The sound of every output that has none of its own, and all else but those.
+    /// The settings for outputs with none of their own, and everything that is not per output.
     pub common: Document,
-    own: Vec<Own>,
+    per_output: Vec<OutputSettings>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-struct Own {
+struct OutputSettings {
     output: Output,
     sound: Document,
-    /// What a newer release keeps beside them.
+    /// Fields from a newer release, kept for saving.
     unknown: Map<String, Value>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct OwnJson {
+struct OutputSettingsJson {
     output: Output,
     sound: Value,
     #[serde(flatten)]
     unknown: Map<String, Value>,
 }
 
-fn read_outputs(stored: &Value) -> Result<Vec<Own>, DocumentError> {
-    let read = |OwnJson { output, sound, unknown }| {
-        Ok(Own { output, sound: Document::from_json(sound)?, unknown })
+fn read_outputs(stored: &Value) -> Result<Vec<OutputSettings>, DocumentError> {
+    let read = |OutputSettingsJson { output, sound, unknown }| {
+        Ok(OutputSettings { output, sound: Document::from_json(sound)?, unknown })
     };
     Vec::deserialize(stored)?.into_iter().map(read).collect()
 }
@@ -43,15 +43,15 @@ impl TryFrom<Document> for Stored {
     type Error = DocumentError;
 
     fn try_from(mut common: Document) -> Result<Self, DocumentError> {
-        let own = match common.section(OUTPUTS).map(read_outputs).transpose() {
-            Ok(own) => own.unwrap_or_default(),
+        let per_output = match common.section(OUTPUTS).map(read_outputs).transpose() {
+            Ok(outputs) => outputs.unwrap_or_default(),
             Err(_) if common.is_from_newer_release() => {
-                return Ok(Self { common, own: Vec::new() });
+                return Ok(Self { common, per_output: Vec::new() });
             }
             Err(cause) => return Err(DocumentError::Part(OUTPUTS, cause.to_string())),
         };
         common.set_section(OUTPUTS, None);
-        Ok(Self { common, own })
+        Ok(Self { common, per_output })
     }
 }
 
@@ -66,43 +66,45 @@ impl Stored {
 
     fn to_document(&self) -> Document {
         let mut whole = self.common.clone();
-        if !self.own.is_empty() {
-            let json = |Own { output, sound, unknown }| OwnJson {
+        if !self.per_output.is_empty() {
+            let json = |OutputSettings { output, sound, unknown }| OutputSettingsJson {
                 output,
                 sound: sound.to_json(),
                 unknown,
             };
             whole.set_section(
                 OUTPUTS,
-                Some(json!(self.own.iter().cloned().map(json).collect::<Vec<_>>())),
+                Some(json!(self.per_output.iter().cloned().map(json).collect::<Vec<_>>())),
             );
         }
         whole
     }
 
-    fn place(&self, output: Option<&OutputId>) -> Option<usize> {
+    fn index_of(&self, output: Option<&OutputId>) -> Option<usize> {
         let output = output?;
         // Earlier releases gave each Bluetooth profile its own settings, and those still hold.
-        let exact = self.own.iter().position(|own| own.output.id == *output);
-        exact.or_else(|| self.own.iter().position(|own| own.output.id.is_same_output(output)))
+        let exact = self.per_output.iter().position(|entry| entry.output.id == *output);
+        exact.or_else(|| {
+            self.per_output.iter().position(|entry| entry.output.id.is_same_output(output))
+        })
     }
 
     /// The outputs that have their own settings, plugged in or not.
     pub fn outputs(&self) -> impl Iterator<Item = &Output> {
-        self.own.iter().map(|own| &own.output)
+        self.per_output.iter().map(|entry| &entry.output)
     }
 
     pub fn has_own(&self, output: &OutputId) -> bool {
-        self.place(Some(output)).is_some()
+        self.index_of(Some(output)).is_some()
     }
 
     /// The settings that an output plays: its own, or else the common ones.
     pub fn in_force(&self, output: Option<&OutputId>) -> &Document {
-        self.place(output).map_or(&self.common, |place| &self.own[place].sound)
+        self.index_of(output).map_or(&self.common, |index| &self.per_output[index].sound)
     }
 
     pub fn in_force_mut(&mut self, output: Option<&OutputId>) -> &mut Document {
-        self.place(output).map_or(&mut self.common, |place| &mut self.own[place].sound)
+        self.index_of(output).map_or(&mut self.common, |index| &mut self.per_output[index].sound)
     }
 
     /// An output that has none gets a copy of the common settings.
@@ -112,7 +114,7 @@ impl Stored {
             "the outputs' settings were stored by a newer release, and are left as they are"
         );
         if !self.has_own(&output.id) {
-            self.own.push(Own {
+            self.per_output.push(OutputSettings {
                 output: output.clone(),
                 sound: self.common.sound(),
                 unknown: Map::new(),
@@ -122,7 +124,7 @@ impl Stored {
     }
 
     pub fn forget(&mut self, output: &OutputId) {
-        self.own.retain(|own| !own.output.id.is_same_output(output));
+        self.per_output.retain(|entry| !entry.output.id.is_same_output(output));
     }
 
     /// Whether the desktop plays the stream volume too.

@@ -45,20 +45,21 @@ impl Curves {
     pub fn adopt(&mut self, import: Import, source: &str) {
         self.table = Arc::new(import.table);
         self.original = self.table.clone();
-        (self.dialect, self.source, self.hear_original) =
-            (import.dialect, source.to_owned(), false);
+        self.dialect = import.dialect;
+        self.source = source.to_owned();
+        self.hear_original = false;
     }
 
     /// For tables that have been rebuilt from their curves.
-    pub(super) fn complete(&mut self) {
+    pub(super) fn apply_dialect(&mut self) {
         for table in
             [&mut self.table, &mut self.original].into_iter().filter(|_| !self.source.is_empty())
         {
-            self.dialect.complete(Arc::make_mut(table));
+            self.dialect.apply_to(Arc::make_mut(table));
         }
     }
 
-    /// Takes some curves as edits.
+    /// Applies the imported curves as edits.
     pub fn merge(&mut self, import: Import) {
         for entry in import.table.entries() {
             self.edit(entry.stream, entry.device, entry.curve.clone());
@@ -76,11 +77,11 @@ impl Curves {
     pub fn edit(&mut self, stream: &str, device: &str, curve: Curve) {
         let (stream, device) = &self.key(stream, device);
         let table = Arc::make_mut(&mut self.table);
-        // Once it is named, it has to hold for itself what it took from music.
-        if table.takes_musics(stream) {
-            let musics = table.only(|entry| entry.stream == "music");
+        // An entry of its own ends the fallback to music, so copy music's curves and steps first.
+        if table.falls_back_to_music(stream) {
+            let music_curves = table.only(|entry| entry.stream == "music");
             table.set_steps(stream, table.steps(stream));
-            musics
+            music_curves
                 .entries()
                 .for_each(|entry| table.insert(stream, entry.device, entry.curve.clone()));
         }
@@ -138,13 +139,13 @@ impl Curves {
         (stream.to_owned(), device.to_owned())
     }
 
-    /// Takes back the edits of one curve, which may be that it is there at all.
+    /// Reverts one curve to the original, or removes it if an edit added it.
     pub fn revert(&mut self, stream: &str, device: &str) {
         let (stream, device) = self.key(stream, device);
         let (stream, device) = (stream.as_str(), device.as_str());
         match self.original.get(stream, device).cloned() {
             Some(curve) => self.edit(stream, device, curve),
-            None if self.original.takes_musics(stream) => {
+            None if self.original.falls_back_to_music(stream) => {
                 self.edit(stream, device, self.original.resolve(stream, device).curve)
             }
             None => {
@@ -152,15 +153,15 @@ impl Curves {
                     .table
                     .only(|entry| (entry.stream, entry.device) != (stream, device))
                     .into();
-                self.complete();
+                self.apply_dialect();
             }
         }
-        // The number of steps goes back with the last of the stream's edits.
+        // The step range is restored once the stream has no edits left.
         let is_edited = |entry: Entry| {
             entry.stream == stream
                 && *entry.curve != self.original.resolve(stream, entry.device).curve
         };
-        if self.table.names(stream) && !self.table.entries().any(is_edited) {
+        if self.table.has_stream(stream) && !self.table.entries().any(is_edited) {
             Arc::make_mut(&mut self.table).set_steps(stream, self.original.steps(stream));
         }
     }

@@ -46,7 +46,7 @@ pub(crate) struct Document {
     /// `None` where the document says nothing of curves.
     curves: Option<Curves>,
     /// Whether `curves` has to be written, since `json` does not hold it.
-    curves_owned: bool,
+    must_write_curves: bool,
 }
 
 impl Default for Document {
@@ -54,7 +54,7 @@ impl Default for Document {
         Self {
             json: Map::from_iter([("format".to_owned(), FORMAT.into())]),
             curves: None,
-            curves_owned: false,
+            must_write_curves: false,
         }
     }
 }
@@ -82,12 +82,12 @@ impl Document {
             // A table is many times larger as JSON values.
             json.remove("curves");
         }
-        Ok(Self { json, curves, curves_owned: !newer })
+        Ok(Self { json, curves, must_write_curves: !newer })
     }
 
     pub fn to_json(&self) -> Value {
         let mut json = self.json.clone();
-        if let Some(curves) = self.curves.as_ref().filter(|_| self.curves_owned) {
+        if let Some(curves) = self.curves.as_ref().filter(|_| self.must_write_curves) {
             let mut stored = json!(CurvesJson::from(curves));
             if let (Some(Value::Object(newer)), Some(ours)) =
                 (json.remove("curves"), stored.as_object_mut())
@@ -103,7 +103,7 @@ impl Document {
 
     /// Laid out for people to read and edit, with a line for each value and each curve.
     pub fn to_file_text(&self) -> String {
-        laid_out(&self.to_json(), 0) + "\n"
+        pretty_print(&self.to_json(), 0) + "\n"
     }
 
     /// Whether loading this should leave an instance's stored state alone. LV2 presets say so.
@@ -112,7 +112,7 @@ impl Document {
         self.json.get("keep_state") == Some(&Value::Bool(true))
     }
 
-    /// The value that the document gives a parameter, if any.
+    /// The document's value for a parameter, if any.
     pub fn value(&self, id: Id) -> Option<f32> {
         read_value(id.param(), self.json.get("params")?.get(id.param().key)?).ok()
     }
@@ -134,7 +134,8 @@ impl Document {
         }
     }
 
-    /// What reads, but cannot be what was meant. A newer release may mean anything.
+    /// Unknown keys and invalid values, which do not stop loading. A newer release may mean
+    /// anything.
     pub fn warnings(&self) -> Vec<String> {
         if self.json.get("format") != Some(&FORMAT.into()) {
             return Vec::new();
@@ -150,8 +151,9 @@ impl Document {
         unknown.map(|key| Self::unknown_key_warning(key)).chain(of_params).collect()
     }
 
-    /// A volume past its top was meant in some other unit, and must not be taken for the top.
-    pub(super) fn drop_volumes_past_the_top(&mut self) {
+    /// A volume above its maximum was meant in another unit, and must not be clamped to
+    /// full volume.
+    pub(super) fn drop_volumes_above_max(&mut self) {
         let is_past = |key: &str, stored: &Value| {
             let volume = Param::with_key(key)
                 .filter(|param| param.kind == Kind::Gain || param.id == Id::VolumeIndex);
@@ -165,7 +167,7 @@ impl Document {
         }
     }
 
-    /// `base`, with every value that the document gives in its place.
+    /// Returns `base`, overridden by the document's values.
     pub fn apply_to(&self, mut base: Values) -> Values {
         for param in &PARAMS {
             base.set(param.id, self.value(param.id).unwrap_or(base[param.id]));
@@ -202,7 +204,7 @@ impl Document {
 
     pub fn set_curves(&mut self, curves: Curves) {
         self.curves = Some(curves);
-        self.curves_owned = true;
+        self.must_write_curves = true;
     }
 
     /// The editor's width and height, in points.
@@ -218,7 +220,7 @@ impl Document {
 /// What the settings file needs, which holds more than one sound.
 #[cfg(feature = "app")]
 impl Document {
-    /// Its values, and the defaults where it gives none.
+    /// Its values, with defaults for those that are missing.
     pub fn values(&self) -> Values {
         self.apply_to(Values::default())
     }
@@ -246,10 +248,11 @@ impl Document {
     }
 }
 
-fn laid_out(value: &Value, depth: usize) -> String {
+fn pretty_print(value: &Value, depth: usize) -> String {
     let (items, [open, close]): (Vec<String>, _) = match value {
         Value::Object(fields) if depth < 2 && !fields.is_empty() => {
-            let field = |(key, value)| format!("{}: {}", json!(key), laid_out(value, depth + 1));
+            let field =
+                |(key, value)| format!("{}: {}", json!(key), pretty_print(value, depth + 1));
             (fields.iter().map(field).collect(), ['{', '}'])
         }
         Value::Array(items) if items.first().is_some_and(Value::is_object) => {

@@ -119,7 +119,7 @@ pub(crate) fn read(path: &Path) -> Result<Preset, String> {
     let mut document = Document::read(path)
         .map_err(|error| format!("the preset {} was not loaded: {error}", path.display()))?;
     let warnings = document.warnings();
-    document.drop_volumes_past_the_top();
+    document.drop_volumes_above_max();
     Ok(Preset { document, warnings })
 }
 

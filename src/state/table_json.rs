@@ -101,7 +101,7 @@ impl TryFrom<CurvesJson> for Curves {
             other_stream: stored.other_stream.unwrap_or(stock.other_stream),
             other_device: stored.other_device.unwrap_or(stock.other_device),
         };
-        curves.complete();
+        curves.apply_dialect();
         Ok(curves)
     }
 }

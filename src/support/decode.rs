@@ -1,4 +1,4 @@
-//! From the bytes that people save to text.
+//! Decodes text files, detecting their encoding.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 

@@ -1,4 +1,4 @@
-//! Writing files so that a reader sees all of the old one or all of the new.
+//! Atomic file writes: a reader sees all of the old one or all of the new.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -25,7 +25,7 @@ pub(crate) fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
-/// The file that a path leads to through any links, whether or not that file exists.
+/// Resolves symlinks, whether or not the final target exists.
 pub(crate) fn behind_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..40 {
@@ -37,8 +37,8 @@ pub(crate) fn behind_links(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("its links go round in a circle"))
 }
 
-/// Gives a file another's owner and mode, as far as the user's rights and the file system allow.
-pub(crate) fn pass_on_rights(from: &fs::Metadata, to: &File) {
+/// Best effort: the user's permissions or the file system may not allow it.
+pub(crate) fn copy_owner_and_mode(from: &fs::Metadata, to: &File) {
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
@@ -48,7 +48,7 @@ pub(crate) fn pass_on_rights(from: &fs::Metadata, to: &File) {
     let _ = to.set_permissions(from.permissions());
 }
 
-/// A file that takes its name only once it is whole, and is removed if it is dropped before.
+/// A temporary file that `finish` renames into place. Dropping it earlier deletes it.
 pub(crate) struct AtomicFile {
     file: NamedTempFile,
     target: PathBuf,
@@ -66,7 +66,7 @@ impl AtomicFile {
             Some(old) if old.permissions().readonly() => {
                 return Err(io::Error::other("it is read-only"));
             }
-            // A new file is as open as the user's mask lets it be.
+            // A new file gets the default mode, less the umask.
             #[cfg(unix)]
             None => _ = builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666)),
             _ => {}
@@ -74,7 +74,7 @@ impl AtomicFile {
         // The error would name the temporary file, which means nothing to the user.
         let file = builder.prefix(".evenkeel-").tempfile_in(folder_of(&target));
         let file = file.map_err(|error| error.kind())?;
-        old.inspect(|old| pass_on_rights(old, file.as_file()));
+        old.inspect(|old| copy_owner_and_mode(old, file.as_file()));
         Ok(Self { file, target })
     }
 
@@ -87,12 +87,12 @@ impl AtomicFile {
     }
 }
 
-/// Writes a file that must also outlast a power cut.
+/// Writes atomically, with an `fsync` before the rename.
 pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
-    let mut draft = AtomicFile::new(path)?;
-    draft.file().write_all(text.as_bytes())?;
-    draft.file().sync_all()?;
-    draft.finish()
+    let mut pending = AtomicFile::new(path)?;
+    pending.file().write_all(text.as_bytes())?;
+    pending.file().sync_all()?;
+    pending.finish()
 }
 
 /// As [`write`], making the file's folder if need be.

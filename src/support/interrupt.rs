@@ -1,4 +1,4 @@
-//! Ctrl-C, and the system's other requests to end. For the command alone: a plugin is a guest.
+//! Ctrl-C and other termination signals. For the command only: a plugin must not install handlers.
 
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,7 +10,7 @@ static IS_REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 #[error("interrupted, and nothing unfinished was kept")]
 pub(crate) struct Interrupted;
 
-/// From here on a request sets this flag, and a second one ends a program that is stuck.
+/// Installs the handlers. A signal sets the returned flag, and a second one kills the process.
 pub(crate) fn catch() -> io::Result<Arc<AtomicBool>> {
     // Two sets of handlers would take one request for two.
     static IS_INSTALLED: AtomicBool = AtomicBool::new(false);

@@ -1,4 +1,4 @@
-//! A claim to be the only one of a kind that runs. The system lifts it if the process dies.
+//! A single-instance file lock. The system releases it if the process dies.
 
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 
 use crate::support::files::folder_of;
 
-/// The claim lasts as long as the file, which holds the process's id. `None` if another has it.
+/// Takes the lock until the file is dropped, and writes the PID. `None` if another process has it.
 pub(crate) fn claim(path: &Path) -> Result<Option<File>> {
     let mut file = fs::create_dir_all(folder_of(path))
         .and_then(|()| File::options().append(true).create(true).open(path))

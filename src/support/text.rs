@@ -1,4 +1,4 @@
-//! Small pieces of reading and writing for people.
+//! Parsing and formatting helpers for user-facing text.
 
 use std::fmt::Display;
 use std::io::Write;
@@ -17,7 +17,7 @@ pub(crate) fn number(text: &str) -> Option<f64> {
     plain.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
-/// A number with at most this many decimals, and no zeros at their end.
+/// A number with at most this many decimals, and no trailing zeros.
 pub(crate) fn trimmed(value: f32, decimals: i32) -> String {
     let scale = 10f64.powi(decimals);
     ((f64::from(value) * scale).round() / scale + 0.0).to_string()
@@ -88,7 +88,7 @@ pub(crate) fn stand_in(origin: Origin) -> Option<&'static str> {
     }
 }
 
-/// A file's text on one line, with nothing in it that a terminal would act on.
+/// Replaces control characters, so that a file's text is safe to print on one terminal line.
 pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, "\u{fffd}")
 }

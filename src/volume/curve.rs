@@ -1,4 +1,4 @@
-//! A dB curve, and Android's way of reading a step off it.
+//! A dB curve, and Android's mapping from a step to a level.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -57,7 +57,7 @@ impl Curve {
     pub(crate) const MAX_INDEX: u16 = 10_000;
     pub(crate) const LEVELS: RangeInclusive<i32> = -20_000..=2_400;
 
-    /// Sorts the points by index. Of two with one index, the later stays.
+    /// Sorts the points by index. For a duplicate index, the last point wins.
     pub fn new(points: impl IntoIterator<Item = Point>) -> Result<Self, CurveError> {
         let mut points: Vec<Point> = points.into_iter().take(Self::MAX_POINTS + 1).collect();
         if points.is_empty() {
@@ -110,10 +110,10 @@ impl Curve {
             (None, _) => Decibels::SILENCE,
             (Some(last), None) => last.level.into(),
             (Some(low), Some(high)) => {
-                let share =
+                let fraction =
                     f64::from(at - u32::from(low.index)) / f64::from(high.index - low.index);
                 let millibel =
-                    f64::from(low.level.0) + share * f64::from(high.level.0 - low.level.0);
+                    f64::from(low.level.0) + fraction * f64::from(high.level.0 - low.level.0);
                 Decibels((millibel / 100.0) as f32)
             }
         }

@@ -52,8 +52,8 @@ impl StepRange {
 
     /// The step nearest to a volume index, which runs from 0 to 100.
     pub fn step_at(self, index: f32) -> Step {
-        let share = f64::from(index.clamp(0.0, 100.0)) * f64::from(self.max.0) / 100.0;
-        Step(share.round() as u16)
+        let fraction = f64::from(index.clamp(0.0, 100.0)) * f64::from(self.max.0) / 100.0;
+        Step(fraction.round() as u16)
     }
 
     /// The volume index that picks `step`.

@@ -23,7 +23,7 @@ pub(crate) const DEVICES: [&str; 5] =
     ["headset", "speaker", "earpiece", "ext_media", "hearing_aid"];
 
 /// The steps that a stream has unless a volume group says otherwise.
-pub(crate) fn usual_steps(stream: &str) -> StepRange {
+pub(crate) fn default_steps(stream: &str) -> StepRange {
     let (min, max) = match stream {
         "voice_call" => (1, 5),
         "system" | "ring" | "notification" | "enforced_audible" => (0, 7),

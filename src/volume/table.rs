@@ -20,8 +20,8 @@ use super::{Curve, StepRange, built_in, streams};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CurveTable {
     streams: Vec<StreamCurves>,
-    /// A stream that it never names has music's curves and steps, as in a file of Android's.
-    music_stands_in: bool,
+    /// A stream with no entry falls back to music's curves and steps, as in Android's files.
+    has_music_fallback: bool,
     /// Each stream that plays the curves of a volume group, with that group.
     members: Vec<(String, String)>,
     /// The curves are a car's bus gains, which are the same whatever the device.
@@ -97,15 +97,19 @@ impl CurveTable {
         }
     }
 
-    /// Gives a stream other steps than its usual ones, as a volume group does.
+    /// Overrides a stream's default step range, as a volume group does.
     pub fn set_steps(&mut self, stream: &str, steps: StepRange) {
         self.stream_mut(stream).steps = steps;
     }
 
     /// A stream's steps. A vendor's stream has 0 to 15 unless they were set.
     pub fn steps(&self, stream: &str) -> StepRange {
-        self.stream(self.curve_owner(if self.takes_musics(stream) { "music" } else { stream }))
-            .map_or_else(|| streams::usual_steps(stream), |held| held.steps)
+        self.stream(self.curve_owner(if self.falls_back_to_music(stream) {
+            "music"
+        } else {
+            stream
+        }))
+        .map_or_else(|| streams::default_steps(stream), |held| held.steps)
     }
 
     /// The table's own curve for a stream and device.
@@ -122,7 +126,7 @@ impl CurveTable {
             (self, owner, own_device, Origin::Table),
             (
                 self,
-                if self.takes_musics(stream) { music } else { owner },
+                if self.falls_back_to_music(stream) { music } else { owner },
                 own_device,
                 Origin::Music,
             ),
@@ -160,9 +164,9 @@ impl CurveTable {
         table
     }
 
-    pub(crate) fn let_music_stand_in(&mut self) {
-        self.music_stands_in =
-            self.names("music") && !streams::STREAMS.iter().all(|stream| self.names(stream));
+    pub(crate) fn enable_music_fallback(&mut self) {
+        self.has_music_fallback = self.has_stream("music")
+            && !streams::STREAMS.iter().all(|stream| self.has_stream(stream));
     }
 
     pub(crate) fn set_members<'a>(
@@ -191,16 +195,16 @@ impl CurveTable {
         (self.curve_owner(stream), if self.has_bus_gains { Self::BUS_DEVICE } else { device })
     }
 
-    pub(crate) fn names(&self, stream: &str) -> bool {
+    pub(crate) fn has_stream(&self, stream: &str) -> bool {
         self.stream(stream).is_some()
     }
 
-    pub(crate) fn takes_musics(&self, stream: &str) -> bool {
-        let may_stand_in = match self.has_bus_gains {
-            true => self.names("music"),
-            false => self.music_stands_in && streams::STREAMS.contains(&stream),
+    pub(crate) fn falls_back_to_music(&self, stream: &str) -> bool {
+        let may_fall_back = match self.has_bus_gains {
+            true => self.has_stream("music"),
+            false => self.has_music_fallback && streams::STREAMS.contains(&stream),
         };
-        may_stand_in && !self.names(self.curve_owner(stream))
+        may_fall_back && !self.has_stream(self.curve_owner(stream))
     }
 
     fn stream(&self, name: &str) -> Option<&StreamCurves> {
@@ -212,7 +216,7 @@ impl CurveTable {
         let at = self.streams.iter().rposition(|stream| stream.name == name).unwrap_or_else(|| {
             self.streams.push(StreamCurves {
                 name: name.to_owned(),
-                steps: streams::usual_steps(name),
+                steps: streams::default_steps(name),
                 devices: Vec::new(),
             });
             self.streams.len() - 1

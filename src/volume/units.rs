@@ -1,8 +1,8 @@
-//! The three ways to say how loud.
+//! Units of level: linear gain, decibels and millibels.
 
 use std::fmt;
 
-/// A factor on the samples: 1 leaves them alone, 0 is silence.
+/// A linear gain: 1 leaves them alone, 0 is silence.
 ///
 /// ```
 /// use evenkeel::volume::{Decibels, Gain};
@@ -24,7 +24,7 @@ impl Gain {
         Decibels((20.0 * f64::from(self.0).log10()) as f32)
     }
 
-    /// The gain as Android's 16-bit mixer holds it: cut to 12 fraction bits, and at most 1.
+    /// The gain as Android's 16-bit mixer holds it: truncated to Q4.12, and at most 1.
     pub(crate) fn q4_12(self) -> i32 {
         (self.0.min(1.0) * 4096.0) as i32
     }
@@ -38,7 +38,7 @@ impl Decibels {
     /// The level of no sound at all: minus infinity.
     pub const SILENCE: Self = Self(f32::NEG_INFINITY);
 
-    /// The same level as a factor.
+    /// The same level as a linear gain.
     pub fn gain(self) -> Gain {
         Gain(10f64.powf(f64::from(self.0) / 20.0) as f32)
     }
@@ -52,7 +52,8 @@ impl Decibels {
 impl fmt::Display for Decibels {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let decimals = f.precision().unwrap_or(1);
-        // A level such as -25.05 is held a hair short, and should still round away from zero.
+        // A level such as -25.05 is slightly smaller in magnitude as an `f32`, and should
+        // still round away from zero.
         let nudge = if decimals <= 2 { 2e-5 } else { 0.0 };
         let level = f64::from(self.0);
         let number = format!("{:.decimals$}", level + nudge * level.signum());

@@ -1,10 +1,10 @@
-//! From what a car's files or its dump say to its zones, with what the car service would refuse.
+//! Builds a car's zones from its files or dump, and reports what the car service would refuse.
 
 use std::collections::HashMap;
 
 use super::{Bus, BusGain, Car, VolumeGroup, Zone};
 use crate::android::finding::Severity::{Error, Note, Warning};
-use crate::android::finding::{Finding, Place, Rule, quoted};
+use crate::android::finding::{Finding, Location, Rule, quoted};
 use crate::android::import::{Import, ReadError};
 use crate::android::limits;
 use crate::volume::{Curve, Decibels, Millibel};
@@ -50,33 +50,33 @@ const CONTEXTS: [(&str, &[&str]); 12] = [
 ];
 const CONTEXTS_OF_VERSION_1: usize = 8;
 
-/// The zones as they are written.
+/// The zones as parsed, before validation.
 #[derive(Debug)]
 pub(in crate::android) struct Layout {
-    pub(super) root: Place,
+    pub(super) root: Location,
     /// `None` for a dump, which is of a configuration that the service has accepted.
     pub(super) version: Option<u32>,
-    /// A maker's own contexts, which replace Android's, each with our streams whose usage it has.
-    pub(super) own_contexts: Vec<(String, Vec<&'static str>)>,
-    pub(super) zones: Vec<WrittenZone>,
+    /// OEM contexts, which replace Android's, each with our streams whose usage it has.
+    pub(super) oem_contexts: Vec<(String, Vec<&'static str>)>,
+    pub(super) zones: Vec<ParsedZone>,
     pub(super) findings: Vec<Finding>,
     entries: usize,
 }
 
 /// One `zoneConfig` of a zone, or a whole zone from before there were any.
 #[derive(Debug)]
-pub(super) struct WrittenZone {
-    pub place: Place,
+pub(super) struct ParsedZone {
+    pub location: Location,
     pub name: String,
     pub id: u32,
     pub is_primary: bool,
     pub is_default: bool,
-    pub groups: Vec<Vec<WrittenBus>>,
+    pub groups: Vec<Vec<ParsedBus>>,
 }
 
 #[derive(Debug)]
-pub(super) struct WrittenBus {
-    pub place: Place,
+pub(super) struct ParsedBus {
+    pub location: Location,
     pub address: String,
     /// In lower case.
     pub contexts: Vec<String>,
@@ -85,7 +85,7 @@ pub(super) struct WrittenBus {
 /// A device port that plays, and has an address.
 #[derive(Debug)]
 pub(in crate::android) struct Port {
-    pub(in crate::android) place: Place,
+    pub(in crate::android) location: Location,
     pub(super) address: String,
     pub(super) name: String,
     pub(super) is_bus: bool,
@@ -122,17 +122,17 @@ impl BusGain {
 }
 
 impl Layout {
-    pub(super) fn new(root: Place, version: Option<u32>) -> Self {
-        let (own_contexts, zones, findings) = Default::default();
-        Self { root, version, own_contexts, zones, findings, entries: 0 }
+    pub(super) fn new(root: Location, version: Option<u32>) -> Self {
+        let (oem_contexts, zones, findings) = Default::default();
+        Self { root, version, oem_contexts, zones, findings, entries: 0 }
     }
 
     /// Call for each zone, group, bus and context.
-    pub(super) fn count(&mut self, place: &Place) -> Result<(), ReadError> {
+    pub(super) fn count(&mut self, location: &Location) -> Result<(), ReadError> {
         self.entries += 1;
         if self.entries > limits::CURVES {
             let cause = "there are more zones, groups, buses and contexts than the limit of 2,000";
-            return Err(ReadError::at(place, cause));
+            return Err(ReadError::at(location, cause));
         }
         Ok(())
     }
@@ -142,7 +142,7 @@ impl Layout {
             return Err(ReadError::at(&self.root, "it holds no zone with volume groups"));
         }
         let mut found = std::mem::take(&mut self.findings);
-        let is_primary = |zone: &&WrittenZone| zone.is_primary && zone.is_default;
+        let is_primary = |zone: &&ParsedZone| zone.is_primary && zone.is_default;
         let primaries = self.zones.iter().filter(is_primary).count();
         if primaries != 1 {
             found.push(ONE_PRIMARY.at(&self.root, format!("there are {primaries}")));
@@ -150,11 +150,11 @@ impl Layout {
         // The first of them plays unless another is picked.
         self.zones.sort_by_key(|zone| (!zone.is_primary, zone.id, !zone.is_default));
         let mut zones = Vec::new();
-        for written in &self.zones {
+        for parsed in &self.zones {
             if self.version.is_some() {
-                self.check_contexts(written, &mut found);
+                self.check_contexts(parsed, &mut found);
             }
-            let zone = self.zone(written, ports, &mut found);
+            let zone = self.zone(parsed, ports, &mut found);
             if zones.is_empty() || !zone.groups.is_empty() {
                 zones.push(zone);
             }
@@ -173,7 +173,7 @@ impl Layout {
     }
 
     fn streams_of(&self, context: &str) -> Vec<String> {
-        let own = self.own_contexts.iter().find(|(name, _)| name == context);
+        let own = self.oem_contexts.iter().find(|(name, _)| name == context);
         let stock = CONTEXTS.iter().find(|(name, _)| *name == context);
         let streams = match (own, stock) {
             (Some((_, streams)), _) => [&streams[..], &[context]].concat(),
@@ -183,11 +183,11 @@ impl Layout {
         streams.into_iter().map(str::to_owned).collect()
     }
 
-    fn zone(&self, written: &WrittenZone, ports: &[Port], found: &mut Vec<Finding>) -> Zone {
+    fn zone(&self, parsed: &ParsedZone, ports: &[Port], found: &mut Vec<Finding>) -> Zone {
         let (mut groups, mut placed) = (Vec::new(), Vec::new());
-        for written_buses in &written.groups {
-            let (mut buses, mut places) = (Vec::new(), Vec::new());
-            for bus in written_buses {
+        for parsed_buses in &parsed.groups {
+            let (mut buses, mut locations) = (Vec::new(), Vec::new());
+            for bus in parsed_buses {
                 let Some((port, gain)) = gain_of(bus, ports, found) else { continue };
                 let mut streams = Vec::new();
                 for stream in bus.contexts.iter().flat_map(|context| self.streams_of(context)) {
@@ -200,17 +200,17 @@ impl Layout {
                 if !streams.is_empty() {
                     let address = bus.address.clone();
                     buses.push(Bus { address, port: port.name.clone(), gain, streams });
-                    places.push(&port.place);
+                    locations.push(&port.location);
                 }
             }
             let group = VolumeGroup { buses };
-            check_group(&group, &places, found);
+            check_group(&group, &locations, found);
             groups.extend(group.scale().map(|_| group));
         }
-        Zone { name: written.name.clone(), id: written.id, groups }
+        Zone { name: parsed.name.clone(), id: parsed.id, groups }
     }
 
-    fn check_contexts(&self, zone: &WrittenZone, found: &mut Vec<Finding>) {
+    fn check_contexts(&self, zone: &ParsedZone, found: &mut Vec<Finding>) {
         let of_version =
             if self.version == Some(1) { CONTEXTS_OF_VERSION_1 } else { CONTEXTS.len() };
         let (stock, too_new) = CONTEXTS.split_at(of_version);
@@ -219,27 +219,29 @@ impl Layout {
             for context in &bus.contexts {
                 if let Some(first) = buses.insert(context, &bus.address) {
                     let detail = format!("{context} is on {first} and {}", bus.address);
-                    found.push(ON_TWO_BUSES.at(&bus.place, detail));
+                    found.push(ON_TWO_BUSES.at(&bus.location, detail));
                 }
                 if too_new.iter().any(|(name, _)| name == context) {
-                    found.push(WRONG_VERSION.at(&bus.place, format!("{context} needs version 2")));
+                    found.push(
+                        WRONG_VERSION.at(&bus.location, format!("{context} needs version 2")),
+                    );
                 }
             }
         }
-        let mut missing: Vec<&str> = match self.own_contexts.is_empty() {
+        let mut missing: Vec<&str> = match self.oem_contexts.is_empty() {
             true => stock.iter().map(|(name, _)| *name).collect(),
-            false => self.own_contexts.iter().map(|(name, _)| name.as_str()).collect(),
+            false => self.oem_contexts.iter().map(|(name, _)| name.as_str()).collect(),
         };
         missing.retain(|context| !buses.contains_key(context));
         if !missing.is_empty() {
             let more = if missing.len() > CONTEXTS.len() { " and more" } else { "" };
             missing.truncate(CONTEXTS.len());
             let detail = format!("{}{more} in the zone {}", missing.join(", "), quoted(&zone.name));
-            found.push(ON_NO_BUS.at(&zone.place, detail));
+            found.push(ON_NO_BUS.at(&zone.location, detail));
         }
     }
 
-    /// The configurations of one zone take turns, so they may share a bus.
+    /// Only one configuration of a zone is active at a time, so they may share a bus.
     fn check_buses_are_used_once(&self, found: &mut Vec<Finding>) {
         let mut users: HashMap<&str, (u32, usize, usize)> = HashMap::new();
         for (config, zone) in self.zones.iter().enumerate() {
@@ -248,7 +250,7 @@ impl Layout {
                     if let Some(earlier) = users.insert(&bus.address, (zone.id, config, group))
                         && (earlier.0 != zone.id || (earlier.1 == config && earlier.2 != group))
                     {
-                        found.push(BUS_TWICE.at(&bus.place, &bus.address));
+                        found.push(BUS_TWICE.at(&bus.location, &bus.address));
                     }
                 }
             }
@@ -257,49 +259,49 @@ impl Layout {
 }
 
 fn gain_of<'a>(
-    bus: &WrittenBus,
+    bus: &ParsedBus,
     ports: &'a [Port],
     found: &mut Vec<Finding>,
 ) -> Option<(&'a Port, BusGain)> {
     let Some(port) = ports.iter().find(|port| port.address == bus.address) else {
-        found.push(MISSING_BUS.at(&bus.place, quoted(&bus.address)));
+        found.push(MISSING_BUS.at(&bus.location, quoted(&bus.address)));
         return None;
     };
     let Some(gain) = port.gain else {
-        found.push(NO_GAIN.at(&port.place, &bus.address));
+        found.push(NO_GAIN.at(&port.location, &bus.address));
         return None;
     };
     let fault = gain.fault().map(|fault| format!("{}: {fault}", bus.address));
-    found.extend(fault.map(|detail| BAD_GAIN.at(&port.place, detail)));
+    found.extend(fault.map(|detail| BAD_GAIN.at(&port.location, detail)));
     gain.is_playable().then_some((port, gain))
 }
 
-/// `places` are those of the buses' ports.
-fn check_group(group: &VolumeGroup, places: &[&Place], found: &mut Vec<Finding>) {
+/// `locations` are those of the buses' ports.
+fn check_group(group: &VolumeGroup, locations: &[&Location], found: &mut Vec<Finding>) {
     let decibels = |level: i32| Decibels::from(Millibel(level));
-    for (bus, place) in group.buses.iter().zip(places) {
+    for (bus, location) in group.buses.iter().zip(locations) {
         let (Bus { address, gain, .. }, first) = (bus, &group.buses[0]);
         if gain.step != first.gain.step {
             let detail = format!(
                 "{address} has steps of {} mB, and {} of {}",
                 gain.step, first.address, first.gain.step
             );
-            found.push(UNEQUAL_STEPS.at(place, detail));
+            found.push(UNEQUAL_STEPS.at(location, detail));
         }
         let Some((min, size, highest)) = group.scale() else {
-            return found.push(TOO_MANY_STEPS.at(place, address));
+            return found.push(TOO_MANY_STEPS.at(location, address));
         };
         let range = format!("{address} runs from {} to {}", decibels(gain.min), decibels(gain.max));
         let levels = (0..).zip(group.levels(bus));
         let clamped = levels.filter(|&(step, level)| level != min + step * size).count();
         if clamped > 0 {
             let detail = format!("{range}, and holds {clamped} of the steps 0 to {highest}");
-            found.push(CLAMPS.at(place, detail));
+            found.push(CLAMPS.at(location, detail));
         }
         if !Curve::LEVELS.contains(&gain.min) || !Curve::LEVELS.contains(&gain.max) {
-            found.push(OUT_OF_LIMITS.at(place, range));
+            found.push(OUT_OF_LIMITS.at(location, range));
         } else if gain.max > 0 {
-            found.push(AMPLIFIES.at(place, range));
+            found.push(AMPLIFIES.at(location, range));
         }
     }
 }

@@ -3,7 +3,7 @@
 use roxmltree::Node;
 
 use super::BusGain;
-use super::assemble::{Layout, MISSING_BUS, Port, WRONG_VERSION, WrittenBus, WrittenZone};
+use super::assemble::{Layout, MISSING_BUS, ParsedBus, ParsedZone, Port, WRONG_VERSION};
 use crate::android::import::{Import, ReadError};
 use crate::android::points::Unit;
 use crate::android::scan::{MISSING_INCLUDE, Scanner};
@@ -13,7 +13,7 @@ use crate::support::text::number;
 pub(in crate::android) const POLICY_FILE: &str = "audio_policy_configuration.xml";
 const FIRST_VERSION_WITH_CONFIGS: u32 = 3;
 
-/// The usage by which each of our streams finds its context among a maker's own.
+/// The usage by which each of our streams finds its OEM context.
 const USAGES: [(&str, &str); 8] = [
     ("AUDIO_USAGE_MEDIA", "music"),
     ("AUDIO_USAGE_VOICE_COMMUNICATION", "voice_call"),
@@ -31,11 +31,11 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// The elements that these names lead to, each a child of the one before.
-    fn below<'a, 'x>(&mut self, node: Node<'a, 'x>, path: &[&str]) -> Vec<Node<'a, 'x>> {
+    /// The elements at this path of child names below `node`.
+    fn select<'a, 'x>(&mut self, node: Node<'a, 'x>, path: &[&str]) -> Vec<Node<'a, 'x>> {
         path.iter().fold(vec![node], |nodes, name| {
             let children = nodes.into_iter().flat_map(|node| node.children());
-            children.filter(|&child| self.scanner.is(self.xml, child, name)).collect()
+            children.filter(|&child| self.scanner.is_element(self.xml, child, name)).collect()
         })
     }
 
@@ -47,13 +47,13 @@ impl Reader<'_> {
         Ok(self.text(node, attribute)?.eq_ignore_ascii_case("true"))
     }
 
-    fn own_context(&mut self, node: Node) -> Result<(String, Vec<&'static str>), ReadError> {
+    fn oem_context(&mut self, node: Node) -> Result<(String, Vec<&'static str>), ReadError> {
         let mut usages = Vec::new();
-        for usage in self.below(node, &["audioAttributes", "usage"]) {
+        for usage in self.select(node, &["audioAttributes", "usage"]) {
             usages.push(self.text(usage, "value")?);
         }
         // A stream has no tags, so it fits no attribute that has some.
-        for attribute in self.below(node, &["audioAttributes", "audioAttribute"]) {
+        for attribute in self.select(node, &["audioAttributes", "audioAttribute"]) {
             if self.text(attribute, "tags")?.is_empty() {
                 usages.push(self.text(attribute, "usage")?);
             }
@@ -70,30 +70,37 @@ impl Reader<'_> {
             if is_primary { 0 } else { self.text(node, "audioZoneId")?.parse().unwrap_or(next_id) };
         let name = Some(self.text(node, "name")?).filter(|name| !name.is_empty());
         let name = name.unwrap_or_else(|| format!("zone {id}"));
-        let mut configs = self.below(node, &["zoneConfigs", "zoneConfig"]);
+        let mut configs = self.select(node, &["zoneConfigs", "zoneConfig"]);
         if configs.is_empty() == (layout.version >= Some(FIRST_VERSION_WITH_CONFIGS)) {
             let detail = "volume groups are in a zoneConfig from version 3, and only then";
-            layout.findings.push(WRONG_VERSION.at(&self.xml.place(node), detail));
+            layout.findings.push(WRONG_VERSION.at(&self.xml.location(node), detail));
         }
         if configs.is_empty() {
             configs.push(node);
         }
         let mut default = 0;
-        for (place, &config) in configs.iter().enumerate().rev() {
+        for (index, &config) in configs.iter().enumerate().rev() {
             if self.is_set(config, "isDefault")? {
-                default = place;
+                default = index;
             }
         }
         for (number, config) in configs.into_iter().enumerate() {
-            let (place, is_default) = (self.xml.place(config), number == default);
-            layout.count(&place)?;
+            let (location, is_default) = (self.xml.location(config), number == default);
+            layout.count(&location)?;
             let name = match is_default {
                 true => name.clone(),
                 false => format!("{name}: {}", self.text(config, "name")?),
             };
             if is_default || self.has_only_buses(config)? {
                 let groups = self.groups(config, layout)?;
-                layout.zones.push(WrittenZone { place, name, id, is_primary, is_default, groups });
+                layout.zones.push(ParsedZone {
+                    location,
+                    name,
+                    id,
+                    is_primary,
+                    is_default,
+                    groups,
+                });
             }
         }
         Ok(())
@@ -101,7 +108,7 @@ impl Reader<'_> {
 
     /// From version 4 a configuration may be for a headset, whose gains are in no file.
     fn has_only_buses(&mut self, config: Node) -> Result<bool, ReadError> {
-        for device in self.below(config, &["volumeGroups", "group", "device"]) {
+        for device in self.select(config, &["volumeGroups", "group", "device"]) {
             if !["", "TYPE_BUS"].contains(&self.text(device, "type")?.to_uppercase().as_str()) {
                 return Ok(false);
             }
@@ -113,20 +120,24 @@ impl Reader<'_> {
         &mut self,
         config: Node,
         layout: &mut Layout,
-    ) -> Result<Vec<Vec<WrittenBus>>, ReadError> {
+    ) -> Result<Vec<Vec<ParsedBus>>, ReadError> {
         let mut groups = Vec::new();
-        for group in self.below(config, &["volumeGroups", "group"]) {
-            layout.count(&self.xml.place(group))?;
+        for group in self.select(config, &["volumeGroups", "group"]) {
+            layout.count(&self.xml.location(group))?;
             let mut buses = Vec::new();
-            for device in self.below(group, &["device"]) {
-                let (place, mut contexts) = (self.xml.place(device), Vec::new());
-                layout.count(&place)?;
-                for context in self.below(device, &["context"]) {
-                    layout.count(&place)?;
+            for device in self.select(group, &["device"]) {
+                let (location, mut contexts) = (self.xml.location(device), Vec::new());
+                layout.count(&location)?;
+                for context in self.select(device, &["context"]) {
+                    layout.count(&location)?;
                     contexts.push(self.text(context, "context")?.to_lowercase());
                 }
                 contexts.retain(|context| !context.is_empty());
-                buses.push(WrittenBus { place, address: self.text(device, "address")?, contexts });
+                buses.push(ParsedBus {
+                    location,
+                    address: self.text(device, "address")?,
+                    contexts,
+                });
             }
             groups.push(buses);
         }
@@ -138,7 +149,10 @@ impl Reader<'_> {
         let mut value = |name: &str| match self.text(node, name)? {
             text if text.is_empty() => Ok(0),
             text => number(&text).map(|value| value.round() as i32).ok_or_else(|| {
-                ReadError::at(&self.xml.place(node), format!("{name} is not a number of millibels"))
+                ReadError::at(
+                    &self.xml.location(node),
+                    format!("{name} is not a number of millibels"),
+                )
             }),
         };
         Ok(BusGain {
@@ -158,17 +172,17 @@ pub(in crate::android) fn read_layout(
 ) -> Result<Layout, ReadError> {
     let mut reader = Reader { scanner, xml };
     let version = reader.text(root, "version")?.parse().ok().filter(|&version| version > 0);
-    let mut layout = Layout::new(xml.place(root), version.or(Some(1)));
+    let mut layout = Layout::new(xml.location(root), version.or(Some(1)));
     if version.is_none() {
         layout.findings.push(WRONG_VERSION.at(&layout.root, "the version must be 1 or more"));
     }
-    for context in reader.below(root, &["oemContexts", "oemContext"]) {
-        layout.count(&xml.place(context))?;
-        layout.own_contexts.push(reader.own_context(context)?);
+    for context in reader.select(root, &["oemContexts", "oemContext"]) {
+        layout.count(&xml.location(context))?;
+        layout.oem_contexts.push(reader.oem_context(context)?);
     }
     // Version 1 numbers the other zones in their order.
     let mut next_id = 1;
-    for zone in reader.below(root, &["zones", "zone"]) {
+    for zone in reader.select(root, &["zones", "zone"]) {
         reader.zone(zone, next_id, &mut layout)?;
         next_id += u32::from(!reader.is_set(zone, "isPrimary")?);
     }
@@ -188,14 +202,14 @@ pub(in crate::android) fn read_port(
     }
     let is_bus = reader.text(node, "type")?.eq_ignore_ascii_case("AUDIO_DEVICE_OUT_BUS");
     let mut gain = None;
-    for element in reader.below(node, &["gains", "gain"]) {
+    for element in reader.select(node, &["gains", "gain"]) {
         if gain.is_none() && reader.text(element, "mode")?.to_uppercase().contains("MODE_JOINT") {
             // A typo in the gain of a phone's port must not cost its curves.
             gain = if is_bus { Some(reader.gain(element)?) } else { reader.gain(element).ok() };
         }
     }
     let name = reader.text(node, "tagName")?;
-    Ok(Some(Port { place: xml.place(node), address, name, is_bus, gain }))
+    Ok(Some(Port { location: xml.location(node), address, name, is_bus, gain }))
 }
 
 pub(in crate::android) fn with_gains_from_policy(

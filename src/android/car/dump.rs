@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use super::BusGain;
-use super::assemble::{Layout, Port, WrittenBus, WrittenZone};
-use crate::android::finding::Place;
+use super::assemble::{Layout, ParsedBus, ParsedZone, Port};
+use crate::android::finding::Location;
 use crate::android::import::{Import, ReadError};
 use crate::android::limits;
-use crate::android::words::{Words, whole};
+use crate::android::tokens::{Tokens, parse_integer};
 
 const USES_CURVES: &str = "this car has no bus gains, since it leaves its volume to Android's curves: \
 run `adb shell dumpsys media.audio_policy`";
@@ -41,14 +41,14 @@ pub(in crate::android) fn read_dump(
     if !dump_has_bus_gains(text) {
         return Err(ReadError::in_file(file, USES_CURVES));
     }
-    let (file, mut words) = (Arc::<str>::from(file), Words::new(text, first_line));
-    let mut layout = Layout::new(Place { file: file.clone(), line: first_line }, None);
+    let (file, mut tokens) = (Arc::<str>::from(file), Tokens::new(text, first_line));
+    let mut layout = Layout::new(Location { file: file.clone(), line: first_line }, None);
     let (mut ports, mut group) = (Vec::<Port>::new(), Group::default());
     let (mut zone_name, mut zone_id) = ("primary zone".to_owned(), 0);
-    while let Some(word) = words.next() {
-        let place = || Place { file: file.clone(), line: word.line };
-        let zone = |name: String, id, is_default| WrittenZone {
-            place: place(),
+    while let Some(token) = tokens.next() {
+        let location = || Location { file: file.clone(), line: token.line };
+        let zone = |name: String, id, is_default| ParsedZone {
+            location: location(),
             name,
             id,
             is_primary: id == 0,
@@ -56,19 +56,19 @@ pub(in crate::android) fn read_dump(
             groups: Vec::new(),
         };
         let buses = layout.zones.last_mut().and_then(|zone| zone.groups.last_mut());
-        match word.text {
+        match token.text {
             "CarAudioZone" => {
-                let Some((name, id, _)) = heading(&words, "isPrimary?") else { continue };
+                let Some((name, id, _)) = heading(&tokens, "isPrimary?") else { continue };
                 (zone_name, zone_id) = (name, id);
                 layout.zones.push(zone(zone_name.clone(), id, true));
             }
             "CarAudioZoneConfig" => {
-                let Some((name, _, is_default)) = heading(&words, "isDefault?") else { continue };
+                let Some((name, _, is_default)) = heading(&tokens, "isDefault?") else { continue };
                 let name =
                     if is_default { zone_name.clone() } else { format!("{zone_name}: {name}") };
                 layout.zones.push(zone(name, zone_id, is_default));
             }
-            "CarVolumeGroup" if words.ahead(["(", "", ")"]).is_some() => {
+            "CarVolumeGroup" if tokens.peek(["(", "", ")"]).is_some() => {
                 if layout.zones.is_empty() {
                     layout.zones.push(zone(zone_name.clone(), zone_id, true));
                 }
@@ -76,18 +76,20 @@ pub(in crate::android) fn read_dump(
                 group = Group::default();
             }
             "Context" => {
-                let (Some(buses), Some((context, address))) = (buses, context(&words)) else {
+                let (Some(buses), Some((context, address))) = (buses, context(&tokens)) else {
                     continue;
                 };
                 match buses.iter_mut().find(|bus| bus.address == address) {
                     Some(bus) => bus.contexts.push(context),
-                    None => {
-                        buses.push(WrittenBus { place: place(), address, contexts: vec![context] })
-                    }
+                    None => buses.push(ParsedBus {
+                        location: location(),
+                        address,
+                        contexts: vec![context],
+                    }),
                 }
             }
             "CarAudioDeviceInfo" => {
-                let Some((number, address)) = device(&words) else { continue };
+                let Some((number, address)) = device(&tokens) else { continue };
                 // Android 10 gives a context's bus by its number.
                 let numbered = buses.into_iter().flatten().filter(|bus| bus.address == number);
                 numbered.for_each(|bus| bus.address.clone_from(&address));
@@ -95,7 +97,7 @@ pub(in crate::android) fn read_dump(
                 continue;
             }
             "Gain" => {
-                let Some((kind, [min, max, default])) = gain_line(&words) else { continue };
+                let Some((kind, [min, max, default])) = gain_line(&tokens) else { continue };
                 match (kind, group.bus.take()) {
                     ("indexes", _) => {
                         group.step_size = group.span.and_then(|span| span.checked_div(max))
@@ -106,8 +108,14 @@ pub(in crate::android) fn read_dump(
                         let step = group.step_size.or((min == max).then_some(1));
                         let gain = step.map(|step| BusGain { min, max, default, step });
                         let name = address.clone();
-                        ports.push(Port { place: place(), address, name, is_bus: true, gain });
-                        layout.count(&place())?;
+                        ports.push(Port {
+                            location: location(),
+                            address,
+                            name,
+                            is_bus: true,
+                            gain,
+                        });
+                        layout.count(&location())?;
                     }
                     _ => {}
                 }
@@ -115,18 +123,18 @@ pub(in crate::android) fn read_dump(
             }
             _ => continue,
         }
-        layout.count(&place())?;
+        layout.count(&location())?;
     }
     // A headset's configuration has no address, and from Android 14 a zone only heads its configurations.
     let has_only_buses =
-        |zone: &WrittenZone| zone.groups.iter().flatten().all(|bus| !bus.address.is_empty());
+        |zone: &ParsedZone| zone.groups.iter().flatten().all(|bus| !bus.address.is_empty());
     layout.zones.retain(|zone| !zone.groups.is_empty() && has_only_buses(zone));
     layout.assemble(&ports)
 }
 
-/// The start of the text after a word, with one space for each run of them.
-fn rest(words: &Words) -> String {
-    let start: String = words.rest().chars().take(2 * limits::NAME_LENGTH).collect();
+/// The start of the remaining text, with whitespace collapsed.
+fn rest(tokens: &Tokens) -> String {
+    let start: String = tokens.rest().chars().take(2 * limits::NAME_LENGTH).collect();
     start
         .replace("&nbsp;", " ")
         .replace("&gt;", ">")
@@ -135,31 +143,31 @@ fn rest(words: &Words) -> String {
         .join(" ")
 }
 
-/// "(rear seat:1) isPrimary? false" gives the name, the number and the answer.
-fn heading(words: &Words, question: &str) -> Option<(String, u32, bool)> {
-    words.ahead(["("])?;
-    let rest = rest(words);
+/// Parses "(rear seat:1) isPrimary? false" into the name, the number and the flag.
+fn heading(tokens: &Tokens, question: &str) -> Option<(String, u32, bool)> {
+    tokens.peek(["("])?;
+    let rest = rest(tokens);
     let (before, answer) = rest.split_once(question)?;
     let (name, number) = before.strip_prefix('(')?.rsplit_once(')')?.0.rsplit_once(':')?;
     Some((name.to_owned(), number.parse().ok()?, answer.trim_start().starts_with("true")))
 }
 
 /// ": MUSIC -> Address: bus0_media_out", or ": MUSIC -> Bus: 0".
-fn context(words: &Words) -> Option<(String, String)> {
+fn context(tokens: &Tokens) -> Option<(String, String)> {
     let [_, name, ..] =
-        words.ahead([":", "", "-"]).filter(|[_, name, _]| name.len() <= limits::NAME_LENGTH)?;
-    let rest = rest(words);
+        tokens.peek([":", "", "-"]).filter(|[_, name, _]| name.len() <= limits::NAME_LENGTH)?;
+    let rest = rest(tokens);
     let (_, bus) = rest.split_once("->")?.1.split_once(':')?;
     // Where the address is empty, the next line follows.
     let address = bus.trim_start().split([' ', '<']).next();
-    let address = address.filter(|&word| word != "Context:" && word != "CarAudioDeviceInfo");
+    let address = address.filter(|&token| token != "Context:" && token != "CarAudioDeviceInfo");
     Some((name.to_lowercase(), address.unwrap_or_default().to_owned()))
 }
 
 /// "Device(bus0_media_out)", or "Bus(0: bus0_media_out)": what contexts call it, and its address.
-fn device(words: &Words) -> Option<(String, String)> {
-    let [kind, _] = words.ahead(["", "("])?;
-    let rest = rest(words);
+fn device(tokens: &Tokens) -> Option<(String, String)> {
+    let [kind, _] = tokens.peek(["", "("])?;
+    let rest = rest(tokens);
     let inside = rest.split_once('(')?.1.split_once(')')?.0;
     let (number, address) = match kind {
         "Device" => (inside, inside),
@@ -171,10 +179,11 @@ fn device(words: &Words) -> Option<(String, String)> {
 
 /// "values (min / max / default/ current): -3200 600 0 0", or the same of "indexes". The last number
 /// shows that the one before it was not cut short.
-fn gain_line<'a>(words: &Words<'a>) -> Option<(&'a str, [i32; 3])> {
+fn gain_line<'a>(tokens: &Tokens<'a>) -> Option<(&'a str, [i32; 3])> {
     let pattern =
         ["", "(", "min", "/", "max", "/", "default", "/", "current", ")", ":", "", "", "", ""];
-    let [kind, .., min, max, default, _] = words.ahead(pattern)?;
-    let [min, max, default] = [min, max, default].map(|text| i32::try_from(whole(text)?).ok());
+    let [kind, .., min, max, default, _] = tokens.peek(pattern)?;
+    let [min, max, default] =
+        [min, max, default].map(|text| i32::try_from(parse_integer(text)?).ok());
     Some((kind, [min?, max?, default?]))
 }

@@ -31,7 +31,7 @@ impl Car {
 }
 
 impl VolumeGroup {
-    /// With the gains that play the table's levels.
+    /// Returns a copy whose gains play the table's levels.
     fn fitted_to(&self, table: &CurveTable) -> Result<Self, String> {
         let stream = |bus: &Bus| bus.streams.first().cloned().unwrap_or_default();
         let playing = |bus: &Bus| table.resolve(&stream(bus), CurveTable::BUS_DEVICE);

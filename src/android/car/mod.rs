@@ -25,12 +25,12 @@ const SHARED_CONTEXTS: [(&str, &str); 4] = [
     ("tts", "music"),
 ];
 
-/// Every zone is kept, so that another can be picked without the files. It is stored as it is.
+/// Every zone is kept, so that another can be picked without the files. This is a stored format.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Car {
     zones: Vec<Zone>,
-    /// The place of the zone that the table is of.
+    /// The index of the selected zone.
     zone: usize,
 }
 
@@ -105,7 +105,7 @@ impl Car {
         self.zones.get(self.zone).map_or("", |zone| &zone.name)
     }
 
-    /// The place of the zone with this name or `audioZoneId`.
+    /// The index of the zone with this name or `audioZoneId`.
     #[cfg(feature = "app")]
     pub fn find_zone(&self, typed: &str) -> Option<usize> {
         let plain = |name: &str| name.trim().to_lowercase().replace(['_', '-'], " ");
@@ -122,15 +122,15 @@ impl Car {
         self.zones.get(self.zone).map_or(&[], |zone| &zone.groups)
     }
 
-    /// The place of a stream's volume group in the zone, and its bus.
+    /// The index of a stream's volume group in the zone, and its bus.
     fn locate(&self, stream: &str) -> Option<(usize, &Bus)> {
-        self.groups().iter().enumerate().find_map(|(place, group)| {
+        self.groups().iter().enumerate().find_map(|(index, group)| {
             let plays = |bus: &&Bus| bus.streams.iter().any(|own| own == stream);
-            Some((place, group.buses.iter().find(plays)?))
+            Some((index, group.buses.iter().find(plays)?))
         })
     }
 
-    /// The place of a stream's volume group in the zone, and the address of its bus.
+    /// The index of a stream's volume group in the zone, and the address of its bus.
     pub fn group_and_bus(&self, stream: &str) -> Option<(usize, &str)> {
         self.locate(stream).map(|(group, bus)| (group, bus.address.as_str()))
     }
@@ -151,13 +151,13 @@ impl Car {
                 }
             }
         }
-        Self::complete(&mut table);
+        Self::apply_bus_rules(&mut table);
         table
     }
 
-    /// Gives a zone's table what its curves alone do not say.
-    pub(super) fn complete(table: &mut CurveTable) {
-        let shared = SHARED_CONTEXTS.into_iter().filter(|(stream, _)| !table.names(stream));
+    /// Marks a zone's table as bus gains, and maps the streams that share a context.
+    pub(super) fn apply_bus_rules(table: &mut CurveTable) {
+        let shared = SHARED_CONTEXTS.into_iter().filter(|(stream, _)| !table.has_stream(stream));
         let shared: Vec<_> = shared.collect();
         table.set_members(shared);
         table.use_bus_gains();

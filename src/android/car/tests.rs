@@ -36,7 +36,7 @@ fn errors(import: &Import) -> String {
 fn check_names_what_the_car_service_would_refuse() {
     assert_eq!(errors(&open(CAR, POLICY).unwrap()), "");
     let guide = r#"minValueMB="-4000" maxValueMB="0" defaultValueMB="-1000" stepValueMB="200""#;
-    for (old, new, said) in [
+    for (old, new, expected) in [
         (r#"BUS" address="guide""#, r#"BUS" address="other""#, "no device port"),
         (r#""-1200" stepValueMB="150""#, r#""-1200" stepValueMB="300""#, "chimes has steps of 300"),
         (r#"<context context="call"/></device>"#, "</device>", "call in the zone \"front\""),
@@ -55,7 +55,7 @@ fn check_names_what_the_car_service_would_refuse() {
         (r#"JOINT" minValueMB="-4000""#, r#"RAMP" minValueMB="-4000""#, "no joint gain"),
     ] {
         let found = errors(&open(&CAR.replace(old, new), &POLICY.replace(old, new)).unwrap());
-        assert!(found.contains(said), "{said}: {found}");
+        assert!(found.contains(expected), "{expected}: {found}");
     }
 }
 
@@ -127,14 +127,14 @@ fn an_edit_becomes_a_gain_or_is_refused_with_the_reason() {
     assert!(xml.contains(gain), "{xml}");
     let xml = edited("alarm", &[(0, -3600), (6, -3600), (26, -600), (32, -600)]).unwrap();
     assert!(xml.contains(r#"minValueMB="-3600" maxValueMB="-600""#), "{xml}");
-    for (points, said) in [
+    for (points, expected) in [
         (&[(0, -4000), (10, -1000), (20, 0)][..], "step 1 is -37.00 dB"),
         (&[(0, -4010), (20, 0)], "200.50 mB each"),
         (&[(1, -4000), (20, 0)], "step 0 is silent"),
         (&[(0, 0), (20, -4000)], "it falls"),
     ] {
         let refusal = edited("navigation", points).unwrap_err();
-        assert!(refusal.contains(said) && refusal.contains("bus guide"), "{refusal}");
+        assert!(refusal.contains(expected) && refusal.contains("bus guide"), "{refusal}");
     }
 }
 
@@ -182,8 +182,8 @@ fn damage_never_panics_and_a_cut_dump_gives_no_other_gain() {
         });
         let policy = parts.collect::<Vec<_>>().join("\"");
         let values: Vec<&str> = CAR.split('"').skip(1).step_by(2).collect();
-        let parts = CAR.split('"').enumerate().map(|(place, part)| {
-            if place % 2 == 1 && random.u8(..12) == 0 {
+        let parts = CAR.split('"').enumerate().map(|(index, part)| {
+            if index % 2 == 1 && random.u8(..12) == 0 {
                 values[random.usize(..values.len())]
             } else {
                 part

@@ -70,9 +70,9 @@ pub(super) fn hertz(cell: &str) -> Option<f64> {
     // As in 1,000.00 and 1.000,00.
     let grouping = bare.find([',', '.']).filter(|_| bare.contains(',') && bare.contains('.'));
     let bare =
-        grouping.map_or(bare.to_owned(), |place| [&bare[..place], &bare[place + 1..]].concat());
+        grouping.map_or(bare.to_owned(), |index| [&bare[..index], &bare[index + 1..]].concat());
     let figure = number(bare.trim_end_matches('k'))?;
-    // 1.000 and 1,000 come to the same, whichever was meant.
+    // "1.000" and "1,000" are 1 kHz, whether the mark is a decimal or a thousands separator.
     let hertz =
         if bare.ends_with('k') || figure <= 20.0 { (figure * 1000.0).round() } else { figure };
     (100.0..=20_000.0).contains(&hertz).then_some(hertz)

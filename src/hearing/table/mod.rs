@@ -16,9 +16,9 @@ type Grid = Vec<Row>;
 type Found = Option<Result<Audiogram, String>>;
 
 const UNNAMED: &str = "it does not say which ear is which. Which is the left? Name them Left and Right in a heading, since a guess could turn down the weaker ear";
-const MOST_ROWS_OR_COLUMNS: usize = 500;
+const MAX_ROWS_OR_COLUMNS: usize = 500;
 /// The most times that a heading may be repeated within one audiogram.
-const MOST_CONTINUATIONS: usize = 8;
+const MAX_CONTINUATIONS: usize = 8;
 
 pub(super) fn read(text: &str) -> Result<Audiogram, String> {
     let lines: Vec<&str> =
@@ -108,16 +108,16 @@ fn split_into_tables(grid: &[Row]) -> Vec<Table> {
 }
 
 fn first_audiogram(grid: &[Row], read: impl Fn(&[Row]) -> Found) -> Found {
-    if grid.iter().map(Vec::len).max()?.max(grid.len()) > MOST_ROWS_OR_COLUMNS {
+    if grid.iter().map(Vec::len).max()?.max(grid.len()) > MAX_ROWS_OR_COLUMNS {
         return None;
     }
     let tables = split_into_tables(grid);
-    for (place, table) in tables.iter().enumerate().filter(|(_, table)| !table.is_other_test()) {
+    for (index, table) in tables.iter().enumerate().filter(|(_, table)| !table.is_other_test()) {
         let mut rows = [&table.head[..], &table.body].concat();
         let mut found = read(&rows);
-        let mut rest = &tables[place + 1..];
+        let mut rest = &tables[index + 1..];
         // Under the same heading a table goes on, with the other ear say, unless it contradicts itself.
-        for next in rest.iter().take(MOST_CONTINUATIONS) {
+        for next in rest.iter().take(MAX_CONTINUATIONS) {
             if next.head.last() != table.head.last() || next.is_other_test() {
                 break;
             }
@@ -127,7 +127,7 @@ fn first_audiogram(grid: &[Row], read: impl Fn(&[Row]) -> Found) -> Found {
             rest = &rest[1..];
         }
         if let Some(Ok(audiogram)) = &mut found
-            && (!rest.is_empty() || tables[..place].iter().any(Table::is_other_test))
+            && (!rest.is_empty() || tables[..index].iter().any(Table::is_other_test))
         {
             let warning = "the file has more than one table, and only the first audiogram by air conduction was used";
             audiogram.warnings.push(warning.to_owned());

@@ -11,8 +11,9 @@ pub(super) fn read(grid: &[Row]) -> Option<Result<Audiogram, String>> {
         (0..row.len()).filter(|&n| ear(&row[n]) == Some(wanted)).collect()
     };
     let is_heading = |row: &Row| [0, 1].iter().all(|&ear| !columns_of(row, ear).is_empty());
-    let place = grid.iter().rposition(is_heading)?;
-    let (before, heading, after) = (&grid[..place], &grid[place], &grid[place + 1..]);
+    let heading_index = grid.iter().rposition(is_heading)?;
+    let (before, heading, after) =
+        (&grid[..heading_index], &grid[heading_index], &grid[heading_index + 1..]);
     let ears = [0, 1].map(|ear| columns_of(heading, ear));
     grid.iter().find(|row| ears.iter().flatten().any(|&column| is_figure(cell(row, column))))?;
     let earlier = before.iter().skip_while(|row| !is_heading(row));

@@ -1,22 +1,22 @@
-//! A dump as a row of words, since a pasted one has lost its spacing and perhaps its lines.
+//! A tokenizer for dumps, since a pasted one has lost its spacing and perhaps its line breaks.
 
 #[derive(Clone, Copy)]
-pub(super) struct Word<'a> {
+pub(super) struct Token<'a> {
     pub text: &'a str,
     pub line: usize,
 }
 
-/// Names and numbers, and each other mark by itself. A web page's tags and entities are passed over.
+/// Yields names, numbers and single punctuation marks. HTML tags and entities are skipped.
 #[derive(Clone)]
-pub(super) struct Words<'a> {
+pub(super) struct Tokens<'a> {
     rest: &'a str,
     line: usize,
 }
 
-impl<'a> Iterator for Words<'a> {
-    type Item = Word<'a>;
+impl<'a> Iterator for Tokens<'a> {
+    type Item = Token<'a>;
 
-    fn next(&mut self) -> Option<Word<'a>> {
+    fn next(&mut self) -> Option<Token<'a>> {
         let is_of_word = |letter: char| {
             letter.is_alphanumeric() || "_-\u{2212}\u{2013}\u{2011}".contains(letter)
         };
@@ -42,20 +42,21 @@ impl<'a> Iterator for Words<'a> {
                 None => first.len_utf8(),
             };
             let (text, rest) = self.rest.split_at(length);
-            (self.rest, self.line) = (rest, self.line + usize::from(first == '\n'));
+            self.rest = rest;
+            self.line += usize::from(first == '\n');
             if markup.is_none() && !first.is_whitespace() && !"\u{200b}\u{c2}".contains(first) {
-                return Some(Word { text, line: self.line });
+                return Some(Token { text, line: self.line });
             }
         }
     }
 }
 
-impl<'a> Words<'a> {
+impl<'a> Tokens<'a> {
     pub fn new(text: &'a str, first_line: usize) -> Self {
         Self { rest: text, line: first_line }
     }
 
-    /// The text after the last word that was taken.
+    /// The text that has not been consumed.
     pub fn rest(&self) -> &'a str {
         self.rest
     }
@@ -64,31 +65,31 @@ impl<'a> Words<'a> {
         self.line
     }
 
-    /// The words that come next, if they fit. An empty one in `pattern` stands for any.
-    pub fn ahead<const N: usize>(&self, pattern: [&str; N]) -> Option<[&'a str; N]> {
-        let (mut words, mut found) = (self.clone(), [""; N]);
+    /// Returns the next tokens if they match `pattern`, in which an empty string is a wildcard.
+    pub fn peek<const N: usize>(&self, pattern: [&str; N]) -> Option<[&'a str; N]> {
+        let (mut tokens, mut found) = (self.clone(), [""; N]);
         for (wanted, found) in pattern.into_iter().zip(&mut found) {
-            *found = words
+            *found = tokens
                 .next()
-                .filter(|word| wanted.is_empty() || word.text.eq_ignore_ascii_case(wanted))?
+                .filter(|token| wanted.is_empty() || token.text.eq_ignore_ascii_case(wanted))?
                 .text;
         }
         Some(found)
     }
 
-    /// Joins the words up to `end`, as a line may have been broken inside a number.
+    /// Joins the tokens up to `end`, as a line may have been broken inside a number.
     pub fn number_before(&mut self, end: &str) -> Option<i64> {
         let mut digits = String::new();
-        for word in self.take(4) {
-            if word.text == end {
-                return whole(&digits);
+        for token in self.take(4) {
+            if token.text == end {
+                return parse_integer(&digits);
             }
-            digits += word.text;
+            digits += token.text;
         }
         None
     }
 }
 
-pub(super) fn whole(text: &str) -> Option<i64> {
+pub(super) fn parse_integer(text: &str) -> Option<i64> {
     text.replace(['\u{2212}', '\u{2013}', '\u{2011}'], "-").parse().ok()
 }
