@@ -5,8 +5,8 @@ use std::fs::File;
 use std::ops::Range;
 
 use rig::command::{Home, Run, Running, eventually, quiet, wait_until};
-use rig::desk::{CENTRE, CURVES_TAB, HALF_RIGHT, PHONE_REPEAT, PHONE_TAB, PHONE_UP, phone_stream};
 use rig::display::Display;
+use rig::gui::{CENTRE, CURVES_TAB, HALF_RIGHT, PHONE_REPEAT, PHONE_TAB, PHONE_UP, phone_stream};
 use rig::jack::Jack;
 use rig::signal::{decibels, rms};
 
@@ -188,7 +188,7 @@ fn the_phone_follows_a_notification_a_key_and_a_dragged_curve() {
     let (music, notification) = (phone_stream(3), phone_stream(5));
     let level = || decibels(rms(&jack.record(&["evenkeel:output_1"])[0]));
     let after = |clicks: &[[u32; 2]], what: &str, levels: Range<f32>| {
-        clicks.iter().for_each(|&place| display.click(window, place));
+        clicks.iter().for_each(|&position| display.click(window, position));
         assert!(eventually(|| levels.contains(&level())), "{what}: {} dB", level());
     };
     // The music itself is near -28 dB, and varies a little.

@@ -47,19 +47,22 @@ impl Desktop {
         wait_until(&format!("{name} is {value}"), || get().trim() == value);
     }
 
-    /// Waits for `sign`, and checks the names of all that is then on show.
+    /// Waits for the text `marker`, then checks the accessible name of every control.
     #[track_caller]
-    fn check_names(&mut self, sign: &str) -> Vec<Widget> {
-        self.reader.wait_for_text(sign);
+    fn check_names(&mut self, marker: &str) -> Vec<Widget> {
+        self.reader.wait_for_text(marker);
         let mut controls = self.reader.widgets();
         controls.retain(|widget| widget.is_focusable || widget.role == "dialog");
-        for (place, control) in controls.iter().enumerate() {
+        for (index, control) in controls.iter().enumerate() {
             let has_words = control.name.chars().any(char::is_alphanumeric);
-            assert!(has_words && control.role != "unknown", "with {sign}: {control:?}");
-            let is_twin = |other: &Widget| {
+            assert!(has_words && control.role != "unknown", "with {marker}: {control:?}");
+            let is_duplicate = |other: &Widget| {
                 other.name == control.name && other.role == control.role && other.role != "label"
             };
-            assert!(!controls[..place].iter().any(is_twin), "with {sign}, twice: {control:?}");
+            assert!(
+                !controls[..index].iter().any(is_duplicate),
+                "with {marker}, twice: {control:?}"
+            );
             let has_value = !control.description.is_empty();
             assert!(has_value || !["slider", "combo box"].contains(&&*control.role), "{control:?}");
         }
@@ -71,7 +74,7 @@ impl Desktop {
 fn every_control_has_a_name_of_its_own_and_tab_comes_to_it() {
     let mut desktop = Desktop::start();
     let _app = desktop.open("");
-    for (view, sign) in [
+    for (view, marker) in [
         ("Volume", "Master volume"),
         ("Analyser", "Correlation"),
         ("Curves", "Curve points"),
@@ -80,7 +83,7 @@ fn every_control_has_a_name_of_its_own_and_tab_comes_to_it() {
         ("Balance", "Louder ear"),
     ] {
         desktop.reader.click(TAB, view);
-        assert!(desktop.check_names(sign).len() > 15, "{view}");
+        assert!(desktop.check_names(marker).len() > 15, "{view}");
     }
     let controls = desktop.check_names("Louder ear");
     desktop.reader.focus(TAB, "Balance");
@@ -90,7 +93,7 @@ fn every_control_has_a_name_of_its_own_and_tab_comes_to_it() {
         desktop.reader.wait_for(&control.name, |widget| widget.is_focused && is_it(widget));
     }
 
-    for (view, clicks, sign) in [
+    for (view, clicks, marker) in [
         ("Balance", &["More"][..], "Zoom 200%"),
         ("Balance", &["Presets", "Save as…"], "Save a preset"),
         ("Curves", &["Paste…"], "Pasted text"),
@@ -98,9 +101,9 @@ fn every_control_has_a_name_of_its_own_and_tab_comes_to_it() {
     ] {
         desktop.reader.click(TAB, view);
         clicks.iter().for_each(|name| desktop.reader.click(BUTTON, name));
-        desktop.check_names(sign);
+        desktop.check_names(marker);
         desktop.display.xdotool("key Escape");
-        let is_gone = |widgets: Vec<Widget>| widgets.iter().all(|it| it.name != sign);
+        let is_gone = |widgets: Vec<Widget>| widgets.iter().all(|it| it.name != marker);
         wait_until("Escape has closed it", || is_gone(desktop.reader.widgets()));
     }
     desktop.reader.click(TAB, "Curves");
@@ -174,7 +177,7 @@ fn the_listening_test_is_taken_by_keys_and_each_question_has_the_focus() {
     desktop.reader.click(TAB, "Hearing");
     desktop.reader.click(BUTTON, "Listening test…");
     desktop.check_names("Set the level");
-    // A file waits for the end.
+    // A file that is opened during the test is applied only after it.
     desktop.home.write("mono.json", r#"{"format":1,"params":{"mono":true}}"#);
     desktop.home.evenkeel("mono.json").succeeds();
     let (mut last, mut count) = (String::new(), 0);
@@ -195,7 +198,8 @@ fn the_listening_test_is_taken_by_keys_and_each_question_has_the_focus() {
             desktop.wait_for_setting("mono", "off");
         }
         desktop.display.xdotool(&format!("key {key}"));
-        (last, count) = (name, count + 1);
+        last = name;
+        count += 1;
         if meaning == "Keep it" {
             break description;
         }
@@ -260,16 +264,16 @@ fn the_dock_knows_the_window_a_second_start_raises_it_and_its_zoom_is_kept() {
     let (display, window) = (&desktop.display, desktop.display.editor());
     let entry = include_str!("../assets/evenkeel.desktop");
     let class = entry.lines().find_map(|line| line.strip_prefix("StartupWMClass=")).unwrap();
-    let is_on_show = || {
+    let is_visible = || {
         let found = display.xdotool(&format!("search --onlyvisible --class ^{class}$"));
         found.trim() == window.to_string()
     };
-    assert!(is_on_show() && display.has_property(window, "_NET_WM_ICON"));
+    assert!(is_visible() && display.has_property(window, "_NET_WM_ICON"));
     display.xdotool(&format!("windowminimize {window}"));
-    wait_until("it is minimised", || !is_on_show());
+    wait_until("it is minimised", || !is_visible());
     desktop.home.evenkeel("").succeeds();
     wait_until("it is back, with the focus", || {
-        is_on_show() && display.xdotool("getactivewindow").trim() == window.to_string()
+        is_visible() && display.xdotool("getactivewindow").trim() == window.to_string()
     });
 
     for (zoom, width) in [("1.25", 1075), ("1.5", 1290), ("1.75", 1505), ("2.0", 1720)] {

@@ -7,14 +7,14 @@ use std::path::Path;
 use rig::command::{Run, at_home};
 use rig::daw::ardour::{add_sound, export, lua};
 use rig::daw::edit;
-use rig::desk::Desk;
+use rig::gui::GuiFixture;
 use rig::lv2::{Editor, Lv2, uri};
 use rig::signal::{assert_close, digest, noise, rms};
 use rig::{Audio, Format, Plugin, Process, RATE, wav};
 
 const SECOND: usize = 48_000;
 
-/// Makes the project "test" with four seconds of speech on its track, and gives that speech.
+/// Makes the project "test" with four seconds of speech on its track, and returns that speech.
 fn project_with_speech(home: &Path, script: &str, arguments: &[&str]) -> Vec<f32> {
     let words = "Keep an even keel, on the left and on the right, at every step of the volume.";
     at_home("espeak-ng", home).args(["-w", "said.wav", words]).succeeds();
@@ -51,14 +51,14 @@ fn assert_follows_automation(export: &Audio, speech: &[f32], document: &serde_js
     }
 }
 
-fn desk() -> Desk {
+fn gui() -> GuiFixture {
     // SAFETY: every test here begins with this.
-    unsafe { Desk::take(&[]) }
+    unsafe { GuiFixture::acquire(&[]) }
 }
 
 #[test]
 fn an_export_follows_the_automation() {
-    let home = &desk().home;
+    let home = &gui().home;
     let speech = project_with_speech(home, "create.lua", &[]);
     let export = save_reopen_and_export(home);
     assert_follows_automation(&export, &speech, &serde_json::json!({ "format": 1 }));
@@ -67,16 +67,16 @@ fn an_export_follows_the_automation() {
 /// With no display Ardour opens no editor, so the state that ours made is put into its project.
 #[test]
 fn an_edited_table_outlives_its_file() {
-    let desk = desk();
-    let (mut plugin, parent) = (Lv2::new(uri(2), RATE), desk.display.window(0));
+    let gui = gui();
+    let (mut plugin, parent) = (Lv2::new(uri(2), RATE), gui.display.window(0));
     let editor = Editor::open(&plugin, parent).unwrap();
-    desk.open_edit_and_delete_a_file(desk.drawn_in(parent));
+    gui.open_edit_and_delete_a_file(gui.wait_for_editor(parent));
     drop(editor);
     plugin.set(&[("volume_index", 20.0)]);
     assert_close(&plugin.gains(), &[0.1; 2], 1e-7);
     assert!(plugin.announced_a_change());
 
-    let (home, document) = (&*desk.home, plugin.document());
+    let (home, document) = (&*gui.home, plugin.document());
     let speech = project_with_speech(home, "create.lua", &[]);
     let instance = home.join("test/plugins").read_dir().unwrap().next().unwrap().unwrap().path();
     edit(&instance.join("state1/state.ttl"), |text| {
@@ -89,17 +89,17 @@ fn an_edited_table_outlives_its_file() {
 #[test]
 fn on_a_mono_track_balance_moves_the_sound_once_strict_io_is_off() {
     for (io, gains) in [("flexible", [0.291_667, 1.0]), ("strict", [0.206_484; 2])] {
-        let home = &desk().home;
+        let home = &gui().home;
         let speech = project_with_speech(home, "mono.lua", &["urn:evenkeel:mono_to_stereo", io]);
         let export = save_reopen_and_export(home);
         assert_close(&[0, 1].map(|side| rms(&export[side]) / rms(&speech)), &gains, 1e-3);
     }
 }
 
-/// The figure is what the bundle of the first release gives.
+/// The digest is from the first release's bundle.
 #[test]
 fn a_project_of_version_1_exports_the_same_bits() {
-    let home = &desk().home;
+    let home = &gui().home;
     at_home("cp", home)
         .args(["-r", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/v1-ardour"), "test"])
         .succeeds();

@@ -42,16 +42,17 @@ fn decibels(response: Complex64) -> f64 {
     20.0 * response.norm().log10()
 }
 
-/// The worst of: the miss at a centre, the stray between and beyond them and the rise, in dB; the
-/// gap in phase, in µs; and the delay, in ms.
-fn worst_within(most: f32) -> [f64; 5] {
+/// The worst case of: the error at a band centre, the error elsewhere and the boost, in dB; the
+/// phase delay between channels, in µs; and the group delay, in ms.
+fn worst_within(max_db: f32) -> [f64; 5] {
     let (mut random, mut worst) = (fastrand::Rng::with_seed(1), [0.0f64; 5]);
     let mut note = |figure: usize, value: f64| {
         worst[figure] = if value.is_nan() { f64::INFINITY } else { worst[figure].max(value) }
     };
     for round in 0..150 {
         let level = |()| {
-            most * if round % 2 == 0 { 2.0 * random.f32() - 1.0 } else { random.i8(-1..=1).into() }
+            max_db
+                * if round % 2 == 0 { 2.0 * random.f32() - 1.0 } else { random.i8(-1..=1).into() }
         };
         let (rate, levels) = ([44_100, 48_000, 96_000][round % 3], [(); 6].map(level));
         let all = responses(6, rate, levels);
@@ -78,7 +79,7 @@ fn worst_within(most: f32) -> [f64; 5] {
             }
         }
     }
-    println!("within ±{most} dB: {worst:.2?}");
+    println!("within ±{max_db} dB: {worst:.2?}");
     worst
 }
 
@@ -135,15 +136,15 @@ fn moving_a_band_or_switching_does_not_click_and_off_changes_no_bit() {
 
 #[test]
 fn bad_samples_and_silence_leave_no_trace() {
-    let [mut clean, mut troubled] =
+    let [mut clean, mut disturbed] =
         [(); 2].map(|()| with_bands(Format::Lv2, 2, RATE, [9.0, -9.0, 3.0, 0.0, 12.0, -5.0]));
     let mut bad = noise(2, 9600);
     bad.iter_mut().for_each(|channel| {
         channel[100..104].copy_from_slice(&[f32::NAN, f32::INFINITY, f32::MIN, 1e-42])
     });
-    assert!(peak(&troubled.run(&bad).concat()) < 2.0);
-    let silence = troubled.run(&vec![vec![0.0; 120 * 48_000]; 2]);
+    assert!(peak(&disturbed.run(&bad).concat()) < 2.0);
+    let silence = disturbed.run(&vec![vec![0.0; 120 * 48_000]; 2]);
     assert_eq!(peak(&silence[0][4800..]), 0.0);
-    let [a, b] = [&mut clean, &mut troubled].map(|plugin| plugin.run(&noise(2, 4800)).concat());
+    let [a, b] = [&mut clean, &mut disturbed].map(|plugin| plugin.run(&noise(2, 4800)).concat());
     rig::signal::assert_close(&a, &b, 1e-6);
 }

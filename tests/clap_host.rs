@@ -55,7 +55,7 @@ fn value_text_reads_back() {
         ("stream", "alarm", "Alarm", 4.0),
     ] {
         let (param, handle) = (named(id), &mut plugin.main.0.plugin_handle());
-        let number = ClapId::new(param.number());
+        let number = ClapId::new(param.numeric_id());
         let read = params.text_to_value(handle, number, &CString::new(typed).unwrap()).unwrap();
         assert!((read - param.for_clap(value)).abs() < 1e-6, "{typed} read as {read}");
         let mut buffer = [0; 64];

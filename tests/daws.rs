@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rig::Format;
 use rig::command::{eventually, wait_until, within};
 use rig::daw::{Ardour, Daw, Qtractor, Session};
-use rig::desk::{CENTRE, Desk, HALF_RIGHT};
+use rig::gui::{CENTRE, GuiFixture, HALF_RIGHT};
 
 const USUAL_SIZE: [u32; 2] = [860, 620];
 const SMALL_SIZE: [u32; 2] = [780, 580];
@@ -32,9 +32,9 @@ fn assert_plays(session: &Session<impl Daw>, expected: [f32; 2]) {
 
 /// The editor must come to this size in points, fill the width of its frame, and stay so.
 #[track_caller]
-fn assert_size(desk: &Desk, session: &Session<impl Daw>, points: [u32; 2]) {
+fn assert_size(gui: &GuiFixture, session: &Session<impl Daw>, points: [u32; 2]) {
     let expected = session.pixels(points);
-    let sizes = || [session.editor, session.frame()].map(|window| desk.display.size(window));
+    let sizes = || [session.editor, session.frame()].map(|window| gui.display.size(window));
     let fits = || sizes()[0] == expected && sizes()[1][0].abs_diff(expected[0]) < 8;
     let stays = || {
         std::thread::sleep(Duration::from_millis(500));
@@ -47,50 +47,47 @@ fn assert_size(desk: &Desk, session: &Session<impl Daw>, points: [u32; 2]) {
     );
 }
 
-fn edit_while_stopped<D: Daw>(desk: &Desk) {
-    let session = Session::<D>::open(desk, 100);
-    assert_size(desk, &session, USUAL_SIZE);
+fn edit_while_stopped<D: Daw>(gui: &GuiFixture) {
+    let session = Session::<D>::open(gui, 100);
+    assert_size(gui, &session, USUAL_SIZE);
     session.save();
-    desk.display.drag(session.editor, CENTRE, HALF_RIGHT);
-    desk.display.xdotool("mouseup 1");
+    gui.display.drag(session.editor, CENTRE, HALF_RIGHT);
+    gui.display.xdotool("mouseup 1");
     wait_until("the drag has marked the project as changed", || session.is_modified());
     session.save();
-    desk.open_edit_and_delete_a_file(session.editor);
+    gui.open_edit_and_delete_a_file(session.editor);
     wait_until("the curve has marked the project as changed", || session.is_modified());
     session.save();
 }
 
-fn play_and_shrink<D: Daw>(desk: &Desk) {
-    let session = Session::<D>::open(desk, 150);
-    assert_size(desk, &session, USUAL_SIZE);
+fn play_and_shrink<D: Daw>(gui: &GuiFixture) {
+    let session = Session::<D>::open(gui, 150);
+    assert_size(gui, &session, USUAL_SIZE);
     // The logo does nothing but take the focus.
-    desk.display.click(session.editor, session.pixels([56, 28]));
+    gui.display.click(session.editor, session.pixels([56, 28]));
     D::play(&session);
     assert_plays(&session, RIGHT_50);
     D::stop(&session);
     assert_plays(&session, SILENCE);
     D::rewind(&session);
 
-    let [frame, from, to] = [
-        desk.display.size(session.frame()),
-        session.pixels(USUAL_SIZE),
-        session.pixels(SMALL_SIZE),
-    ];
+    let [frame, from, to] =
+        [gui.display.size(session.frame()), session.pixels(USUAL_SIZE), session.pixels(SMALL_SIZE)];
     let [width, height] = [0, 1].map(|side| frame[side] + to[side] - from[side]);
-    desk.display.xdotool(&format!("windowsize {} {width} {height}", session.frame()));
-    assert_size(desk, &session, SMALL_SIZE);
+    gui.display.xdotool(&format!("windowsize {} {width} {height}", session.frame()));
+    assert_size(gui, &session, SMALL_SIZE);
     // A new size alone need not count as a change.
-    desk.display.click(session.editor, session.pixels([390, 144]));
+    gui.display.click(session.editor, session.pixels([390, 144]));
     wait_until("the click has marked the project as changed", || session.is_modified());
     session.save();
 }
 
-fn record_and_play_back<D: Daw>(desk: &Desk) {
-    D::arm_balance(&desk.home);
-    let session = Session::<D>::open(desk, 200);
-    assert_size(desk, &session, SMALL_SIZE);
+fn record_and_play_back<D: Daw>(gui: &GuiFixture) {
+    D::arm_balance(&gui.home);
+    let session = Session::<D>::open(gui, 200);
+    assert_size(gui, &session, SMALL_SIZE);
     let [left, centre, right] = [257, 390, 523].map(|x| session.pixels([x, 144]));
-    desk.display.click(session.editor, session.pixels([56, 28]));
+    gui.display.click(session.editor, session.pixels([56, 28]));
     let start = Instant::now();
     D::play(&session);
     assert_plays(&session, [TOP; 2]);
@@ -99,12 +96,12 @@ fn record_and_play_back<D: Daw>(desk: &Desk) {
         [(centre, left, LEFT_50), (left, right, RIGHT_50), (right, right, RIGHT_50)]
     {
         // Of two values that come within one tick of its window, a recording Qtractor keeps the
-        // first. So the hand slows down before it arrives.
-        desk.display.drag(session.editor, from, [from[0].midpoint(to[0]), to[1]]);
+        // first. So the pointer slows down before it arrives.
+        gui.display.drag(session.editor, from, [from[0].midpoint(to[0]), to[1]]);
         session.gains();
-        desk.display.point(session.editor, to);
+        gui.display.point(session.editor, to);
         assert_plays(&session, gains);
-        desk.display.xdotool("mouseup 1 sleep 0.6");
+        gui.display.xdotool("mouseup 1 sleep 0.6");
     }
     D::stop(&session);
     let seconds = start.elapsed().as_secs() + 1;
@@ -122,11 +119,11 @@ fn record_and_play_back<D: Daw>(desk: &Desk) {
 
 fn a_users_work_is_kept<D: Daw>(format: Format) {
     // SAFETY: every test here begins with this.
-    let desk = unsafe { Desk::take(&["-screen", "0", "2200x1400x24"]) };
-    D::create_project(&desk.home, format);
-    edit_while_stopped::<D>(&desk);
-    play_and_shrink::<D>(&desk);
-    record_and_play_back::<D>(&desk);
+    let gui = unsafe { GuiFixture::acquire(&["-screen", "0", "2200x1400x24"]) };
+    D::create_project(&gui.home, format);
+    edit_while_stopped::<D>(&gui);
+    play_and_shrink::<D>(&gui);
+    record_and_play_back::<D>(&gui);
 }
 
 #[test]

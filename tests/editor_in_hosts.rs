@@ -6,22 +6,22 @@ use std::time::Duration;
 
 use rig::clap::Clap;
 use rig::command::{Run, at_home, heap_in_use, own_status, quiet, wait_until};
-use rig::desk::{ANALYSER_TAB, CENTRE, Desk, HALF_RIGHT};
+use rig::gui::{ANALYSER_TAB, CENTRE, GuiFixture, HALF_RIGHT};
 use rig::jack::Jack;
-use rig::lv2::{Editor, Lv2, Sent, uri};
+use rig::lv2::{Editor, Lv2, UiMessage, uri};
 use rig::signal::{assert_close, noise, rms};
 use rig::{Plugin, Process, RATE, allocations};
 
 rig::count_allocations!();
 
-fn desk() -> Desk {
+fn gui() -> GuiFixture {
     // SAFETY: every test here begins with this.
-    unsafe { Desk::take(&[]) }
+    unsafe { GuiFixture::acquire(&[]) }
 }
 
 #[test]
 fn in_jalv_it_draws_at_once_and_a_drag_changes_the_sound() {
-    let Desk { display, home, .. } = &desk();
+    let GuiFixture { display, home, .. } = &gui();
     let jack = Jack::start(home, 1024);
     let _manager = quiet(at_home("openbox", home).env("DISPLAY", &display.name)).start();
     let _tone = quiet(&mut jack.client("jack_simple_client")).start();
@@ -40,44 +40,44 @@ fn in_jalv_it_draws_at_once_and_a_drag_changes_the_sound() {
 
 #[test]
 fn lv2_edits_reach_the_host_on_its_own_thread_in_pairs_and_automation_is_shown() {
-    let desk = desk();
-    let (mut plugin, parent) = (Lv2::new(uri(2), RATE), desk.display.window(0));
+    let gui = gui();
+    let (mut plugin, parent) = (Lv2::new(uri(2), RATE), gui.display.window(0));
     let mut editor = Editor::open(&plugin, parent).unwrap();
-    assert_eq!(desk.drawn_in(parent), editor.window);
-    desk.act(editor.window, |_| editor.tell(4, 1.0));
+    assert_eq!(gui.wait_for_editor(parent), editor.window);
+    gui.act_and_settle(editor.window, |_| editor.port_event(4, 1.0));
 
-    desk.display.drag(editor.window, CENTRE, HALF_RIGHT);
+    gui.display.drag(editor.window, CENTRE, HALF_RIGHT);
     let mut sent = Vec::new();
     wait_until("the port is at 0.5", || {
         sent.extend(editor.idle(&mut plugin));
         plugin.control("balance") == 0.5
     });
-    assert_eq!(sent[0], Sent::Touch(0, true));
-    assert!(sent[1..].iter().all(|sent| matches!(sent, Sent::Value(0, _))), "{sent:?}");
-    assert_eq!(editor.close(), [Sent::Touch(0, false)]);
+    assert_eq!(sent[0], UiMessage::Touch(0, true));
+    assert!(sent[1..].iter().all(|sent| matches!(sent, UiMessage::Value(0, _))), "{sent:?}");
+    assert_eq!(editor.close(), [UiMessage::Touch(0, false)]);
 }
 
 #[test]
 fn with_the_analyser_open_the_audio_thread_allocates_nothing() {
-    let desk = desk();
-    let (mut plugin, parent) = (Lv2::new(uri(2), RATE), desk.display.window(0));
+    let gui = gui();
+    let (mut plugin, parent) = (Lv2::new(uri(2), RATE), gui.display.window(0));
     let _editor = Editor::open(&plugin, parent).unwrap();
-    let _idle_one = Editor::open(&plugin, desk.display.window(950)).unwrap();
-    let window = desk.drawn_in(parent);
-    desk.act(window, |display| display.click(window, ANALYSER_TAB));
+    let _idle_one = Editor::open(&plugin, gui.display.window(950)).unwrap();
+    let window = gui.wait_for_editor(parent);
+    gui.act_and_settle(window, |display| display.click(window, ANALYSER_TAB));
     let (input, mut output, silent) =
-        (noise(2, 4096), noise(2, 4096), desk.display.screenshot(window));
+        (noise(2, 4096), noise(2, 4096), gui.display.screenshot(window));
     wait_until("the spectrum moves", || {
         assert_eq!(allocations::during(|| plugin.run_into(&input, &mut output, 0..4096)), 0);
-        desk.display.screenshot(window) != silent
+        gui.display.screenshot(window) != silent
     });
 }
 
 #[test]
 fn two_clap_editors_open_and_close_50_times_during_playback() {
-    let desk = desk();
+    let gui = gui();
     let (mut plugins, parents) =
-        ([Clap::stereo(), Clap::stereo()], [0, 950].map(|left| desk.display.window(left)));
+        ([Clap::stereo(), Clap::stereo()], [0, 950].map(|left| gui.display.window(left)));
     let [(first_audio, first), (second_audio, second)] =
         plugins.each_mut().map(|plugin| (&mut plugin.audio, &mut plugin.main));
     let (mut mains, is_over) = ([first, second], AtomicBool::new(false));
@@ -96,10 +96,10 @@ fn two_clap_editors_open_and_close_50_times_during_playback() {
                 assert_eq!(main.open_editor(parent), Some([860, 620]));
             }
             for (main, parent) in mains.iter_mut().zip(parents) {
-                desk.drawn_in(parent);
+                gui.wait_for_editor(parent);
                 main.idle();
                 main.close_editor();
-                wait_until("the window is gone", || !desk.display.is_drawn(parent));
+                wait_until("the window is gone", || !gui.display.is_drawn(parent));
             }
             let open_files = std::fs::read_dir("/proc/self/fd").unwrap().count();
             [heap_in_use() / 1024, own_status("Threads"), open_files]
@@ -122,10 +122,10 @@ fn two_clap_editors_open_and_close_50_times_during_playback() {
 
 #[test]
 fn the_window_keeps_its_size_in_the_state() {
-    let desk = desk();
-    let (mut first, mut second, parent) = (Clap::stereo(), Clap::stereo(), desk.display.window(0));
+    let gui = gui();
+    let (mut first, mut second, parent) = (Clap::stereo(), Clap::stereo(), gui.display.window(0));
     first.main.open_editor(parent).unwrap();
-    desk.drawn_in(parent);
+    gui.wait_for_editor(parent);
     first.main.resize_editor([900, 660]);
     wait_until("the size is stored", || {
         first.document()["window"] == serde_json::json!([900, 660])
@@ -138,15 +138,15 @@ fn the_window_keeps_its_size_in_the_state() {
 
 #[test]
 fn in_clap_an_edited_table_marks_the_project_and_outlives_its_file() {
-    let desk = desk();
+    let gui = gui();
     // The path and the level are then typed on other keys than in the fallback layout.
-    desk.display.use_keyboard("de");
-    let (mut first, mut second, parent) = (Clap::stereo(), Clap::stereo(), desk.display.window(0));
+    gui.display.use_keyboard("de");
+    let (mut first, mut second, parent) = (Clap::stereo(), Clap::stereo(), gui.display.window(0));
     first.main.open_editor(parent).unwrap();
-    let window = desk.drawn_in(parent);
+    let window = gui.wait_for_editor(parent);
     first.main.idle();
     assert_eq!(first.main.dirty_marks(), 0);
-    desk.open_edit_and_delete_a_file(window);
+    gui.open_edit_and_delete_a_file(window);
     first.main.idle();
     assert_eq!(first.main.dirty_marks(), 1);
     first.main.close_editor();
@@ -163,11 +163,11 @@ fn in_clap_an_edited_table_marks_the_project_and_outlives_its_file() {
 /// As Ardour and Qtractor run a mono plugin on a stereo track.
 #[test]
 fn a_curve_edit_reaches_every_copy_and_no_other_instance() {
-    let desk = desk();
+    let gui = gui();
     let [mut first, mut copy, mut other] = [(); 3].map(|()| Lv2::new(uri(1), RATE));
-    let parent = desk.display.window(0);
+    let parent = gui.display.window(0);
     let mut editor = Editor::open(&first, parent).unwrap();
-    desk.open_edit_and_delete_a_file(desk.drawn_in(parent));
+    gui.open_edit_and_delete_a_file(gui.wait_for_editor(parent));
     for _ in 0..2 {
         editor.idle(&mut first);
         editor

@@ -4,16 +4,16 @@
 
 use rig::clap::Clap;
 use rig::command::Run;
-use rig::desk::Desk;
+use rig::gui::GuiFixture;
 use rig::lv2::{Editor, Lv2, uri};
 use rig::{Process, RATE};
 
 #[test]
 fn it_says_why_and_sound_goes_on() {
     // SAFETY: this is the only test here.
-    let Desk { display, home, .. } = unsafe {
+    let GuiFixture { display, home, .. } = unsafe {
         std::env::set_var("__EGL_VENDOR_LIBRARY_FILENAMES", "/nonexistent");
-        Desk::take(&["-extension", "GLX"])
+        GuiFixture::acquire(&["-extension", "GLX"])
     };
     let (parent, name) = (display.window(0), display.name.clone());
     for server in [Some(display), None] {

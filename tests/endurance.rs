@@ -3,7 +3,7 @@
 #![cfg(target_os = "linux")]
 
 #[test]
-fn five_minutes_of_turmoil_and_500_instances_leave_nothing_wrong() {
+fn five_minutes_of_random_changes_and_500_instances_leave_nothing_wrong() {
     rig::soak::long_play(300.0);
     rig::soak::many_instances();
 }

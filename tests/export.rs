@@ -66,9 +66,9 @@ fn convolve(input: &[f32], response: &[f32]) -> Vec<f32> {
     output[..input.len()].iter().map(|&y| y as f32).collect()
 }
 
-/// As JamesDSP takes a file: left and right, or left to left, left to right, right to left and
-/// right to right.
-fn through(file: &Path, input: &Audio) -> Audio {
+/// Convolves with an impulse response in JamesDSP's channel order:
+/// left and right, or left to left, left to right, right to left and right to right.
+fn apply_response(file: &Path, input: &Audio) -> Audio {
     let response = wav::read(file);
     let output = |side: usize| match response.len() {
         2 => convolve(&input[side], &response[side]),
@@ -105,7 +105,7 @@ fn convolving_with_the_response_gives_what_render_gives() {
         let crosses = seed % 3 != 0;
         assert_eq!(wav::read(home.join("ir.wav")).len(), if crosses { 4 } else { 2 });
         assert_same_sound(
-            &through(&home.join("ir.wav"), &input),
+            &apply_response(&home.join("ir.wav"), &input),
             &expected,
             &format!("seed {seed}"),
         );
@@ -158,7 +158,11 @@ fn equalizer_apo_gets_the_bands_as_a_response_for_each_usual_rate() {
         let lines = format!("If: sampleRate == {rate}\nChannel: L R\nConvolution: {name}\n");
         assert!(config.contains(&lines), "{config}");
         let (input, expected) = rendered(&home, &settings, rate);
-        assert_same_sound(&through(&home.join("config").join(&name), &input), &expected, &name);
+        assert_same_sound(
+            &apply_response(&home.join("config").join(&name), &input),
+            &expected,
+            &name,
+        );
     }
     let (convolved, other_rates) = config.split_once("\nElse:\n").unwrap();
     assert!(!convolved.contains("GraphicEQ") && other_rates.matches("GraphicEQ").count() == 2);

@@ -24,7 +24,8 @@ fn with_tones() -> Home {
 fn with_script(home: &Home, script: &str, words: &str) -> Command {
     let start = "#!/bin/bash\nPATH=${PATH#*:}; echo $$ > bin/pid; all=(\"$@\"); real() { ffmpeg \"${all[@]}\"; }";
     home.write("bin/script", format!("{start}\n{script}\n"));
-    // By another process: a file that a thread of ours has had open for writing may be busy.
+    // Copied by another process: running a file that one of our threads wrote can fail with
+    // ETXTBSY.
     home.run("cp bin/script bin/ffmpeg");
     fs::set_permissions(home.join("bin/ffmpeg"), fs::Permissions::from_mode(0o755)).unwrap();
     let mut command = home.evenkeel(words);
@@ -37,7 +38,7 @@ fn is_script_running(home: &Home) -> bool {
     Path::new("/proc").join(home.read("bin/pid").trim()).exists()
 }
 
-/// Asserts that ffmpeg's sound comes out, and gives what was said.
+/// Asserts that the render matches ffmpeg's decoding, and returns the command's messages.
 #[track_caller]
 fn renders_as_ffmpeg(home: &Home, file: &str) -> String {
     home.run(&format!("ffmpeg -y -i {file} -c:a pcm_f32le theirs.wav"));

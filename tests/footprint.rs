@@ -6,8 +6,8 @@ use rig::{Format, RATE};
 
 #[test]
 fn an_lv2_instance_holds_under_256_kib() {
-    for &channels in Format::Lv2.widths() {
-        let bytes = Lv2::new(uri(channels), RATE).heap_at_birth;
+    for &channels in Format::Lv2.channel_counts() {
+        let bytes = Lv2::new(uri(channels), RATE).instantiate_heap_bytes;
         assert!((1..256 * 1024).contains(&bytes), "{bytes} bytes with {channels} channels");
     }
 }

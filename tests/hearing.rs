@@ -115,24 +115,24 @@ fn an_ear_that_was_measured_further_than_the_other_makes_no_difference() {
     );
 }
 
-/// The desktop and the settings both lean hard to one side, which the trials must not.
-fn leaning_desktop() -> (PipeWire, rig::command::Running, Dac) {
+/// The desktop and the settings are both panned hard to one side, which the trials must bypass.
+fn hard_panned_desktop() -> (PipeWire, rig::command::Running, Dac) {
     let server = PipeWire::start(Home::default());
     server.run("evenkeel set balance right");
     let (service, ears) = (server.start_service(), server.record("speakers"));
     (server, service, ears)
 }
 
-fn hear_levels(ears: &Dac, is_right: impl Fn([f32; 2]) -> bool) {
+fn hear_levels(ears: &Dac, is_expected: impl Fn([f32; 2]) -> bool) {
     wait_until("the trial is heard", || {
         let heard = ears.next(4096);
-        is_right([0, 1].map(|ear| decibels(rms(&heard[ear]))))
+        is_expected([0, 1].map(|ear| decibels(rms(&heard[ear]))))
     });
 }
 
 #[test]
 fn in_a_terminal_the_trials_bypass_the_settings_and_nothing_is_stored_unasked() {
-    let (server, _service, ears) = leaning_desktop();
+    let (server, _service, ears) = hard_panned_desktop();
     let line = "evenkeel hearing test --backend system --output pipewire";
     for last in ["q", "m"] {
         let mut test = server.tool(line).stdin(Stdio::piped()).stdout(Stdio::piped()).start();
@@ -163,13 +163,13 @@ fn in_the_window_it_takes_the_mouse_and_three_keys() {
     const HEARING_TAB: [u32; 2] = [450, 28];
     const TEST_BUTTON: [u32; 2] = [490, 76];
     const GO_ON: [u32; 2] = [430, 466];
-    let ((server, _service, ears), display) = (leaning_desktop(), Display::start(&[]));
+    let ((server, _service, ears), display) = (hard_panned_desktop(), Display::start(&[]));
     let _app = quiet(
         server.tool("evenkeel --backend system --output pipewire").env("DISPLAY", &display.name),
     )
     .start();
     let window = display.editor();
-    [HEARING_TAB, TEST_BUTTON].into_iter().for_each(|place| display.click(window, place));
+    [HEARING_TAB, TEST_BUTTON].into_iter().for_each(|position| display.click(window, position));
     hear_levels(&ears, |[left, right]| left == right && (left + 57.0).abs() < 1.0);
     display.click(window, GO_ON);
     hear_levels(&ears, |[left, right]| left > -60.0 && right == f32::NEG_INFINITY);

@@ -63,7 +63,7 @@ fn the_worked_examples_hold() {
 fn the_defaults_pass_every_bit() {
     let odd = [f32::NAN, f32::from_bits(0x7fa0_0001), f32::INFINITY, -0.0, 1e-42, f32::MAX];
     for format in Format::ALL {
-        for &channels in format.widths() {
+        for &channels in format.channel_counts() {
             let mut input = noise(channels, 2000);
             for start in [0, 1500] {
                 input[0][start..start + odd.len()].copy_from_slice(&odd);
@@ -84,7 +84,7 @@ fn the_three_formats_give_the_same_samples_under_automation() {
         })
         .collect();
     for format in [Format::Clap, Format::Vst3] {
-        for &channels in format.widths() {
+        for &channels in format.channel_counts() {
             let input = noise(channels, 125_000);
             let [ours, lv2] = [format, Format::Lv2]
                 .map(|format| format.open(channels, RATE).render(&input, 512, &changes));
@@ -97,7 +97,7 @@ fn the_three_formats_give_the_same_samples_under_automation() {
 fn each_layout_puts_balance_and_fade_on_the_right_speakers() {
     let seven_one = [0.375, 0.75, 0.75, 1.0, 0.5, 1.0, 0.5, 1.0];
     for format in Format::ALL {
-        for &channels in format.widths() {
+        for &channels in format.channel_counts() {
             let mut plugin = format.open(channels, RATE);
             plugin.set(&[("balance_curve", 1.0), ("balance", 0.5), ("fade", -0.25)]);
             let expected: &[f32] = match channels {

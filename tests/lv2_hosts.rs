@@ -19,7 +19,7 @@ fn the_turtle_is_valid() {
 
 #[test]
 fn the_turtle_requires_nothing_and_describes_its_ports() {
-    for &channels in Format::Lv2.widths() {
+    for &channels in Format::Lv2.channel_counts() {
         let info = Info::of(uri(channels));
         assert!(!info.text.contains("Required Features"), "{}", info.text);
         assert!(info.text.contains("hardRTCapable"));
@@ -45,7 +45,7 @@ fn assert_renders(channels: usize, values: &[(&str, f32)], host: impl Fn(&Path))
 
 #[test]
 fn lv2apply_runs_every_layout() {
-    for &channels in Format::Lv2.widths() {
+    for &channels in Format::Lv2.channel_counts() {
         assert_renders(channels, &[("balance", 0.5), ("volume_index", 70.0)], |home| {
             let options = "-i in.wav -o out.wav -c balance 0.5 -c volume_index 70".split(' ');
             at_home("lv2apply", home).args(options).arg(uri(channels)).succeeds();

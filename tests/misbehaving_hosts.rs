@@ -58,7 +58,7 @@ fn lv2_runs_with_ports_left_unconnected() {
 }
 
 #[test]
-fn lv2_follows_a_control_that_is_moved_to_another_place() {
+fn lv2_follows_a_control_port_that_is_reconnected() {
     let (mut plugin, mut mute) = (Lv2::new(uri(2), RATE), 0.0f32);
     let (mute, input) = (&raw mut mute, ones(2, 2048));
     plugin.run(&input);
@@ -102,17 +102,17 @@ fn an_empty_block_changes_nothing() {
     }
 }
 
-/// The output of two blocks, where each port has the buffer at its place in `places`.
-fn run_in_buffers(plugin: &mut dyn Plugin, mono: f32, places: [usize; 4]) -> Vec<Vec<f32>> {
+/// The output of two blocks, where `wiring` holds the buffer index of each port.
+fn run_in_buffers(plugin: &mut dyn Plugin, mono: f32, wiring: [usize; 4]) -> Vec<Vec<f32>> {
     plugin.set(&[("balance", 0.5), ("master_volume", 0.5), ("mono", mono)]);
     let mut output = Vec::new();
     for _ in 0..2 {
         let mut pool = noise(4, 320);
         let starts: Vec<_> = pool.iter_mut().map(|buffer| buffer.as_mut_ptr()).collect();
-        let ports = places.map(|place| starts[place]);
+        let ports = wiring.map(|index| starts[index]);
         // SAFETY: every buffer holds 320 samples.
         unsafe { plugin.run_raw(&ports[..2], &ports[2..], 320) };
-        output.extend([pool[places[2]].clone(), pool[places[3]].clone()]);
+        output.extend([pool[wiring[2]].clone(), pool[wiring[3]].clone()]);
     }
     output
 }
@@ -142,10 +142,11 @@ fn shared_and_crossed_buffers_give_the_usual_samples() {
 fn a_value_out_of_range_is_clamped() {
     for format in Format::ALL {
         for param in &PARAMS {
-            for (wild, end) in [(1e9, param.max), (-1e9, param.min)] {
+            for (out_of_range, end) in [(1e9, param.max), (-1e9, param.min)] {
                 // nice-plug passes over an infinite value, as over a NaN.
-                let infinite = if format == Format::Lv2 { wild * f32::INFINITY } else { wild };
-                let gains = [end, wild, infinite].map(|value| {
+                let infinite =
+                    if format == Format::Lv2 { out_of_range * f32::INFINITY } else { out_of_range };
+                let gains = [end, out_of_range, infinite].map(|value| {
                     let mut plugin = format.open(6, RATE);
                     plugin.set(&[("balance", 0.3), ("balance_curve", 4.0), ("volume_index", 70.0)]);
                     plugin.set(&[(param.id, value)]);

@@ -1,4 +1,4 @@
-//! Dumps, and files with slips that must not pass in silence.
+//! Dumps, and files with typos that must be reported.
 #![cfg(target_os = "linux")]
 
 use std::fs::File;
@@ -75,7 +75,7 @@ fn levels_in_db_are_never_played_as_millibels_unasked() {
 }
 
 #[test]
-fn slips_are_named() {
+fn typos_are_reported() {
     let home = Home::default();
     assert!(
         home.evenkeel("curves list")

@@ -24,7 +24,7 @@ fn automation_and_new_tables_allocate_nothing_in_any_format_or_layout() {
     let mut random = fastrand::Rng::with_seed(4);
     for format in Format::ALL {
         for mut plugin in format
-            .widths()
+            .channel_counts()
             .iter()
             .map(|&channels| format.open(channels, RATE))
             .chain([format.mono_to_stereo()])

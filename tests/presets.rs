@@ -6,7 +6,7 @@ use std::process::Stdio;
 
 use rig::clap::Clap;
 use rig::command::{Run, quiet, wait_until};
-use rig::desk::Desk;
+use rig::gui::GuiFixture;
 use rig::jack::Jack;
 use rig::lv2::{Editor, Info, Lv2, uri};
 use rig::reference::music_curve;
@@ -15,14 +15,14 @@ use rig::{Plugin, Process, RATE, wav};
 
 const PRESETS_BUTTON: [u32; 2] = [720, 28];
 
-fn desk() -> Desk {
+fn gui() -> GuiFixture {
     // SAFETY: every test here begins with this.
-    unsafe { Desk::take(&[]) }
+    unsafe { GuiFixture::acquire(&[]) }
 }
 
 #[test]
 fn lv2_hosts_list_the_presets_and_one_gives_the_sound_that_render_does() {
-    let Desk { home, .. } = &desk();
+    let GuiFixture { home, .. } = &gui();
     for name in [
         "Centre",
         "Left ear only",
@@ -59,7 +59,7 @@ fn lv2_hosts_list_the_presets_and_one_gives_the_sound_that_render_does() {
 
 #[test]
 fn an_lv2_preset_leaves_the_users_curves_alone() {
-    let _desk = desk();
+    let _gui = gui();
     let turtle = std::fs::read_to_string(rig::built::lv2_bundle().join("presets.ttl")).unwrap();
     let quoted =
         turtle.split("[ <urn:evenkeel:state> ").nth(1).unwrap().split(" ]").next().unwrap();
@@ -73,29 +73,29 @@ fn an_lv2_preset_leaves_the_users_curves_alone() {
 fn a_preset_saved_in_clap_loads_in_lv2_and_in_render() {
     /// The item under the built-in presets: "Save as", and then the first of the user's own.
     const EIGHTH_ITEM: [u32; 2] = [730, 270];
-    let desk = desk();
+    let gui = gui();
     let (mut clap, mut lv2, parents) =
-        (Clap::stereo(), Lv2::new(uri(2), RATE), [0, 950].map(|left| desk.display.window(left)));
+        (Clap::stereo(), Lv2::new(uri(2), RATE), [0, 950].map(|left| gui.display.window(left)));
     clap.load_document(&music_curve(&[[0, -2000]], [0, 15]));
     clap.set(&[("balance", -0.5)]);
     let saved = clap.gains();
     clap.main.open_editor(parents[0]).unwrap();
-    let window = desk.drawn_in(parents[0]);
-    for place in [PRESETS_BUTTON, EIGHTH_ITEM] {
-        desk.act(window, |display| display.click(window, place));
+    let window = gui.wait_for_editor(parents[0]);
+    for position in [PRESETS_BUTTON, EIGHTH_ITEM] {
+        gui.act_and_settle(window, |display| display.click(window, position));
     }
-    desk.act(window, |display| display.enter("Mine"));
+    gui.act_and_settle(window, |display| display.enter("Mine"));
     clap.main.close_editor();
 
     let mut editor = Editor::open(&lv2, parents[1]).unwrap();
-    let window = desk.drawn_in(parents[1]);
-    for place in [PRESETS_BUTTON, EIGHTH_ITEM] {
-        desk.act(window, |display| display.click(window, place));
+    let window = gui.wait_for_editor(parents[1]);
+    for position in [PRESETS_BUTTON, EIGHTH_ITEM] {
+        gui.act_and_settle(window, |display| display.click(window, position));
     }
     editor.idle(&mut lv2);
     assert_eq!(lv2.gains(), saved);
 
-    wav::write(desk.home.join("in.wav"), &[vec![1.0], vec![1.0]]);
-    desk.home.evenkeel("render in.wav -o out.wav --preset Mine").succeeds();
-    assert_eq!(wav::read(desk.home.join("out.wav")).concat(), saved);
+    wav::write(gui.home.join("in.wav"), &[vec![1.0], vec![1.0]]);
+    gui.home.evenkeel("render in.wav -o out.wav --preset Mine").succeeds();
+    assert_eq!(wav::read(gui.home.join("out.wav")).concat(), saved);
 }

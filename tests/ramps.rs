@@ -1,7 +1,7 @@
 //! No change clicks, and no ramp depends on how the host cuts its blocks.
 #![cfg(target_os = "linux")]
 
-use rig::params::{FIRST, PARAMS};
+use rig::params::{PARAMS, V1_PARAM_COUNT};
 use rig::reference::music_curve;
 use rig::signal::{assert_close, assert_same_bits, noise, ones, splatter, steepest};
 use rig::{Change, Format, RATE};
@@ -19,7 +19,7 @@ fn no_parameter_clicks_on_its_way_to_either_end_and_back() {
         ("stream", 2.0),
     ];
     for format in Format::ALL {
-        for param in PARAMS[..FIRST].iter().filter(|param| param.id != "ramp_ms") {
+        for param in PARAMS[..V1_PARAM_COUNT].iter().filter(|param| param.id != "ramp_ms") {
             let mut plugin = format.open(6, RATE);
             plugin.set(&base);
             // Unequal inputs, or mono would change nothing.

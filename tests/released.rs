@@ -5,7 +5,7 @@ use rig::clap::Clap;
 use rig::clap::clack_host::prelude::ClapId;
 use rig::clap::extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use rig::lv2::{Info, uri};
-use rig::params::{FIRST, PARAMS};
+use rig::params::{PARAMS, V1_PARAM_COUNT};
 use rig::vst3::Vst3;
 use rig::{Format, RATE};
 
@@ -13,7 +13,7 @@ use rig::{Format, RATE};
 fn lv2_ports_keep_their_indices() {
     let layouts = ["c", "fl fr", "fl fr bl br", "fl fr c lfe bl br", "fl fr c lfe bl br sl sr"];
     let even = Format::Lv2
-        .widths()
+        .channel_counts()
         .iter()
         .zip(layouts)
         .map(|(&channels, speakers)| (uri(channels), [speakers; 2]));
@@ -23,11 +23,14 @@ fn lv2_ports_keep_their_indices() {
             .iter()
             .map(|param| param.id)
             .chain(["enabled", "step", "step_db", "notify"]);
-        let audio = ["in", "out"].into_iter().zip(speakers).flat_map(|(way, speakers)| {
-            speakers.split(' ').map(move |speaker| format!("{way}_{speaker}"))
+        let audio = ["in", "out"].into_iter().zip(speakers).flat_map(|(direction, speakers)| {
+            speakers.split(' ').map(move |speaker| format!("{direction}_{speaker}"))
         });
-        let later =
-            PARAMS[FIRST..].iter().map(|param| param.id).chain(["editor"]).map(str::to_owned);
+        let later = PARAMS[V1_PARAM_COUNT..]
+            .iter()
+            .map(|param| param.id)
+            .chain(["editor"])
+            .map(str::to_owned);
         let expected: Vec<String> = controls.map(str::to_owned).chain(audio).chain(later).collect();
         assert_eq!(info.ports.iter().map(|port| port.symbol.clone()).collect::<Vec<_>>(), expected);
         for param in &PARAMS {
@@ -54,7 +57,7 @@ fn clap_parameters_keep_their_numbers_ranges_and_choices() {
     let handle = &plugin.main.0.plugin_handle();
     assert_eq!(params.count(handle) as usize, PARAMS.len());
     for (index, param) in (0..).zip(&PARAMS) {
-        let (mut buffer, id) = (ParamInfoBuffer::new(), ClapId::new(param.number()));
+        let (mut buffer, id) = (ParamInfoBuffer::new(), ClapId::new(param.numeric_id()));
         let info = params.get_info(handle, index, &mut buffer).unwrap();
         let expected =
             [param.min, param.max, param.default].map(|value| param.for_clap(value) as f32);
@@ -81,8 +84,11 @@ fn vst3_parameters_keep_their_numbers_and_steps() {
     let found = Vst3::new(2, RATE).params();
     assert_eq!(found.len(), PARAMS.len());
     for ((number, steps, default, is_bypass), param) in found.into_iter().zip(&PARAMS) {
-        let expected =
-            (param.number(), if param.whole { param.max as i32 } else { 0 }, param.id == "bypass");
+        let expected = (
+            param.numeric_id(),
+            if param.is_stepped { param.max as i32 } else { 0 },
+            param.id == "bypass",
+        );
         assert_eq!((number, steps, is_bypass), expected);
         assert!((default - param.normalised(param.default)).abs() < 1e-6, "{}", param.id);
     }

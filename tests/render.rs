@@ -8,7 +8,7 @@ use rig::signal::{assert_close, assert_same_bits, decibels, rms, tone};
 use rig::sounds::{decoded, raw, with_source, without_ffmpeg};
 use rig::{Format, RATE, wav};
 
-fn traits(home: &Home, file: &str) -> String {
+fn stream_format(home: &Home, file: &str) -> String {
     home.run(&format!("ffprobe -v error -of csv -show_entries stream=bits_per_sample,sample_fmt,sample_rate,channels {file}"))
 }
 
@@ -34,7 +34,7 @@ fn every_kind_of_wav_passes_to_the_bit_and_gets_the_plugins_samples() {
         home.run(make);
         home.evenkeel("render in.wav -o same.wav").succeeds();
         assert!(raw(&home, "same.wav", "f64le") == raw(&home, "in.wav", "f64le"), "{make}");
-        assert_eq!(traits(&home, "same.wav"), traits(&home, "in.wav"), "{make}");
+        assert_eq!(stream_format(&home, "same.wav"), stream_format(&home, "in.wav"), "{make}");
 
         home.evenkeel(
             "render in.wav -o out.wav --balance R50 --fade -0.3 --stream alarm --volume-index 70",

@@ -3,12 +3,12 @@
 
 use rig::command::{Home, Run};
 use rig::lv2::{Lv2, uri};
-use rig::params::{FIRST, PARAMS};
+use rig::params::{PARAMS, V1_PARAM_COUNT};
 use rig::signal::{assert_close, assert_same_bits, noise, ones, splatter_of};
 use rig::{Audio, Change, Format, Plugin, Process, RATE, wav};
 
 /// The channels of the left speakers. Each one's right is the next.
-fn lefts(channels: usize) -> &'static [usize] {
+fn left_channels(channels: usize) -> &'static [usize] {
     [&[][..], &[0], &[0, 2], &[0, 4], &[0, 4, 6]][channels / 2]
 }
 
@@ -16,7 +16,7 @@ fn lefts(channels: usize) -> &'static [usize] {
 fn swap_and_invert_are_exact_in_every_layout_and_in_place() {
     for (format, &channels) in Format::ALL
         .into_iter()
-        .flat_map(|format| format.widths().iter().map(move |width| (format, width)))
+        .flat_map(|format| format.channel_counts().iter().map(move |width| (format, width)))
     {
         let mut input = noise(channels, 441);
         input
@@ -25,7 +25,7 @@ fn swap_and_invert_are_exact_in_every_layout_and_in_place() {
         for switches in 1..8 {
             let [swap, left, right] = [1, 2, 4].map(|bit| switches & bit != 0);
             let mut expected = input.clone();
-            for &first in lefts(channels) {
+            for &first in left_channels(channels) {
                 for (channel, _) in
                     [left, right].into_iter().enumerate().filter(|(_, inverts)| *inverts)
                 {
@@ -65,9 +65,9 @@ fn invert_and_track_gains_name_inputs_and_balance_names_outputs() {
 #[test]
 fn a_delay_is_exact_in_frames_from_the_start_and_after_a_change() {
     let input = noise(6, 30_000);
-    let late = |frames: usize, side: usize| -> Audio {
+    let delayed = |frames: usize, side: usize| -> Audio {
         let mut audio = input.clone();
-        for &left in lefts(6) {
+        for &left in left_channels(6) {
             audio[left + side] =
                 [&vec![0.0; frames], &input[left + side][..30_000 - frames]].concat();
         }
@@ -85,7 +85,7 @@ fn a_delay_is_exact_in_frames_from_the_start_and_after_a_change() {
                     &[(0, "delay_ms", first), (10_000, "delay_ms", second)],
                 );
                 for (ms, from) in [(first, 0), (second, 20_000)] {
-                    let expected = late(
+                    let expected = delayed(
                         (f64::from(ms).abs() * rate / 1000.0).round() as usize,
                         usize::from(ms > 0.0),
                     );
@@ -103,7 +103,7 @@ fn a_delay_is_exact_in_frames_from_the_start_and_after_a_change() {
 #[test]
 fn the_block_size_changes_no_bit_while_they_all_change() {
     let (mut random, mut frame, input) = (fastrand::Rng::with_seed(2), 0, noise(2, 60_000));
-    let moved: Vec<_> = PARAMS[FIRST..FIRST + 8]
+    let moved: Vec<_> = PARAMS[V1_PARAM_COUNT..V1_PARAM_COUNT + 8]
         .iter()
         .chain(["balance", "mono"].map(rig::params::named))
         .collect();

@@ -26,9 +26,9 @@ fn with_tones(channels: usize) -> Home {
     home
 }
 
-/// Renders a file with no ffmpeg to fall back on, and gives the frames that came out, how far under ffmpeg's sound the difference
-/// from it is, and what was said.
-fn beside_ffmpeg(home: &Home, file: &str, channels: usize) -> (usize, f32, String) {
+/// Renders a file with no ffmpeg to fall back on, and returns its frame count, its error in dB
+/// relative to ffmpeg's decoding, and stderr.
+fn compare_with_ffmpeg(home: &Home, file: &str, channels: usize) -> (usize, f32, String) {
     let outcome = without_ffmpeg(home, &format!("render {file} -o out.wav")).outcome();
     if outcome.code != Some(0) {
         return (0, 0.0, outcome.stderr);
@@ -68,7 +68,7 @@ fn each_made_sound_gives_what_ffmpeg_does_whatever_its_name() {
         ("cut.flac", 2, cut_frames, EXACT, "was cut"),
         ("unfinished.wav", 2, 96_000, EXACT, "is unfinished"),
     ] {
-        let (length, difference, said) = beside_ffmpeg(&home, file, channels);
+        let (length, difference, said) = compare_with_ffmpeg(&home, file, channels);
         println!("{file}: {length} frames, {difference} dB");
         assert!(
             length == frames && difference <= limit,
@@ -100,7 +100,7 @@ fn each_odd_sound_gives_what_ffmpeg_does_or_without_it_a_refusal() {
     home.shell(concat!("bash '", env!("CARGO_MANIFEST_DIR"), "/tests/inputs/make-odd-sounds' ."))
         .succeeds();
     home.shell("ffmpeg -i second-is-default.mkv -map 0 -c copy second-is-default.mp4").succeeds();
-    for (file, is_on_list, is_lossy) in [
+    for (file, is_native, is_lossy) in [
         ("camera-24-big-endian.mov", false, false),
         ("editor-float-big-endian.mov", false, false),
         ("six-channels.mov", false, false),
@@ -121,13 +121,13 @@ fn each_odd_sound_gives_what_ffmpeg_does_or_without_it_a_refusal() {
         for line in ["evenkeel render $0", "cat $0 | evenkeel render -"] {
             let mut render = home.shell(&format!("{line} -o out.wav --bits float 2>&1"));
             let said = render.arg(file).succeeds();
-            assert_eq!(said.contains("used ffmpeg"), !is_on_list, "{file}, {line}: {said}");
+            assert_eq!(said.contains("used ffmpeg"), !is_native, "{file}, {line}: {said}");
             let [ours, theirs] = ["out.wav", "theirs.wav"].map(|file| Sound::read(&home, file));
             assert_eq!(ours.difference(&theirs, is_lossy), None, "{file}, {line}");
         }
         let outcome = without_ffmpeg(&home, &format!("render {file} -o out.wav")).outcome();
-        assert_eq!(outcome.code, Some(if is_on_list { 0 } else { 2 }), "{file}: {outcome:?}");
-        assert_eq!(outcome.stderr.contains("installing ffmpeg"), !is_on_list, "{outcome:?}");
+        assert_eq!(outcome.code, Some(if is_native { 0 } else { 2 }), "{file}: {outcome:?}");
+        assert_eq!(outcome.stderr.contains("installing ffmpeg"), !is_native, "{outcome:?}");
     }
     let cut = "head -c 9000 video.webm | PATH=${PATH%%:*} evenkeel render - -o out.wav";
     assert!(home.shell(cut).fails(2).contains("truncated"));
@@ -137,7 +137,7 @@ fn each_odd_sound_gives_what_ffmpeg_does_or_without_it_a_refusal() {
 fn an_ogg_whose_times_were_rounded_loses_no_samples() {
     let home = with_tones(2);
     home.shell("ffmpeg -i source.wav -ar 44100 -c:a libvorbis a.webm; ffmpeg -i a.webm -c copy -page_duration 50000 a.ogg").succeeds();
-    let (_, difference, said) = beside_ffmpeg(&home, "a.ogg", 2);
+    let (_, difference, said) = compare_with_ffmpeg(&home, "a.ogg", 2);
     assert!(difference < -40.0, "{difference} dB, {said}");
 }
 
@@ -226,7 +226,7 @@ fn each_container_and_codec_keeps_its_length_and_its_channels() {
         let home = with_tones(channels);
         home.run(&format!("ffmpeg -i source.wav {options}"));
         let (length, difference, said) =
-            beside_ffmpeg(&home, options.rsplit(' ').next().unwrap(), channels);
+            compare_with_ffmpeg(&home, options.rsplit(' ').next().unwrap(), channels);
         let is_right = (100_001..=100_001 + padding).contains(&length)
             && difference <= limit
             && said.is_empty();
@@ -380,15 +380,15 @@ fn samples_that_only_pass_for_whole_numbers_are_refused() {
 #[test]
 fn a_format_with_no_decoder_is_named() {
     let home = with_tones(2);
-    for (ending, kind) in [
+    for (extension, kind) in [
         ("wv", "WavPack"),
         ("wma", "WMA"),
         ("tta", "True Audio"),
         ("ac3", "AC-3"),
         ("ts", "an MPEG transport stream"),
     ] {
-        home.run(&format!("ffmpeg -i source.wav -t 1 in.{ending}"));
-        let said = without_ffmpeg(&home, &format!("render in.{ending} -o out.wav")).fails(2);
+        home.run(&format!("ffmpeg -i source.wav -t 1 in.{extension}"));
+        let said = without_ffmpeg(&home, &format!("render in.{extension} -o out.wav")).fails(2);
         assert!(said.contains(&format!("it is {kind}, which has no decoder")), "{said}");
         assert!(said.contains("installing ffmpeg would help"), "{said}");
     }

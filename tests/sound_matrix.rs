@@ -1,12 +1,12 @@
 //! What ffmpeg and sox can write, by container, codec, byte order, layout and rate, with a tone of its
-//! own on each channel. Each file gives what ffmpeg decodes from it. With no ffmpeg installed, those
-//! on the list still do, and the others are refused.
+//! own on each channel. Each file must match ffmpeg's decoding. With no ffmpeg installed, those
+//! that we decode natively still do, and the others are refused.
 #![cfg(target_os = "linux")]
 
 use rig::command::{Home, Run, at_home};
 use rig::sounds::{Sound, decode_all, without_ffmpeg};
 
-/// Layout, channels and rate. A row takes the first so many.
+/// Layout, channels and rate. Each row uses a prefix of this list.
 const SHAPES: [(&str, usize, u32); 14] = [
     ("stereo", 2, 44_100),
     ("mono", 1, 48_000),
@@ -28,8 +28,8 @@ const STEREO: usize = 5;
 const SURROUND: usize = 9;
 const ALL: usize = SHAPES.len();
 
-/// Endings; ffmpeg's codecs, or sox's options after a dash; the shapes that are written; and the
-/// shapes that are on the list.
+/// File extensions; ffmpeg's codecs, or sox's options after a dash; how many shapes are written;
+/// and how many of those we decode natively.
 #[rustfmt::skip]
 const ROWS: &[(&str, &str, usize, usize)] = &[
     ("wav", "pcm_s16le pcm_f32le", ALL, ALL),
@@ -84,7 +84,7 @@ const ROWS: &[(&str, &str, usize, usize)] = &[
 struct File {
     name: String,
     is_lossy: bool,
-    is_on_list: bool,
+    is_native: bool,
 }
 
 fn write_sources(home: &Home) {
@@ -112,16 +112,17 @@ fn write_sources(home: &Home) {
 
 fn write_row(
     home: &Home,
-    &(endings, codecs, shapes, on_list): &(&str, &str, usize, usize),
+    &(extensions, codecs, shapes, native_shapes): &(&str, &str, usize, usize),
 ) -> Vec<File> {
     let (mut files, mut ffmpeg) = (Vec::new(), at_home("ffmpeg", home));
     for shape in 0..shapes {
         ffmpeg.args(["-i", &format!("{shape}.wav")]);
     }
-    for ending in endings.split(' ') {
+    for extension in extensions.split(' ') {
         for codec in codecs.split(' ') {
             for (shape, (layout, _, rate)) in SHAPES[..shapes].iter().enumerate() {
-                let name = format!("{ending}-{codec}-{layout}-{rate}.{ending}").replace(':', "");
+                let name =
+                    format!("{extension}-{codec}-{layout}-{rate}.{extension}").replace(':', "");
                 if codec.starts_with('-') {
                     home.run(&format!("sox {shape}.wav {codec} {name}"));
                 } else {
@@ -133,7 +134,7 @@ fn write_row(
                 }
                 let lossless = ["pcm", "flac", "alac", "wavpack", "tta", "-b", "-efloat"];
                 let is_lossy = !lossless.iter().any(|start| codec.starts_with(start));
-                files.push(File { name, is_lossy, is_on_list: shape < on_list });
+                files.push(File { name, is_lossy, is_native: shape < native_shapes });
             }
         }
     }
@@ -154,7 +155,7 @@ fn skip_encoder_delay(theirs: &mut Sound, ours: &Sound) {
     }
 }
 
-/// Renders the files as one batch, and gives those that were refused, and what was wrong.
+/// Renders the files as one batch, and returns those that were refused, and the faults.
 fn render<'a>(home: &Home, files: &[&'a File], has_ffmpeg: bool) -> (Vec<&'a File>, Vec<String>) {
     let words = "render --bits float -o out/";
     let mut batch = if has_ffmpeg { home.evenkeel(words) } else { without_ffmpeg(home, words) };
@@ -176,7 +177,7 @@ fn render<'a>(home: &Home, files: &[&'a File], has_ffmpeg: bool) -> (Vec<&'a Fil
             refused.push(file);
             let cause = about_it.unwrap_or("refused in silence");
             let is_false = ["is damaged", "is truncated:"].iter().any(|word| cause.contains(word));
-            (has_ffmpeg || file.is_on_list || is_false || !cause.contains("installing ffmpeg"))
+            (has_ffmpeg || file.is_native || is_false || !cause.contains("installing ffmpeg"))
                 .then(|| cause.to_owned())
         };
         faults.extend(fault.map(|fault| format!("{}: {fault}", file.name)));

@@ -53,7 +53,7 @@ fn plugin_state_of_version_1_opens_whole() {
     }
 }
 
-/// The figures are what the bundles of the first release give.
+/// The digests are from the first release's bundles.
 #[test]
 fn state_of_version_1_sounds_the_same_to_the_bit_under_automation() {
     let (mut random, mut frame) = (fastrand::Rng::with_seed(7), 0);
@@ -135,8 +135,9 @@ fn settings_and_presets_of_version_1_open_whole() {
 #[test]
 fn what_a_newer_version_stored_gives_what_it_can_and_is_kept() {
     let mut newer = rig::reference::music_curve(&[[0, -2000]], [0, 15]);
-    (newer["format"], newer["width"], newer["curves"]["tilt"]) =
-        (json!(9), json!([1, 2]), json!("steep"));
+    newer["format"] = json!(9);
+    newer["width"] = json!([1, 2]);
+    newer["curves"]["tilt"] = json!("steep");
     for format in Format::ALL {
         let mut plugin = format.stereo();
         plugin.load_document(&newer);

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use rig::command::{Run, Running, quiet, wait_until};
-use rig::desk::{CENTRE, HALF_RIGHT};
+use rig::gui::{CENTRE, HALF_RIGHT};
 use rig::signal::{assert_same_bits, noise};
 use rig::wine::{Wine, built};
 use rig::{Format, wav, workout};
@@ -61,13 +61,13 @@ fn the_files_need_only_what_windows_has_and_the_app_has_its_icon_and_version() {
 #[ignore = "needs Wine 10"]
 fn state_crosses_to_windows_and_back_and_plays_the_same_bits() {
     let wine = Wine::start();
-    for (format, ending) in [(Format::Clap, "clap"), (Format::Vst3, "vst3")] {
+    for (format, extension) in [(Format::Clap, "clap"), (Format::Vst3, "vst3")] {
         let mut plugin = format.stereo();
         plugin.load_document(&rig::reference::music_curve(&[[1, -4000], [100, -300]], [0, 25]));
         plugin.set(&[("balance", 0.5), ("volume_index", 40.0), ("swap", 1.0), ("delay_ms", 5.0)]);
         plugin.set(&[("bands", 1.0), ("band_4k", 10.0)]);
         plugin.gains();
-        fs::write(wine.on_c(format!("linux.{ending}")), plugin.save()).unwrap();
+        fs::write(wine.on_c(format!("linux.{extension}")), plugin.save()).unwrap();
     }
     let on_linux = workout::run(&wine.on_c(""), "linux", "unused");
     let on_windows =

@@ -1,4 +1,4 @@
-//! Counts a thread's calls to the C allocator, which a loaded plugin's Rust code ends in too.
+//! Counts a thread's calls to the C allocator, which a loaded plugin's Rust allocator also uses.
 
 use std::cell::Cell;
 
@@ -19,7 +19,7 @@ pub fn during(work: impl FnOnce()) -> usize {
     CALLS.get() - before
 }
 
-/// Puts counting functions in front of glibc's allocator, for the whole program.
+/// Interposes counting wrappers on glibc's allocator, for the whole program.
 #[macro_export]
 macro_rules! count_allocations {
     () => {
@@ -32,9 +32,9 @@ macro_rules! count_allocations {
         }
 
         #[unsafe(no_mangle)]
-        unsafe extern "C" fn posix_memalign(place: *mut usize, alignment: usize, size: usize) -> i32 {
-            // SAFETY: the caller passes a place for the address.
-            unsafe { *place = memalign(alignment, size) };
+        unsafe extern "C" fn posix_memalign(out: *mut usize, alignment: usize, size: usize) -> i32 {
+            // SAFETY: the caller passes a valid out-pointer.
+            unsafe { *out = memalign(alignment, size) };
             0
         }
     };

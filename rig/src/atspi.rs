@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::command::{Home, Run, Running, at_home, eventually, quiet, wait_until};
 
-/// Debian's own, which has pyatspi.
+/// Debian's system Python, which has pyatspi.
 pub const PYTHON: &str = "/usr/bin/python3";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -89,16 +89,16 @@ impl Atspi {
         listed.as_array().unwrap().iter().map(widget).collect()
     }
 
-    /// The first widget that `fits`, once there is one.
+    /// Waits for a widget that matches, and returns the first.
     #[track_caller]
-    pub fn wait_for(&mut self, what: &str, fits: impl Fn(&Widget) -> bool) -> Widget {
+    pub fn wait_for(&mut self, what: &str, predicate: impl Fn(&Widget) -> bool) -> Widget {
         let mut all = Vec::new();
-        let is_there = eventually(|| {
+        let is_found = eventually(|| {
             all = self.widgets();
-            all.iter().any(&fits)
+            all.iter().any(&predicate)
         });
-        assert!(is_there, "there is no {what} among {all:#?}");
-        all.into_iter().find(fits).unwrap()
+        assert!(is_found, "there is no {what} among {all:#?}");
+        all.into_iter().find(predicate).unwrap()
     }
 
     #[track_caller]
@@ -106,16 +106,16 @@ impl Atspi {
         self.wait_for(text, |widget| widget.name.contains(text))
     }
 
-    /// Waits for an event that gives a widget a description with this in it. A screen reader
+    /// Waits for a description-changed event that contains `text`. A screen reader
     /// speaks that for the widget that has the focus.
     #[track_caller]
     pub fn wait_for_description_change(&mut self, text: &str) {
         let mut changes = Value::Null;
-        let has_come = eventually(|| {
+        let has_arrived = eventually(|| {
             changes = self.ask(&json!(["changes"]));
             changes.to_string().contains(text)
         });
-        assert!(has_come, "\"{text}\" is not among {changes}");
+        assert!(has_arrived, "\"{text}\" is not among {changes}");
     }
 
     #[track_caller]

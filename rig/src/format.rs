@@ -17,7 +17,7 @@ impl Format {
     pub const ALL: [Self; 3] = [Self::Lv2, Self::Clap, Self::Vst3];
 
     /// The channel counts of its layouts that have as many outputs as inputs.
-    pub fn widths(self) -> &'static [usize] {
+    pub fn channel_counts(self) -> &'static [usize] {
         if self == Self::Vst3 { &[1, 2, 6] } else { &[1, 2, 4, 6, 8] }
     }
 
@@ -35,8 +35,8 @@ impl Format {
     pub fn mono_to_stereo(self) -> Box<dyn Plugin> {
         let mut plugin: Box<dyn Plugin> = match self {
             Self::Lv2 => Box::new(Lv2::new("urn:evenkeel:mono_to_stereo", RATE)),
-            Self::Clap => Box::new(Clap::with([1, 2], RATE)),
-            Self::Vst3 => Box::new(Vst3::with([1, 2], RATE)),
+            Self::Clap => Box::new(Clap::with_ports([1, 2], RATE)),
+            Self::Vst3 => Box::new(Vst3::with_ports([1, 2], RATE)),
         };
         plugin.activate();
         plugin

@@ -3,10 +3,10 @@
 use clack_host::events::spaces::CoreEventSpace;
 
 use crate::clap::Clap;
-use crate::lv2::{self, Lv2, Sent};
-use crate::params::{FIRST, PARAMS};
+use crate::lv2::{self, Lv2, UiMessage};
+use crate::params::{PARAMS, V1_PARAM_COUNT};
 use crate::vst3::{Vst3, Vst3Editor};
-use crate::{Format, Plugin, RATE, Told};
+use crate::{EditEvent, Format, Plugin, RATE};
 
 /// Each editor is declared first, so that it is dropped before its plugin.
 pub enum Hosted {
@@ -56,35 +56,37 @@ impl Hosted {
         }
     }
 
-    /// Plays a value of the host's own, and tells the editor in the format's way.
+    /// Automates a parameter from the host, and notifies the editor.
     pub fn automate(&mut self, id: &str, value: f32) {
         self.plugin().set(&[(id, value)]);
         self.plugin().gains();
         match self {
             Self::Lv2(editor, _) => {
-                let port = PARAMS[..FIRST].iter().position(|param| param.id == id).unwrap();
-                editor.iter_mut().for_each(|editor| editor.tell(port as u32, value));
+                let port =
+                    PARAMS[..V1_PARAM_COUNT].iter().position(|param| param.id == id).unwrap();
+                editor.iter_mut().for_each(|editor| editor.port_event(port as u32, value));
             }
             Self::Clap(plugin) => plugin.main.idle(),
-            Self::Vst3(_, plugin) => plugin.tell_controller(id, value),
+            Self::Vst3(_, plugin) => plugin.set_controller_value(id, value),
         }
     }
 
-    /// A turn of the UI thread. Gives what the host was told, with LV2's values as they are.
-    pub fn idle(&mut self) -> Vec<Told> {
+    /// Runs the UI thread's idle work, and returns the edit events. LV2's values are not
+    /// normalised.
+    pub fn idle(&mut self) -> Vec<EditEvent> {
         match self {
             Self::Lv2(editor, plugin) => {
-                let told = |sent| match sent {
-                    Sent::Touch(_, true) => Told::Begin,
-                    Sent::Touch(_, false) => Told::End,
-                    Sent::Value(_, value) => Told::Value(value.into()),
+                let to_event = |sent| match sent {
+                    UiMessage::Touch(_, true) => EditEvent::Begin,
+                    UiMessage::Touch(_, false) => EditEvent::End,
+                    UiMessage::Value(_, value) => EditEvent::Value(value.into()),
                 };
-                editor.iter_mut().flat_map(|editor| editor.idle(plugin)).map(told).collect()
+                editor.iter_mut().flat_map(|editor| editor.idle(plugin)).map(to_event).collect()
             }
             Self::Clap(plugin) => {
                 let before = plugin.main.dirty_marks();
                 plugin.main.idle();
-                vec![Told::Dirty; plugin.main.dirty_marks() - before]
+                vec![EditEvent::Dirty; plugin.main.dirty_marks() - before]
             }
             Self::Vst3(editor, plugin) => {
                 editor.iter().flat_map(|editor| editor.idle(plugin)).collect()
@@ -92,20 +94,20 @@ impl Hosted {
         }
     }
 
-    /// As [`Self::idle`], and then one frame of sound, in which a CLAP host is told of edits.
-    pub fn idle_and_play(&mut self) -> Vec<Told> {
-        let mut told = self.idle();
+    /// As [`Self::idle`], then processes one frame, since CLAP reports edits from `process`.
+    pub fn idle_and_play(&mut self) -> Vec<EditEvent> {
+        let mut events = self.idle();
         self.plugin().gains();
         if let Self::Clap(plugin) = self {
-            told.extend(plugin.audio.sent.iter().filter_map(
+            events.extend(plugin.audio.sent.iter().filter_map(
                 |event| match event.as_core_event()? {
-                    CoreEventSpace::ParamGestureBegin(_) => Some(Told::Begin),
-                    CoreEventSpace::ParamValue(event) => Some(Told::Value(event.value())),
-                    CoreEventSpace::ParamGestureEnd(_) => Some(Told::End),
+                    CoreEventSpace::ParamGestureBegin(_) => Some(EditEvent::Begin),
+                    CoreEventSpace::ParamValue(event) => Some(EditEvent::Value(event.value())),
+                    CoreEventSpace::ParamGestureEnd(_) => Some(EditEvent::End),
                     _ => None,
                 },
             ));
         }
-        told
+        events
     }
 }

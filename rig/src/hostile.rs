@@ -12,7 +12,7 @@ pub fn curves(count: usize, points: usize) -> String {
     format!("<volumes>\n{}</volumes>", (0..count).map(volume).collect::<String>())
 }
 
-/// Writes the files, and gives each one's name and a part of its refusal.
+/// Writes the files, and returns each one's name and a substring of its expected error.
 pub fn write_all(home: &Home) -> Vec<(String, &'static str)> {
     let including = |file: &str| format!("{INCLUDING}<xi:include href='{file}'/></volumes>");
     for depth in 1..=9 {

@@ -13,14 +13,14 @@ pub struct Jack {
     name: String,
     home: PathBuf,
     _server: Running,
-    _turn: MutexGuard<'static, ()>,
+    _guard: MutexGuard<'static, ()>,
 }
 
 impl Jack {
     pub fn start(home: &Path, period: u32) -> Self {
         // JACK names a client's socket without its server, so two servers' clients would collide.
-        static TURN: Mutex<()> = Mutex::new(());
-        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        static LOCK: Mutex<()> = Mutex::new(());
+        let guard = LOCK.lock().unwrap_or_else(PoisonError::into_inner);
         let name = format!("evenkeel-test-{}", std::process::id());
         // In synchronous mode a busy machine makes the server wait, where it would drop audio.
         let server = quiet(&mut at_home("jackd", home))
@@ -28,7 +28,7 @@ impl Jack {
             .args(["--no-realtime", "--sync", "--timeout", "2000", "--name", &name])
             .args(["-d", "dummy", "-r", "48000", "-p", &period.to_string()])
             .start();
-        let jack = Self { name, home: home.to_owned(), _server: server, _turn: turn };
+        let jack = Self { name, home: home.to_owned(), _server: server, _guard: guard };
         jack.wait_for_port("system:playback_1");
         jack
     }
@@ -71,7 +71,7 @@ impl Jack {
         crate::wav::read(self.home.join("recorded.wav"))
     }
 
-    /// So many seconds of these ports, from just before `start`.
+    /// Records these ports for `seconds`, from just before `start`.
     pub fn record_from(&self, ports: &[&str], seconds: u64, start: impl FnOnce()) -> crate::Audio {
         let mut recorder = quiet(&mut self.recorder(ports, seconds)).start();
         self.wait_for_port(&format!("jackrec:input{}", ports.len()));

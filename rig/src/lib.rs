@@ -14,11 +14,11 @@ pub mod command;
 #[cfg(target_os = "linux")]
 pub mod daw;
 #[cfg(target_os = "linux")]
-pub mod desk;
-#[cfg(target_os = "linux")]
 pub mod display;
 #[cfg(target_os = "linux")]
 mod format;
+#[cfg(target_os = "linux")]
+pub mod gui;
 #[cfg(target_os = "linux")]
 pub mod hosted;
 #[cfg(target_os = "linux")]
@@ -47,7 +47,7 @@ pub mod workout;
 
 #[cfg(target_os = "linux")]
 pub use format::Format;
-pub use plugin::{Change, MAX_BLOCK, Plugin, Process, Told};
+pub use plugin::{Change, EditEvent, MAX_BLOCK, Plugin, Process};
 
 /// Samples, channel by channel.
 pub type Audio = Vec<Vec<f32>>;

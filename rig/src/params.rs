@@ -1,63 +1,63 @@
-//! The released parameters, typed in apart from the plugin's own table. A test holds the bundles
-//! to this list, so add at the end and change nothing.
+//! The released parameters, listed independently of the plugin's own table. A test checks the
+//! bundles against this list, so it is append-only.
 
 pub struct Param {
     pub id: &'static str,
     pub min: f32,
     pub max: f32,
     pub default: f32,
-    pub whole: bool,
+    pub is_stepped: bool,
     pub choices: &'static [&'static str],
 }
 
-const fn real(id: &'static str, min: f32, max: f32, default: f32) -> Param {
-    Param { id, min, max, default, whole: false, choices: &[] }
+const fn float(id: &'static str, min: f32, max: f32, default: f32) -> Param {
+    Param { id, min, max, default, is_stepped: false, choices: &[] }
 }
 
-const fn whole(id: &'static str, max: f32, default: f32) -> Param {
-    Param { whole: true, ..real(id, 0.0, max, default) }
+const fn integer(id: &'static str, max: f32, default: f32) -> Param {
+    Param { is_stepped: true, ..float(id, 0.0, max, default) }
 }
 
 const fn choice(id: &'static str, default: f32, choices: &'static [&'static str]) -> Param {
-    Param { choices, ..whole(id, choices.len() as f32 - 1.0, default) }
+    Param { choices, ..integer(id, choices.len() as f32 - 1.0, default) }
 }
 
 /// How many the first release had.
-pub const FIRST: usize = 16;
+pub const V1_PARAM_COUNT: usize = 16;
 
 #[rustfmt::skip]
 pub static PARAMS: [Param; 28] = [
-    real("balance", -1.0, 1.0, 0.0),
+    float("balance", -1.0, 1.0, 0.0),
     choice("balance_curve", 0.0, &["Android", "Linear", "Exponential", "Sine", "Power"]),
-    real("curve_exponent", 0.25, 4.0, 3.0),
-    real("fade", -1.0, 1.0, 0.0),
-    whole("mono", 1.0, 0.0),
-    real("volume_index", 0.0, 100.0, 100.0),
-    whole("volume_steps", 255.0, 100.0),
+    float("curve_exponent", 0.25, 4.0, 3.0),
+    float("fade", -1.0, 1.0, 0.0),
+    integer("mono", 1.0, 0.0),
+    float("volume_index", 0.0, 100.0, 100.0),
+    integer("volume_steps", 255.0, 100.0),
     choice("stream", 3.0, &[
         "Voice call", "System", "Ring", "Music", "Alarm", "Notification", "Bluetooth SCO",
         "Enforced audible", "DTMF", "TTS", "Accessibility", "Assistant", "Other",
     ]),
     choice("device", 1.0, &["Headset", "Speaker", "Earpiece", "Ext media", "Hearing aid", "Other"]),
-    whole("mute", 1.0, 0.0),
-    whole("fixed_volume", 1.0, 0.0),
-    real("master_volume", 0.0, 1.0, 1.0),
-    real("track_left", 0.0, 1.0, 1.0),
-    real("track_right", 0.0, 1.0, 1.0),
-    real("ramp_ms", 0.0, 500.0, 20.0),
-    whole("bypass", 1.0, 0.0),
-    whole("swap", 1.0, 0.0),
-    whole("invert_left", 1.0, 0.0),
-    whole("invert_right", 1.0, 0.0),
-    real("delay_ms", -20.0, 20.0, 0.0),
+    integer("mute", 1.0, 0.0),
+    integer("fixed_volume", 1.0, 0.0),
+    float("master_volume", 0.0, 1.0, 1.0),
+    float("track_left", 0.0, 1.0, 1.0),
+    float("track_right", 0.0, 1.0, 1.0),
+    float("ramp_ms", 0.0, 500.0, 20.0),
+    integer("bypass", 1.0, 0.0),
+    integer("swap", 1.0, 0.0),
+    integer("invert_left", 1.0, 0.0),
+    integer("invert_right", 1.0, 0.0),
+    float("delay_ms", -20.0, 20.0, 0.0),
     choice("ramp_shape", 0.0, &["Straight", "Smooth"]),
-    whole("bands", 1.0, 0.0),
-    real("band_250", -20.0, 20.0, 0.0),
-    real("band_500", -20.0, 20.0, 0.0),
-    real("band_1k", -20.0, 20.0, 0.0),
-    real("band_2k", -20.0, 20.0, 0.0),
-    real("band_4k", -20.0, 20.0, 0.0),
-    real("band_8k", -20.0, 20.0, 0.0),
+    integer("bands", 1.0, 0.0),
+    float("band_250", -20.0, 20.0, 0.0),
+    float("band_500", -20.0, 20.0, 0.0),
+    float("band_1k", -20.0, 20.0, 0.0),
+    float("band_2k", -20.0, 20.0, 0.0),
+    float("band_4k", -20.0, 20.0, 0.0),
+    float("band_8k", -20.0, 20.0, 0.0),
 ];
 
 pub fn named(id: &str) -> &'static Param {
@@ -65,8 +65,8 @@ pub fn named(id: &str) -> &'static Param {
 }
 
 impl Param {
-    /// The number that stands for the id in CLAP and VST3 projects.
-    pub fn number(&self) -> u32 {
+    /// The numeric parameter id in CLAP and VST3: a hash of the string id.
+    pub fn numeric_id(&self) -> u32 {
         let hash = |hash: u32, byte| hash.wrapping_mul(31).wrapping_add(u32::from(byte));
         self.id.bytes().fold(0, hash) & 0x7fff_ffff
     }
@@ -78,7 +78,7 @@ impl Param {
 
     /// A value as the CLAP plugin takes it.
     pub fn for_clap(&self, value: f32) -> f64 {
-        if self.whole { value.into() } else { self.normalised(value) }
+        if self.is_stepped { value.into() } else { self.normalised(value) }
     }
 
     /// Any value that the parameter can take, with the ends and the default more often.
@@ -89,6 +89,6 @@ impl Param {
             2 | 3 => self.default,
             _ => self.min + (self.max - self.min) * f32::from(random.u16(0..=200)) / 200.0,
         };
-        if self.whole { value.round() } else { value }
+        if self.is_stepped { value.round() } else { value }
     }
 }

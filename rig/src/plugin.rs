@@ -12,9 +12,9 @@ pub const MAX_BLOCK: usize = 8192;
 /// At this frame, this parameter takes this value.
 pub type Change<'a> = (usize, &'a str, f32);
 
-/// What a host hears from an editor.
+/// What an editor reports to its host.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Told {
+pub enum EditEvent {
     Begin,
     Value(f64),
     End,
@@ -24,7 +24,7 @@ pub enum Told {
 
 /// What a host's audio thread does. Only the methods that return samples allocate.
 pub trait Process {
-    /// Its inputs, and its outputs.
+    /// The input and output channel counts.
     fn ports(&self) -> [usize; 2];
 
     fn channels(&self) -> usize {
@@ -54,7 +54,7 @@ pub trait Process {
         unsafe { self.run_raw(&inputs[..ins], &outputs[..outs], span.len()) };
     }
 
-    /// One block, with each input in its own channel's output.
+    /// Processes one block in place.
     fn run_in_place(&mut self, input: &[Vec<f32>]) -> Audio {
         let (mut audio, frames) = (input.to_vec(), input[0].len());
         audio.resize(self.ports()[1], vec![f32::NAN; frames]);
@@ -106,7 +106,7 @@ pub trait Plugin: Process {
     /// The state as the host would store it. In LV2 that leaves the control ports out.
     fn save(&mut self) -> Vec<u8>;
 
-    /// Whether the plugin took the state.
+    /// Returns whether the plugin accepted the state.
     fn load(&mut self, state: &[u8]) -> bool;
 
     /// A state like the present one, with another Evenkeel document in it.

@@ -1,4 +1,4 @@
-//! Sounds to play, and ways to measure them.
+//! Test signals, and measurements.
 
 use std::f64::consts::TAU;
 
@@ -11,7 +11,7 @@ pub fn tone(hertz: f64, peak: f32, frames: usize) -> Vec<f32> {
     (0..frames).map(|n| peak * (TAU * hertz * n as f64 / RATE).cos() as f32).collect()
 }
 
-/// White noise, other in each channel and the same on each call.
+/// White noise, different in each channel and the same on each call.
 pub fn noise(channels: usize, frames: usize) -> Audio {
     let mut random = fastrand::Rng::with_seed(1);
     (0..channels).map(|_| (0..frames).map(|_| random.f32() - 0.5).collect()).collect()
@@ -35,12 +35,12 @@ pub fn peak(samples: &[f32]) -> f32 {
     samples.iter().map(|x| x.abs()).max_by(f32::total_cmp).unwrap_or(0.0)
 }
 
-/// The largest move from one sample to the next, or NaN if there is a NaN.
+/// The largest difference between consecutive samples, or NaN if there is a NaN.
 pub fn steepest(samples: &[f32]) -> f32 {
     peak(&samples.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>())
 }
 
-/// A figure that stands for every bit of a sound.
+/// A hash of the samples, for bit-exact comparison.
 pub fn digest(audio: &[Vec<f32>]) -> u64 {
     audio.iter().flatten().fold(1, |digest: u64, x| {
         (digest ^ u64::from(x.to_bits())).wrapping_mul(0x100_0000_01b3).rotate_left(29)
@@ -61,13 +61,14 @@ pub fn assert_same_bits(actual: &[Vec<f32>], expected: &[Vec<f32>], what: &str) 
 #[track_caller]
 pub fn assert_close(actual: &[f32], expected: &[f32], tolerance: f32) {
     assert_eq!(actual.len(), expected.len());
-    for (place, (a, b)) in actual.iter().zip(expected).enumerate() {
-        assert!(a == b || (a - b).abs() <= tolerance, "{a} is not {b} at {place}");
+    for (index, (a, b)) in actual.iter().zip(expected).enumerate() {
+        assert!(a == b || (a - b).abs() <= tolerance, "{a} is not {b} at {index}");
     }
 }
 
-/// The energy above 1.2 kHz against the tone's, in dB, in the left channel when the balance jumps
-/// from hard right to centre under a 200 Hz tone at its crest. `id` names the balance control.
+/// Spectral splatter: the left channel's energy above 1.2 kHz, in dB relative to the tone's, when
+/// the balance jumps from hard right to centre at a 200 Hz tone's crest. `id` is the
+/// balance control.
 pub fn splatter(plugin: &mut dyn Process, id: &str, block: usize) -> f32 {
     splatter_of(plugin, (id, 1.0, 0.0), block)
 }

@@ -40,7 +40,7 @@ pub fn without_ffmpeg(home: &Home, words: &str) -> Command {
 pub struct Sound {
     pub audio: Audio,
     pub rate: u32,
-    /// 0 if it gives none.
+    /// The channel mask, or 0 if there is none.
     pub mask: u32,
 }
 
@@ -53,11 +53,11 @@ impl Sound {
         Self { audio: wav::read(home.join(file)), rate: number(4), mask }
     }
 
-    /// Each channel's place: left, right, centre or LFE. ffmpeg's versions disagree on whether a
+    /// Each channel's speaker: left, right, centre or LFE. ffmpeg's versions disagree on whether a
     /// surround speaker is at the side or the back.
-    fn places(&self) -> String {
-        let places = "LRCELRLRCLRCLCRLCR".chars().enumerate();
-        places.filter(|(bit, _)| self.mask >> bit & 1 == 1).map(|(_, place)| place).collect()
+    fn speakers(&self) -> String {
+        let speakers = "LRCELRLRCLRCLCRLCR".chars().enumerate();
+        speakers.filter(|(bit, _)| self.mask >> bit & 1 == 1).map(|(_, speaker)| speaker).collect()
     }
 
     /// How it differs from what ffmpeg decoded, if it does. ffmpeg keeps some padding that we take
@@ -72,8 +72,8 @@ impl Sound {
                 shape(ffmpeg)
             ));
         }
-        if self.audio.len() > 2 && ffmpeg.mask != 0 && self.places() != ffmpeg.places() {
-            return Some(format!("speakers {}, not {}", self.places(), ffmpeg.places()));
+        if self.audio.len() > 2 && ffmpeg.mask != 0 && self.speakers() != ffmpeg.speakers() {
+            return Some(format!("speakers {}, not {}", self.speakers(), ffmpeg.speakers()));
         }
         let error_db = |delay: usize| {
             let channels = self.audio.iter().zip(&ffmpeg.audio).map(|(ours, theirs)| {

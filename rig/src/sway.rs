@@ -54,7 +54,7 @@ impl Sway {
         (outcome.code == Some(0)).then_some(outcome.stdout)
     }
 
-    /// Whether the screen shows as many colours as only text and drawings give.
+    /// Whether the screen shows enough distinct colours to be a rendered window.
     pub fn is_drawn(&self) -> bool {
         let picture = self.client("grim").args(["-t", "ppm", "-"]).output().unwrap().stdout;
         picture.chunks_exact(3).step_by(7).collect::<HashSet<_>>().len() > 300

@@ -56,7 +56,7 @@ impl Wine {
         command
     }
 
-    /// A place on `C:`.
+    /// The Linux path of a file on `C:`.
     pub fn on_c(&self, path: impl AsRef<Path>) -> PathBuf {
         self.home.join(".wine/drive_c").join(path)
     }

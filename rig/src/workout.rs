@@ -10,15 +10,15 @@ use crate::vst3::Vst3;
 use crate::{Plugin, RATE};
 
 /// In each format and three layouts: loads `<from>.clap` or `<from>.vst3` in the folder, plays with
-/// that state and then under automation of every parameter, and saves as `<to>`. Gives a digest of
-/// each sound.
+/// that state and then under automation of every parameter, and saves as `<to>`. Returns a digest
+/// of each output.
 pub fn run(folder: &Path, from: &str, to: &str) -> String {
     let mut digests = String::new();
     for format in ["clap", "vst3"] {
         for ports in [[1, 2], [6, 6], [2, 2]] {
             let mut plugin: Box<dyn Plugin> = match format {
-                "clap" => Box::new(Clap::with(ports, RATE)),
-                _ => Box::new(Vst3::with(ports, RATE)),
+                "clap" => Box::new(Clap::with_ports(ports, RATE)),
+                _ => Box::new(Vst3::with_ports(ports, RATE)),
             };
             assert!(plugin.load(&fs::read(folder.join(format!("{from}.{format}"))).unwrap()));
             plugin.activate();

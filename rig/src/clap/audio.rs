@@ -49,7 +49,7 @@ impl Process for ClapAudio {
 
     fn set_at(&mut self, frame: usize, id: &str, value: f32) {
         let param = params::named(id);
-        let (id, value) = (ClapId::new(param.number()), param.for_clap(value));
+        let (id, value) = (ClapId::new(param.numeric_id()), param.for_clap(value));
         self.changes.push(&ParamValueEvent::new(frame as u32, id, Pckn::match_all(), value));
     }
 

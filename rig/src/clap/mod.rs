@@ -21,7 +21,7 @@ use crate::{MAX_BLOCK, Plugin, Process};
 /// The inputs and outputs of the layouts, in the order in which projects number them.
 const LAYOUTS: [[usize; 2]; 6] = [[2; 2], [1; 2], [4; 2], [6; 2], [8; 2], [1, 2]];
 
-/// The halves may go to two threads.
+/// `audio` and `main` may be used from different threads.
 pub struct Clap {
     pub audio: ClapAudio,
     pub main: ClapMain,
@@ -32,10 +32,10 @@ pub struct ClapMain(pub PluginInstance<Host>);
 
 impl Clap {
     pub fn new(channels: usize, rate: f64) -> Self {
-        Self::with([channels; 2], rate)
+        Self::with_ports([channels; 2], rate)
     }
 
-    pub fn with(ports: [usize; 2], rate: f64) -> Self {
+    pub fn with_ports(ports: [usize; 2], rate: f64) -> Self {
         Self::from_file(&crate::built::clap(), ports, rate)
     }
 
@@ -85,7 +85,8 @@ impl ClapMain {
         self.0.access_shared_handler(|shared| shared.dirty_marks.load(Ordering::Relaxed))
     }
 
-    /// Shows the editor inside an X11 window or, on Windows, an `HWND`, and gives its size if it opened.
+    /// Shows the editor inside an X11 window or, on Windows, an `HWND`, and returns its
+    /// size if it opened.
     pub fn open_editor(&mut self, parent: u32) -> Option<[u32; 2]> {
         self.open_scaled_editor(parent, None)
     }
@@ -179,7 +180,7 @@ impl Drop for Clap {
     }
 }
 
-/// nice-plug's JSON state as CLAP holds it.
+/// nice-plug's CLAP state: its JSON, with a length prefix.
 pub fn with_length(json: &[u8]) -> Vec<u8> {
     [&(json.len() as u64).to_le_bytes(), json].concat()
 }

@@ -14,8 +14,8 @@ pub use ardour::Ardour;
 pub use qtractor::Qtractor;
 
 use crate::command::{Home, Run, Running, at_home, quiet, wait_until};
-use crate::desk::Desk;
 use crate::display::{Display, EDITOR_TITLE};
+use crate::gui::GuiFixture;
 use crate::jack::Jack;
 use crate::signal::rms;
 use crate::{Audio, Format};
@@ -27,7 +27,7 @@ fn tone() -> Vec<f32> {
     crate::signal::tone(1000.0, TONE_PEAK, 4800).repeat(600)
 }
 
-/// As both DAWs write it.
+/// The format's name in both DAWs' project files.
 fn name_of(format: Format) -> &'static str {
     match format {
         Format::Lv2 => "LV2",
@@ -45,7 +45,7 @@ pub fn edit(path: &Path, change: impl FnOnce(String) -> String) {
     fs::write(path, new).unwrap();
 }
 
-/// For a host that hangs by a fault of its own, which `attempt` tells with `None`.
+/// Retries around a known hang in a host. `attempt` returns `None` if it hung.
 fn retry_if_hung<T>(fault: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
     for number in 1..=10 {
         if let Some(result) = attempt() {
@@ -66,7 +66,7 @@ pub trait Daw: Sized {
 
     /// One stereo track that plays a tone through the plugin.
     fn create_project(home: &Home, format: Format);
-    /// Sets the Balance lane of the closed project to record and to play.
+    /// Sets the Balance lane of the closed project to record and play automation.
     fn arm_balance(home: &Home);
     fn command(jack_client: impl FnMut(&str) -> Command, home: &Home) -> Command;
     fn show_editor(session: &Session<Self>);
@@ -104,15 +104,15 @@ impl Drop for KillOnDrop {
 }
 
 impl<'a, D: Daw> Session<'a, D> {
-    /// On a desktop that is scaled to so many percent.
+    /// `percent` is the desktop's scale factor.
     ///
     /// As it loads a project, Ardour 7.3 can write to JACK from two threads at once. JACK then
     /// drops it, and it hangs. Only that is tried again.
-    pub fn open(desk: &'a Desk, percent: u32) -> Self {
-        retry_if_hung("the DAW lost JACK as it started", || Self::start(desk, percent))
+    pub fn open(gui: &'a GuiFixture, percent: u32) -> Self {
+        retry_if_hung("the DAW lost JACK as it started", || Self::start(gui, percent))
     }
 
-    fn start(Desk { display, home, .. }: &'a Desk, percent: u32) -> Option<Self> {
+    fn start(GuiFixture { display, home, .. }: &'a GuiFixture, percent: u32) -> Option<Self> {
         display.set_dpi(96 * percent / 100);
         let manager = quiet(at_home("openbox", home).env("DISPLAY", &display.name)).start();
         let jack = Jack::start(home, 1024);
@@ -165,12 +165,12 @@ impl<'a, D: Daw> Session<'a, D> {
         wait_until("the project is saved", || !self.is_modified());
     }
 
-    /// The gains that the next second ends on.
+    /// Records one second, and returns the gains at its end.
     pub fn gains(&self) -> [f32; 2] {
         *gains_over_time(&self.jack.record(&D::OUTPUTS)).last().unwrap()
     }
 
-    /// The gains of each tenth of a second, for so long from just before `start`.
+    /// The gains of each tenth of a second, for `seconds` from just before `start`.
     pub fn gains_from(&self, seconds: u64, start: impl FnOnce()) -> Vec<[f32; 2]> {
         gains_over_time(&self.jack.record_from(&D::OUTPUTS, seconds, start))
     }

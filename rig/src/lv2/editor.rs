@@ -14,21 +14,21 @@ use super::{Lv2, features};
 
 /// What the editor has sent to a port.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Sent {
+pub enum UiMessage {
     Touch(u32, bool),
     Value(u32, f32),
 }
 
 struct Controller {
     thread: ThreadId,
-    sent: RefCell<Vec<Sent>>,
+    sent: RefCell<Vec<UiMessage>>,
     atoms: RefCell<Vec<Vec<u8>>>,
 }
 
 /// # Safety
 ///
 /// `controller` is that of a live [`Editor`].
-unsafe fn record(controller: *mut c_void, sent: Sent) {
+unsafe fn record(controller: *mut c_void, sent: UiMessage) {
     // SAFETY: as the caller promises.
     let controller = unsafe { &*controller.cast::<Controller>() };
     assert_eq!(std::thread::current().id(), controller.thread, "a call outside the UI thread");
@@ -42,10 +42,10 @@ unsafe extern "C" fn write(
     protocol: u32,
     value: *const c_void,
 ) {
-    // SAFETY: the editor passes our controller, and one float or else so many bytes.
+    // SAFETY: the editor passes our controller, and one float or else `size` bytes.
     unsafe {
         match protocol {
-            0 => record(host, Sent::Value(port, *value.cast())),
+            0 => record(host, UiMessage::Value(port, *value.cast())),
             _ => (*host.cast::<Controller>())
                 .atoms
                 .borrow_mut()
@@ -56,7 +56,7 @@ unsafe extern "C" fn write(
 
 unsafe extern "C" fn touch(host: *mut c_void, port: u32, grabbed: bool) {
     // SAFETY: the editor passes our controller.
-    unsafe { record(host, Sent::Touch(port, grabbed)) };
+    unsafe { record(host, UiMessage::Touch(port, grabbed)) };
 }
 
 pub struct Editor {
@@ -114,8 +114,8 @@ impl Editor {
         (!handle.is_null()).then(|| Self { window, descriptor, handle, controller, _touch: touch })
     }
 
-    /// Gives the editor its turn on the UI thread, and the plugin what the editor has set.
-    pub fn idle(&mut self, plugin: &mut Lv2) -> Vec<Sent> {
+    /// Calls the editor's idle interface, and forwards its port writes to the plugin.
+    pub fn idle(&mut self, plugin: &mut Lv2) -> Vec<UiMessage> {
         let uri = LV2_UI__idleInterface.as_ptr().cast();
         // SAFETY: this URI's data is that interface, and the UI is alive.
         let closed = unsafe {
@@ -126,7 +126,7 @@ impl Editor {
         assert_eq!(closed, 0, "the editor has closed itself");
         let sent = self.controller.sent.take();
         for sent in &sent {
-            if let Sent::Value(port, value) = *sent {
+            if let UiMessage::Value(port, value) = *sent {
                 plugin.controls[port as usize] = value;
             }
         }
@@ -139,14 +139,14 @@ impl Editor {
     }
 
     /// Tells the editor of a port's value, as a host does under automation.
-    pub fn tell(&mut self, port: u32, value: f32) {
+    pub fn port_event(&mut self, port: u32, value: f32) {
         let port_event = self.descriptor.port_event.unwrap();
         // SAFETY: the UI is alive, and format 0 is one float.
         unsafe { port_event(self.handle, port, 4, 0, ptr::from_ref(&value).cast()) };
     }
 
-    /// Closes the editor, and gives what it sent since it was last idle.
-    pub fn close(mut self) -> Vec<Sent> {
+    /// Closes the editor, and returns what it sent since the last [`Self::idle`].
+    pub fn close(mut self) -> Vec<UiMessage> {
         self.clean_up();
         self.controller.sent.take()
     }

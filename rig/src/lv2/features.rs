@@ -1,4 +1,4 @@
-//! What the host offers a plugin.
+//! The host's LV2 features.
 
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::ptr;
@@ -6,15 +6,15 @@ use std::sync::Mutex;
 
 use lv2_sys::{LV2_Feature, LV2_URID__map, LV2_URID_Map};
 
-/// The number that stands for a URI.
+/// Maps a URI to its URID.
 pub fn urid(uri: &CStr) -> u32 {
     static KNOWN: Mutex<Vec<CString>> = Mutex::new(Vec::new());
     let mut known = KNOWN.lock().unwrap();
-    let place = known.iter().position(|known| **known == *uri).unwrap_or_else(|| {
+    let index = known.iter().position(|known| **known == *uri).unwrap_or_else(|| {
         known.push(uri.to_owned());
         known.len() - 1
     });
-    place as u32 + 1
+    index as u32 + 1
 }
 
 unsafe extern "C" fn map(_: *mut c_void, uri: *const c_char) -> u32 {

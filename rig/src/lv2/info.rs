@@ -35,7 +35,7 @@ pub enum Kind {
 
 impl Info {
     pub fn of(uri: &str) -> Arc<Self> {
-        static READ: Mutex<BTreeMap<String, Arc<Info>>> = Mutex::new(BTreeMap::new());
+        static CACHE: Mutex<BTreeMap<String, Arc<Info>>> = Mutex::new(BTreeMap::new());
         let read = || {
             let text = Command::new("lv2info")
                 .env("LV2_PATH", crate::built::lv2_path())
@@ -46,7 +46,7 @@ impl Info {
             let ports = text.split("\n\tPort ").skip(1).map(Port::read).collect();
             Arc::new(Self { binary, ports, text })
         };
-        READ.lock().unwrap().entry(uri.to_owned()).or_insert_with(read).clone()
+        CACHE.lock().unwrap().entry(uri.to_owned()).or_insert_with(read).clone()
     }
 
     pub fn index(&self, symbol: &str) -> usize {
@@ -55,8 +55,9 @@ impl Info {
     }
 
     pub fn indices(&self, kind: Kind, is_input: bool) -> Vec<usize> {
-        let fits = |&n: &usize| self.ports[n].kind == kind && self.ports[n].is_input == is_input;
-        (0..self.ports.len()).filter(fits).collect()
+        let is_match =
+            |&n: &usize| self.ports[n].kind == kind && self.ports[n].is_input == is_input;
+        (0..self.ports.len()).filter(is_match).collect()
     }
 }
 

@@ -9,7 +9,7 @@ use std::ffi::{CStr, CString, c_void};
 use std::path::Path;
 use std::sync::Arc;
 
-pub use editor::{Editor, Sent};
+pub use editor::{Editor, UiMessage};
 pub use features::urid;
 pub use info::{Info, Kind};
 use libloading::Library;
@@ -39,7 +39,7 @@ pub struct Lv2 {
     /// The value of each control port, by index.
     pub controls: Box<[f32]>,
     /// The bytes by which the process's heap grew in `instantiate`.
-    pub heap_at_birth: usize,
+    pub instantiate_heap_bytes: usize,
     descriptor: LV2_Descriptor,
     handle: LV2_Handle,
     /// The indices of the audio inputs, and of the outputs.
@@ -58,15 +58,15 @@ impl Lv2 {
 
     /// Another build of an installed plugin, with the same ports.
     pub fn from_binary(binary: &Path, uri: &str, rate: f64) -> Self {
-        Self::offering(&[features::urid_map()], binary, uri, rate)
+        Self::instantiate_with(&[features::urid_map()], binary, uri, rate)
             .expect("the plugin did not instantiate")
     }
 
     pub fn without_features(uri: &str, rate: f64) -> Option<Self> {
-        Self::offering(&[], &Info::of(uri).binary, uri, rate)
+        Self::instantiate_with(&[], &Info::of(uri).binary, uri, rate)
     }
 
-    fn offering(
+    fn instantiate_with(
         features: &[(&'static [u8], *mut c_void)],
         binary: &Path,
         uri: &str,
@@ -94,7 +94,7 @@ impl Lv2 {
             return None;
         }
         let mut plugin = Self {
-            heap_at_birth: heap_in_use().saturating_sub(heap_before),
+            instantiate_heap_bytes: heap_in_use().saturating_sub(heap_before),
             controls: info.ports.iter().map(|port| port.range[2]).collect(),
             audio_ports: [true, false].map(|is_input| info.indices(Kind::Audio, is_input)),
             atoms: Vec::new(),
@@ -168,7 +168,7 @@ impl Lv2 {
         let words = atom
             .chunks(8)
             .map(|bytes| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)));
-        sequence[3..].iter_mut().zip(words).for_each(|(place, word)| *place = word);
+        sequence[3..].iter_mut().zip(words).for_each(|(slot, word)| *slot = word);
         let empty = std::mem::replace(header, *header + 8 + atom.len().next_multiple_of(8) as u64);
         // SAFETY: no frames need no buffers.
         unsafe { self.run_connected(0) };

@@ -33,7 +33,7 @@ unsafe extern "C" fn retrieve(
     kind: *mut u32,
     _flags: *mut u32,
 ) -> *const c_void {
-    // SAFETY: `stored` is that of `restore_value`, and the plugin passes places to write to.
+    // SAFETY: `stored` is that of `restore_value`, and the plugin passes valid out-pointers.
     unsafe {
         let stored = &*stored.cast::<Stored>();
         let Some(value) = stored.value.filter(|_| key == urid(c"urn:evenkeel:state")) else {

@@ -55,7 +55,7 @@ pub(super) fn install(home: &Home, card: Option<Card>) {
     configure_wireplumber(home, card);
 }
 
-/// Gives a server those devices.
+/// Points a server's environment at those devices.
 pub(super) fn attach<'a>(server: &'a mut Command, home: &Home) -> &'a mut Command {
     server
         .env("FAKE_CARD", &**home)

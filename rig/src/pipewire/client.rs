@@ -22,7 +22,7 @@ pub const STEREO: &str = "FL,FR";
 /// What a player puts in every channel.
 #[derive(Clone, Copy)]
 pub enum Signal {
-    /// One value, so that what is heard is that times the gain.
+    /// DC, so that the output is this value times the gain.
     Level(f32),
     /// The frame's number, in units of 2⁻²⁴.
     Count,
@@ -71,8 +71,8 @@ impl Client {
     pub(super) fn player(home: &Path, positions: &str, signal: Signal, props: &str) -> Self {
         let format = if let Signal::Undecoded(_) = signal { ac3() } else { pcm(positions) };
         let mut played = 0;
-        let fill = move |planes: &mut [Data], asked: usize, _: &mut Audio| {
-            let frames = if asked == 0 { 1024 } else { asked };
+        let fill = move |planes: &mut [Data], requested: usize, _: &mut Audio| {
+            let frames = if requested == 0 { 1024 } else { requested };
             for plane in planes {
                 for (n, bytes) in plane.data().unwrap().chunks_exact_mut(4).take(frames).enumerate()
                 {
@@ -93,7 +93,14 @@ impl Client {
     }
 
     pub(super) fn recorder(home: &Path, positions: &str, props: &str) -> Self {
-        Self::start(home, props, Direction::Input, StreamFlags::empty(), vec![pcm(positions)], keep)
+        Self::start(
+            home,
+            props,
+            Direction::Input,
+            StreamFlags::empty(),
+            vec![pcm(positions)],
+            capture,
+        )
     }
 
     pub(super) fn receiver(home: &Path, props: &str) -> Self {
@@ -104,7 +111,7 @@ impl Client {
             Direction::Input,
             StreamFlags::empty(),
             vec![pcm(STEREO), ac3()],
-            keep,
+            capture,
         )
     }
 
@@ -114,9 +121,9 @@ impl Client {
         direction: Direction,
         flags: StreamFlags,
         formats: Vec<Vec<Property>>,
-        mut cycle: impl FnMut(&mut [Data], usize, &mut Audio) + Send + 'static,
+        mut process: impl FnMut(&mut [Data], usize, &mut Audio) + Send + 'static,
     ) -> Self {
-        let written = |properties| {
+        let serialize = |properties| {
             let object =
                 Object { type_: SPA_TYPE_OBJECT_Format, id: SPA_PARAM_EnumFormat, properties };
             PodSerializer::serialize(Cursor::new(Vec::new()), &Value::Object(object))
@@ -124,11 +131,11 @@ impl Client {
                 .0
                 .into_inner()
         };
-        let formats: Vec<Vec<u8>> = formats.into_iter().map(written).collect();
+        let formats: Vec<Vec<u8>> = formats.into_iter().map(serialize).collect();
         let (socket, words) = (home.join("pipewire-0"), format!("media.type=Audio {props}"));
         let (heard, (stop, stopped)) =
             (Arc::new(Mutex::new(Audio::new())), pipewire::channel::channel());
-        let kept = heard.clone();
+        let captured = heard.clone();
         let thread = std::thread::spawn(move || {
             pipewire::init();
             let main_loop = pipewire::main_loop::MainLoopRc::new(None).unwrap();
@@ -145,8 +152,8 @@ impl Client {
             let stream = StreamBox::new(&core, "rig", props).unwrap();
             let listener = stream.add_local_listener::<()>().process(move |stream, ()| {
                 if let Some(mut buffer) = stream.dequeue_buffer() {
-                    let asked = buffer.requested() as usize;
-                    cycle(buffer.datas_mut(), asked, &mut kept.lock().unwrap());
+                    let requested = buffer.requested() as usize;
+                    process(buffer.datas_mut(), requested, &mut captured.lock().unwrap());
                 }
             });
             let _listener = listener.register().unwrap();
@@ -175,7 +182,7 @@ impl Recording for Client {
     }
 }
 
-fn keep(planes: &mut [Data], _: usize, heard: &mut Audio) {
+fn capture(planes: &mut [Data], _: usize, heard: &mut Audio) {
     heard.resize(planes.len(), Vec::new());
     for (plane, channel) in planes.iter_mut().zip(heard) {
         let [start, length] =

@@ -9,12 +9,12 @@ use rustix::time::{ClockId, clock_gettime};
 use crate::command::eventually;
 use crate::{Audio, RATE};
 
-/// What is heard somewhere.
+/// A source of captured audio.
 pub trait Recording {
     /// What has been heard since this was last called.
     fn take(&self) -> Audio;
 
-    /// At least so many frames from now on, or nothing if the graph stands still.
+    /// Records at least `frames` new frames, or returns nothing if the graph stalls.
     fn next(&self, frames: usize) -> Audio {
         self.take();
         let mut heard = Audio::new();
@@ -41,7 +41,7 @@ pub fn now() -> f64 {
     time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
 }
 
-/// It hears all that is played after it was made.
+/// Captures all that is played after it is created.
 pub struct Dac {
     path: PathBuf,
     read: Cell<u64>,
@@ -92,10 +92,10 @@ impl Dac {
 
     /// Nothing since the last call was louder than this, and something was heard.
     #[track_caller]
-    pub fn assert_peak(&self, most: f32) {
+    pub fn assert_peak(&self, limit: f32) {
         let levels = self.take_levels();
-        let loud: Vec<_> = levels.iter().filter(|(_, level)| *level > most * 1.001).collect();
-        assert!(loud.is_empty(), "{} frames are above {most}, from {:?}", loud.len(), loud[0]);
+        let loud: Vec<_> = levels.iter().filter(|(_, level)| *level > limit * 1.001).collect();
+        assert!(loud.is_empty(), "{} frames are above {limit}, from {:?}", loud.len(), loud[0]);
         assert!(levels.iter().any(|(_, level)| *level > 0.0), "nothing was heard");
     }
 

@@ -7,25 +7,29 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::command::heap_in_use;
-use crate::params::{FIRST, PARAMS};
+use crate::params::{PARAMS, V1_PARAM_COUNT};
 use crate::reference::music_curve;
 use crate::signal::{assert_close, ones, steepest};
 use crate::{Audio, Format, MAX_BLOCK, Plugin, RATE};
 
 const RATES: [f64; 7] = [8000.0, 22_050.0, 44_100.0, 48_000.0, 96_000.0, 192_000.0, 384_000.0];
-const RAMP: usize = 14;
-const BANDS: usize = 21;
+const RAMP_INDEX: usize = 14;
+const BANDS_INDEX: usize = 21;
 
 #[derive(Clone)]
-struct Sound {
+struct Patch {
     values: [f32; PARAMS.len()],
     document: Value,
 }
 
-impl Sound {
-    /// Whether it is gains on straight ramps and nothing else.
-    fn is_plain(&self) -> bool {
-        PARAMS.iter().zip(self.values).skip(FIRST).all(|(param, value)| value == param.default)
+impl Patch {
+    /// Whether it uses only gains with linear ramps.
+    fn is_gain_only(&self) -> bool {
+        PARAMS
+            .iter()
+            .zip(self.values)
+            .skip(V1_PARAM_COUNT)
+            .all(|(param, value)| value == param.default)
     }
 
     fn set_values(&self, plugin: &mut dyn Plugin) {
@@ -38,12 +42,12 @@ struct Player {
     format: Format,
     plugin: Box<dyn Plugin>,
     rate: f64,
-    sound: Sound,
-    saved: (Vec<u8>, Sound),
+    patch: Patch,
+    saved: (Vec<u8>, Patch),
     /// Each channel's last sample, unless the next one may jump.
     last: Option<[f32; 8]>,
-    /// Whether the sound has been plain since it last came to rest.
-    is_plain: bool,
+    /// Whether the patch has been gain-only since the output last settled.
+    is_gain_only: bool,
     buffers: [Audio; 2],
     seconds: f64,
 }
@@ -51,58 +55,59 @@ struct Player {
 impl Player {
     fn new(format: Format, channels: usize) -> Self {
         let mut plugin = format.open(channels, RATE);
-        let sound = Sound {
+        let patch = Patch {
             values: PARAMS.each_ref().map(|param| param.default),
             document: json!({ "format": 1 }),
         };
         let (saved, buffers) =
-            ((plugin.save(), sound.clone()), [(); 2].map(|()| ones(channels, MAX_BLOCK)));
+            ((plugin.save(), patch.clone()), [(); 2].map(|()| ones(channels, MAX_BLOCK)));
         Self {
             format,
             plugin,
             rate: RATE,
-            sound,
+            patch,
             saved,
             last: None,
-            is_plain: true,
+            is_gain_only: true,
             buffers,
             seconds: 0.0,
         }
     }
 
     fn ramp_frames(&self) -> usize {
-        (f64::from(self.sound.values[RAMP]) * self.rate / 1000.0).round() as usize
+        (f64::from(self.patch.values[RAMP_INDEX]) * self.rate / 1000.0).round() as usize
     }
 
-    /// A stretch of turmoil, then quiet until every ramp must be over.
+    /// A burst of random changes, then none until every ramp must have finished.
     fn episode(&mut self, random: &mut Rng) {
         if random.u8(0..20) == 0 {
-            (self.rate, self.last) = (RATES[random.usize(..RATES.len())], None);
+            self.rate = RATES[random.usize(..RATES.len())];
+            self.last = None;
             self.plugin.restart_at(self.rate);
-            self.plugin.load_document(&self.sound.document);
-            self.sound.set_values(&mut *self.plugin);
+            self.plugin.load_document(&self.patch.document);
+            self.patch.set_values(&mut *self.plugin);
             self.block(1);
         }
-        let reach = if random.bool() { FIRST } else { PARAMS.len() };
+        let param_count = if random.bool() { V1_PARAM_COUNT } else { PARAMS.len() };
         for _ in 0..random.usize(1..100) {
             let frames = block_size(random);
             self.act_as_main_thread(random);
             let mut frame = 0;
             for _ in 0..random.usize(0..4) {
-                let place = random.usize(..reach);
+                let index = random.usize(..param_count);
                 // The ramp's length stays for a block, so that one limit holds for it.
-                if place != RAMP || frame == 0 {
-                    frame = if place == RAMP { 0 } else { random.usize(frame..frames) };
-                    self.sound.values[place] = PARAMS[place].random(random);
-                    self.plugin.set_at(frame, PARAMS[place].id, self.sound.values[place]);
+                if index != RAMP_INDEX || frame == 0 {
+                    frame = if index == RAMP_INDEX { 0 } else { random.usize(frame..frames) };
+                    self.patch.values[index] = PARAMS[index].random(random);
+                    self.plugin.set_at(frame, PARAMS[index].id, self.patch.values[index]);
                     // The next change may undo it within the block.
-                    self.is_plain &= self.sound.is_plain();
+                    self.is_gain_only &= self.patch.is_gain_only();
                 }
             }
             self.block(frames);
         }
         if random.bool() {
-            for (param, value) in PARAMS.iter().zip(&mut self.sound.values).skip(FIRST) {
+            for (param, value) in PARAMS.iter().zip(&mut self.patch.values).skip(V1_PARAM_COUNT) {
                 *value = param.default;
                 self.plugin.set_at(0, param.id, param.default);
             }
@@ -110,19 +115,19 @@ impl Player {
         // A change of delay or bands may wait for the one before it, and then has to ring out.
         let settling = (0.2 * self.rate) as usize;
         let ramps =
-            if self.is_plain { self.ramp_frames() } else { 2 * self.ramp_frames() + settling };
+            if self.is_gain_only { self.ramp_frames() } else { 2 * self.ramp_frames() + settling };
         let mut quiet = ramps + 1 + random.usize(..self.rate as usize);
         while quiet > 0 {
             quiet -= self.block(block_size(random).min(quiet));
         }
         let mut fresh = Format::Lv2.open(self.plugin.channels(), self.rate);
-        fresh.load_document(&self.sound.document);
-        self.sound.set_values(&mut *fresh);
-        fresh.run(&ones(self.plugin.channels(), if self.is_plain { 1 } else { settling }));
+        fresh.load_document(&self.patch.document);
+        self.patch.set_values(&mut *fresh);
+        fresh.run(&ones(self.plugin.channels(), if self.is_gain_only { 1 } else { settling }));
         let (target, last) = (fresh.gains(), self.last.unwrap());
-        // What a filter rounds off depends on its past.
-        assert_close(&last[..target.len()], &target, self.sound.values[BANDS] * 1e-3);
-        self.is_plain = self.sound.is_plain();
+        // A filter's rounding error depends on its history.
+        assert_close(&last[..target.len()], &target, self.patch.values[BANDS_INDEX] * 1e-3);
+        self.is_gain_only = self.patch.is_gain_only();
     }
 
     /// What a host's main thread does between two blocks.
@@ -132,16 +137,16 @@ impl Player {
                 let points: Vec<_> = (0..random.usize(1..102))
                     .map(|_| [random.i32(0..=100), random.i32(-9000..=0)])
                     .collect();
-                self.sound.document = music_curve(&points, [random.u16(0..2), random.u16(2..50)]);
-                self.plugin.load_document(&self.sound.document);
+                self.patch.document = music_curve(&points, [random.u16(0..2), random.u16(2..50)]);
+                self.plugin.load_document(&self.patch.document);
             }
-            1 => self.saved = (self.plugin.save(), self.sound.clone()),
+            1 => self.saved = (self.plugin.save(), self.patch.clone()),
             2 => {
                 assert!(self.plugin.load(&self.saved.0));
-                self.sound = self.saved.1.clone();
-                self.is_plain &= self.sound.is_plain();
+                self.patch = self.saved.1.clone();
+                self.is_gain_only &= self.patch.is_gain_only();
                 if self.format == Format::Lv2 {
-                    self.sound.set_values(&mut *self.plugin);
+                    self.patch.set_values(&mut *self.plugin);
                 }
             }
             _ => {}
@@ -150,8 +155,9 @@ impl Player {
 
     fn block(&mut self, frames: usize) -> usize {
         // No gain here is over 1, so none has further than that to go.
-        self.is_plain &= self.sound.is_plain();
-        let limit = if self.is_plain { 1.0 / self.ramp_frames().max(1) as f32 + 1e-6 } else { 4.0 };
+        self.is_gain_only &= self.patch.is_gain_only();
+        let limit =
+            if self.is_gain_only { 1.0 / self.ramp_frames().max(1) as f32 + 1e-6 } else { 4.0 };
         let [input, output] = &mut self.buffers;
         self.plugin.run_into(input, output, 0..frames);
         let mut last = [0.0; 8];
@@ -169,7 +175,7 @@ impl Player {
                 self.format,
                 steepest(&[&[before], samples].concat()),
                 self.rate,
-                self.sound.values
+                self.patch.values
             );
             last[channel] = samples[frames - 1];
         }
@@ -207,14 +213,14 @@ pub fn long_play(seconds: f64) -> String {
         }
         let (mut random, start) = (Rng::with_seed(6), Instant::now());
         let each = |format: Format| {
-            format.widths().iter().map(move |&channels| Player::new(format, channels))
+            format.channel_counts().iter().map(move |&channels| Player::new(format, channels))
         };
         let mut players: Vec<Player> = Format::ALL.into_iter().flat_map(each).collect();
         let (mut played, mut episodes, mut heap_early) = (0.0, 0, None);
         while played < seconds {
             players.iter_mut().for_each(|player| player.episode(&mut random));
-            (played, episodes) =
-                (players.iter().map(|player| player.seconds).sum(), episodes + players.len());
+            played = players.iter().map(|player| player.seconds).sum();
+            episodes += players.len();
             if played > seconds / 4.0 {
                 heap_early.get_or_insert_with(heap_in_use);
             }

@@ -1,4 +1,4 @@
-//! Endurance. Each part panics at the first fault, and else gives a line for the report.
+//! Soak tests. Each panics at the first fault, or else returns a line for the report.
 
 mod long_play;
 
@@ -43,7 +43,7 @@ pub fn many_instances() -> String {
 
 /// Every call of the LV2 wrapper but the editor's, on buffers that end where the block does.
 pub fn lv2_life_cycle() {
-    for &channels in Format::Lv2.widths() {
+    for &channels in Format::Lv2.channel_counts() {
         for mut plugin in
             [Lv2::new(uri(channels), RATE), Lv2::without_features(uri(channels), RATE).unwrap()]
         {
@@ -70,7 +70,7 @@ pub fn lv2_life_cycle() {
 }
 
 /// Runs this program again under valgrind, with arguments that lead to [`lv2_life_cycle`], and
-/// gives what it printed.
+/// returns its output.
 pub fn under_valgrind(arguments: &[&str]) -> String {
     let checks = [
         "--quiet",

@@ -9,11 +9,11 @@ use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::Vst3;
-use crate::Told;
+use crate::EditEvent;
 
 #[derive(Default)]
 struct Frame {
-    told: RefCell<Vec<Told>>,
+    events: RefCell<Vec<EditEvent>>,
     /// What the editor has set, for the next block.
     edits: RefCell<Vec<(ParamID, f64)>>,
     handlers: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
@@ -21,9 +21,9 @@ struct Frame {
 }
 
 impl Frame {
-    fn note(&self, told: Told) -> tresult {
+    fn record(&self, event: EditEvent) -> tresult {
         assert_eq!(self.thread.get(), Some(std::thread::current().id()), "not on the UI thread");
-        self.told.borrow_mut().push(told);
+        self.events.borrow_mut().push(event);
         kResultOk
     }
 }
@@ -34,16 +34,16 @@ impl Class for Frame {
 
 impl IComponentHandlerTrait for Frame {
     unsafe fn beginEdit(&self, _: ParamID) -> tresult {
-        self.note(Told::Begin)
+        self.record(EditEvent::Begin)
     }
 
     unsafe fn performEdit(&self, id: ParamID, value: f64) -> tresult {
         self.edits.borrow_mut().push((id, value));
-        self.note(Told::Value(value))
+        self.record(EditEvent::Value(value))
     }
 
     unsafe fn endEdit(&self, _: ParamID) -> tresult {
-        self.note(Told::End)
+        self.record(EditEvent::End)
     }
 
     unsafe fn restartComponent(&self, _: i32) -> tresult {
@@ -53,7 +53,7 @@ impl IComponentHandlerTrait for Frame {
 
 impl IComponentHandler2Trait for Frame {
     unsafe fn setDirty(&self, _: TBool) -> tresult {
-        self.note(Told::Dirty)
+        self.record(EditEvent::Dirty)
     }
 
     unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
@@ -105,7 +105,7 @@ pub struct Vst3Editor {
 }
 
 impl Vst3Editor {
-    /// The parent is an X11 window or, on Windows, an `HWND`. Any scale is given first.
+    /// The parent is an X11 window or, on Windows, an `HWND`. Any scale is set before attaching.
     ///
     /// # Safety
     ///
@@ -132,8 +132,8 @@ impl Vst3Editor {
         }
     }
 
-    /// Gives the editor its turn on the UI thread, and queues its edits for the plugin's next block.
-    pub fn idle(&self, plugin: &mut Vst3) -> Vec<Told> {
+    /// Runs the editor's event handlers, and queues its edits for the plugin's next block.
+    pub fn idle(&self, plugin: &mut Vst3) -> Vec<EditEvent> {
         let handlers = self.frame.handlers.borrow().clone();
         // SAFETY: the handlers are alive. Qtractor, too, calls them whether or not they are due.
         handlers.iter().for_each(|(handler, file)| unsafe { handler.onFDIsSet(*file) });
@@ -141,7 +141,7 @@ impl Vst3Editor {
             let queue = plugin.changes.0.iter().find(|queue| queue.id == id).unwrap();
             *queue.points.borrow_mut() = vec![(0, value)];
         }
-        self.frame.told.take()
+        self.frame.events.take()
     }
 }
 

@@ -37,15 +37,15 @@ unsafe impl Send for Vst3 {}
 
 impl Vst3 {
     pub fn new(channels: usize, rate: f64) -> Self {
-        Self::with([channels; 2], rate)
+        Self::with_ports([channels; 2], rate)
     }
 
-    pub fn with(ports: [usize; 2], rate: f64) -> Self {
+    pub fn with_ports(ports: [usize; 2], rate: f64) -> Self {
         type Entry = unsafe extern "C" fn(*mut c_void) -> bool;
         type Factory = unsafe extern "C" fn() -> *mut IPluginFactory;
         let queue = |param: &params::Param| {
             ComWrapper::new(Queue {
-                id: param.number(),
+                id: param.numeric_id(),
                 points: Vec::with_capacity(MAX_BLOCK).into(),
             })
         };
@@ -87,10 +87,12 @@ impl Vst3 {
     }
 
     /// As a host does for display, beside sending the value to the processor.
-    pub fn tell_controller(&self, id: &str, value: f32) {
+    pub fn set_controller_value(&self, id: &str, value: f32) {
         let (controller, param) = (self.component.cast::<IEditController>(), params::named(id));
         // SAFETY: the instance is alive.
-        unsafe { controller.unwrap().setParamNormalized(param.number(), param.normalised(value)) };
+        unsafe {
+            controller.unwrap().setParamNormalized(param.numeric_id(), param.normalised(value))
+        };
     }
 
     /// The name of each parameter's unit, which is VST3's word for a group.
@@ -131,7 +133,7 @@ impl Process for Vst3 {
 
     fn set_at(&mut self, frame: usize, id: &str, value: f32) {
         let param = params::named(id);
-        let queue = self.changes.0.iter().find(|queue| queue.id == param.number()).unwrap();
+        let queue = self.changes.0.iter().find(|queue| queue.id == param.numeric_id()).unwrap();
         queue.points.borrow_mut().push((frame as i32, param.normalised(value)));
     }
 
@@ -141,7 +143,7 @@ impl Process for Vst3 {
             silenceFlags: 0,
             __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_ptr().cast_mut() },
         });
-        // SAFETY: the caller promises the buffers, and zero means "none" or "usual" for the rest.
+        // SAFETY: the caller promises the buffers, and zero means none or the default for the rest.
         let result = unsafe {
             self.processor.process(&mut ProcessData {
                 numSamples: frames as i32,

@@ -9,15 +9,15 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComWrapper};
 
-/// Gives a result to a caller that asked for it.
+/// Writes to an optional out-parameter.
 ///
 /// # Safety
 ///
-/// `place` is null or valid.
-unsafe fn give<T>(place: *mut T, value: T) -> tresult {
-    if !place.is_null() {
+/// `out` is null or valid.
+unsafe fn write_out<T>(out: *mut T, value: T) -> tresult {
+    if !out.is_null() {
         // SAFETY: as the caller promises.
-        unsafe { place.write(value) };
+        unsafe { out.write(value) };
     }
     kResultOk
 }
@@ -33,7 +33,7 @@ impl IBStreamTrait for Stream {
         // SAFETY: the plugin passes room for `size` bytes.
         unsafe {
             let buffer = slice::from_raw_parts_mut(buffer.cast(), size as usize);
-            give(read, self.0.borrow_mut().read(buffer).unwrap() as i32)
+            write_out(read, self.0.borrow_mut().read(buffer).unwrap() as i32)
         }
     }
 
@@ -41,20 +41,22 @@ impl IBStreamTrait for Stream {
         // SAFETY: the plugin passes `size` bytes.
         unsafe {
             let buffer = slice::from_raw_parts(buffer.cast(), size as usize);
-            give(written, self.0.borrow_mut().write(buffer).unwrap() as i32)
+            write_out(written, self.0.borrow_mut().write(buffer).unwrap() as i32)
         }
     }
 
     unsafe fn seek(&self, offset: i64, mode: i32, position: *mut i64) -> tresult {
         let from =
             [SeekFrom::Start(offset as u64), SeekFrom::Current(offset), SeekFrom::End(offset)];
-        // SAFETY: the plugin passes null or a place.
-        unsafe { give(position, self.0.borrow_mut().seek(from[mode as usize]).unwrap() as i64) }
+        // SAFETY: the plugin passes null or a valid pointer.
+        unsafe {
+            write_out(position, self.0.borrow_mut().seek(from[mode as usize]).unwrap() as i64)
+        }
     }
 
     unsafe fn tell(&self, position: *mut i64) -> tresult {
-        // SAFETY: the plugin passes a place.
-        unsafe { give(position, self.0.borrow().position() as i64) }
+        // SAFETY: the plugin passes a valid pointer.
+        unsafe { write_out(position, self.0.borrow().position() as i64) }
     }
 }
 
@@ -78,7 +80,7 @@ impl IParamValueQueueTrait for Queue {
     }
 
     unsafe fn getPoint(&self, index: i32, frame: *mut i32, value: *mut f64) -> tresult {
-        // SAFETY: the plugin passes two places.
+        // SAFETY: the plugin passes two valid pointers.
         unsafe { (*frame, *value) = self.points.borrow()[index as usize] };
         kResultOk
     }

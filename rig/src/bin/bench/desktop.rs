@@ -12,8 +12,8 @@ use crate::goal;
 const SPAN: Duration = Duration::from_secs(10);
 const HALF_RIGHT: [f32; 2] = [0.291_667, 1.0];
 
-/// Each thread's name, with its nanoseconds on a CPU and the times that it was given one.
-pub fn scheduled_by_thread(process: u32) -> impl Iterator<Item = (String, [f64; 2])> {
+/// Each thread's name, with its nanoseconds on a CPU and its number of timeslices.
+pub fn schedstat_by_thread(process: u32) -> impl Iterator<Item = (String, [f64; 2])> {
     std::fs::read_dir(format!("/proc/{process}/task")).unwrap().map(|thread| {
         let thread = thread.unwrap().path();
         let [name, figures] =
@@ -24,17 +24,17 @@ pub fn scheduled_by_thread(process: u32) -> impl Iterator<Item = (String, [f64; 
     })
 }
 
-fn scheduled(process: u32) -> [f64; 2] {
-    scheduled_by_thread(process)
+fn schedstat(process: u32) -> [f64; 2] {
+    schedstat_by_thread(process)
         .fold([0.0; 2], |sums, (_, figures)| [sums[0] + figures[0], sums[1] + figures[1]])
 }
 
-/// Each one's per cent of a core, and its wakes, over the same span.
+/// Each process's CPU load in per cent, and its wakeups, over the same span.
 fn costs<const N: usize>(processes: [u32; N]) -> [[f64; 2]; N] {
-    let before = processes.map(scheduled);
+    let before = processes.map(schedstat);
     sleep(SPAN);
     std::array::from_fn(|n| {
-        let [time, wakes] = scheduled(processes[n]);
+        let [time, wakes] = schedstat(processes[n]);
         [100.0 * (time - before[n][0]) / SPAN.as_nanos() as f64, wakes - before[n][1]]
     })
 }
@@ -76,7 +76,7 @@ pub fn report() {
     wait_until("the output is suspended", || {
         server.node("speakers").unwrap()["info"]["state"] == "suspended"
     });
-    // It still has to hear of the client that asked.
+    // The service has yet to be notified of the client that made that query.
     sleep(Duration::from_secs(1));
     goal("service, wakes in ten idle seconds", costs([service])[0][1], ..=0.0);
     goal("service, MB at its highest", megabytes(service, "VmHWM"), ..15.0);
@@ -110,7 +110,7 @@ fn ms_above(dac: &Dac, level: f32, since: f64) -> f64 {
     1000.0 * loud.count() as f64 / rig::RATE
 }
 
-/// Each takes the sound over as it is plugged in.
+/// Each new output becomes the default as it is plugged in.
 fn new_outputs(server: &PipeWire) {
     server.run("evenkeel set master_volume 0.5");
     let (buds, mut longest) = (server.record("buds"), 0.0f64);

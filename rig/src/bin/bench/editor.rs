@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use rig::desk::{ANALYSER_TAB, Desk};
+use rig::gui::{ANALYSER_TAB, GuiFixture};
 use rig::lv2::{Editor, Lv2, uri};
 use rig::{Plugin, Process, RATE};
 
@@ -11,11 +11,11 @@ use crate::subjects::Buffers;
 
 /// Nanoseconds a block, in real time and in bursts. A tight loop will not do: the analyser's buffer
 /// would stay full, and the copy into it would be free.
-fn paced(plugin: &mut Lv2, buffers: &Buffers) -> [f64; 2] {
+fn block_times(plugin: &mut Lv2, buffers: &Buffers) -> [f64; 2] {
     const BLOCK_TIME: Duration = Duration::from_micros(10_667);
-    let mut sorted_times = |turns: usize, pause: Duration, blocks: u32| {
+    let mut sorted_times = |rounds: usize, pause: Duration, blocks: u32| {
         // SAFETY: the buffers are longer than a block.
-        let turn = |_| unsafe {
+        let round = |_| unsafe {
             std::thread::sleep(pause);
             // A host has just written the input.
             buffers.inputs.iter().for_each(|input| input.copy_from(input.add(512), 512));
@@ -23,7 +23,7 @@ fn paced(plugin: &mut Lv2, buffers: &Buffers) -> [f64; 2] {
             (0..blocks).for_each(|_| plugin.run_connected(512));
             start.elapsed().as_nanos() as f64 / f64::from(blocks)
         };
-        let mut times: Vec<f64> = (0..turns).map(turn).collect();
+        let mut times: Vec<f64> = (0..rounds).map(round).collect();
         times.sort_by(f64::total_cmp);
         times
     };
@@ -32,19 +32,19 @@ fn paced(plugin: &mut Lv2, buffers: &Buffers) -> [f64; 2] {
 
 pub fn report() {
     // SAFETY: the benchmark has no other thread yet.
-    let desk = unsafe { Desk::take(&[]) };
+    let gui = unsafe { GuiFixture::acquire(&[]) };
     let (mut plugin, buffers, parent) =
-        (Lv2::new(uri(2), RATE), Buffers::new(2, 1.0), desk.display.window(0));
+        (Lv2::new(uri(2), RATE), Buffers::new(2, 1.0), gui.display.window(0));
     plugin.activate();
     plugin.set(&[("balance", 0.5)]);
     // SAFETY: the buffers are longer than a block, and outlive the plugin's last run.
     unsafe { plugin.run_raw(&buffers.inputs, &buffers.outputs, 512) };
-    let closed = paced(&mut plugin, &buffers);
+    let closed = block_times(&mut plugin, &buffers);
     let _editor = Editor::open(&plugin, parent).expect("the editor did not open");
-    let window = desk.drawn_in(parent);
-    let open = paced(&mut plugin, &buffers);
-    desk.act(window, |display| display.click(window, ANALYSER_TAB));
-    let analysing = paced(&mut plugin, &buffers);
+    let window = gui.wait_for_editor(parent);
+    let open = block_times(&mut plugin, &buffers);
+    gui.act_and_settle(window, |display| display.click(window, ANALYSER_TAB));
+    let analysing = block_times(&mut plugin, &buffers);
     println!("\nns a block of 512         real time    bursts");
     for (name, [real_time, bursts]) in
         [("editor closed", closed), ("editor open", open), ("open on the analyser", analysing)]

@@ -8,7 +8,7 @@ use rig::hostile;
 
 use crate::goal;
 
-/// The least seconds, and the most MB, of some runs that end with `code`.
+/// The shortest time in seconds and the peak memory in MB, over runs that must exit with `code`.
 pub fn best_of(runs: usize, code: i32, command: &mut Command) -> (f64, f64) {
     let run = |_| {
         let start = Instant::now();

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use rig::command::{Home, Run, at_home, quiet};
-use rig::desk::{PHONE_REPEAT, PHONE_TAB, phone_stream};
 use rig::display::Display;
+use rig::gui::{PHONE_REPEAT, PHONE_TAB, phone_stream};
 
-use crate::desktop::scheduled_by_thread;
+use crate::desktop::schedstat_by_thread;
 use crate::files::best_of;
 use crate::goal;
 
@@ -60,9 +60,9 @@ fn live(home: &Home) {
     [PHONE_TAB, PHONE_REPEAT]
         .into_iter()
         .chain((0..12).map(phone_stream))
-        .for_each(|place| display.click(window, place));
+        .for_each(|position| display.click(window, position));
     let audio_thread =
-        || scheduled_by_thread(app.0.id()).find(|(name, _)| name == "evenkeel-audio").unwrap().1[0];
+        || schedstat_by_thread(app.0.id()).find(|(name, _)| name == "evenkeel-audio").unwrap().1[0];
     let before = audio_thread();
     std::thread::sleep(SPAN);
     goal(

@@ -166,7 +166,7 @@ fn splatter() -> f64 {
 /// The heap that the plugin takes in `instantiate`.
 fn instance_kib() -> f64 {
     Lv2::new(OURS_71.uri, RATE);
-    Lv2::new(OURS_71.uri, RATE).heap_at_birth as f64 / 1024.0
+    Lv2::new(OURS_71.uri, RATE).instantiate_heap_bytes as f64 / 1024.0
 }
 
 fn heading(title: &str, blocks: &[usize]) {

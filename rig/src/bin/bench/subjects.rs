@@ -13,7 +13,7 @@ use rig::{Plugin, Process, RATE};
 struct Pool([f32; 16 * STRIDE]);
 
 /// Floats from one buffer to the next: aligned as hosts align them, and not a multiple of a page,
-/// at which loads and stores would be mistaken for each other.
+/// which would cause 4K aliasing.
 const STRIDE: usize = 4096 + 80;
 
 pub struct Buffers {
@@ -49,7 +49,7 @@ pub fn memcpy() -> Subject {
         let Buffers { inputs, outputs, .. } = &buffers;
         for _ in 0..blocks {
             for (&input, &output) in inputs.iter().zip(outputs) {
-                // SAFETY: the buffers are apart, and longer than any block.
+                // SAFETY: the buffers do not overlap, and are longer than any block.
                 unsafe { black_box(output).copy_from_nonoverlapping(input, black_box(frames)) };
             }
         }
@@ -79,7 +79,7 @@ impl Lv2Case {
 #[repr(align(64))]
 struct ControlPort(Cell<f32>);
 
-/// Connects every port. `binary` takes the place of the installed one.
+/// Connects every port. `binary` overrides the installed one.
 pub fn lv2(case: Lv2Case, binary: Option<&Path>) -> Subject {
     let mut plugin = match binary {
         Some(binary) => Lv2::from_binary(binary, case.uri, RATE),
@@ -135,25 +135,25 @@ pub fn clap(moving: bool, file: &Path) -> Subject {
     })
 }
 
-/// Each subject's nanoseconds for a block: its best of 500 turns of about 0.3 ms. They take turns so
-/// that a slow spell of the machine falls on all alike.
+/// Each subject's nanoseconds for a block: its best of 500 rounds of about 0.3 ms. The rounds are
+/// interleaved, so that load on the machine affects all alike.
 pub fn time(subjects: &mut [&mut Subject], frames: usize) -> Vec<f64> {
-    let turn = |subject: &mut Subject, blocks| {
+    let round = |subject: &mut Subject, blocks| {
         let start = Instant::now();
         subject(blocks, frames);
         start.elapsed()
     };
-    let long_enough = |subject: &mut &mut Subject| {
-        turn(subject, 256);
-        // One try could be interrupted, and the turns would then be too short to warm the caches.
-        let block = (0..5).map(|_| turn(subject, 16) / 16).min().unwrap();
+    let blocks_per_round = |subject: &mut &mut Subject| {
+        round(subject, 256);
+        // One try could be interrupted, and the rounds would then be too short to warm the caches.
+        let block = (0..5).map(|_| round(subject, 16) / 16).min().unwrap();
         (Duration::from_micros(300).div_duration_f64(block) as usize).max(4)
     };
-    let counts: Vec<usize> = subjects.iter_mut().map(long_enough).collect();
+    let counts: Vec<usize> = subjects.iter_mut().map(blocks_per_round).collect();
     let mut best = vec![f64::INFINITY; subjects.len()];
     for _ in 0..500 {
         for ((subject, &blocks), best) in subjects.iter_mut().zip(&counts).zip(&mut best) {
-            *best = best.min(turn(subject, blocks).as_nanos() as f64 / blocks as f64);
+            *best = best.min(round(subject, blocks).as_nanos() as f64 / blocks as f64);
         }
     }
     best

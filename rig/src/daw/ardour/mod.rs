@@ -22,8 +22,8 @@ fn tool(name: &str, home: &Path) -> Command {
     command
 }
 
-/// Runs a script of this folder on the project "test", and gives what it printed. Ardour 8 can
-/// abort as it quits, so a script says for itself that it has done its work.
+/// Runs a script of this folder on the project "test", and returns its output. Ardour 8 can
+/// abort as it quits, so each script prints that it has finished.
 pub fn lua(home: &Path, script: &str, arguments: &[&str]) -> String {
     let script = PathBuf::from_iter([env!("CARGO_MANIFEST_DIR"), "src/daw/ardour", script]);
     let said = tool("lua", home).arg(script).arg(home.join("test")).args(arguments).outcome();
@@ -124,7 +124,7 @@ impl Daw for Ardour {
         command
     }
 
-    /// The project opens with it.
+    /// The project opens with the editor showing.
     fn show_editor(_: &Session<Self>) {}
 
     // These keys are pressed with the focus in our editor, which must pass them on.

@@ -12,12 +12,12 @@ const PROJECT: &str = "project.qtr";
 
 pub struct Qtractor;
 
-fn transport(session: &Session<Qtractor>, order: &str) {
-    let line = format!("echo {order} | jack_transport");
+fn transport(session: &Session<Qtractor>, command: &str) {
+    let line = format!("echo {command} | jack_transport");
     session.jack.client("sh").args(["-c", &line]).succeeds();
 }
 
-/// The strip's place differs between versions, but its label is the one yellow thing.
+/// The strip's position differs between versions, but its label is the one yellow thing.
 fn plugin_in_mixer(session: &Session<Qtractor>, mixer: u32) -> Option<[u32; 2]> {
     let [label_row, plugin_row] = session.pixels([26, 50]);
     let (width, pixels) = (session.display.size(mixer)[0], session.display.screenshot(mixer));
@@ -58,7 +58,7 @@ impl Daw for Qtractor {
     }
 
     fn command(mut client: impl FnMut(&str) -> Command, home: &Home) -> Command {
-        // Its windows then open at their first sizes.
+        // Its windows then open at their default sizes.
         let _ = std::fs::remove_dir_all(home.join("config/rncbc.org"));
         let mut command = client("qtractor");
         command.env("LD_PRELOAD", home.join("no-sequencer.so")).arg(home.join(PROJECT));
@@ -71,8 +71,8 @@ impl Daw for Qtractor {
         let mixer = display.find("^Mixer");
         // Qtractor can lose a click while it is still laying the mixer out.
         wait_until("Qtractor opens the editor", || {
-            if let Some(place) = plugin_in_mixer(session, mixer) {
-                display.point(mixer, place);
+            if let Some(position) = plugin_in_mixer(session, mixer) {
+                display.point(mixer, position);
                 display.xdotool("click --repeat 2 --delay 60 1");
                 return within(Duration::from_secs(10), || display.search(EDITOR_TITLE).is_some());
             }

@@ -1,4 +1,4 @@
-//! Working the editor of a plugin that is loaded into this process.
+//! Driving the editor of a plugin that is loaded into this process.
 
 use std::os::unix::fs::symlink;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::command::{Home, wait_until};
 use crate::display::Display;
 
-// Places in the editor at its first size, in pixels.
+// Positions in the editor at its default size, in pixels.
 pub const ANALYSER_TAB: [u32; 2] = [305, 28];
 pub const CURVES_TAB: [u32; 2] = [380, 28];
 const OPEN_BUTTON: [u32; 2] = [58, 76];
@@ -24,44 +24,44 @@ pub fn phone_stream(number: u32) -> [u32; 2] {
 }
 
 /// A display and a home folder of its own for this process. One test has it at a time.
-pub struct Desk {
+pub struct GuiFixture {
     pub display: Display,
     pub home: Home,
-    _turn: MutexGuard<'static, ()>,
+    _guard: MutexGuard<'static, ()>,
 }
 
-impl Desk {
+impl GuiFixture {
     /// `options` go to Xvfb.
     ///
     /// # Safety
     ///
-    /// Every test of the program takes a desk before it does anything else.
-    pub unsafe fn take(options: &[&str]) -> Self {
-        static TURN: Mutex<()> = Mutex::new(());
-        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    /// Every test of the program acquires the fixture before it does anything else.
+    pub unsafe fn acquire(options: &[&str]) -> Self {
+        static LOCK: Mutex<()> = Mutex::new(());
+        let guard = LOCK.lock().unwrap_or_else(PoisonError::into_inner);
         let (display, home) = (Display::start(options), Home::default());
         // With no portal and no zenity, the editor's own file dialog opens.
         symlink("/bin/false", home.join("zenity")).unwrap();
         let path = format!("{}:{}", home.display(), std::env::var("PATH").unwrap());
-        // SAFETY: all other threads are waiting for their turn.
+        // SAFETY: all other threads are blocked on the lock.
         unsafe {
             std::env::set_var("DISPLAY", &display.name);
             std::env::set_var("XDG_CONFIG_HOME", home.join("config"));
             std::env::set_var("DBUS_SESSION_BUS_ADDRESS", "disabled:");
             std::env::set_var("PATH", path);
         }
-        Self { display, home, _turn: turn }
+        Self { display, home, _guard: guard }
     }
 
     /// The editor's own window inside `parent`, once it has drawn.
-    pub fn drawn_in(&self, parent: u32) -> u32 {
+    pub fn wait_for_editor(&self, parent: u32) -> u32 {
         wait_until("the editor has drawn", || self.display.is_drawn(parent));
         self.display.innermost(parent)
     }
 
-    /// Does something that changes the picture, and waits until that has come to rest.
+    /// Runs `action`, and waits for the window to redraw and then stop changing.
     #[track_caller]
-    pub fn act(&self, window: u32, action: impl FnOnce(&Display)) {
+    pub fn act_and_settle(&self, window: u32, action: impl FnOnce(&Display)) {
         let mut seen = self.display.screenshot(window);
         action(&self.display);
         wait_until("the editor answers", || self.display.screenshot(window) != seen);
@@ -79,11 +79,11 @@ impl Desk {
         let xml = r#"<volumes><volume stream="AUDIO_STREAM_MUSIC" deviceCategory="DEVICE_CATEGORY_SPEAKER">
             <point>1,-5000</point><point>20,-3000</point><point>100,-600</point></volume></volumes>"#;
         std::fs::write(&file, xml).unwrap();
-        self.act(window, |display| display.click(window, CURVES_TAB));
+        self.act_and_settle(window, |display| display.click(window, CURVES_TAB));
         // The system's dialog has to fail first. Ours then dims the window, and takes the keys.
         let corner = || self.display.screenshot(window)[..4].to_vec();
         let undimmed = corner();
-        self.act(window, |display| {
+        self.act_and_settle(window, |display| {
             display.click(window, OPEN_BUTTON);
             wait_until("the file dialog is open", || corner() != undimmed);
         });
@@ -91,9 +91,9 @@ impl Desk {
             display.xdotool(&format!("windowfocus {window}"));
             display.enter(text);
         };
-        self.act(window, |display| enter(display, file.to_str().unwrap()));
-        self.act(window, |display| display.click(window, SECOND_LEVEL));
-        self.act(window, |display| enter(display, "-20"));
+        self.act_and_settle(window, |display| enter(display, file.to_str().unwrap()));
+        self.act_and_settle(window, |display| display.click(window, SECOND_LEVEL));
+        self.act_and_settle(window, |display| enter(display, "-20"));
         std::fs::remove_file(file).unwrap();
     }
 }
