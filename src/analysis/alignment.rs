@@ -87,12 +87,12 @@ impl Correlator {
             );
         }
         while self.pending[0].len() >= self.transform.len() {
-            self.take_block();
+            self.process_block();
         }
     }
 
     /// Overlap-save: the middle of the left against the whole of the right, so that every lag has as many frames.
-    fn take_block(&mut self) {
+    fn process_block(&mut self) {
         let (length, max_lag) = (self.transform.len(), self.max_lag);
         let [left, right] = [0, 1].map(|side| {
             let (mut block, mut bins) =
@@ -120,7 +120,7 @@ impl Correlator {
         let length = self.transform.len();
         for _ in 0..2 {
             self.pending.iter_mut().for_each(|pending| pending.resize(length, 0.0));
-            self.take_block();
+            self.process_block();
         }
         let mut sums = vec![0.0; length];
         let _ =

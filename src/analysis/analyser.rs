@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 use super::meter::{Correlation, Meter};
 use super::spectrum::Spectrum;
 use super::{
-    Alignment, Correlator, FLOOR_DB, Listener, Loudness, Sides, Source, Spectra, Unmatchable,
+    Alignment, Correlator, FLOOR_DB, Listener, Loudness, MatchError, SideLoudness, Source, Spectra,
     sanitize,
 };
 use crate::dsp::Layout;
@@ -22,19 +22,19 @@ const HOST_TIMEOUT: Duration = Duration::from_millis(1500);
 
 /// How far Match has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Listening {
+pub(crate) enum MatchState {
     #[default]
-    No,
+    Idle,
     /// From 0 to 1.
     Progress(f32),
-    Done(Result<(Sides, Alignment), Unmatchable>),
+    Done(Result<(SideLoudness, Alignment), MatchError>),
 }
 
 /// What the editor and the analyser share.
 pub(crate) struct Readings {
     /// Set by the editor while the meters and spectra are on view.
     pub wanted: AtomicBool,
-    pub listening: Mutex<Listening>,
+    pub match_state: Mutex<MatchState>,
     pub spectra: Mutex<Spectra>,
     pub correlation: Mutex<Option<f32>>,
     levels: [[AtomicF32; 2]; 8],
@@ -44,7 +44,7 @@ impl Default for Readings {
     fn default() -> Self {
         Self {
             wanted: AtomicBool::default(),
-            listening: Mutex::default(),
+            match_state: Mutex::default(),
             spectra: Mutex::default(),
             correlation: Mutex::default(),
             levels: std::array::from_fn(|_| [FLOOR_DB; 2].map(AtomicF32::new)),
@@ -59,7 +59,7 @@ impl Readings {
     }
 
     /// Gives whether anything has changed.
-    fn show(&self, meters: &[Meter], spectra: Spectra, correlation: Option<f32>) -> bool {
+    fn publish(&self, meters: &[Meter], spectra: Spectra, correlation: Option<f32>) -> bool {
         let mut changed =
             std::mem::replace(&mut *self.correlation.lock(), correlation) != correlation;
         for (shown, meter) in self.levels.iter().zip(meters) {
@@ -100,8 +100,8 @@ impl Analyser {
 
     /// Gives whether there is anything new to show.
     pub fn poll(&mut self, listener: &Mutex<Option<Listener>>) -> bool {
-        let source = match *self.readings.listening.lock() {
-            Listening::Progress(_) => Source::Input,
+        let source = match *self.readings.match_state.lock() {
+            MatchState::Progress(_) => Source::Input,
             _ if self.readings.wanted.load(Relaxed) => Source::Output,
             _ => Source::Nothing,
         };
@@ -124,7 +124,7 @@ impl Analyser {
         let has_stopped = self.last_sound.elapsed() > HOST_TIMEOUT;
         let cleared = (is_new_source || has_stopped)
             && self.displays.take().is_some()
-            && self.readings.show(&<[Meter; 8]>::default(), Spectra::default(), None);
+            && self.readings.publish(&<[Meter; 8]>::default(), Spectra::default(), None);
         cleared
             | match source {
                 Source::Input => self.update_match(format, has_stopped),
@@ -137,13 +137,13 @@ impl Analyser {
     pub fn is_running(&self) -> bool {
         self.source != Source::Nothing
             || self.readings.wanted.load(Relaxed)
-            || matches!(*self.readings.listening.lock(), Listening::Progress(_))
+            || matches!(*self.readings.match_state.lock(), MatchState::Progress(_))
     }
 
     /// Lets the audio thread stop copying.
     pub fn stop(mut self, listener: &Mutex<Option<Listener>>) {
         self.readings.wanted.store(false, Relaxed);
-        *self.readings.listening.lock() = Listening::No;
+        *self.readings.match_state.lock() = MatchState::Idle;
         self.poll(listener);
     }
 
@@ -172,7 +172,7 @@ impl Analyser {
             return false;
         }
         let spectra = displays.spectrum.read(std::mem::take(&mut displays.unread_seconds));
-        self.readings.show(&displays.meters, spectra, displays.correlation.read())
+        self.readings.publish(&displays.meters, spectra, displays.correlation.read())
     }
 
     fn update_match(&mut self, format: (Layout, f64), has_stopped: bool) -> bool {
@@ -185,16 +185,16 @@ impl Analyser {
                 correlator.process([&self.channels[0], &self.channels[1]]);
                 let progress = loudness.frames() as f64 / rate / MATCH_SECONDS;
                 if progress >= 1.0 || has_stopped {
-                    Listening::Done(Ok((loudness.sides(), correlator.finish())))
+                    MatchState::Done(Ok((loudness.sides(), correlator.finish())))
                 } else {
                     self.loudness = Some(((loudness, correlator), format));
-                    Listening::Progress((progress * 20.0).floor() as f32 / 20.0)
+                    MatchState::Progress((progress * 20.0).floor() as f32 / 20.0)
                 }
             }
-            Err(cause) => Listening::Done(Err(cause)),
+            Err(cause) => MatchState::Done(Err(cause)),
         };
         // The user may have cancelled meanwhile.
-        let mut shown = self.readings.listening.lock();
-        matches!(*shown, Listening::Progress(_)) && std::mem::replace(&mut *shown, now) != now
+        let mut shown = self.readings.match_state.lock();
+        matches!(*shown, MatchState::Progress(_)) && std::mem::replace(&mut *shown, now) != now
     }
 }

@@ -15,7 +15,7 @@ const ABSOLUTE_GATE_LUFS: f64 = -70.0;
 const DEAD_SIDE_DB: f32 = 40.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Unmatchable {
+pub(crate) enum MatchError {
     #[error("there is only silence")]
     Silence,
     #[error("the {0} side is dead, which Mono helps and balance cannot")]
@@ -30,20 +30,20 @@ pub(crate) enum Unmatchable {
 
 /// The loudness of the left and of the right speakers, in LUFS.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Sides(pub [f32; 2]);
+pub(crate) struct SideLoudness(pub [f32; 2]);
 
-impl Sides {
+impl SideLoudness {
     /// The balance that makes the sides equally loud under these settings.
-    pub fn balance(self, values: &Values) -> Result<f32, Unmatchable> {
+    pub fn balance(self, values: &Values) -> Result<f32, MatchError> {
         let track = |id| Gain(values[id]).decibels().0;
         let (left, right) = (self.0[0] + track(Id::TrackLeft), self.0[1] + track(Id::TrackRight));
         let [left, right] = if values.is_on(Id::Swap) { [right, left] } else { [left, right] };
         if values.is_on(Id::Mono) {
-            Err(Unmatchable::Mono)
+            Err(MatchError::Mono)
         } else if left.max(right) == f32::NEG_INFINITY {
-            Err(Unmatchable::Silence)
+            Err(MatchError::Silence)
         } else if (left - right).abs() > DEAD_SIDE_DB {
-            Err(Unmatchable::Dead(if (left < right) != values.is_on(Id::Swap) {
+            Err(MatchError::Dead(if (left < right) != values.is_on(Id::Swap) {
                 "left"
             } else {
                 "right"
@@ -56,7 +56,7 @@ impl Sides {
                     values.law().gains(*balance).map(|gain| gain.decibels().0);
                 (left + left_gain - right - right_gain).abs() < 0.1
             };
-            balance.filter(evens_out).ok_or(Unmatchable::TooSteep)
+            balance.filter(evens_out).ok_or(MatchError::TooSteep)
         }
     }
 }
@@ -72,7 +72,7 @@ pub(crate) struct Loudness {
 }
 
 impl Loudness {
-    pub fn new(speakers: &[Speaker], sample_rate: u32) -> Result<Self, Unmatchable> {
+    pub fn new(speakers: &[Speaker], sample_rate: u32) -> Result<Self, MatchError> {
         let side = |side| {
             let channels: Vec<_> =
                 (0..speakers.len()).filter(|&n| speakers[n].side() == Some(side)).collect();
@@ -81,7 +81,7 @@ impl Loudness {
             Some((meter, channels))
         };
         let (left, right) =
-            side(Side::Left).zip(side(Side::Right)).ok_or(Unmatchable::OneChannel)?;
+            side(Side::Left).zip(side(Side::Right)).ok_or(MatchError::OneChannel)?;
         Ok(Self {
             sides: [left, right],
             hop: (sample_rate as usize / 10).max(1),
@@ -98,9 +98,9 @@ impl Loudness {
         let (mut start, frames) = (0, channels[0].as_ref().len());
         while start < frames {
             let end = frames.min(start + self.hop - self.frames % self.hop);
-            for (meter, own) in &mut self.sides {
+            for (meter, indices) in &mut self.sides {
                 let frame =
-                    |at: usize| own.iter().map(move |&n| sanitize(channels[n].as_ref()[at]));
+                    |at: usize| indices.iter().map(move |&n| sanitize(channels[n].as_ref()[at]));
                 let _ = meter.add_frames_f32(&(start..end).flat_map(frame).collect::<Vec<_>>());
             }
             self.frames += end - start;
@@ -115,8 +115,8 @@ impl Loudness {
         self.sides.each_ref().map(|(meter, _)| meter.loudness_momentary().map_or(0.0, power))
     }
 
-    pub fn sides(&self) -> Sides {
-        Sides::of(&self.blocks())
+    pub fn sides(&self) -> SideLoudness {
+        SideLoudness::of(&self.blocks())
     }
 
     /// Those of several sounds can be joined, to measure them as one.
@@ -129,17 +129,18 @@ impl Loudness {
     }
 }
 
-impl Sides {
+impl SideLoudness {
     pub fn of(blocks: &[[f32; 2]]) -> Self {
-        let mean_over = |gate: f64| {
+        let gated_mean = |gate: f64| {
             let open = blocks.iter().filter(|[left, right]| f64::from(left + right) > gate);
             let sum = |side: usize| open.clone().map(|block| f64::from(block[side])).sum::<f64>();
             [0, 1].map(|side| sum(side) / open.clone().count().max(1) as f64)
         };
         let silent = power(ABSOLUTE_GATE_LUFS).into();
-        let [left, right] = mean_over(silent);
-        Sides(
-            mean_over(((left + right) / 10.0).max(silent)).map(|power| 10.0 * power.log10() as f32),
+        let [left, right] = gated_mean(silent);
+        SideLoudness(
+            gated_mean(((left + right) / 10.0).max(silent))
+                .map(|power| 10.0 * power.log10() as f32),
         )
     }
 }

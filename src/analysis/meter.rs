@@ -18,8 +18,9 @@ impl Meter {
         let peak = samples.iter().fold(0.0, |peak: f32, x| peak.max(x.abs()));
         let mean_square = samples.iter().map(|x| x * x).sum::<f32>() / samples.len().max(1) as f32;
         // Silence empties the meter in a moment, where an average would take many seconds.
-        let memory = if peak == 0.0 { RMS_SECONDS / 6.0 } else { RMS_SECONDS };
-        self.mean_square += (mean_square - self.mean_square) * (1.0 - (-seconds / memory).exp());
+        let time_constant = if peak == 0.0 { RMS_SECONDS / 6.0 } else { RMS_SECONDS };
+        self.mean_square +=
+            (mean_square - self.mean_square) * (1.0 - (-seconds / time_constant).exp());
         self.held_for += seconds;
         if self.held_for > PEAK_HOLD_SECONDS {
             self.peak *= 10f32.powf(-PEAK_FALL_DB_PER_SECOND * seconds / 20.0);
@@ -43,14 +44,14 @@ pub(super) struct Correlation {
 
 impl Correlation {
     pub fn process(&mut self, [left, right]: [&[f32]; 2], seconds: f32) {
-        let share = 1.0 - (-seconds / RMS_SECONDS).exp();
+        let coefficient = 1.0 - (-seconds / RMS_SECONDS).exp();
         let pairs = [(left, left), (right, right), (left, right)];
         let sums = pairs.map(|(a, b)| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>());
         for (mean, sum) in self.means.iter_mut().zip(sums) {
             *mean = if sums == [0.0; 3] {
                 0.0
             } else {
-                *mean + (sum / left.len() as f32 - *mean) * share
+                *mean + (sum / left.len() as f32 - *mean) * coefficient
             };
         }
     }

@@ -8,8 +8,8 @@ mod spectrum;
 mod tap;
 
 pub(crate) use alignment::{Alignment, Correlator};
-pub(crate) use analyser::{Analyser, Listening, Readings};
-pub(crate) use loudness::{Loudness, Sides, Unmatchable};
+pub(crate) use analyser::{Analyser, MatchState, Readings};
+pub(crate) use loudness::{Loudness, MatchError, SideLoudness};
 pub(crate) use spectrum::{Spectra, band_hertz};
 pub(crate) use tap::{Listener, Source, Tap, tap};
 

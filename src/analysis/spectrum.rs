@@ -69,9 +69,10 @@ impl Spectrum {
             let is_silent = input.iter().all(|&x| x == 0.0);
             input.resize(self.transform.len(), 0.0);
             let _ = self.transform.process(&mut input, &mut bins);
-            let share = if is_silent { 1.0 } else { 1.0 - (-seconds / AVERAGE_SECONDS).exp() };
+            let coefficient =
+                if is_silent { 1.0 } else { 1.0 - (-seconds / AVERAGE_SECONDS).exp() };
             for (power, bin) in powers.iter_mut().zip(&bins) {
-                *power += (bin.norm_sqr() - *power) * share;
+                *power += (bin.norm_sqr() - *power) * coefficient;
             }
         }
         let bands: [Vec<f32>; 2] = self

@@ -20,7 +20,7 @@ pub(crate) enum Source {
 }
 
 #[derive(Default)]
-struct Switch {
+struct SourceSelector {
     /// Written by the listener.
     wanted: AtomicU8,
     /// Written by the audio thread, after the last block of the earlier source.
@@ -30,7 +30,7 @@ struct Switch {
 /// The audio thread's end.
 pub(crate) struct Tap {
     rings: Box<[Producer<f32>]>,
-    switch: Arc<Switch>,
+    selector: Arc<SourceSelector>,
     copying: Source,
 }
 
@@ -39,7 +39,7 @@ pub(crate) struct Listener {
     pub layout: Layout,
     pub sample_rate: f64,
     rings: Box<[Consumer<f32>]>,
-    switch: Arc<Switch>,
+    selector: Arc<SourceSelector>,
     /// The source of all that is in the rings, once that is known.
     buffered_source: Option<Source>,
 }
@@ -48,17 +48,17 @@ pub(crate) fn tap(layout: Layout, sample_rate: f64) -> (Tap, Listener) {
     let channels = layout.speakers().len();
     let (producers, consumers): (Vec<_>, Vec<_>) =
         (0..channels).map(|_| RingBuffer::new(CAPACITY / channels)).unzip();
-    let switch = Arc::new(Switch::default());
+    let selector = Arc::new(SourceSelector::default());
     (
-        Tap { rings: producers.into(), switch: switch.clone(), copying: Source::Nothing },
-        Listener { layout, sample_rate, rings: consumers.into(), switch, buffered_source: None },
+        Tap { rings: producers.into(), selector: selector.clone(), copying: Source::Nothing },
+        Listener { layout, sample_rate, rings: consumers.into(), selector, buffered_source: None },
     )
 }
 
 impl Tap {
     #[inline]
     pub fn wanted(&self) -> Source {
-        match self.switch.wanted.load(Ordering::Relaxed) {
+        match self.selector.wanted.load(Ordering::Relaxed) {
             0 => Source::Nothing,
             1 => Source::Output,
             _ => Source::Input,
@@ -70,7 +70,7 @@ impl Tap {
     #[inline(never)]
     pub fn copy(&mut self, source: Source, channels: &[impl AsRef<[f32]>]) {
         if std::mem::replace(&mut self.copying, source) != source {
-            self.switch.copying.store(source as u8, Ordering::Release);
+            self.selector.copying.store(source as u8, Ordering::Release);
         }
         let mut frames = channels[0].as_ref().len();
         for ring in &self.rings {
@@ -87,8 +87,8 @@ impl Tap {
 impl Listener {
     /// Asks for `source`, and puts what has come of it since the last call into `channels`.
     pub fn listen(&mut self, source: Source, channels: &mut Vec<Vec<f32>>) {
-        self.switch.wanted.store(source as u8, Ordering::Relaxed);
-        let switched = self.switch.copying.load(Ordering::Acquire) == source as u8;
+        self.selector.wanted.store(source as u8, Ordering::Relaxed);
+        let switched = self.selector.copying.load(Ordering::Acquire) == source as u8;
         let frames = self.rings.iter().map(Consumer::slots).min().unwrap_or(0);
         channels.resize(self.rings.len(), Vec::new());
         for (ring, channel) in self.rings.iter_mut().zip(channels) {

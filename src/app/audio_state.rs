@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 
 use super::audio::NullDeviceWaker;
 use super::phone::player::Remote;
-use super::test_sound::Deck;
+use super::test_sound::PlayerHandle;
 use super::timing::Timing;
 use crate::desktop::Downstream;
 use crate::editor::{Edit, Host};
@@ -21,9 +21,9 @@ pub(super) struct AudioState {
     pub downstream: Downstream,
     pub timing: Timing,
     /// The test sound or looped file, which is mixed in before the processor.
-    pub deck: Mutex<Deck>,
+    pub test_sound: Mutex<PlayerHandle>,
     /// The listening test's sounds, which are mixed in after the processor.
-    pub trials: Mutex<Deck>,
+    pub trials: Mutex<PlayerHandle>,
     pub phone: Mutex<Option<Remote>>,
     pub null_device: NullDeviceWaker,
 }
@@ -35,7 +35,7 @@ impl Default for AudioState {
             values: PARAMS.each_ref().map(|param| AtomicF32::new(param.default)),
             downstream: Downstream::default(),
             timing: Timing::default(),
-            deck: Mutex::default(),
+            test_sound: Mutex::default(),
             trials: Mutex::default(),
             phone: Mutex::default(),
             null_device: NullDeviceWaker::default(),
@@ -45,8 +45,8 @@ impl Default for AudioState {
 
 impl AudioState {
     /// The value at this index of [`PARAMS`], less what the desktop service applies.
-    pub fn value_to_play(&self, place: usize) -> f32 {
-        self.downstream.remainder(PARAMS[place].id, self.values[place].load(Relaxed))
+    pub fn value_to_play(&self, index: usize) -> f32 {
+        self.downstream.remainder(PARAMS[index].id, self.values[index].load(Relaxed))
     }
 
     pub fn raw(&self) -> [f32; COUNT] {

@@ -13,7 +13,7 @@ use super::desktop_link::DesktopLink;
 use super::instance_lock::InstanceLock;
 use super::status::{Request, UiStatus};
 use super::sync::SettingsSync;
-use super::test_sound::{Deck, TestSound};
+use super::test_sound::{PlayerHandle, TestSound};
 use crate::settings::Stored;
 use crate::support::text::log;
 
@@ -46,7 +46,7 @@ impl Controller {
             match requests.recv_timeout(TICK) {
                 Ok(Request::Quit) => break,
                 Ok(request) => {
-                    let outcome = self.serve(request);
+                    let outcome = self.handle_request(request);
                     self.ui_status.report(outcome);
                 }
                 Err(_) => {}
@@ -57,7 +57,7 @@ impl Controller {
     }
 
     fn tick(&mut self, has_stopped: bool) {
-        let mut desktop = self.desktop.look();
+        let mut desktop = self.desktop.status();
         let in_use = desktop.as_ref().and_then(|desktop| Some(desktop.in_use.as_ref()?.id.clone()));
         self.ui_status.report(self.settings.synchronise(&self.audio_state, in_use.as_ref()));
         self.share_with_desktop();
@@ -75,9 +75,9 @@ impl Controller {
         self.instance_lock
             .answer_if_asked(|| format!("{audio}\n{}", self.audio_state.timing.report()));
         self.ui_status.change(|status| {
-            (status.audio, status.is_sounding) = (audio, self.audio.is_real() && !has_stopped);
+            (status.audio, status.has_output) = (audio, self.audio.has_device() && !has_stopped);
             (status.device, status.desktop) = (self.route.output.clone(), desktop);
-            status.second_starts.extend(super::second_start::take());
+            status.activation_requests.extend(super::single_instance::take());
             status.problem = self.settings.file.message.take().or(status.problem.take());
         });
     }
@@ -90,7 +90,7 @@ impl Controller {
         self.ui_status.report(self.desktop.set_listening_test(is_testing));
     }
 
-    fn serve(&mut self, request: Request) -> Result<()> {
+    fn handle_request(&mut self, request: Request) -> Result<()> {
         match request {
             Request::ListDevices => {
                 let devices = self.audio.outputs();
@@ -98,7 +98,7 @@ impl Controller {
             }
             Request::PlayOn(output) => self.play_on(output)?,
             Request::AllSound(is_on) => {
-                let note = self.desktop.turn(is_on)?;
+                let note = self.desktop.set_enabled(is_on)?;
                 self.ui_status.change(|status| status.problem = note);
             }
             Request::OwnSettings(output, true) => {
@@ -146,10 +146,10 @@ impl Controller {
         }
         self.desktop.await_stream(&self.audio);
         self.tick(false);
-        let mut deck = self.audio_state.deck.lock();
-        let (ticket, sound) = (deck.ticket(), deck.playing.clone());
-        drop(deck);
-        self.ui_status.report(Deck::play(&self.audio_state.deck, ticket, sound));
+        let mut handle = self.audio_state.test_sound.lock();
+        let (request_id, sound) = (handle.next_request_id(), handle.playing.clone());
+        drop(handle);
+        self.ui_status.report(PlayerHandle::play(&self.audio_state.test_sound, request_id, sound));
         outcome?;
         self.store(|stored| stored.set_app_output(output.as_deref()))
     }

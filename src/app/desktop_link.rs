@@ -1,9 +1,9 @@
 //! The app's view of the desktop service.
 
-#[cfg(not(target_os = "linux"))]
-pub(super) use elsewhere::DesktopLink;
 #[cfg(target_os = "linux")]
 pub(super) use linux::DesktopLink;
+#[cfg(not(target_os = "linux"))]
+pub(super) use unsupported::DesktopLink;
 
 #[cfg(target_os = "linux")]
 mod linux {
@@ -27,7 +27,7 @@ mod linux {
         }
 
         /// All but what the stored settings say.
-        pub fn look(&mut self) -> Option<Desktop> {
+        pub fn status(&mut self) -> Option<Desktop> {
             self.0.refresh();
             Some(Desktop {
                 is_on: program::is_running(),
@@ -39,7 +39,7 @@ mod linux {
 
         /// Gives a device that has just been opened a moment to show where it plays.
         pub fn await_stream(&mut self, audio: &Audio) {
-            if audio.is_real() {
+            if audio.has_device() {
                 self.0.await_stream(true);
             }
         }
@@ -65,7 +65,7 @@ mod linux {
         }
 
         /// Gives what else the user should know.
-        pub fn turn(&self, is_on: bool) -> Result<Option<String>> {
+        pub fn set_enabled(&self, is_on: bool) -> Result<Option<String>> {
             if !is_on {
                 return control::off().map(|_| None);
             }
@@ -77,7 +77,7 @@ mod linux {
 }
 
 #[cfg(not(target_os = "linux"))]
-mod elsewhere {
+mod unsupported {
     use anyhow::Result;
 
     use crate::app::audio::Audio;
@@ -91,7 +91,7 @@ mod elsewhere {
             Self
         }
 
-        pub fn look(&mut self) -> Option<Desktop> {
+        pub fn status(&mut self) -> Option<Desktop> {
             None
         }
 
@@ -111,7 +111,7 @@ mod elsewhere {
             Ok(())
         }
 
-        pub fn turn(&self, _: bool) -> Result<Option<String>> {
+        pub fn set_enabled(&self, _: bool) -> Result<Option<String>> {
             anyhow::bail!("the desktop service is for Linux")
         }
     }

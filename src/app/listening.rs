@@ -3,7 +3,7 @@
 use egui::{Align, Button, Key, Layout, Modifiers, ProgressBar, RichText, Role, Ui, vec2};
 
 use super::audio_state::AudioState;
-use super::test_sound::{Deck, TestSound};
+use super::test_sound::{PlayerHandle, TestSound};
 use crate::editor::{Controls, theme, widgets};
 use crate::hearing::procedure::{Answer, Procedure, Stage};
 use crate::hearing::words::{self, Prompt};
@@ -24,8 +24,8 @@ impl ListeningTest {
     pub fn start(audio_state: &AudioState, controls: &Controls) -> Self {
         let procedure = Procedure::new(controls.values.bands_in_use(), fastrand::u64(..));
         // Neither of these can fail.
-        let _ = Deck::play_now(&audio_state.deck, TestSound::Off);
-        let _ = Deck::play_now(&audio_state.trials, TestSound::Trial(procedure.stimulus()));
+        let _ = PlayerHandle::play_now(&audio_state.test_sound, TestSound::Off);
+        let _ = PlayerHandle::play_now(&audio_state.trials, TestSound::Trial(procedure.stimulus()));
         Self { procedure, is_question_new: true }
     }
 
@@ -40,7 +40,7 @@ impl ListeningTest {
             (pressed(ui, Key::Backspace), pressed(ui, Key::Escape), None);
         ui.horizontal(|ui| {
             ui.heading("Listening test");
-            widgets::at_right(ui, 110.0, |ui| {
+            widgets::right_aligned(ui, 110.0, |ui| {
                 back |= ui.add_enabled(self.procedure.can_go_back(), Button::new("Back")).clicked();
                 stop |= ui.button("Stop").clicked();
             });
@@ -52,15 +52,15 @@ impl ListeningTest {
         ui.ctx().accesskit_node_builder(bar.id, |node| node.set_hidden());
 
         let area = ui.available_rect_before_wrap();
-        let (text, keys) = theme::above_and_below(area, area.height() - 160.0);
-        let centred = |ui: &mut Ui, place| {
+        let (text, keys) = theme::split_top(area, area.height() - 160.0);
+        let centred = |ui: &mut Ui, rect| {
             ui.new_child(
-                egui::UiBuilder::new().max_rect(place).layout(Layout::top_down(Align::Center)),
+                egui::UiBuilder::new().max_rect(rect).layout(Layout::top_down(Align::Center)),
             )
         };
         let text = &mut centred(ui, text);
         text.add_space(if prompt.detail.len() > 1 { 16.0 } else { 130.0 });
-        let question = widgets::readable(text, theme::readout(&prompt.question));
+        let question = widgets::focusable_label(text, theme::readout(&prompt.question));
         let description = spoken_detail(&prompt);
         text.ctx().accesskit_node_builder(question.id, |node| {
             // Orca reads neither a label's description nor a change of its text.
@@ -91,7 +91,7 @@ impl ListeningTest {
                 }
             }
         });
-        keys.label(theme::quiet("Click, or use the left, down and right arrow keys."));
+        keys.label(theme::weak("Click, or use the left, down and right arrow keys."));
         if prompt.can_skip && keys.button("I hear nothing").clicked() {
             answer = Some(Answer::Skip);
         }
@@ -100,22 +100,22 @@ impl ListeningTest {
             Some(answer) => self.procedure.answer(answer),
             None if back => self.procedure.go_back(),
             None if stop => {
-                controls.tell(Ok("The test was stopped, and nothing has changed.".to_owned()))
+                controls.notify(Ok("The test was stopped, and nothing has changed.".to_owned()))
             }
             None => return true,
         }
         if self.procedure.stage() == Stage::Kept {
             words::changes(&self.procedure).for_each(|(id, value)| controls.set(id, value));
-            controls.tell(Ok(words::prompt(&self.procedure).question));
+            controls.notify(Ok(words::prompt(&self.procedure).question));
         }
         self.is_question_new = true;
-        let goes_on = !stop && self.procedure.stage() != Stage::Kept;
-        let _ = Deck::play_now(
+        let is_running = !stop && self.procedure.stage() != Stage::Kept;
+        let _ = PlayerHandle::play_now(
             &audio_state.trials,
-            if goes_on { TestSound::Trial(self.procedure.stimulus()) } else { TestSound::Off },
+            if is_running { TestSound::Trial(self.procedure.stimulus()) } else { TestSound::Off },
         );
         ui.ctx().request_repaint();
-        goes_on
+        is_running
     }
 }
 

@@ -4,14 +4,14 @@ pub(crate) mod audio;
 mod audio_state;
 mod controller;
 mod desktop_link;
-mod earphones;
 pub(crate) mod instance_lock;
 mod listening;
 mod loop_player;
 mod noise;
 mod phone;
-pub(crate) mod second_start;
+pub(crate) mod single_instance;
 mod status;
+mod stimulus_player;
 mod sync;
 mod test_sound;
 mod timing;
@@ -27,10 +27,10 @@ use self::audio::{Audio, Backend, Route};
 use self::audio_state::AudioState;
 use self::controller::Controller;
 use self::desktop_link::DesktopLink;
-pub(crate) use self::earphones::Earphones;
 use self::status::{Request, UiStatus};
+pub(crate) use self::stimulus_player::StimulusPlayer;
 use self::sync::SettingsSync;
-use self::test_sound::Deck;
+use self::test_sound::PlayerHandle;
 pub(crate) use self::test_sound::TestSound;
 use crate::editor::{Edit, Host};
 use crate::params::Id;
@@ -60,11 +60,11 @@ pub(crate) fn run(
     desktop.await_stream(&audio);
     audio_state.downstream.set(desktop.is_processed(), stored.desktop_has_volume());
     let settings = SettingsSync::start(settings_file, &audio_state, desktop.output(), change)?;
-    Deck::play_now(&audio_state.deck, sound)?;
+    PlayerHandle::play_now(&audio_state.test_sound, sound)?;
 
-    let is_first_run = !second_start::has_had_window();
+    let is_first_run = !single_instance::has_had_window();
     let options = window::Options { file, zoom: settings.synced.app_zoom(), is_first_run };
-    let (is_sounding, (to_controller, requests)) = (audio.is_real(), channel());
+    let (has_output, (to_controller, requests)) = (audio.has_device(), channel());
     let controller = Controller {
         audio_state: audio_state.clone(),
         ui_status: ui_status.clone(),
@@ -78,7 +78,7 @@ pub(crate) fn run(
         let ui_status = ui_status.clone();
         move || {
             let outcome = controller.run(&requests, &is_signalled);
-            ui_status.change(|status| status.is_ending = true);
+            ui_status.change(|status| status.should_close = true);
             outcome
         }
     };
@@ -89,7 +89,7 @@ pub(crate) fn run(
         log(format_args!("{error:#}"));
     }
     let has_shown = ui_status.window.get().is_some();
-    let is_useless = has_window && !has_shown && !is_sounding;
+    let is_useless = has_window && !has_shown && !has_output;
     if has_shown || is_useless {
         let _ = to_controller.send(Request::Quit);
     } else if has_window {

@@ -15,33 +15,35 @@ pub(super) fn pink(length: usize, sample_rate: u32, hertz: Range<f32>, rms: f32)
     let (transform, mut random) =
         (RealFftPlanner::new().plan_fft_inverse(length), fastrand::Rng::with_seed(1));
     let (mut bins, mut noise) = (transform.make_input_vec(), transform.make_output_vec());
-    for (place, bin) in bins.iter_mut().enumerate().take(length / 2) {
-        let own = place as f32 * sample_rate as f32 / length as f32;
-        if hertz.contains(&own) {
-            *bin = Complex::from_polar(own.sqrt().recip(), random.f32() * std::f32::consts::TAU);
+    for (index, bin) in bins.iter_mut().enumerate().take(length / 2) {
+        let bin_hertz = index as f32 * sample_rate as f32 / length as f32;
+        if hertz.contains(&bin_hertz) {
+            *bin =
+                Complex::from_polar(bin_hertz.sqrt().recip(), random.f32() * std::f32::consts::TAU);
         }
     }
     let _ = transform.process(&mut bins, &mut noise);
-    let made = (noise.iter().map(|&x| f64::from(x * x)).sum::<f64>() / length as f64).sqrt() as f32;
+    let unscaled_rms =
+        (noise.iter().map(|&x| f64::from(x * x)).sum::<f64>() / length as f64).sqrt() as f32;
     // A band past the Nyquist frequency is silent.
-    noise.into_iter().map(|sample| sample * rms / made.max(f32::MIN_POSITIVE)).collect()
+    noise.into_iter().map(|sample| sample * rms / unscaled_rms.max(f32::MIN_POSITIVE)).collect()
 }
 
 /// One turn of a sound of the listening test.
-pub(super) fn of_test(stimulus: Stimulus, sample_rate: u32) -> Vec<[f32; 2]> {
+pub(super) fn render_stimulus(stimulus: Stimulus, sample_rate: u32) -> Vec<[f32; 2]> {
     let second = sample_rate as usize;
     match stimulus {
         Stimulus::Band { band, ears } => {
             let (centre, gains) = (CENTRES_HZ[band] as f32, ears.map(|level| level.gain().0));
             let noise =
                 pink(second * 7 / 10, sample_rate, centre / 2f32.sqrt()..centre * 2f32.sqrt(), 1.0);
-            let edge = |at: usize| {
+            let envelope = |at: usize| {
                 ((at.min(noise.len() - 1 - at) * 25) as f32 / second as f32).min(1.0).powi(2)
             };
             let burst = noise
                 .iter()
                 .enumerate()
-                .map(|(at, sample)| gains.map(|gain| gain * sample * edge(at)));
+                .map(|(at, sample)| gains.map(|gain| gain * sample * envelope(at)));
             // The pause comes first, so that one trial is never heard to turn into the next.
             std::iter::repeat_n([0.0; 2], second / 4).chain(burst).collect()
         }

@@ -5,14 +5,14 @@ use std::sync::OnceLock;
 use parking_lot::Mutex;
 
 use super::audio::Device;
-use super::second_start::SecondStart;
+use super::single_instance::ActivationRequest;
 use crate::settings::Output;
 
 /// What the window shows beside the sound's settings.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Status {
     pub audio: String,
-    pub is_sounding: bool,
+    pub has_output: bool,
     /// What the app could play on, and what was chosen. `None` is the system's default.
     pub devices: Vec<Device>,
     pub device: Option<String>,
@@ -21,8 +21,8 @@ pub(super) struct Status {
     /// It stays until it is dismissed.
     pub problem: Option<String>,
     /// Those that the window has yet to answer.
-    pub second_starts: Vec<SecondStart>,
-    pub is_ending: bool,
+    pub activation_requests: Vec<ActivationRequest>,
+    pub should_close: bool,
 }
 
 #[derive(Clone, Default, PartialEq)]

@@ -28,12 +28,12 @@ pub(crate) enum TestSound {
 impl TestSound {
     pub(super) fn frames(&self, sample_rate: u32) -> Result<Frames> {
         let second = sample_rate as usize;
-        let edge = |at: usize, length: usize| {
+        let envelope = |at: usize, length: usize| {
             (at.min(length - 1 - at) as f32 / (FADE_SECONDS * second as f32)).min(1.0)
         };
         let pink_noise = |length| noise::pink(length, sample_rate, noise::AUDIBLE_HZ, NOISE_RMS);
         Ok(match self {
-            Self::Trial(stimulus) => noise::of_test(*stimulus, sample_rate).into(),
+            Self::Trial(stimulus) => noise::render_stimulus(*stimulus, sample_rate).into(),
             Self::Off => Frames::default(),
             Self::PinkNoise => {
                 pink_noise(8 * second).into_iter().map(|sample| [sample; 2]).collect()
@@ -53,7 +53,8 @@ impl TestSound {
                 let noise = pink_noise(BEATS.len() * beat).into_iter().enumerate();
                 noise
                     .map(|(at, sample)| {
-                        BEATS[at / beat].map(|side| side * sample * edge(at % beat, beat).powi(2))
+                        BEATS[at / beat]
+                            .map(|side| side * sample * envelope(at % beat, beat).powi(2))
                     })
                     .collect()
             }
@@ -63,7 +64,7 @@ impl TestSound {
                 let length = sides[0].len();
                 ensure!(length > 0, "{} holds no sound", path.display());
                 (0..length)
-                    .map(|at| sides.each_ref().map(|side| side[at] * edge(at, length)))
+                    .map(|at| sides.each_ref().map(|side| side[at] * envelope(at, length)))
                     .collect()
             }
         })
@@ -72,38 +73,38 @@ impl TestSound {
 
 /// The control side of a [`Player`]. It loads sounds and frees old ones, off the audio thread.
 #[derive(Default)]
-pub(super) struct Deck {
+pub(super) struct PlayerHandle {
     pub playing: TestSound,
     frames: Frames,
     /// That of the device, for which the frames are made.
     sample_rate: u32,
-    last_ticket: u64,
+    last_request_id: u64,
     to_player: Option<triple_buffer::Input<Frames>>,
 }
 
-impl Deck {
+impl PlayerHandle {
     /// Makes a sound and plays it. The deck is not locked meanwhile, as a long file takes a while.
-    pub fn play(deck: &Mutex<Self>, ticket: u64, sound: TestSound) -> Result<()> {
-        let sample_rate = deck.lock().sample_rate;
+    pub fn play(handle: &Mutex<Self>, request_id: u64, sound: TestSound) -> Result<()> {
+        let sample_rate = handle.lock().sample_rate;
         let frames = sound.frames(sample_rate)?;
-        deck.lock().put(ticket, sound, frames);
+        handle.lock().set_sound(request_id, sound, frames);
         Ok(())
     }
 
     /// For a sound that is quick to make.
-    pub fn play_now(deck: &Mutex<Self>, sound: TestSound) -> Result<()> {
-        let ticket = deck.lock().ticket();
-        Self::play(deck, ticket, sound)
+    pub fn play_now(handle: &Mutex<Self>, sound: TestSound) -> Result<()> {
+        let request_id = handle.lock().next_request_id();
+        Self::play(handle, request_id, sound)
     }
 
     /// Taken as a sound is asked for, so that one which is slow to load cannot replace a later one.
-    pub fn ticket(&mut self) -> u64 {
-        self.last_ticket += 1;
-        self.last_ticket
+    pub fn next_request_id(&mut self) -> u64 {
+        self.last_request_id += 1;
+        self.last_request_id
     }
 
-    fn put(&mut self, ticket: u64, sound: TestSound, frames: Frames) {
-        if ticket != self.last_ticket {
+    fn set_sound(&mut self, request_id: u64, sound: TestSound, frames: Frames) {
+        if request_id != self.last_request_id {
             return;
         }
         if let Some(to_player) = &mut self.to_player {
@@ -115,7 +116,7 @@ impl Deck {
     /// At a new sample rate it is silent until a sound is played again.
     pub fn player(&mut self, sample_rate: u32) -> Player {
         if std::mem::replace(&mut self.sample_rate, sample_rate) != sample_rate {
-            self.ticket();
+            self.next_request_id();
             self.frames = Frames::default();
         }
         let (player, mut to_player) = LoopPlayer::new(sample_rate);
@@ -151,14 +152,14 @@ mod tests {
 
     #[test]
     fn a_change_of_sound_fades_in_blocks_of_any_size() {
-        let mut deck = Deck::default();
-        let mut player = deck.player(48_000);
+        let mut handle = PlayerHandle::default();
+        let mut player = handle.player(48_000);
         let mut heard = Vec::new();
         for (level, frames) in [(1.0, 10_000), (-1.0, 3), (-1.0, 5000), (-1.0, 5000)] {
             if heard.is_empty() || frames == 3 {
-                let [overtaken, latest] = [deck.ticket(), deck.ticket()];
-                deck.put(latest, TestSound::PinkNoise, vec![[level; 2]; 7].into());
-                deck.put(overtaken, TestSound::Off, Frames::default());
+                let [overtaken, latest] = [handle.next_request_id(), handle.next_request_id()];
+                handle.set_sound(latest, TestSound::PinkNoise, vec![[level; 2]; 7].into());
+                handle.set_sound(overtaken, TestSound::Off, Frames::default());
             }
             let (mut left, mut right) = (vec![0.0; frames], vec![0.0; frames]);
             player.add_to(&mut left, &mut right);

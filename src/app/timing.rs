@@ -17,7 +17,7 @@ pub(super) struct Timing {
 
 impl Timing {
     /// Counts a callback that began at `start`, was `due` then, and made this much sound.
-    pub fn count(&self, start: Instant, due: Option<Instant>, played: Duration) {
+    pub fn record_callback(&self, start: Instant, due: Option<Instant>, played: Duration) {
         self.callbacks.fetch_add(1, Relaxed);
         self.late.fetch_add(
             due.is_some_and(|due| start.saturating_duration_since(due) > LATE).into(),
@@ -50,9 +50,9 @@ mod tests {
     #[test]
     fn only_a_callback_over_100_ms_after_its_time_is_late() {
         let (timing, due) = (Timing::default(), Instant::now());
-        timing.count(due, None, LATE);
+        timing.record_callback(due, None, LATE);
         for delay in [0, 100, 101, 900] {
-            timing.count(due + Duration::from_millis(delay), Some(due), LATE);
+            timing.record_callback(due + Duration::from_millis(delay), Some(due), LATE);
         }
         assert!(timing.report().ends_with("callbacks 5, over 100 ms late 2"));
     }

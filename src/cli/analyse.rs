@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use super::batch::{self, Reading};
+use super::batch::{self, InputFile};
 use super::output::{self, Format};
 use super::sound_flags::SoundFlags;
-use crate::analysis::{Alignment, Correlator, Loudness, Sides, Unmatchable};
+use crate::analysis::{Alignment, Correlator, Loudness, MatchError, SideLoudness};
 use crate::dsp::Speaker;
 use crate::params::Id;
 use crate::support::text::trimmed;
@@ -31,9 +31,9 @@ pub(super) struct Args {
 
 /// Reads a file to its end, and passes each block on.
 pub(super) fn loudness(
-    file: &mut Reading,
+    file: &mut InputFile,
     mut also: impl FnMut(&[Vec<f32>]),
-) -> Result<Result<Loudness, Unmatchable>> {
+) -> Result<Result<Loudness, MatchError>> {
     let mut loudness =
         Loudness::new(&file.reader.format.speakers(), file.reader.format.sample_rate);
     while let Ok(loudness) = &mut loudness
@@ -45,7 +45,7 @@ pub(super) fn loudness(
     Ok(loudness)
 }
 
-fn listen(file: &mut Reading) -> Result<(Sides, Alignment)> {
+fn measure(file: &mut InputFile) -> Result<(SideLoudness, Alignment)> {
     let format = file.reader.format;
     let mut correlator = Correlator::new(format.sample_rate.into());
     let front = |wanted| format.speakers().iter().position(|&speaker| speaker == wanted);
@@ -62,7 +62,7 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let (values, _) = self.sound.sound()?;
         let (sides, alignment) =
-            batch::each("Listening", &[&self.input], |_, file| listen(file))?.remove(0)?;
+            batch::map_files("Listening", &[&self.input], |_, file| measure(file))?.remove(0)?;
         let (balance, [left, right]) = (sides.balance(&values), sides.0.map(output::finite));
         let exact = balance.ok().and_then(output::finite);
         match self.format {

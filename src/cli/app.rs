@@ -61,7 +61,7 @@ impl Args {
         }
         let has_flags = self.has_flags();
         let file = self.file.as_deref().filter(|_| !has_flags);
-        if !self.no_window && app::second_start::hand_over(file)? {
+        if !self.no_window && app::single_instance::hand_over(file)? {
             ensure!(
                 !has_flags,
                 "the app is already running, so the flags were not used: use its window, or `evenkeel set`"

@@ -10,7 +10,7 @@ use crate::media::Reader;
 use crate::support::interrupt::Interrupted;
 
 /// A file that is being read. The bar counts bytes, as only they are known before files are opened.
-pub(super) struct Reading<'a> {
+pub(super) struct InputFile<'a> {
     pub reader: Reader,
     pub job: &'a Job,
     size: u64,
@@ -18,7 +18,7 @@ pub(super) struct Reading<'a> {
     frames: u64,
 }
 
-impl Reading<'_> {
+impl InputFile<'_> {
     /// Reads a block, and gives whether it has any frames.
     pub fn advance(&mut self) -> Result<bool> {
         let frames = self.reader.advance();
@@ -26,9 +26,9 @@ impl Reading<'_> {
         self.job.advance(0)?;
         let frames = frames?;
         self.frames += frames as u64;
-        let share =
+        let fraction =
             self.reader.format.frames.map_or(0.0, |all| (self.frames as f64 / all as f64).min(1.0));
-        let bytes = (share * self.size as f64) as u64;
+        let bytes = (fraction * self.size as f64) as u64;
         self.job.advance((bytes - std::mem::replace(self.bytes_counted, bytes)) as usize)?;
         Ok(frames > 0)
     }
@@ -39,21 +39,21 @@ impl Reading<'_> {
 }
 
 /// Does `work` on each file with its number, on every core. The outer error is an interruption.
-pub(super) fn each<T: Send>(
+pub(super) fn map_files<T: Send>(
     verb: &'static str,
     files: &[&Path],
-    work: impl Fn(usize, &mut Reading) -> Result<T> + Sync,
+    work: impl Fn(usize, &mut InputFile) -> Result<T> + Sync,
 ) -> Result<Vec<Result<T>>> {
     let sizes: Vec<u64> =
-        files.iter().map(|file| file.metadata().map_or(0, |about| about.len())).collect();
+        files.iter().map(|file| file.metadata().map_or(0, |metadata| metadata.len())).collect();
     let job = Job::start(verb, Some(sizes.iter().sum()).filter(|&bytes| bytes > 0))?;
-    let one = |number: usize| {
-        let (size, mut counted) = (sizes[number], 0);
+    let one = |index: usize| {
+        let (size, mut counted) = (sizes[index], 0);
         job.advance(0)?;
-        let outcome = Reader::open(files[number]).and_then(|reader| {
+        let outcome = Reader::open(files[index]).and_then(|reader| {
             work(
-                number,
-                &mut Reading { reader, job: &job, size, bytes_counted: &mut counted, frames: 0 },
+                index,
+                &mut InputFile { reader, job: &job, size, bytes_counted: &mut counted, frames: 0 },
             )
         });
         job.advance((size - counted) as usize).and(outcome)

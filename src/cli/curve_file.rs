@@ -73,7 +73,7 @@ pub(super) fn note_modem<'a>(table: &CurveTable, streams: impl IntoIterator<Item
 }
 
 /// Says what there is to know of the curve that is about to play.
-pub(super) fn note_stand_in(table: &CurveTable, stream: &str, device: &str) {
+pub(super) fn note_fallback_curve(table: &CurveTable, stream: &str, device: &str) {
     note_modem(table, [stream]);
     if let Some(what) = stand_in(table.resolve(stream, device).origin) {
         log(format_args!("note: there is no curve for {stream} on {device}, so {what}"));
@@ -81,7 +81,7 @@ pub(super) fn note_stand_in(table: &CurveTable, stream: &str, device: &str) {
 }
 
 /// The stream or device that was typed, in its plain form.
-pub(super) fn name_among(id: Id, typed: &str, names: &[&str]) -> Result<String> {
+pub(super) fn resolve_name(id: Id, typed: &str, names: &[&str]) -> Result<String> {
     let forms = [plain_name(typed), plain_name(&typed.replace([' ', '-'], "_"))];
     let found = forms.into_iter().find(|form| names.contains(&form.as_str()));
     found.with_context(|| {

@@ -61,14 +61,14 @@ impl Command {
 
 fn on() -> Result<()> {
     let control::TurnedOn { starter, outputs, removed_sink } = control::on()?;
-    let mut said = format!("On, now and at every login ({}).\n", starter.path()?.display());
+    let mut message = format!("On, now and at every login ({}).\n", starter.path()?.display());
     if let Some(path) = removed_sink {
-        said += &format!(
+        message += &format!(
             "Removed {}, which this takes the place of.\nIf \"Evenkeel\" is the output in your sound settings, choose a real one there.\n",
             path.display()
         );
     }
-    said += &match outputs.in_use() {
+    message += &match outputs.in_use() {
         Some(output) => {
             format!("The output in use is {}. Try: evenkeel set balance L20\n", output.label())
         }
@@ -77,7 +77,7 @@ fn on() -> Result<()> {
         }
         None => String::new(),
     };
-    print(&said)
+    print(&message)
 }
 
 fn volume(is_on: bool) -> Result<()> {

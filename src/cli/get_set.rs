@@ -59,7 +59,7 @@ fn param(typed: &str, others: &str) -> Result<&'static Param> {
 }
 
 /// A value in the form that `set` accepts.
-fn spelt(settings: &Document, param: &Param) -> String {
+fn format_value(settings: &Document, param: &Param) -> String {
     let (values, curves) = (settings.values(), settings.curves());
     match (param.id, param.spell(values[param.id])) {
         (Id::Stream, name) if name == OTHER => curves.other_stream,
@@ -77,7 +77,7 @@ pub(super) fn listed(settings: &Document, left_out: &[Id]) -> String {
     PARAMS
         .iter()
         .filter(|param| !left_out.contains(&param.id))
-        .map(|param| format!("{} {}\n", param.key, spelt(settings, param)))
+        .map(|param| format!("{} {}\n", param.key, format_value(settings, param)))
         .collect()
 }
 
@@ -89,7 +89,7 @@ impl Get {
         print(&match self.id.as_deref() {
             None => listed(settings, &[]),
             Some("step") => format!("{}\n", current_step(settings)),
-            Some(id) => spelt(settings, param(id, "and step")?) + "\n",
+            Some(id) => format_value(settings, param(id, "and step")?) + "\n",
         })
     }
 }
@@ -133,8 +133,8 @@ impl Set {
         const PARTS: f32 = 1000.0;
         let (job, mut done, mut outcome) =
             (Job::start("Reading", Some(PARTS as u64))?, 0, Ok(true));
-        let fitting = hearing::read(self.value.as_ref(), |share| {
-            let now = (share * PARTS) as usize;
+        let fitting = hearing::read(self.value.as_ref(), |fraction| {
+            let now = (fraction * PARTS) as usize;
             outcome = job.advance(now.saturating_sub(std::mem::replace(&mut done, now)));
             outcome.is_ok()
         });

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::output::print;
-use crate::app::Earphones;
+use crate::app::StimulusPlayer;
 use crate::app::audio::{Backend, Route};
 use crate::hearing::procedure::{Answer, Procedure, Stage};
 use crate::hearing::{CAUTION, words};
@@ -29,15 +29,15 @@ impl Command {
         let stored = file.read()?;
         let output = output.or(stored.app_output().map(str::to_owned));
         // SAFETY: the command has started no thread.
-        let earphones = unsafe { Earphones::open(&Route { backend, input: None, output }) }?;
-        let played_on = earphones.output.as_ref();
+        let player = unsafe { StimulusPlayer::open(&Route { backend, input: None, output }) }?;
+        let played_on = player.output.as_ref();
         let around = stored.in_force(played_on).values().bands_in_use();
         print(&format!(
             "{CAUTION}\n{}\nAnswer with a letter, then Enter. At any time, b goes back and q stops.\n",
-            earphones.describe()
+            player.describe()
         ))?;
         let mut test = Procedure::new(around, fastrand::u64(..));
-        let outcome = converse(&mut test, &earphones);
+        let outcome = run_prompts(&mut test, &player);
         if test.stage() == Stage::Kept {
             super::get_set::update(&mut file, |stored| {
                 let settings = stored.in_force_mut(played_on);
@@ -46,32 +46,32 @@ impl Command {
             })?;
             print(&(words::prompt(&test).question + "\n"))?;
         }
-        outcome.and(earphones.close())
+        outcome.and(player.close())
     }
 }
 
-fn converse(test: &mut Procedure, earphones: &Earphones) -> Result<()> {
-    let (mut lines, mut told) = (std::io::stdin().lines(), None);
+fn run_prompts(test: &mut Procedure, player: &StimulusPlayer) -> Result<()> {
+    let (mut lines, mut last_prompt) = (std::io::stdin().lines(), None);
     while test.stage() != Stage::Kept {
-        earphones.play(test.stimulus())?;
+        player.play(test.stimulus())?;
         let prompt = words::prompt(test);
         // A screen reader would say it all again over each sound.
         let (old_detail, old_choices) =
-            told.replace((prompt.detail.clone(), prompt.choices)).unzip();
-        let mut said =
+            last_prompt.replace((prompt.detail.clone(), prompt.choices)).unzip();
+        let mut text =
             if old_detail.as_ref() == Some(&prompt.detail) { Vec::new() } else { prompt.detail };
-        said.push(prompt.question);
+        text.push(prompt.question);
         if old_choices != Some(prompt.choices) {
             let skip = if prompt.can_skip { "I hear nothing" } else { "" };
             let named = "lmrs"
                 .chars()
                 .zip(prompt.choices.into_iter().chain([skip]))
                 .filter(|(_, name)| !name.is_empty());
-            said.push(
+            text.push(
                 named.map(|(key, name)| format!("{key}: {name}.")).collect::<Vec<_>>().join(" "),
             );
         }
-        print(&(said.join("\n") + "\n"))?;
+        print(&(text.join("\n") + "\n"))?;
         let Some(line) = lines.next().transpose()? else {
             bail!("the answers ended before the test did, and nothing has changed")
         };
@@ -82,7 +82,7 @@ fn converse(test: &mut Procedure, earphones: &Earphones) -> Result<()> {
             "s" | "skip" => test.answer(Answer::Skip),
             "b" | "back" => test.go_back(),
             "q" | "stop" => return print("Stopped, and nothing has changed.\n"),
-            _ => told = None,
+            _ => last_prompt = None,
         }
     }
     Ok(())

@@ -134,9 +134,9 @@ fn parse(arguments: Vec<std::ffi::OsString>) -> Cli {
 fn run(cli: Cli) -> Result<ExitCode> {
     match cli.command {
         None => cli.app.run(),
-        Some(Command::Render(args)) => output::unless_reader_left(args.run()),
+        Some(Command::Render(args)) => output::ignore_broken_pipe(args.run()),
         Some(Command::Analyse(args)) => args.run(),
-        Some(Command::Mix(args)) => output::unless_reader_left(args.run()),
+        Some(Command::Mix(args)) => output::ignore_broken_pipe(args.run()),
         Some(Command::Curves(command)) => return command.run(),
         Some(Command::Get(args)) => args.run(),
         Some(Command::Set(args)) => args.run(),

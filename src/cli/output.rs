@@ -30,7 +30,7 @@ pub(super) fn number(number: impl ToString) -> Cell {
 }
 
 /// A reader that has gone away, such as `head`, is no error.
-pub(super) fn unless_reader_left(outcome: Result<()>) -> Result<()> {
+pub(super) fn ignore_broken_pipe(outcome: Result<()>) -> Result<()> {
     outcome.or_else(|error| match error.downcast_ref::<std::io::Error>() {
         Some(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
         _ => Err(error),
@@ -38,7 +38,7 @@ pub(super) fn unless_reader_left(outcome: Result<()>) -> Result<()> {
 }
 
 pub(super) fn print(text: &str) -> Result<()> {
-    unless_reader_left(
+    ignore_broken_pipe(
         std::io::stdout().write_all(text.as_bytes()).context("the output cannot be written"),
     )
 }

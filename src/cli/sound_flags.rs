@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow, ensure};
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgMatches, Command, value_parser};
 
-use super::curve_file::{self, name_among};
+use super::curve_file::{self, resolve_name};
 use crate::android::Unit;
 use crate::params::{Id, Kind, OTHER, PARAMS, Param, Values};
 use crate::state::presets::{self, Preset, Presets};
@@ -231,7 +231,7 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
         for (id, text) in &self.params {
             let value = match (id, id.param().parse(text)) {
                 (Id::Stream | Id::Device, Err(_)) => {
-                    let name = name_among(*id, text, &curves.choices(*id))?;
+                    let name = resolve_name(*id, text, &curves.choices(*id))?;
                     curves.choose(*id, &name)
                 }
                 (_, value) => value.map_err(|cause| anyhow!("{cause}, not \"{text}\""))?,
@@ -243,7 +243,7 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
         let (stream, device) = (stream.to_owned(), device.to_owned());
         points.into_iter().for_each(|curve| curves.edit(&stream, &device, curve));
         if !FOR_MIX && (self.curves.is_some() || [&stream, &device].contains(&&OTHER.to_owned())) {
-            curve_file::note_stand_in(curves.heard(), &stream, &device);
+            curve_file::note_fallback_curve(curves.heard(), &stream, &device);
         }
         if let Some(text) = &self.step {
             // A step is one of the phone's own, unless another count was chosen or is in use.

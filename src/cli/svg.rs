@@ -9,18 +9,18 @@ pub(super) struct Chart {
     pub low: f64,
     pub high: f64,
     /// The other axis runs from 0 to this.
-    last: f64,
+    x_max: f64,
     pub body: String,
     pub height: usize,
 }
 
 impl Chart {
     /// With room for these levels and for 0 dB, and some under the lowest.
-    pub fn around(levels: impl Iterator<Item = f64>, last: f64) -> Self {
+    pub fn fit_levels(levels: impl Iterator<Item = f64>, x_max: f64) -> Self {
         let (low, high) =
             levels.fold((-1.0f64, 0.0f64), |(low, high), level| (low.min(level), high.max(level)));
         let (low, high) = (((low - 1.0) / 10.0).floor() * 10.0, (high / 10.0).ceil() * 10.0);
-        let mut chart = Self { low, high, last, body: String::new(), height: 420 };
+        let mut chart = Self { low, high, x_max, body: String::new(), height: 420 };
         for level in
             (low as i32..=high as i32).rev().step_by(if high - low > 120.0 { 20 } else { 10 })
         {
@@ -34,16 +34,16 @@ impl Chart {
         chart
     }
 
-    pub fn x(&self, place: f64) -> f64 {
-        70.0 + 620.0 * place / self.last
+    pub fn x(&self, value: f64) -> f64 {
+        70.0 + 620.0 * value / self.x_max
     }
 
     pub fn y(&self, level: f64) -> f64 {
         50.0 + 320.0 * (self.high - level.max(self.low)) / (self.high - self.low)
     }
 
-    pub fn mark(&mut self, place: f64, label: String) {
-        self.body += &format!("<text x=\"{:.1}\" y=\"392\">{label}</text>\n", self.x(place));
+    pub fn x_tick(&mut self, value: f64, label: String) {
+        self.body += &format!("<text x=\"{:.1}\" y=\"392\">{label}</text>\n", self.x(value));
     }
 
     pub fn finish(self, title: &str, caption: &str) -> String {

@@ -15,11 +15,11 @@ const METER_FLOOR: f32 = -60.0;
 pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
     let speakers = controls.layout.speakers();
     let (left, right) =
-        theme::beside(ui.max_rect(), 76.0 + (34.0 * speakers.len() as f32).max(100.0));
+        theme::split_right(ui.max_rect(), 76.0 + (34.0 * speakers.len() as f32).max(100.0));
     spectra(&mut theme::card(ui, left), readings, speakers.len() > 2);
     let mut levels = right;
     if speakers.len() > 1 {
-        let (above, below) = theme::above_and_below(right, right.height() - 96.0);
+        let (above, below) = theme::split_top(right, right.height() - 96.0);
         correlation(&mut theme::card(ui, below), *readings.correlation.lock());
         levels = above;
     }
@@ -29,20 +29,20 @@ pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
 fn spectra(ui: &mut Ui, readings: &Readings, is_surround: bool) {
     ui.horizontal(|ui| {
         ui.heading(if is_surround { "Front spectrum" } else { "Output spectrum" });
-        widgets::at_right(ui, matching::WIDTH, |ui| matching::button(ui, readings));
+        widgets::right_aligned(ui, matching::WIDTH, |ui| matching::button(ui, readings));
     });
     let spectra = readings.spectra.lock().clone();
     let area = ui.available_rect_before_wrap();
-    let (upper, lower) = theme::above_and_below(area, area.height() * 0.66);
-    let across = |band: usize| band_hertz(band as f32).log10();
+    let (upper, lower) = theme::split_top(area, area.height() * 0.66);
+    let x_of = |band: usize| band_hertz(band as f32).log10();
 
     let plot = Plot::new(ui, upper, Axis::hertz(), Axis::decibels(FLOOR_DB, 0.0, upper));
     for (side, levels) in spectra.sides.iter().enumerate() {
-        plot.side_line(side, levels.iter().enumerate().map(|(band, &level)| (across(band), level)));
+        plot.side_line(side, levels.iter().enumerate().map(|(band, &level)| (x_of(band), level)));
     }
     plot.side_legend(|inner| inner.right_top() + vec2(-150.0, 12.0));
     if spectra.sides.iter().flatten().all(|&level| level <= FLOOR_DB) {
-        plot.caption(Align2::CENTER_CENTER, "No sound is coming out", theme::QUIET);
+        plot.caption(Align2::CENTER_CENTER, "No sound is coming out", theme::WEAK_TEXT);
     }
     let response = ui.allocate_rect(upper, Sense::focusable_noninteractive());
     widgets::describe_reading(&response, "Spectrum", || {
@@ -63,7 +63,7 @@ fn spectra(ui: &mut Ui, readings: &Readings, is_surround: bool) {
     let differences: Vec<_> = spectra.difference.iter().enumerate().collect();
     for known in differences.split(|(_, difference)| difference.is_none()) {
         let points =
-            known.iter().filter_map(|&(band, difference)| Some((across(band), (*difference)?)));
+            known.iter().filter_map(|&(band, difference)| Some((x_of(band), (*difference)?)));
         plot.line(Stroke::new(2.0, theme::ACCENT), points);
     }
     plot.caption(Align2::LEFT_TOP, "Right louder", theme::SIDES[1]);
@@ -88,15 +88,15 @@ fn hertz_text(band: usize) -> String {
 
 fn correlation(ui: &mut Ui, reading: Option<f32>) {
     ui.horizontal(|ui| {
-        ui.label(theme::quiet("Correlation"));
+        ui.label(theme::weak("Correlation"));
         ui.label(reading.map_or("–".to_owned(), |reading| format!("{reading:+.2}")));
     });
-    let (place, response) =
+    let (rect, response) =
         ui.allocate_exact_size(ui.available_size(), Sense::focusable_noninteractive());
     widgets::describe_reading(&response, "Correlation", || {
         reading.map_or("none".to_owned(), |reading| format!("{reading:.2}"))
     });
-    let (bar, painter) = (place.with_max_y(place.top() + 10.0), ui.painter());
+    let (bar, painter) = (rect.with_max_y(rect.top() + 10.0), ui.painter());
     painter.rect_filled(bar, 3.0, theme::WELL);
     if let Some(reading) = reading {
         let ends = [0.0, reading].map(|at| egui::remap_clamp(at, -1.0..=1.0, bar.x_range()));
@@ -110,7 +110,7 @@ fn correlation(ui: &mut Ui, reading: Option<f32>) {
     for (anchor, text) in
         [(Align2::LEFT_BOTTOM, "−1"), (Align2::CENTER_BOTTOM, "0"), (Align2::RIGHT_BOTTOM, "+1")]
     {
-        painter.text(anchor.pos_in_rect(&place), anchor, text, theme::small(), theme::QUIET);
+        painter.text(anchor.pos_in_rect(&rect), anchor, text, theme::small(), theme::WEAK_TEXT);
     }
     response.on_hover_text_at_pointer(
         "+1 is one sound on both sides, 0 two unlike ones, and −1 one side inverted",
@@ -131,32 +131,32 @@ fn meters(ui: &mut Ui, readings: &Readings, speakers: &[Speaker]) {
             pos2(bars.left() - 4.0, height(level as f32)),
             Align2::RIGHT_CENTER,
             &format!("{level} dB"),
-            theme::QUIET,
+            theme::WEAK_TEXT,
         );
     }
     let line = |number: f32| bars.bottom() + 12.0 + 19.0 * number;
     for (number, name) in [(1.0, "Peak"), (2.0, "RMS")] {
-        write(pos2(bars.left() - 4.0, line(number)), Align2::RIGHT_CENTER, name, theme::QUIET);
+        write(pos2(bars.left() - 4.0, line(number)), Align2::RIGHT_CENTER, name, theme::WEAK_TEXT);
     }
     let pitch = bars.width() / speakers.len() as f32;
     for (channel, speaker) in speakers.iter().enumerate() {
         let centre = bars.left() + pitch * (channel as f32 + 0.5);
-        let across = centre - pitch.min(44.0) * 0.34..=centre + pitch.min(44.0) * 0.34;
+        let x_range = centre - pitch.min(44.0) * 0.34..=centre + pitch.min(44.0) * 0.34;
         let colour = widgets::speaker_colour(*speaker);
         let [peak, rms] = readings.level(channel);
         painter.rect_filled(
-            Rect::from_x_y_ranges(across.clone(), bars.y_range()),
+            Rect::from_x_y_ranges(x_range.clone(), bars.y_range()),
             3.0,
             theme::WELL,
         );
         painter.rect_filled(
-            Rect::from_x_y_ranges(across.clone(), height(rms)..=bars.bottom()),
+            Rect::from_x_y_ranges(x_range.clone(), height(rms)..=bars.bottom()),
             3.0,
             colour,
         );
         let peak_colour = if peak > 0.0 { theme::PROBLEM } else { theme::TEXT };
         if peak > METER_FLOOR {
-            painter.hline(across, height(peak), Stroke::new(2.0, peak_colour));
+            painter.hline(x_range, height(peak), Stroke::new(2.0, peak_colour));
         }
         write(
             pos2(centre, line(0.0)),

@@ -14,21 +14,21 @@ use crate::support::text::{number, read_louder_ear, trimmed};
 use crate::volume::{Decibels, Gain};
 
 pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
-    let (top, rest) = theme::above_and_below(ui.max_rect(), 204.0);
+    let (top, rest) = theme::split_top(ui.max_rect(), 204.0);
     balance(&mut theme::card(ui, top), controls, readings);
-    let (row, mut rest) = theme::above_and_below(rest, theme::ROW);
+    let (row, mut rest) = theme::split_top(rest, theme::ROW);
     sides_row::show(&mut theme::row(ui, row.shrink2(vec2(theme::GAP + 4.0, 0.0))), controls);
     let mut fade_card = None;
     if controls.layout.speakers().iter().any(|speaker| speaker.is_rear()) {
-        let (left, right) = theme::beside(rest, rest.height().clamp(250.0, 330.0));
+        let (left, right) = theme::split_right(rest, rest.height().clamp(250.0, 330.0));
         (rest, fade_card) = (left, Some(right));
     }
     law(&mut theme::card(ui, rest), controls);
-    if let Some(place) = fade_card {
-        let ui = &mut theme::card(ui, place);
+    if let Some(rect) = fade_card {
+        let ui = &mut theme::card(ui, rect);
         ui.horizontal(|ui| {
             ui.heading("Fade");
-            widgets::at_right(ui, widgets::FIELD, |ui| {
+            widgets::right_aligned(ui, widgets::FIELD_WIDTH, |ui| {
                 widgets::param_field(ui, controls, Id::Fade)
             });
         });
@@ -41,7 +41,7 @@ fn balance(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
         (controls.values[Id::Balance], controls.values.law().gains(controls.values[Id::Balance]));
     let heading = ui.horizontal(|ui| {
         ui.set_height(32.0);
-        ui.label(theme::quiet(match controls.layout {
+        ui.label(theme::weak(match controls.layout {
             Layout::Mono => "To move one channel, use Mono to Stereo.",
             _ => "Drag towards the ear that should be louder.",
         }));
@@ -73,14 +73,14 @@ fn balance(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
         position_field(ui, controls);
         ui.add_space(theme::GAP);
         difference_field(ui, controls, gains);
-        widgets::at_right(ui, matching::WIDTH, |ui| matching::button(ui, readings));
+        widgets::right_aligned(ui, matching::WIDTH, |ui| matching::button(ui, readings));
     });
 }
 
 /// One end of the slider: its letter and its gain.
 fn side(ui: &mut Ui, side: usize, gain: Gain, width: f32) {
-    let (place, response) = ui.allocate_exact_size(vec2(width, 96.0), Sense::hover());
-    let (painter, centre) = (ui.painter(), place.center() - vec2(0.0, 8.0));
+    let (rect, response) = ui.allocate_exact_size(vec2(width, 96.0), Sense::hover());
+    let (painter, centre) = (ui.painter(), rect.center() - vec2(0.0, 8.0));
     widgets::side_mark(painter, centre, side, 22.0);
     painter.text(
         centre,
@@ -147,17 +147,17 @@ fn law(ui: &mut Ui, controls: &mut Controls) {
         ui.heading("Curve");
         widgets::choice(ui, controls, Id::BalanceCurve, 116.0);
         if controls.values.uses_exponent() {
-            ui.label(theme::quiet("Exponent"));
-            let room = ui.available_width() - widgets::FIELD - ui.spacing().item_spacing.x;
+            ui.label(theme::weak("Exponent"));
+            let room = ui.available_width() - widgets::FIELD_WIDTH - ui.spacing().item_spacing.x;
             Slider::of(Id::CurveExponent).show(ui, controls, vec2(room.min(180.0), theme::ROW));
             widgets::param_field(ui, controls, Id::CurveExponent);
         } else {
-            ui.add(egui::Label::new(theme::quiet("Each side's gain along the slider")).truncate());
+            ui.add(egui::Label::new(theme::weak("Each side's gain along the slider")).truncate());
         }
     });
-    let place: Rect = ui.available_rect_before_wrap();
+    let rect: Rect = ui.available_rect_before_wrap();
     const FLOOR: f32 = -40.0;
-    let plot = Plot::new(ui, place, Axis::new(0.0, 200.0, 50.0), Axis::decibels(FLOOR, 0.0, place));
+    let plot = Plot::new(ui, rect, Axis::new(0.0, 200.0, 50.0), Axis::decibels(FLOOR, 0.0, rect));
     let law = controls.values.law();
     let level =
         |position: f32, side: usize| law.gains(Scale::PAN.value(position))[side].decibels().0;

@@ -12,7 +12,7 @@ const DOUBLE_CLICK_DISTANCE: f32 = 6.0;
 #[derive(Clone, Copy)]
 struct Click {
     widget: Id,
-    place: Pos2,
+    pos: Pos2,
     time: f64,
 }
 
@@ -29,12 +29,12 @@ impl egui::Plugin for ClickGuard {
     }
 
     fn on_end_pass(&mut self, ui: &mut Ui) {
-        let (place, time) = ui.input(|input| {
+        let (pos, time) = ui.input(|input| {
             (input.pointer.interact_pos().filter(|_| input.pointer.primary_clicked()), input.time)
         });
         let widget = ui.ctx().interaction_snapshot(|interaction| interaction.clicked);
-        if let (Some(widget), Some(place)) = (widget, place) {
-            self.last_click = Some(Click { widget, place, time });
+        if let (Some(widget), Some(pos)) = (widget, pos) {
+            self.last_click = Some(Click { widget, pos, time });
         }
     }
 
@@ -47,7 +47,7 @@ impl egui::Plugin for ClickGuard {
         input.events.retain(|event| match *event {
             Event::PointerButton { button: PointerButton::Primary, pressed: true, pos, .. } => {
                 self.drops_release =
-                    vanished.is_some_and(|click| click.place.distance(pos) < DOUBLE_CLICK_DISTANCE);
+                    vanished.is_some_and(|click| click.pos.distance(pos) < DOUBLE_CLICK_DISTANCE);
                 !self.drops_release
             }
             Event::PointerButton { button: PointerButton::Primary, .. } => {

@@ -24,7 +24,7 @@ pub(crate) struct Notice {
     pub text: String,
     pub is_problem: bool,
     /// Changes that are made only if the user asks for them.
-    pub offer: Vec<(Id, f32)>,
+    pub suggested_edits: Vec<(Id, f32)>,
 }
 
 pub(crate) struct Controls {
@@ -35,7 +35,7 @@ pub(crate) struct Controls {
     /// The outcome of the last action. The next edit clears it.
     pub notice: Option<Notice>,
     /// The parameters whose gesture is open.
-    held: [bool; COUNT],
+    in_gesture: [bool; COUNT],
     /// This frame's changes, which take effect together as it ends.
     new_values: Overrides,
     has_new_curves: bool,
@@ -60,7 +60,7 @@ impl Controls {
             layout: host.shared().layout(),
             host,
             notice: None,
-            held: [false; COUNT],
+            in_gesture: [false; COUNT],
             new_values: Overrides::default(),
             has_new_curves: false,
             curves_changed: false,
@@ -83,7 +83,7 @@ impl Controls {
             listener
         });
         let host_values = self.host.values();
-        for id in PARAMS.iter().map(|param| param.id).filter(|&id| !self.held[id as usize]) {
+        for id in PARAMS.iter().map(|param| param.id).filter(|&id| !self.in_gesture[id as usize]) {
             self.values.set(id, host_values[id]);
         }
         if !self.has_new_curves {
@@ -111,7 +111,7 @@ impl Controls {
             context.request_repaint_after(Duration::from_secs_f64(self.recheck_at - now));
         }
         if !context.input(|input| input.pointer.primary_down()) {
-            self.release();
+            self.end_gestures();
         }
         if std::mem::take(&mut self.stale) {
             context.request_repaint();
@@ -119,8 +119,8 @@ impl Controls {
     }
 
     /// Opens a gesture that lasts until the pointer is released.
-    pub fn hold(&mut self, id: Id) {
-        if !std::mem::replace(&mut self.held[id as usize], true) {
+    pub fn begin_gesture(&mut self, id: Id) {
+        if !std::mem::replace(&mut self.in_gesture[id as usize], true) {
             self.host.send(Edit::Begin(id));
         }
     }
@@ -128,7 +128,7 @@ impl Controls {
     /// Opens a gesture if need be. The host gets the value in [`Self::end_frame`].
     pub fn set(&mut self, id: Id, value: f32) {
         if let Some(value) = id.param().accept(value).filter(|&value| value != self.values[id]) {
-            self.hold(id);
+            self.begin_gesture(id);
             self.values.set(id, value);
             self.new_values[id as usize] = Some(value);
             (self.notice, self.stale) = (None, true);
@@ -162,10 +162,11 @@ impl Controls {
         self.set(id, choice);
     }
 
-    pub fn tell(&mut self, outcome: Result<String, String>) {
+    pub fn notify(&mut self, outcome: Result<String, String>) {
         let is_problem = outcome.is_err();
         let text = crate::support::text::sentence(outcome.unwrap_or_else(|problem| problem));
-        (self.notice, self.stale) = (Some(Notice { text, is_problem, offer: Vec::new() }), true);
+        (self.notice, self.stale) =
+            (Some(Notice { text, is_problem, suggested_edits: Vec::new() }), true);
     }
 
     /// Puts the frame's changes into effect, and gives whether that took overrides. One value
@@ -178,7 +179,7 @@ impl Controls {
             count > 1 || (count == 1 && (curves.is_some() || self.overrides_end.is_some()));
         if needs_overrides || curves.is_some() {
             let earlier = self.host.shared().overrides();
-            let overrides = std::array::from_fn(|place| values[place].or(earlier[place]));
+            let overrides = std::array::from_fn(|index| values[index].or(earlier[index]));
             self.host.shared().apply(curves, overrides);
         }
         for (param, value) in PARAMS.iter().zip(values) {
@@ -193,12 +194,12 @@ impl Controls {
         }
     }
 
-    fn release(&mut self) {
+    fn end_gestures(&mut self) {
         if std::mem::take(&mut self.curves_changed) {
             self.host.send(Edit::Curves);
         }
         for param in &PARAMS {
-            if std::mem::take(&mut self.held[param.id as usize]) {
+            if std::mem::take(&mut self.in_gesture[param.id as usize]) {
                 self.host.send(Edit::End(param.id));
                 self.stale = true;
             }
@@ -208,7 +209,7 @@ impl Controls {
 
 impl Drop for Controls {
     fn drop(&mut self) {
-        self.release();
+        self.end_gestures();
         self.end_overrides();
     }
 }

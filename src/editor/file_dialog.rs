@@ -10,7 +10,7 @@ use super::{theme, widgets};
 use crate::support::files::folder_of;
 
 /// Where there is no dialog the answer is "no file" too, but it comes faster than anyone cancels.
-const TOO_FAST_FOR_A_PERSON: Duration = Duration::from_millis(1200);
+const MIN_CANCEL_TIME: Duration = Duration::from_millis(1200);
 
 pub(crate) enum Choice {
     Pending,
@@ -47,14 +47,14 @@ impl FileDialog {
                 Some(name) => dialog.set_file_name(name).save_file(),
                 None => dialog.pick_file(),
             };
-            let was_shown = start.elapsed() > TOO_FAST_FOR_A_PERSON;
+            let was_shown = start.elapsed() > MIN_CANCEL_TIME;
             let _ = answer.send(path.map(Choice::File).or(was_shown.then_some(Choice::Cancelled)));
             context.request_repaint();
         };
         // Tests must not open dialogs on their user's desktop.
         if !cfg!(test) {
             #[cfg(windows)]
-            stay_loaded();
+            pin_module();
             let _ = std::thread::Builder::new().name("evenkeel-dialog".into()).spawn(ask);
         } else {
             drop(ask);
@@ -80,7 +80,7 @@ impl FileDialog {
             if self.system.is_none() {
                 return self.browse(ui);
             }
-            ui.label(theme::quiet(
+            ui.label(theme::weak(
                 "Waiting for the system's file dialog. It may be behind this window.",
             ));
             let [here, cancel] = widgets::buttons(ui, ["Choose here instead", "Cancel"]);
@@ -134,7 +134,7 @@ impl FileDialog {
             let clicked = ui.add_enabled(fits, Button::new(verb)).clicked();
             let cancelled = ui.button("Cancel").clicked();
             if !fits && !path.is_dir() {
-                ui.add(Label::new(theme::quiet(if folder.is_dir() {
+                ui.add(Label::new(theme::weak(if folder.is_dir() {
                     "There is no such file."
                 } else {
                     "There is no such folder."
@@ -163,10 +163,10 @@ fn names_in(folder: &Path) -> Vec<String> {
 
 /// The dialog's thread may outlive the last instance. On Linux, build.rs sees to this.
 #[cfg(windows)]
-fn stay_loaded() {
+fn pin_module() {
     use windows_sys::Win32::System::LibraryLoader::*;
 
     let flags = GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS;
     // SAFETY: with these flags the name is any address in this library.
-    unsafe { GetModuleHandleExW(flags, stay_loaded as *const u16, &mut std::ptr::null_mut()) };
+    unsafe { GetModuleHandleExW(flags, pin_module as *const u16, &mut std::ptr::null_mut()) };
 }

@@ -96,9 +96,9 @@ impl Focus {
             }
         }
         if let Some(widget) = focused.filter(|widget| widget.interact_rect.is_positive()) {
-            let (place, ring) = (widget.interact_rect.expand(1.0), Stroke::new(2.0, theme::FOCUS));
+            let (rect, ring) = (widget.interact_rect.expand(1.0), Stroke::new(2.0, theme::FOCUS));
             context.layer_painter(widget.layer_id).rect_stroke(
-                place,
+                rect,
                 6.0,
                 ring,
                 StrokeKind::Outside,

@@ -8,9 +8,9 @@ use super::workarounds::{HostProgram, Screen};
 use crate::engine::Shared;
 
 /// Sizes are in points, which are pixels at 100%.
-pub(super) const SMALLEST: Vec2 = vec2(740.0, 560.0);
-const USUAL: [u16; 2] = [860, 620];
-const LARGEST: Vec2 = Vec2::splat(4096.0);
+pub(super) const MIN_SIZE: Vec2 = vec2(740.0, 560.0);
+const DEFAULT_SIZE: [u16; 2] = [860, 620];
+const MAX_SIZE: Vec2 = Vec2::splat(4096.0);
 /// Room for a title bar, and for the row of controls that some hosts put under it.
 const HOST_FRAME: Vec2 = vec2(0.0, 60.0);
 
@@ -31,7 +31,7 @@ impl Geometry {
     pub fn stored(shared: &Shared, host_scale: Option<f64>) -> Self {
         let screen = Screen::query();
         let scale = screen.and_then(|screen| screen.scale).or(host_scale.map(|scale| scale as f32));
-        let size = Vec2::from(shared.window().unwrap_or(USUAL).map(f32::from));
+        let size = Vec2::from(shared.window().unwrap_or(DEFAULT_SIZE).map(f32::from));
         let unfitted = Self { size, opening_size: size, scale: scale.unwrap_or(1.0), screen };
         let size = unfitted.fit(size);
         Self { size, opening_size: size, ..unfitted }
@@ -40,8 +40,8 @@ impl Geometry {
     /// The screen's limit goes before our own minimum.
     fn fit(&self, size: Vec2) -> Vec2 {
         let per_point = if cfg!(target_os = "macos") { 1.0 } else { self.scale };
-        let room = self.screen.map_or(LARGEST, |screen| screen.size / per_point - HOST_FRAME);
-        size.max(SMALLEST).min(room.floor().clamp(HOST_FRAME.max(Vec2::splat(1.0)), LARGEST))
+        let room = self.screen.map_or(MAX_SIZE, |screen| screen.size / per_point - HOST_FRAME);
+        size.max(MIN_SIZE).min(room.floor().clamp(HOST_FRAME.max(Vec2::splat(1.0)), MAX_SIZE))
     }
 
     fn host_units_per_point(&self) -> f32 {
@@ -64,7 +64,7 @@ impl Geometry {
     }
 
     pub fn smallest_size(&self) -> HostSize {
-        self.in_host_units(self.fit(SMALLEST))
+        self.in_host_units(self.fit(MIN_SIZE))
     }
 
     /// The nearest size that the editor can take.
@@ -106,6 +106,6 @@ impl Geometry {
         let is_only_scaled = (scaled.y - self.size.y).abs() < 1.0;
         let size = if is_only_scaled { self.opening_size } else { self.fit(self.size).round() };
         let size = [size.x as u16, size.y as u16];
-        (size != shared.window().unwrap_or(USUAL)).then_some(size)
+        (size != shared.window().unwrap_or(DEFAULT_SIZE)).then_some(size)
     }
 }

@@ -59,7 +59,7 @@ pub(super) fn show(
             selected = Some(button.id);
         }
     }
-    widgets::at_right(ui, 200.0, |ui| {
+    widgets::right_aligned(ui, 200.0, |ui| {
         presets.show(ui, controls);
         widgets::switch(ui, controls, Id::Bypass);
     });

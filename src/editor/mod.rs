@@ -114,7 +114,7 @@ impl Editor {
         self.focus.start_frame(ui.ctx());
         self.controls.start_frame(ui.ctx());
         self.app.iter_mut().for_each(|app| app.start_frame(&mut self.controls));
-        self.curves.watch(ui, &self.controls);
+        self.curves.record_history(ui, &self.controls);
         matching::finish(&mut self.controls, &self.readings);
 
         self.lay_out(ui, area);
@@ -178,7 +178,7 @@ impl Editor {
 impl Editor {
     /// The least area that it can be laid out in, in points.
     pub fn min_size(&self) -> egui::Vec2 {
-        geometry::SMALLEST + vec2(0.0, self.footer_height())
+        geometry::MIN_SIZE + vec2(0.0, self.footer_height())
     }
 
     pub fn is_in_listening_test(&self) -> bool {

@@ -25,9 +25,9 @@ impl PresetsMenu {
             ui.spacing_mut().item_spacing.y = 2.0;
             ScrollArea::vertical().max_height(400.0).show(ui, |ui| {
                 let built_in = BUILT_IN.iter().map(|preset| preset.name);
-                for (place, name) in built_in.chain(self.own.iter().map(String::as_str)).enumerate()
+                for (index, name) in built_in.chain(self.own.iter().map(String::as_str)).enumerate()
                 {
-                    if place == BUILT_IN.len() {
+                    if index == BUILT_IN.len() {
                         ui.separator();
                     }
                     if ui.button(name).clicked() {
@@ -54,7 +54,7 @@ impl PresetsMenu {
         let modal = widgets::dialog("Save a preset").show(ui.ctx(), |ui| {
             ui.set_width(360.0);
             ui.heading("Save a preset");
-            ui.label(theme::quiet("It holds every setting and the curves, and loads in any host."));
+            ui.label(theme::weak("It holds every setting and the curves, and loads in any host."));
             let field =
                 ui.add(TextEdit::singleline(name).char_limit(60).desired_width(f32::INFINITY));
             widgets::focus_if_idle(ui, &field);
@@ -67,7 +67,7 @@ impl PresetsMenu {
             if save || (entered && !exists) {
                 *problem = self.store.save(name, &controls.values, controls.curves.clone()).err();
                 if problem.is_none() {
-                    controls.tell(Ok(format!("Saved the preset \"{}\".", name.trim())));
+                    controls.notify(Ok(format!("Saved the preset \"{}\".", name.trim())));
                     return true;
                 }
             }
@@ -92,5 +92,5 @@ pub(super) fn apply(preset: Result<Preset, String>, name: &str, controls: &mut C
         }
         Ok(format!("Loaded the preset \"{name}\"."))
     });
-    controls.tell(outcome);
+    controls.notify(outcome);
 }

@@ -14,10 +14,10 @@ const CM_PER_MS: f32 = 34.3;
 pub(super) fn show(ui: &mut Ui, controls: &mut Controls) {
     ui.add_enabled_ui(controls.layout.speakers().len() > 1, |ui| {
         for id in [Id::Swap, Id::InvertLeft, Id::InvertRight] {
-            widgets::quiet_switch(ui, controls, id);
+            widgets::toggle_button(ui, controls, id);
         }
         ui.add_space(theme::GAP);
-        ui.label(theme::quiet("Delay"));
+        ui.label(theme::weak("Delay"));
         widgets::param_field(ui, controls, Id::DelayMs);
         let field = widgets::Field {
             id: Id::DelayMs,
@@ -31,8 +31,8 @@ pub(super) fn show(ui: &mut Ui, controls: &mut Controls) {
             Some(number(text.trim().to_lowercase().trim_end_matches("cm"))? as f32 / CM_PER_MS)
         });
     });
-    widgets::at_right(ui, 140.0, |ui| {
-        ui.label(theme::quiet("Ramp"));
+    widgets::right_aligned(ui, 140.0, |ui| {
+        ui.label(theme::weak("Ramp"));
         widgets::choice(ui, controls, Id::RampShape, 92.0);
     });
 }

@@ -21,7 +21,7 @@ pub(crate) enum AppMessage {
 
 /// The outcome of the last action, or else what is wrong or changing the sound, or else a hint.
 pub(super) fn show(ui: &mut Ui, controls: &mut Controls, app: Option<&mut Box<dyn Standalone>>) {
-    offer_button(ui, controls);
+    suggested_edits_button(ui, controls);
     let message = app.as_ref().and_then(|app| app.message());
     if let (Some(app), None, Some(AppMessage::Problem(_))) = (app, &controls.notice, &message)
         && ui.add(Button::new("Dismiss").small()).clicked()
@@ -39,7 +39,7 @@ pub(super) fn show(ui: &mut Ui, controls: &mut Controls, app: Option<&mut Box<dy
         _ if level.decibels.is_silence() => ("Silent: see the Volume view.", theme::WARNING),
         (_, Some(AppMessage::Warning(warning))) => (warning.as_str(), theme::WARNING),
         (_, Some(AppMessage::Welcome(welcome))) => (*welcome, theme::ACCENT),
-        (_, None) => (HINT, theme::QUIET),
+        (_, None) => (HINT, theme::WEAK_TEXT),
     };
     ui.add_space(4.0);
     // What does not fit in two lines is in the label's tooltip.
@@ -54,17 +54,18 @@ pub(super) fn show(ui: &mut Ui, controls: &mut Controls, app: Option<&mut Box<dy
     }
 }
 
-fn offer_button(ui: &mut Ui, controls: &mut Controls) {
-    let offer = controls.notice.as_ref().map(|notice| notice.offer.clone()).unwrap_or_default();
-    if offer.is_empty() {
+fn suggested_edits_button(ui: &mut Ui, controls: &mut Controls) {
+    let suggested_edits =
+        controls.notice.as_ref().map(|notice| notice.suggested_edits.clone()).unwrap_or_default();
+    if suggested_edits.is_empty() {
         return;
     }
-    let changes: Vec<String> = offer
+    let changes: Vec<String> = suggested_edits
         .iter()
         .map(|&(id, value)| format!("{}: {}", id.param().name, id.param().show(value)))
         .collect();
     if ui.add(Button::new("Mend it").small()).on_hover_text(changes.join("\n")).clicked() {
-        offer.into_iter().for_each(|(id, value)| controls.set(id, value));
-        controls.tell(Ok(format!("Mended. {}.", changes.join(", "))));
+        suggested_edits.into_iter().for_each(|(id, value)| controls.set(id, value));
+        controls.notify(Ok(format!("Mended. {}.", changes.join(", "))));
     }
 }

@@ -13,7 +13,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use parking_lot::Mutex;
 
-use super::geometry::SMALLEST;
+use super::geometry::MIN_SIZE;
 use super::*;
 use crate::dsp::Layout;
 use crate::engine::{Engine, Shared};
@@ -78,7 +78,7 @@ impl Rig {
         let engine = Engine::new(&host.shared, layout, 48_000.0);
         let mut editor = Editor::new(host.clone(), None);
         editor.presets = PresetsMenu::new(Presets(Ok(folder.path().join("presets"))));
-        let builder = Harness::builder().with_size(SMALLEST).with_step_dt(0.02).with_max_steps(100);
+        let builder = Harness::builder().with_size(MIN_SIZE).with_step_dt(0.02).with_max_steps(100);
         let ui = builder.build_ui_state(|ui, editor: &mut Editor| editor.ui(ui), editor);
         let mut rig = Self { ui, host, engine, folder };
         rig.click(view);
@@ -171,7 +171,7 @@ impl Rig {
     /// Plays a block through the engine, with the host's present values.
     fn play(&mut self, mut sides: [Vec<f32>; 2]) -> [Vec<f32>; 2] {
         let values = self.host.values();
-        self.engine.update_params(|place| values[PARAMS[place].id], |_, value| value);
+        self.engine.update_params(|index| values[PARAMS[index].id], |_, value| value);
         self.engine.process_in_place(&mut sides.each_mut().map(Vec::as_mut_slice));
         sides
     }

@@ -16,7 +16,7 @@ pub const GRID: Color32 = Color32::from_rgb(0x22, 0x2c, 0x3a);
 pub const RAIL: Color32 = Color32::from_rgb(0x3d, 0x4c, 0x62);
 
 pub const TEXT: Color32 = Color32::from_rgb(0xf0, 0xf4, 0xfa);
-pub const QUIET: Color32 = Color32::from_rgb(0xb0, 0xbd, 0xcf);
+pub const WEAK_TEXT: Color32 = Color32::from_rgb(0xb0, 0xbd, 0xcf);
 pub const ACCENT: Color32 = Color32::from_rgb(0x6f, 0xe0, 0xc0);
 pub const WARNING: Color32 = Color32::from_rgb(0xff, 0xdb, 0x70);
 pub const PROBLEM: Color32 = Color32::from_rgb(0xff, 0xa3, 0xa3);
@@ -34,8 +34,8 @@ pub fn small() -> FontId {
     FontId::proportional(12.0)
 }
 
-pub fn quiet(text: impl Into<String>) -> RichText {
-    RichText::new(text).color(QUIET)
+pub fn weak(text: impl Into<String>) -> RichText {
+    RichText::new(text).color(WEAK_TEXT)
 }
 
 /// The one figure that a view is about.
@@ -67,7 +67,7 @@ pub fn apply(context: &Context) {
         (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
             (BACKGROUND, CARD, WELL);
         visuals.window_stroke = Stroke::new(1.0, RAIL);
-        visuals.weak_text_color = Some(QUIET);
+        visuals.weak_text_color = Some(WEAK_TEXT);
         visuals.selection.bg_fill = SELECTED;
         visuals.selection.stroke = Stroke::new(1.0, ACCENT);
         visuals.text_cursor.blink = false;
@@ -88,25 +88,25 @@ pub fn apply(context: &Context) {
 }
 
 /// Draws a card, and gives its inside.
-pub fn card(ui: &mut Ui, place: Rect) -> Ui {
-    ui.painter().rect_filled(place, 8.0, CARD);
-    ui.new_child(UiBuilder::new().max_rect(place.shrink2(vec2(GAP + 4.0, GAP))))
+pub fn card(ui: &mut Ui, rect: Rect) -> Ui {
+    ui.painter().rect_filled(rect, 8.0, CARD);
+    ui.new_child(UiBuilder::new().max_rect(rect.shrink2(vec2(GAP + 4.0, GAP))))
 }
 
 /// A line of widgets in a given place.
-pub fn row(ui: &mut Ui, place: Rect) -> Ui {
+pub fn row(ui: &mut Ui, rect: Rect) -> Ui {
     ui.new_child(
-        UiBuilder::new().max_rect(place).layout(egui::Layout::left_to_right(egui::Align::Center)),
+        UiBuilder::new().max_rect(rect).layout(egui::Layout::left_to_right(egui::Align::Center)),
     )
 }
 
 /// The part of `area` that is `height` tall, and the rest below it.
-pub fn above_and_below(area: Rect, height: f32) -> (Rect, Rect) {
+pub fn split_top(area: Rect, height: f32) -> (Rect, Rect) {
     (area.with_max_y(area.top() + height), area.with_min_y(area.top() + height + GAP))
 }
 
 /// The rest of `area`, and the part on its right that is `width` wide.
-pub fn beside(area: Rect, width: f32) -> (Rect, Rect) {
+pub fn split_right(area: Rect, width: f32) -> (Rect, Rect) {
     (area.with_max_x(area.right() - width - GAP), area.with_min_x(area.right() - width))
 }
 
@@ -120,7 +120,7 @@ mod tests {
             let linear = egui::Rgba::from(colour);
             0.2126 * linear.r() + 0.7152 * linear.g() + 0.0722 * linear.b() + 0.05
         };
-        for text in [TEXT, QUIET, ACCENT, WARNING, PROBLEM, SIDES[0], SIDES[1]] {
+        for text in [TEXT, WEAK_TEXT, ACCENT, WARNING, PROBLEM, SIDES[0], SIDES[1]] {
             for surface in [BACKGROUND, CARD, WELL, BUTTON, HOVERED, SELECTED] {
                 assert!(luminance(text) / luminance(surface) >= 4.5, "{text:?} on {surface:?}");
             }

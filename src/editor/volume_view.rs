@@ -11,8 +11,8 @@ use crate::support::text::number;
 use crate::volume::Step;
 
 pub(super) fn show(ui: &mut Ui, controls: &mut Controls) {
-    let (top, rest) = theme::above_and_below(ui.max_rect(), 164.0);
-    let (left, right) = theme::beside(rest, 330.0);
+    let (top, rest) = theme::split_top(ui.max_rect(), 164.0);
+    let (left, right) = theme::split_right(rest, 330.0);
     steps(&mut theme::card(ui, top), controls);
     curve(&mut theme::card(ui, left), controls);
     trim(&mut theme::card(ui, right), controls);
@@ -26,7 +26,7 @@ fn steps(ui: &mut Ui, controls: &mut Controls) {
         if controls.values.is_on(Id::FixedVolume) {
             ui.label(RichText::new("Fixed volume is on").color(theme::WARNING));
         }
-        widgets::at_right(ui, 230.0, |ui| {
+        widgets::right_aligned(ui, 230.0, |ui| {
             let field = widgets::Field {
                 id: Id::VolumeIndex,
                 name: "Step",
@@ -74,40 +74,40 @@ fn curve(ui: &mut Ui, controls: &Controls) {
     let playing = controls.curves.playing(&controls.values);
     let Level { step: current, steps, .. } = controls.values.level(&playing);
     ui.horizontal(|ui| ui.heading("Level of each step"));
-    widgets::stand_in_note(ui, playing.origin);
+    widgets::fallback_note(ui, playing.origin);
     super::curves::modem_note(ui, controls);
     let levels: Vec<(Step, f32)> =
         steps.iter().map(|step| (step, playing.curve.level(step, steps).0)).collect();
     let audible = || levels.iter().filter(|(_, level)| level.is_finite());
-    let (place, highest) = (ui.available_rect_before_wrap(), f32::from(steps.max().0));
-    let across = Axis::whole(0.0, highest, place);
+    let (rect, highest) = (ui.available_rect_before_wrap(), f32::from(steps.max().0));
+    let x_axis = Axis::integers(0.0, highest, rect);
     let plot =
-        Plot::new(ui, place, across, Axis::around(audible().map(|(_, level)| *level), place));
+        Plot::new(ui, rect, x_axis, Axis::fit_levels(audible().map(|(_, level)| *level), rect));
     plot.cursor(current.0.into());
     plot.line(
         Stroke::new(1.5, theme::RAIL),
         audible().map(|(step, level)| (step.0.into(), *level)),
     );
-    let radius = (place.width() / highest / 3.0).clamp(1.2, 3.5);
+    let radius = (rect.width() / highest / 3.0).clamp(1.2, 3.5);
     for &(step, level) in &levels {
         plot.step(step.0.into(), level, radius, step == current);
     }
-    ui.allocate_rect(place, Sense::hover())
+    ui.allocate_rect(rect, Sense::hover())
         .on_hover_text_at_pointer("Each dot is a step, and a cross is silence");
 }
 
 fn trim(ui: &mut Ui, controls: &mut Controls) {
     ui.spacing_mut().item_spacing.y = 4.0;
     ui.horizontal(|ui| {
-        ui.heading(theme::quiet("Trim"));
-        widgets::at_right(ui, 130.0, |ui| widgets::switch(ui, controls, Id::FixedVolume));
+        ui.heading(theme::weak("Trim"));
+        widgets::right_aligned(ui, 130.0, |ui| widgets::switch(ui, controls, Id::FixedVolume));
     });
     ui.add_space(4.0);
     for id in [Id::MasterVolume, Id::TrackLeft, Id::TrackRight, Id::RampMs] {
         ui.horizontal(|ui| {
-            let name = ui.label(theme::quiet(id.param().name));
+            let name = ui.label(theme::weak(id.param().name));
             ui.add_space(96.0 - name.rect.width());
-            let width = ui.available_width() - widgets::FIELD - ui.spacing().item_spacing.x;
+            let width = ui.available_width() - widgets::FIELD_WIDTH - ui.spacing().item_spacing.x;
             Slider::of(id).show(ui, controls, vec2(width, ROW));
             widgets::param_field(ui, controls, id);
         });
@@ -117,7 +117,7 @@ fn trim(ui: &mut Ui, controls: &mut Controls) {
     let chain = controls.curves.processor(&controls.values, controls.layout, 1.0);
     ui.horizontal(|ui| {
         ui.label("Whole chain");
-        ui.label(theme::quiet("track × master × step × balance").small());
+        ui.label(theme::weak("track × master × step × balance").small());
     });
     let speakers = controls.layout.speakers();
     let (columns, size) = if speakers.len() > 2 { (4, 12.0) } else { (2, 20.0) };

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use super::USUAL_RATES;
+use super::COMMON_RATES;
 use super::impulse_response::ImpulseResponse;
 use crate::dsp::Settings;
 use crate::dsp::bands::{CENTRES_HZ, Design};
@@ -27,9 +27,9 @@ impl Config {
     /// Each of `responses` is a sample rate, and the name of the file that holds the bands at it.
     /// At any other rate they go through the graphic equaliser.
     pub fn new(values: &Values, level: Level, responses: &[(u32, String)]) -> Self {
-        let not_carried = not_carried(values, level, !responses.is_empty());
+        let unsupported = unsupported(values, level, !responses.is_empty());
         let mut lines = vec!["# Written by `evenkeel export --equalizer-apo`.".to_owned()];
-        lines.extend(not_carried.iter().map(|what| format!("# Not carried: {what}.")));
+        lines.extend(unsupported.iter().map(|what| format!("# Not carried: {what}.")));
         let master = Gain(values[Id::MasterVolume]);
         if master != Gain::UNITY {
             lines.extend(["Channel: all".to_owned(), preamp(master)]);
@@ -50,7 +50,7 @@ impl Config {
         }
         lines.extend(convolution(values, responses));
         lines.extend(["EndIf:".to_owned(), "Channel: all".to_owned()]);
-        let notes = not_carried.iter().map(|what| format!("not carried: {what}")).collect();
+        let notes = unsupported.iter().map(|what| format!("not carried: {what}")).collect();
         Self { text: lines.join("\n") + "\n", notes }
     }
 }
@@ -64,7 +64,7 @@ pub(crate) fn save(path: &Path, values: &Values, level: Level) -> Result<Vec<Str
         .trim()
         .replace(|letter: char| !(letter.is_alphanumeric() || " -.".contains(letter)), "_");
     let name = |rate: u32| format!("{stem}-{rate}.wav");
-    let rates = if values.is_on(Id::Bands) { &USUAL_RATES[..] } else { &[] };
+    let rates = if values.is_on(Id::Bands) { &COMMON_RATES[..] } else { &[] };
     let responses: Vec<(u32, String)> = rates.iter().map(|&rate| (rate, name(rate))).collect();
 
     let bands_alone = Settings { bands: Some(values.bands()), ..Settings::default() };
@@ -84,7 +84,7 @@ pub(crate) fn save(path: &Path, values: &Values, level: Level) -> Result<Vec<Str
     Ok(notes)
 }
 
-fn not_carried(values: &Values, level: Level, has_responses: bool) -> Vec<&'static str> {
+fn unsupported(values: &Values, level: Level, has_responses: bool) -> Vec<&'static str> {
     let all = [
         (level.decibels.0 != 0.0, "the volume step and mute, so set Windows' own volume first"),
         (values[Id::Fade] != 0.0, "fade"),
@@ -107,7 +107,8 @@ fn copy(values: &Values, balance: [Gain; 2]) -> String {
     let inputs = [(Id::TrackLeft, Id::InvertLeft), (Id::TrackRight, Id::InvertRight)]
         .map(|(track, invert)| values[track] * (1.0 - 2.0 * values[invert]));
     // A number with no decimal point would be taken for a channel.
-    let term = |input: usize, share: f32| format!("{:.6}*{}", inputs[input] * share, SIDES[input]);
+    let term =
+        |input: usize, weight: f32| format!("{:.6}*{}", inputs[input] * weight, SIDES[input]);
     let source = |side: usize| match (balance[side], values.is_on(Id::Mono)) {
         (Gain::ZERO, _) => "0.0".to_owned(),
         (_, true) => format!("{}+{}", term(0, 0.5), term(1, 0.5)),

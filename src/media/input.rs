@@ -60,8 +60,8 @@ impl Input {
 
     fn new(mut file: File, path: Option<PathBuf>, temporary: Option<TempPath>) -> Self {
         let is_at_start = file.stream_position().is_ok_and(|position| position == 0);
-        let about = file.metadata().ok().filter(|about| about.is_file() && is_at_start);
-        let length = about.map(|about| about.len());
+        let metadata = file.metadata().ok().filter(|metadata| metadata.is_file() && is_at_start);
+        let length = metadata.map(|metadata| metadata.len());
         let source = Source { file, offset: 0, recent: Vec::new(), _temporary: temporary };
         Self { source: Arc::new(source.into()), position: 0, length, path: length.and(path) }
     }

@@ -25,7 +25,7 @@ impl Encoding {
         self >= Self::F32
     }
 
-    pub(super) fn whole_numbers(bytes: usize) -> Option<Self> {
+    pub(super) fn integer(bytes: usize) -> Option<Self> {
         [Self::U8, Self::I16, Self::I24, Self::I32].get(bytes.wrapping_sub(1)).copied()
     }
 
@@ -57,29 +57,35 @@ impl Encoding {
     pub(super) fn decode(self, bytes: &[u8], channels: &mut [Vec<f32>]) {
         const UNIT: f32 = 1.0 / (1u32 << 31) as f32;
         match self {
-            Self::U8 => split(bytes, channels, |[byte]| (f32::from(byte) - 128.0) / 128.0),
-            Self::I16 => {
-                split(bytes, channels, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0)
+            Self::U8 => deinterleave(bytes, channels, |[byte]| (f32::from(byte) - 128.0) / 128.0),
+            Self::I16 => deinterleave(bytes, channels, |bytes| {
+                f32::from(i16::from_le_bytes(bytes)) / 32_768.0
+            }),
+            Self::I24 => deinterleave(bytes, channels, |[a, b, c]| {
+                i32::from_le_bytes([0, a, b, c]) as f32 * UNIT
+            }),
+            Self::I32 => {
+                deinterleave(bytes, channels, |bytes| i32::from_le_bytes(bytes) as f32 * UNIT)
             }
-            Self::I24 => {
-                split(bytes, channels, |[a, b, c]| i32::from_le_bytes([0, a, b, c]) as f32 * UNIT)
-            }
-            Self::I32 => split(bytes, channels, |bytes| i32::from_le_bytes(bytes) as f32 * UNIT),
-            Self::F32 => split(bytes, channels, f32::from_le_bytes),
-            Self::F64 => split(bytes, channels, |bytes| f64::from_le_bytes(bytes) as f32),
+            Self::F32 => deinterleave(bytes, channels, f32::from_le_bytes),
+            Self::F64 => deinterleave(bytes, channels, |bytes| f64::from_le_bytes(bytes) as f32),
         }
     }
 }
 
-fn split<const N: usize>(bytes: &[u8], channels: &mut [Vec<f32>], read: impl Fn([u8; N]) -> f32) {
-    let (samples, width) = (bytes.as_chunks::<N>().0, channels.len());
-    for (place, channel) in channels.iter_mut().enumerate() {
+fn deinterleave<const N: usize>(
+    bytes: &[u8],
+    channels: &mut [Vec<f32>],
+    read: impl Fn([u8; N]) -> f32,
+) {
+    let (samples, channel_count) = (bytes.as_chunks::<N>().0, channels.len());
+    for (index, channel) in channels.iter_mut().enumerate() {
         channel.clear();
         // With the width known, the usual case becomes vector code.
-        if width == 2 {
-            channel.extend(samples.as_chunks::<2>().0.iter().map(|frame| read(frame[place])));
+        if channel_count == 2 {
+            channel.extend(samples.as_chunks::<2>().0.iter().map(|frame| read(frame[index])));
         } else {
-            channel.extend(samples.chunks_exact(width).map(|frame| read(frame[place])));
+            channel.extend(samples.chunks_exact(channel_count).map(|frame| read(frame[index])));
         }
     }
 }
@@ -110,15 +116,16 @@ impl Encoder {
     pub fn encode(&mut self, channels: &[Vec<f32>]) -> &[u8] {
         self.bytes.resize(channels.len() * channels[0].len() * self.encoding.bytes(), 0);
         match self.encoding {
-            Encoding::U8 => self.whole_numbers(channels, |sample| [(sample + 128) as u8]),
-            Encoding::I16 => self.whole_numbers(channels, |sample| (sample as i16).to_le_bytes()),
-            Encoding::I24 => self
-                .whole_numbers(channels, |sample| [0, 8, 16].map(|shift| (sample >> shift) as u8)),
-            Encoding::I32 => self.whole_numbers(channels, i32::to_le_bytes),
+            Encoding::U8 => self.encode_integers(channels, |sample| [(sample + 128) as u8]),
+            Encoding::I16 => self.encode_integers(channels, |sample| (sample as i16).to_le_bytes()),
+            Encoding::I24 => self.encode_integers(channels, |sample| {
+                [0, 8, 16].map(|shift| (sample >> shift) as u8)
+            }),
+            Encoding::I32 => self.encode_integers(channels, i32::to_le_bytes),
             Encoding::F32 => (0..channels.len())
-                .for_each(|place| join(&mut self.bytes, channels, place, f32::to_le_bytes)),
-            Encoding::F64 => (0..channels.len()).for_each(|place| {
-                join(&mut self.bytes, channels, place, |x| f64::from(x).to_le_bytes())
+                .for_each(|index| interleave(&mut self.bytes, channels, index, f32::to_le_bytes)),
+            Encoding::F64 => (0..channels.len()).for_each(|index| {
+                interleave(&mut self.bytes, channels, index, |x| f64::from(x).to_le_bytes())
             }),
         }
         &self.bytes
@@ -138,17 +145,22 @@ impl Encoder {
             },
             _ => return &self.bytes,
         };
-        let (size, width) = (source.encoding.bytes(), source.channels.len());
+        let (size, channel_count) = (source.encoding.bytes(), source.channels.len());
         for (at, new) in self.bytes.chunks_exact_mut(self.encoding.bytes()).enumerate() {
-            let (frame, place) = (at / channels.len(), at % channels.len());
-            if channels[place][frame].to_bits() == source.channels[place % width][frame].to_bits() {
-                keep(new, &source.bytes[(frame * width + place % width) * size..][..size]);
+            let (frame, index) = (at / channels.len(), at % channels.len());
+            if channels[index][frame].to_bits()
+                == source.channels[index % channel_count][frame].to_bits()
+            {
+                keep(
+                    new,
+                    &source.bytes[(frame * channel_count + index % channel_count) * size..][..size],
+                );
             }
         }
         &self.bytes
     }
 
-    fn whole_numbers<const N: usize>(
+    fn encode_integers<const N: usize>(
         &mut self,
         channels: &[Vec<f32>],
         write: impl Fn(i32) -> [u8; N],
@@ -169,29 +181,29 @@ impl Encoder {
             }
             return;
         }
-        for (place, channel) in channels.iter().enumerate() {
+        for (index, channel) in channels.iter().enumerate() {
             // Silence stays silent.
             match self.dither.as_mut().filter(|_| channel.iter().any(|&sample| sample != 0.0)) {
-                Some(random) => join(&mut self.bytes, channels, place, |x| {
+                Some(random) => interleave(&mut self.bytes, channels, index, |x| {
                     round(f64::from(x) * full_scale + random.f64() - random.f64())
                 }),
-                None => {
-                    join(&mut self.bytes, channels, place, |x| round(f64::from(x) * full_scale))
-                }
+                None => interleave(&mut self.bytes, channels, index, |x| {
+                    round(f64::from(x) * full_scale)
+                }),
             }
         }
     }
 }
 
-fn join<const N: usize>(
+fn interleave<const N: usize>(
     bytes: &mut [u8],
     channels: &[Vec<f32>],
-    place: usize,
+    index: usize,
     mut write: impl FnMut(f32) -> [u8; N],
 ) {
     for (frame, &sample) in
-        bytes.as_chunks_mut::<N>().0.chunks_exact_mut(channels.len()).zip(&channels[place])
+        bytes.as_chunks_mut::<N>().0.chunks_exact_mut(channels.len()).zip(&channels[index])
     {
-        frame[place] = write(sample);
+        frame[index] = write(sample);
     }
 }

@@ -26,7 +26,7 @@ pub(crate) struct Reader {
     /// `None` while they are still to be asked of ffmpeg.
     tags: Option<Tags>,
     /// Why our own reader gave up, once ffmpeg has the file.
-    refusal: Option<Error>,
+    native_error: Option<Error>,
     bytes: Vec<u8>,
     frames_read: u64,
 }
@@ -47,12 +47,13 @@ impl Reader {
         if signature::kind(&input)? == Kind::Indexed {
             input = input.into_file()?;
         }
-        let (format, samples, tags, refusal) = match catching_panics(|| open_own(&input)) {
-            Ok(own) => (own.format, own.samples, Some(own.tags), None),
-            Err(refusal) if refusal.is::<Misleading>() => return Err(refusal),
-            Err(refusal) => {
-                let ffmpeg = Ffmpeg::start(&input, name).map_err(|error| both(&refusal, error))?;
-                (ffmpeg.format, Box::new(ffmpeg) as _, None, Some(refusal))
+        let (format, samples, tags, native_error) = match catching_panics(|| open_native(&input)) {
+            Ok(native) => (native.format, native.samples, Some(native.tags), None),
+            Err(native_error) if native_error.is::<Misleading>() => return Err(native_error),
+            Err(native_error) => {
+                let ffmpeg = Ffmpeg::start(&input, name)
+                    .map_err(|error| combine_errors(&native_error, error))?;
+                (ffmpeg.format, Box::new(ffmpeg) as _, None, Some(native_error))
             }
         };
         Ok(Self {
@@ -62,7 +63,7 @@ impl Reader {
             input,
             samples,
             tags,
-            refusal,
+            native_error,
             bytes: Vec::new(),
             frames_read: 0,
         })
@@ -80,15 +81,15 @@ impl Reader {
         let Err(error) = catching_panics(|| self.samples.next(&mut self.bytes)) else {
             return Ok(());
         };
-        if let Some(refusal) = &self.refusal {
-            return Err(both(refusal, error));
+        if let Some(native_error) = &self.native_error {
+            return Err(combine_errors(native_error, error));
         }
         ensure!(!error.is::<Misleading>(), error);
         let ffmpeg = Ffmpeg::start(&self.input, &self.name)
             .and_then(|ffmpeg| ffmpeg.resume(&self.format, self.frames_read, &self.channels))
-            .map_err(|failure| both(&error, failure))?;
+            .map_err(|failure| combine_errors(&error, failure))?;
         self.samples = Box::new(ffmpeg);
-        self.refusal = Some(error);
+        self.native_error = Some(error);
         self.read_block()
     }
 
@@ -103,14 +104,14 @@ impl Reader {
 
     /// Ask at the end of the file.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let damage = self.refusal.as_ref().filter(|refusal| refusal.is::<Damage>());
+        let damage = self.native_error.as_ref().filter(|native_error| native_error.is::<Damage>());
         let damage = damage.map(|damage| format!("was left to ffmpeg, as {damage}"));
         let warnings = damage.into_iter().chain(self.samples.warning());
         warnings.map(|warning| format!("warning: {} {warning}", self.name))
     }
 }
 
-fn open_own(input: &Input) -> Result<Opened> {
+fn open_native(input: &Input) -> Result<Opened> {
     let after_id3 = input.at(signature::id3_bytes(input)?);
     let with_id3 = |mut opened: Opened| {
         let mut tags = Tags::of_id3(&input.peek(after_id3.position).unwrap_or_default());
@@ -125,8 +126,8 @@ fn open_own(input: &Input) -> Result<Opened> {
         Kind::BigEndianWav => bail!(Misleading("it is big-endian WAV, which ffmpeg misreads too")),
         Kind::Other(kind) => bail!("it is {kind}, which has no decoder here"),
         // A recording of a stream may start in the middle of a frame.
-        Kind::Unknown => packets::search(input, after_id3.clone()).or_else(|refusal| {
-            input.length.and_then(|_| flac::open_without_header(after_id3).ok()).ok_or(refusal)
+        Kind::Unknown => packets::search(input, after_id3.clone()).or_else(|native_error| {
+            input.length.and_then(|_| flac::open_without_header(after_id3).ok()).ok_or(native_error)
         })?,
     };
     format::check_channels(opened.format.channels)?;
@@ -135,8 +136,8 @@ fn open_own(input: &Input) -> Result<Opened> {
 }
 
 /// Our reason to give a file up, and then why ffmpeg was of no help.
-fn both(refusal: &Error, failure: Error) -> Error {
-    if failure.is::<Interrupted>() { failure } else { anyhow!("{refusal:#}; {failure:#}") }
+fn combine_errors(native_error: &Error, failure: Error) -> Error {
+    if failure.is::<Interrupted>() { failure } else { anyhow!("{native_error:#}; {failure:#}") }
 }
 
 /// A decoder that one file trips up must not end the work on the others.

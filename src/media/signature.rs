@@ -33,7 +33,7 @@ pub(super) fn kind(input: &Input) -> io::Result<Kind> {
     let start = input.peek(512)?;
     let word = |at: usize| start.get(at..at + 4).unwrap_or_default();
     // A transport stream has a sync byte every 188 bytes, or every 192 on a camcorder or Blu-ray.
-    let are_sync = |places: [usize; 3]| places.iter().all(|&at| start.get(at) == Some(&0x47));
+    let are_sync = |offsets: [usize; 3]| offsets.iter().all(|&at| start.get(at) == Some(&0x47));
     Ok(match (word(0), word(4), word(8)) {
         (b"RIFF" | b"RF64" | b"BW64", _, b"WAVE") => Wav,
         (b"RIFX", _, b"WAVE") => BigEndianWav,

@@ -14,11 +14,11 @@ type Sides = [Vec<f32>; 2];
 pub(crate) struct Stereo {
     reader: Reader,
     /// Each channel's share in the left and the right.
-    shares: Vec<[f32; 2]>,
+    downmix_gains: Vec<[f32; 2]>,
     resampler: Option<Fft<f32>>,
     rate: u32,
     /// Mixed down, and not yet resampled.
-    mixed: Sides,
+    downmixed: Sides,
     ready: Sides,
     /// The resampler's delay, still to be dropped.
     delay: usize,
@@ -31,7 +31,7 @@ impl Stereo {
     pub fn open(path: &Path, rate: u32) -> Result<Self> {
         let reader = Reader::open(path)?;
         let (speakers, from) = (reader.format.speakers(), reader.format.sample_rate);
-        let share = |speaker: &crate::dsp::Speaker| match (speakers.len(), speaker.side()) {
+        let gains_for = |speaker: &crate::dsp::Speaker| match (speakers.len(), speaker.side()) {
             (1, _) => [1.0; 2],
             (channels, Some(side)) => [0, 1]
                 .map(|ear| f32::from(ear == side as usize) * if channels == 2 { 1.0 } else { 0.5 }),
@@ -41,12 +41,12 @@ impl Stereo {
             .then(|| Fft::new(from as usize, rate as usize, 2048, 2, FixedSync::Both))
             .transpose()?;
         Ok(Self {
-            shares: speakers.iter().map(share).collect(),
+            downmix_gains: speakers.iter().map(gains_for).collect(),
             delay: resampler.as_ref().map_or(0, Resampler::output_delay),
             reader,
             resampler,
             rate,
-            mixed: Sides::default(),
+            downmixed: Sides::default(),
             ready: Sides::default(),
             frames_in: 0,
             frames_out: 0,
@@ -86,33 +86,35 @@ impl Stereo {
             self.reader.warnings().for_each(crate::support::text::log);
         }
         (self.frames_in, self.has_ended) = (self.frames_in + frames as u64, frames == 0);
-        let sides = if self.resampler.is_some() { &mut self.mixed } else { &mut self.ready };
+        let sides = if self.resampler.is_some() { &mut self.downmixed } else { &mut self.ready };
         for (ear, side) in sides.iter_mut().enumerate() {
             let start = side.len();
             side.resize(start + frames, 0.0);
-            for (channel, shares) in self
+            for (channel, downmix_gains) in self
                 .reader
                 .channels
                 .iter()
-                .zip(&self.shares)
-                .filter(|(_, shares)| shares[ear] != 0.0)
+                .zip(&self.downmix_gains)
+                .filter(|(_, downmix_gains)| downmix_gains[ear] != 0.0)
             {
                 for (sum, &sample) in side[start..].iter_mut().zip(channel) {
-                    *sum += if sample.is_finite() { sample * shares[ear] } else { 0.0 };
+                    *sum += if sample.is_finite() { sample * downmix_gains[ear] } else { 0.0 };
                 }
             }
         }
         let Some(resampler) = &mut self.resampler else { return Ok(()) };
         let needed = resampler.input_frames_next();
         if self.has_ended {
-            self.mixed.iter_mut().for_each(|side| side.resize(needed, 0.0));
+            self.downmixed.iter_mut().for_each(|side| side.resize(needed, 0.0));
         }
-        while self.mixed[0].len() >= needed {
+        while self.downmixed[0].len() >= needed {
             let output = resampler
-                .process(&SequentialSliceOfVecs::new(&self.mixed, 2, needed)?, None)?
+                .process(&SequentialSliceOfVecs::new(&self.downmixed, 2, needed)?, None)?
                 .take_data();
-            for (ear, (mixed, ready)) in self.mixed.iter_mut().zip(&mut self.ready).enumerate() {
-                mixed.drain(..needed);
+            for (ear, (downmixed, ready)) in
+                self.downmixed.iter_mut().zip(&mut self.ready).enumerate()
+            {
+                downmixed.drain(..needed);
                 ready.extend(output.as_chunks::<2>().0.iter().map(|frame| frame[ear]));
             }
         }

@@ -23,7 +23,7 @@ pub(crate) struct Tags {
 #[derive(Clone)]
 pub(super) struct Picture {
     /// ID3's number for what it shows.
-    pub role: u32,
+    pub picture_type: u32,
     pub media_type: String,
     pub description: String,
     /// Width, height, bits for a pixel, and colours in the palette. 0 where unknown.
@@ -166,7 +166,7 @@ fn picture(visual: &Visual) -> Picture {
     });
     let [width, height] = visual.dimensions.map_or([0; 2], |size| [size.width, size.height]);
     Picture {
-        role: match visual.usage {
+        picture_type: match visual.usage {
             None | Some(StandardVisualKey::FrontCover) => 3,
             Some(StandardVisualKey::BackCover) => 4,
             Some(StandardVisualKey::Leaflet) => 5,

@@ -25,15 +25,15 @@ pub(crate) enum Container {
 
 impl Container {
     /// A name that promises nothing gets WAV.
-    pub fn named_by(path: &Path) -> Result<Self> {
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        if OTHER_FORMATS.split(' ').any(|other| other == ending) {
+    pub fn from_path(path: &Path) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if OTHER_FORMATS.split(' ').any(|other| other == extension) {
             bail!(
                 "{} cannot be written: only WAV (.wav) and FLAC (.flac) can. For others, pipe `-o -` into ffmpeg",
                 path.display()
             );
         }
-        Ok(if ending == "flac" { Self::Flac } else { Self::Wav })
+        Ok(if extension == "flac" { Self::Flac } else { Self::Wav })
     }
 
     pub fn extension(self) -> &'static str {
@@ -64,7 +64,7 @@ pub(crate) struct Writer {
 impl Writer {
     /// The tags go into FLAC alone, and are not read otherwise.
     pub fn create(path: &Path, format: Format, tags: impl FnOnce() -> Tags) -> Result<Self> {
-        let container = Container::named_by(path)?;
+        let container = Container::from_path(path)?;
         let name = if is_standard_stream(path) {
             "the standard output".into()
         } else {

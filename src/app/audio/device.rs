@@ -11,7 +11,7 @@ pub(crate) struct Device {
 }
 
 /// Sound that plays until this is dropped.
-pub(super) trait Playing: Send {
+pub(super) trait ActiveStream: Send {
     /// What the input, and then the output, is connected to now. Empty for nothing.
     fn connections(&self) -> [String; 2];
 

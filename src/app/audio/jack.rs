@@ -6,7 +6,7 @@ use jack::{
     ProcessHandler, ProcessScope,
 };
 
-use super::device::{Device, Playing};
+use super::device::{ActiveStream, Device};
 use super::playback::Playback;
 
 pub(super) const NAME: &str = "JACK";
@@ -129,7 +129,7 @@ impl Server {
     }
 }
 
-impl Playing for Active {
+impl ActiveStream for Active {
     fn outputs(&self) -> Vec<Device> {
         devices_of(self.client.as_client()).into_iter().filter(|device| device.output).collect()
     }

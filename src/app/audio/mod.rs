@@ -12,8 +12,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use self::device::ActiveStream;
 pub(crate) use self::device::Device;
-use self::device::Playing;
 use self::null::NullDevice;
 pub(super) use self::null::NullDeviceWaker;
 use self::playback::Playback;
@@ -53,7 +53,7 @@ pub(crate) fn devices() -> Vec<Device> {
 
 /// An open device.
 pub(super) struct Audio {
-    playing: Box<dyn Playing>,
+    stream: Box<dyn ActiveStream>,
     /// `None` where there is no device.
     system: Option<&'static str>,
     pub sample_rate: u32,
@@ -67,7 +67,7 @@ impl Audio {
                 .with_context(|| format!("{} cannot be used", system::NAME))?;
             Ok(Self {
                 sample_rate: streams.sample_rate,
-                playing: Box::new(streams),
+                stream: Box::new(streams),
                 system: Some(system::NAME),
             })
         };
@@ -79,10 +79,10 @@ impl Audio {
         match (server, route.backend) {
             (Ok(Some(server)), _) => {
                 let sample_rate = server.sample_rate();
-                let playing = server
+                let stream = server
                     .play(Playback::new(audio_state, sample_rate))
                     .context("JACK cannot be used")?;
-                Ok(Self { playing: Box::new(playing), system: Some(jack::NAME), sample_rate })
+                Ok(Self { stream: Box::new(stream), system: Some(jack::NAME), sample_rate })
             }
             (Ok(None), Backend::Jack) => bail!("no JACK server is running"),
             (Ok(None), _) => on_system(),
@@ -94,17 +94,17 @@ impl Audio {
 
     pub fn silent(audio_state: &Arc<AudioState>) -> Self {
         let playback = Playback::new(audio_state, null::SAMPLE_RATE);
-        let playing = Box::new(NullDevice::start(playback, &audio_state.null_device));
-        Self { playing, system: None, sample_rate: null::SAMPLE_RATE }
+        let stream = Box::new(NullDevice::start(playback, &audio_state.null_device));
+        Self { stream, system: None, sample_rate: null::SAMPLE_RATE }
     }
 
-    pub fn is_real(&self) -> bool {
+    pub fn has_device(&self) -> bool {
         self.system.is_some()
     }
 
     /// What else could be the output, on the same audio system.
     pub fn outputs(&self) -> Vec<Device> {
-        self.playing.outputs()
+        self.stream.outputs()
     }
 
     pub fn describe(&self) -> String {
@@ -112,7 +112,7 @@ impl Audio {
             return "There is no audio device, so nothing will be heard.".to_owned();
         };
         let [input, output] = self
-            .playing
+            .stream
             .connections()
             .map(|names| if names.is_empty() { "not connected".to_owned() } else { names });
         format!("{system} at {} Hz. Output: {output}. Input: {input}.", self.sample_rate)

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::device::{Device, Playing};
+use super::device::{ActiveStream, Device};
 use super::playback::Playback;
 
 pub(super) const SAMPLE_RATE: u32 = 48_000;
@@ -74,7 +74,7 @@ fn run(mut playback: Playback, wakes: &Receiver<()>) {
     }
 }
 
-impl Playing for NullDevice {
+impl ActiveStream for NullDevice {
     fn connections(&self) -> [String; 2] {
         Default::default()
     }

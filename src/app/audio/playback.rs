@@ -29,7 +29,7 @@ impl Playback {
             phone,
             audio_state: audio_state.clone(),
             engine: Engine::new(&audio_state.shared, Layout::Stereo, sample_rate.into()),
-            player: audio_state.deck.lock().player(sample_rate),
+            player: audio_state.test_sound.lock().player(sample_rate),
             trials: audio_state.trials.lock().player(sample_rate),
             sample_rate: sample_rate.into(),
             next_due: None,
@@ -40,14 +40,18 @@ impl Playback {
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let start = Instant::now();
         self.player.add_to(left, right);
-        self.engine.update_params(|place| self.audio_state.value_to_play(place), |_, value| value);
+        self.engine.update_params(|index| self.audio_state.value_to_play(index), |_, value| value);
         self.engine.process_in_place(&mut [left, right]);
         self.trials.add_to(left, right);
         self.phone.add_to(left, right, || {
             self.audio_state.downstream.remainders(&self.audio_state.values())
         });
         let played = Duration::from_secs_f64(left.len() as f64 / self.sample_rate);
-        self.audio_state.timing.count(start, self.next_due.replace(start + played), played);
+        self.audio_state.timing.record_callback(
+            start,
+            self.next_due.replace(start + played),
+            played,
+        );
     }
 }
 
@@ -56,7 +60,7 @@ mod tests {
     use std::sync::atomic::Ordering::Relaxed;
 
     use super::*;
-    use crate::app::test_sound::{Deck, TestSound};
+    use crate::app::test_sound::{PlayerHandle, TestSound};
     use crate::params::PARAMS;
     use crate::state::Curves;
 
@@ -70,14 +74,15 @@ mod tests {
         let mut loudest = 0.0_f32;
         for block in 0..120 {
             if block % 10 == 0 {
-                let deck = [&audio_state.deck, &audio_state.trials][block / 20 % 2];
-                let play = || Deck::play_now(deck, sounds[block / 10 % 2].clone()).unwrap();
+                let handle = [&audio_state.test_sound, &audio_state.trials][block / 20 % 2];
+                let play =
+                    || PlayerHandle::play_now(handle, sounds[block / 10 % 2].clone()).unwrap();
                 assert!(rig::allocations::during(play) > 0 || block / 10 % 2 == 1);
                 audio_state.shared.set_curves(Curves::default());
             }
-            let place = random.usize(..PARAMS.len());
-            let (min, max) = (PARAMS[place].min, PARAMS[place].max);
-            audio_state.values[place].store(min + (max - min) * random.f32(), Relaxed);
+            let index = random.usize(..PARAMS.len());
+            let (min, max) = (PARAMS[index].min, PARAMS[index].max);
+            audio_state.values[index].store(min + (max - min) * random.f32(), Relaxed);
             let frames = [64, 0, 1, 4096][block % 4];
             let (mut left, mut right) = (vec![0.0; frames], vec![0.0; frames]);
             let calls = rig::allocations::during(|| playback.process(&mut left, &mut right));

@@ -10,7 +10,7 @@ use cpal::{
 };
 use fixed_resample::{ResamplingChannelConfig, ResamplingCons, ResamplingProd, resampling_channel};
 
-use super::device::{Device, Playing};
+use super::device::{ActiveStream, Device};
 use super::playback::Playback;
 use crate::app::audio_state::AudioState;
 
@@ -109,16 +109,16 @@ impl Streams {
             .map(|source| open_input(&source, sample_rate))
             .transpose()
             .with_context(|| cannot_open(0))?;
-        let (mut streams, heard): (Vec<Stream>, Option<_>) =
-            recording.map_or((Vec::new(), None), |(stream, heard)| (vec![stream], Some(heard)));
+        let (mut streams, from_input): (Vec<Stream>, Option<_>) = recording
+            .map_or((Vec::new(), None), |(stream, from_input)| (vec![stream], Some(from_input)));
         let playback = Playback::new(audio_state, sample_rate);
-        let open_output = || for_format!(config, play(&sink, &config, playback, heard));
+        let open_output = || for_format!(config, play(&sink, &config, playback, from_input));
         streams.push(open_output().with_context(|| cannot_open(1))?);
         Ok(Self { _streams: streams, names, sample_rate })
     }
 }
 
-impl Playing for Streams {
+impl ActiveStream for Streams {
     fn connections(&self) -> [String; 2] {
         self.names.clone()
     }
@@ -140,14 +140,17 @@ fn with_period(config: &SupportedStreamConfig) -> StreamConfig {
 
 /// The input comes out in stereo, at the output's rate.
 fn open_input(device: &cpal::Device, output_rate: u32) -> Result<(Stream, ResamplingCons<f32>)> {
-    let usual = device.default_input_config()?;
+    let default_config = device.default_input_config()?;
     let mut alike = device.supported_input_configs()?.filter(|range| {
-        (range.channels(), range.sample_format()) == (usual.channels(), usual.sample_format())
+        (range.channels(), range.sample_format())
+            == (default_config.channels(), default_config.sample_format())
     });
-    let config = alike.find_map(|range| range.try_with_sample_rate(output_rate)).unwrap_or(usual);
+    let config =
+        alike.find_map(|range| range.try_with_sample_rate(output_rate)).unwrap_or(default_config);
     let timing = ResamplingChannelConfig { latency_seconds: 0.05, ..Default::default() };
-    let (to_output, heard) = resampling_channel(2, config.sample_rate(), output_rate, true, timing);
-    Ok((for_format!(config, record(device, &config, to_output))?, heard))
+    let (to_output, from_input) =
+        resampling_channel(2, config.sample_rate(), output_rate, true, timing);
+    Ok((for_format!(config, record(device, &config, to_output))?, from_input))
 }
 
 fn record<T: SizedSample>(
@@ -158,15 +161,15 @@ fn record<T: SizedSample>(
 where
     f32: FromSample<T>,
 {
-    let width = usize::from(config.channels());
+    let channels = usize::from(config.channels());
     let callback = move |samples: &[T], _: &_| {
-        for block in samples.chunks(PERIOD * width) {
+        for block in samples.chunks(PERIOD * channels) {
             let mut stereo = [[0.0; 2]; PERIOD];
-            for (sides, frame) in stereo.iter_mut().zip(block.chunks_exact(width)) {
+            for (sides, frame) in stereo.iter_mut().zip(block.chunks_exact(channels)) {
                 // A mono input feeds both sides.
-                *sides = [0, 1].map(|side| f32::from_sample(frame[side % width]));
+                *sides = [0, 1].map(|side| f32::from_sample(frame[side % channels]));
             }
-            to_output.push_interleaved(stereo[..block.len() / width].as_flattened());
+            to_output.push_interleaved(stereo[..block.len() / channels].as_flattened());
         }
     };
     started(device.build_input_stream(with_period(config), callback, drop, None)?)
@@ -176,22 +179,22 @@ fn play<T: SizedSample + FromSample<f32>>(
     device: &cpal::Device,
     config: &SupportedStreamConfig,
     mut playback: Playback,
-    mut heard: Option<ResamplingCons<f32>>,
+    mut from_input: Option<ResamplingCons<f32>>,
 ) -> Result<Stream> {
-    let width = usize::from(config.channels());
+    let channels = usize::from(config.channels());
     let callback = move |samples: &mut [T], _: &_| {
-        for block in samples.chunks_mut(PERIOD * width) {
-            let (frames, mut input) = (block.len() / width, [[0.0; 2]; PERIOD]);
-            if let Some(heard) = &mut heard {
-                heard.read_interleaved(input[..frames].as_flattened_mut(), true);
+        for block in samples.chunks_mut(PERIOD * channels) {
+            let (frames, mut input) = (block.len() / channels, [[0.0; 2]; PERIOD]);
+            if let Some(from_input) = &mut from_input {
+                from_input.read_interleaved(input[..frames].as_flattened_mut(), true);
             }
             let [mut left, mut right] = [0, 1].map(|side| input.map(|frame| frame[side]));
             playback.process(&mut left[..frames], &mut right[..frames]);
             for (frame, (left, right)) in
-                block.chunks_exact_mut(width).zip(left.into_iter().zip(right))
+                block.chunks_exact_mut(channels).zip(left.into_iter().zip(right))
             {
                 let sides =
-                    if width == 1 { [f32::midpoint(left, right), 0.0] } else { [left, right] };
+                    if channels == 1 { [f32::midpoint(left, right), 0.0] } else { [left, right] };
                 for (channel, sample) in frame.iter_mut().enumerate() {
                     // Just under 1, which a 24-bit sample cannot hold.
                     *sample = T::from_sample(

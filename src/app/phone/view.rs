@@ -129,16 +129,16 @@ impl PhoneView {
         let Some((now, curves)) = self.audio_state.phone.lock().as_mut().map(latest) else {
             return;
         };
-        let (left, right) = theme::beside(ui.max_rect(), 168.0);
+        let (left, right) = theme::split_right(ui.max_rect(), 168.0);
         let card = &mut theme::card(ui, left);
         let area = card.max_rect();
         let pitch = area.height() / COUNT as f32;
         for stream in 0..COUNT {
-            let place = Rect::from_min_size(
+            let rect = Rect::from_min_size(
                 area.min + vec2(0.0, pitch * stream as f32),
                 vec2(area.width(), pitch),
             );
-            self.row(&mut theme::row(card, place), Stream(stream), &now, &curves);
+            self.row(&mut theme::row(card, rect), Stream(stream), &now, &curves);
         }
         self.panel(&mut theme::card(ui, right), &now, &curves);
         match self.dialog.as_mut().map(|(stream, dialog)| (*stream, dialog.show(ui.ctx()))) {
@@ -162,14 +162,14 @@ impl PhoneView {
             (now.levels[stream.0], now.peaks[stream.0], label(&curves.streams[stream.0]));
         ui.spacing_mut().item_spacing.x = 6.0;
         ui.spacing_mut().button_padding.x = 5.0;
-        let room_for_sign = egui::AtomExt::atom_size("", vec2(16.0, 0.0));
-        let button = Button::new((room_for_sign, name.as_str()))
+        let icon_space = egui::AtomExt::atom_size("", vec2(16.0, 0.0));
+        let button = Button::new((icon_space, name.as_str()))
             .right_text("")
             .gap(0.0)
             .selected(peak.is_some());
         let button = ui.add(button.min_size(vec2(146.0, theme::ROW)));
         let button = button.accessible_name(format!("Play {name}"));
-        paint_sign(ui, button.rect.left_center() + vec2(12.0, 0.0), peak.is_some());
+        paint_icon(ui, button.rect.left_center() + vec2(12.0, 0.0), peak.is_some());
         if button.clicked() {
             match peak {
                 Some(_) => self.send(Command::Stop(stream)),
@@ -215,7 +215,7 @@ impl PhoneView {
             }
             None => format!("{shown} on {route}"),
         };
-        let colour = if peak.is_some() { theme::TEXT } else { theme::QUIET };
+        let colour = if peak.is_some() { theme::TEXT } else { theme::WEAK_TEXT };
         let mut job =
             LayoutJob::simple(text, egui::FontId::proportional(13.0), colour, ui.available_width());
         job.wrap.max_rows = 2;
@@ -229,7 +229,7 @@ impl PhoneView {
 
     fn panel(&mut self, ui: &mut Ui, now: &Snapshot, curves: &PhoneCurves) {
         ui.spacing_mut().item_spacing.y = 5.0;
-        ui.label(theme::quiet(format!("Keys: {}", label(&curves.streams[now.keyed.0]))));
+        ui.label(theme::weak(format!("Keys: {}", label(&curves.streams[now.keyed.0]))));
         ui.horizontal(|ui| {
             for (key, sign, name) in [
                 (Key::Down, " − ", "Volume down"),
@@ -243,7 +243,7 @@ impl PhoneView {
         });
         let (mut options, mut ringer) = (now.options, now.ringer);
         ui.add_space(4.0);
-        ui.label(theme::quiet("Output"));
+        ui.label(theme::weak("Output"));
         let is_car = now.platform == Platform::Car;
         ui.add_enabled_ui(!curves.has_bus_gains, |ui| {
             let devices = (0..DEVICES.len()).map(|device| (Device(device), label(DEVICES[device])));
@@ -258,7 +258,7 @@ impl PhoneView {
             ];
             pick(ui, ["Headset", "How the headset is connected"], &mut options.link, links);
         });
-        ui.label(theme::quiet("Platform and ringer"));
+        ui.label(theme::weak("Platform and ringer"));
         ui.add_enabled_ui(!curves.has_bus_gains, |ui| {
             let platforms = [
                 (Platform::Phone, "Phone"),
@@ -325,7 +325,7 @@ impl PhoneView {
 }
 
 /// Play or stop. The editor's font has neither.
-fn paint_sign(ui: &Ui, centre: Pos2, is_playing: bool) {
+fn paint_icon(ui: &Ui, centre: Pos2, is_playing: bool) {
     let square = Rect::from_center_size(centre, vec2(8.0, 9.0));
     ui.painter().add(if is_playing {
         Shape::rect_filled(square, 1.0, theme::ACCENT)
@@ -343,9 +343,9 @@ fn pick<T: PartialEq + Copy, S: ToString>(
 ) {
     let (values, labels): (Vec<T>, Vec<String>) =
         choices.into_iter().map(|(value, label)| (value, label.to_string())).unzip();
-    let shown = values.iter().position(|choice| choice == value).map_or("", |place| &labels[place]);
-    if let Some(place) = widgets::drop_down(ui, name, help, &labels, shown, ui.available_width()) {
-        *value = values[place];
+    let shown = values.iter().position(|choice| choice == value).map_or("", |index| &labels[index]);
+    if let Some(index) = widgets::drop_down(ui, name, help, &labels, shown, ui.available_width()) {
+        *value = values[index];
     }
 }
 

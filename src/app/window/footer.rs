@@ -8,7 +8,7 @@ use egui::{Button, Checkbox, Label, Popup, RectAlign, Role, ScrollArea, TextWrap
 use super::zoom;
 use crate::app::audio_state::AudioState;
 use crate::app::status::{Desktop, Request, Status, UiStatus};
-use crate::app::test_sound::{Deck, TestSound};
+use crate::app::test_sound::{PlayerHandle, TestSound};
 use crate::editor::{Choice, FileDialog, theme, widgets};
 use crate::support::text::{printable, sentence};
 
@@ -26,10 +26,10 @@ pub(super) struct Footer {
 
 /// On a thread, since a long file takes a while to read.
 pub(super) fn play(audio_state: &Arc<AudioState>, ui_status: &Arc<UiStatus>, sound: TestSound) {
-    let ticket = audio_state.deck.lock().ticket();
+    let request_id = audio_state.test_sound.lock().next_request_id();
     let (audio_state, ui_status) = (audio_state.clone(), ui_status.clone());
     std::thread::spawn(move || {
-        ui_status.report(Deck::play(&audio_state.deck, ticket, sound));
+        ui_status.report(PlayerHandle::play(&audio_state.test_sound, request_id, sound));
         ui_status.repaint();
     });
 }
@@ -51,9 +51,9 @@ impl Footer {
         }
         ui.scope(|ui| {
             ui.set_max_width(ui.available_width() - BUTTONS_WIDTH);
-            ui.add(Label::new(theme::quiet(output_name(&status))).truncate());
+            ui.add(Label::new(theme::weak(output_name(&status))).truncate());
         });
-        widgets::at_right(ui, BUTTONS_WIDTH, |ui| {
+        widgets::right_aligned(ui, BUTTONS_WIDTH, |ui| {
             self.test_sounds(ui);
             ui.add_space(theme::GAP);
             self.menu(ui, &status);
@@ -77,8 +77,8 @@ impl Footer {
     }
 
     fn test_sounds(&mut self, ui: &mut Ui) {
-        ui.label(theme::quiet("Play"));
-        let playing = self.audio_state.deck.lock().playing.clone();
+        ui.label(theme::weak("Play"));
+        let playing = self.audio_state.test_sound.lock().playing.clone();
         let mut button = |name: &str, is_playing: bool, help: &str| {
             let button = ui.add(Button::new(name).selected(is_playing));
             button.accessible_name(format!("Play {name}")).on_hover_text(help).clicked()
@@ -134,13 +134,16 @@ impl Footer {
             ui.separator();
             self.outputs(ui, status);
             ui.separator();
-            widgets::readable(ui, theme::quiet(&status.audio).small());
+            widgets::focusable_label(ui, theme::weak(&status.audio).small());
         });
     }
 
     fn desktop_options(&self, ui: &mut Ui, desktop: &Desktop) {
         if let Some(missing) = &desktop.missing {
-            widgets::readable(ui, theme::quiet(sentence(missing.clone())).color(theme::WARNING));
+            widgets::focusable_label(
+                ui,
+                theme::weak(sentence(missing.clone())).color(theme::WARNING),
+            );
             return;
         }
         let mut has_own = desktop.has_own_settings;
@@ -159,7 +162,7 @@ impl Footer {
     }
 
     fn outputs(&self, ui: &mut Ui, status: &Status) {
-        ui.label(theme::quiet("Play this app's sound on"));
+        ui.label(theme::weak("Play this app's sound on"));
         ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
         let devices = status.devices.iter().map(|device| {
             let text = match device.name.starts_with(&device.description) {
@@ -192,7 +195,7 @@ fn output_name(status: &Status) -> String {
     let of_desktop = status.desktop.as_ref().and_then(|desktop| desktop.in_use.as_ref());
     match (of_desktop, &status.device) {
         (Some(output), _) => output.label(),
-        _ if !status.is_sounding => "No output".to_owned(),
+        _ if !status.has_output => "No output".to_owned(),
         (None, Some(device)) => printable(device),
         (None, None) => DEFAULT_OUTPUT.to_owned(),
     }

@@ -21,7 +21,7 @@ use self::file_kind::FileKind;
 use self::views::AppViews;
 use self::zoom::Zoom;
 use super::audio_state::AudioState;
-use super::second_start;
+use super::single_instance;
 use super::status::{Request, UiStatus};
 use super::test_sound::TestSound;
 use crate::editor::{Editor, theme};
@@ -61,7 +61,7 @@ pub(super) fn show(
     requests: Sender<Request>,
     options: Options,
 ) -> Result<()> {
-    let _open = second_start::claim_window()?;
+    let _open = single_instance::claim_window()?;
     let views = AppViews::new(audio_state, ui_status, requests.clone(), options.is_first_run);
     let window = Window {
         audio_state: audio_state.clone(),
@@ -143,7 +143,7 @@ fn show_drop_hint(context: &Context) {
         egui::Frame::popup(ui.style()).inner_margin(2.0 * theme::GAP).show(ui, |ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
             ui.label(theme::readout("Drop to open"));
-            ui.label(theme::quiet("Volume curves, an audiogram, a preset, or a sound to play"));
+            ui.label(theme::weak("Volume curves, an audiogram, a preset, or a sound to play"));
         });
     });
 }
@@ -152,12 +152,14 @@ impl eframe::App for Window {
     /// Unlike `ui`, this also runs while the window is minimised or covered.
     fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
         let status = self.ui_status.read();
-        if status.is_ending {
+        if status.should_close {
             context.send_viewport_cmd(ViewportCommand::Close);
         }
-        if !status.second_starts.is_empty() {
+        if !status.activation_requests.is_empty() {
             self.ui_status.change(|status| {
-                self.files.extend(status.second_starts.drain(..).filter_map(|start| start.file));
+                self.files.extend(
+                    status.activation_requests.drain(..).filter_map(|request| request.file),
+                );
             });
             context.send_viewport_cmd(ViewportCommand::Minimized(false));
             context.send_viewport_cmd(ViewportCommand::Focus);

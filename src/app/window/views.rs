@@ -54,7 +54,7 @@ impl Standalone for AppViews {
         self.phone.send_curves_if_changed(controls);
         if let Some(notice) = crate::media::take_ffmpeg_notice() {
             crate::support::text::log(&notice);
-            controls.tell(Ok(notice));
+            controls.notify(Ok(notice));
         }
         let problem = self.ui_status.read().problem;
         // The status line has room for one, and this is the newer.
@@ -72,7 +72,7 @@ impl Standalone for AppViews {
         let status = self.ui_status.read();
         match status.problem {
             Some(problem) => Some(AppMessage::Problem(sentence(problem))),
-            None if !status.is_sounding && !status.audio.is_empty() => {
+            None if !status.has_output && !status.audio.is_empty() => {
                 Some(AppMessage::Warning(status.audio))
             }
             None => self.is_first_run.then_some(AppMessage::Welcome(WELCOME)),

@@ -15,13 +15,13 @@ const ROUNDING: f32 = 2.0;
 /// The factor of the last frame.
 pub(super) struct Zoom(f32);
 
-fn place_of(factor: f32) -> usize {
+fn factor_index(factor: f32) -> usize {
     FACTORS.iter().rposition(|&step| step <= factor).unwrap_or(0)
 }
 
 impl Zoom {
     pub fn new(stored: Option<f32>) -> Self {
-        Self(FACTORS[stored.map_or(0, place_of)])
+        Self(FACTORS[stored.map_or(0, factor_index)])
     }
 
     pub fn factor(&self) -> f32 {
@@ -38,11 +38,11 @@ impl Zoom {
     pub fn update(&mut self, context: &Context) -> Option<f32> {
         let pressed = |shortcut| context.input_mut(|input| input.consume_shortcut(&shortcut));
         let factor = context.zoom_factor();
-        let place = place_of(factor);
+        let index = factor_index(factor);
         if pressed(ZOOM_IN) || pressed(ZOOM_IN_SECONDARY) {
-            context.set_zoom_factor(FACTORS[(place + 1).min(FACTORS.len() - 1)]);
+            context.set_zoom_factor(FACTORS[(index + 1).min(FACTORS.len() - 1)]);
         } else if pressed(ZOOM_OUT) {
-            context.set_zoom_factor(FACTORS[place.saturating_sub(1)]);
+            context.set_zoom_factor(FACTORS[index.saturating_sub(1)]);
         } else if pressed(ZOOM_RESET) {
             context.set_zoom_factor(FACTORS[0]);
         }
@@ -75,7 +75,7 @@ pub(super) fn resize(context: &Context, frame: &eframe::Frame, size: Vec2) {
 
 /// A button for each factor.
 pub(super) fn buttons(ui: &mut Ui) {
-    ui.label(theme::quiet("Zoom"));
+    ui.label(theme::weak("Zoom"));
     for factor in FACTORS {
         let percent = format!("{}%", factor * 100.0);
         let is_current = ui.ctx().zoom_factor() == factor;
@@ -108,8 +108,8 @@ pub(super) fn scroll_if_too_small(ui: &mut Ui, min_size: Vec2, show: impl FnOnce
     let area = ScrollArea::new(scrolls).scroll_source(source).auto_shrink(false).animated(false);
     area.show(ui, |ui| {
         let size = if scrolls { ui.available_size().max(min_size) } else { window };
-        let (_, place) = ui.allocate_space(size);
-        show(ui, place);
+        let (_, rect) = ui.allocate_space(size);
+        show(ui, rect);
         if let Some(widget) = widgets::newly_focused(ui) {
             ui.scroll_to_rect(widget.expand(theme::GAP), None);
         }

@@ -76,7 +76,7 @@ impl Args {
             finding
                 .curve
                 .as_ref()
-                .is_none_or(|(stream, device)| self.selection.holds(stream, device))
+                .is_none_or(|(stream, device)| self.selection.includes(stream, device))
         });
         let count =
             |severity| findings.iter().filter(|finding| finding.rule.severity == severity).count();
@@ -88,7 +88,7 @@ impl Args {
             Format::Table => {
                 let (text, curves) = (
                     report(&findings, self.all),
-                    self.selection.narrow(&import.table).entries().count(),
+                    self.selection.filter_table(&import.table).entries().count(),
                 );
                 let [errors, warnings] = [Severity::Error, Severity::Warning]
                     .map(|severity| counted(count(severity), &severity.to_string()));

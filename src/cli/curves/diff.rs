@@ -80,7 +80,7 @@ impl Args {
             playable(self.selection.read(Some(&self.b))?)?,
         );
         self.selection.validate_names(&[&a.table, &b.table])?;
-        let selected = [&a, &b].map(|import| self.selection.narrow(&import.table));
+        let selected = [&a, &b].map(|import| self.selection.filter_table(&import.table));
         let (found, format) =
             (differences(selected.each_ref(), self.count.highest()), self.printing.format);
         note_modem(&b.table, found.iter().map(|difference| difference.stream));

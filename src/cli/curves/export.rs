@@ -34,7 +34,7 @@ pub(super) struct Destination {
 impl Args {
     pub fn run(mut self) -> Result<()> {
         let mut import = self.selection.load(self.file.as_deref())?;
-        let selected = self.selection.narrow(&import.table);
+        let selected = self.selection.filter_table(&import.table);
         ensure!(
             selected.entries().next().is_some(),
             "there is no curve for that stream and device"
@@ -43,7 +43,7 @@ impl Args {
         // The buses of a volume group stand or fall together, so a car's export has them all.
         if is_part && import.dialect.car.is_none() {
             import.table = selected;
-            import.dialect.empty.retain(|stream, _| self.selection.holds_stream(stream));
+            import.dialect.empty.retain(|stream, _| self.selection.includes_stream(stream));
         }
         let extent = if is_part { Extent::Part } else { Extent::Whole };
         self.destination.write(&import, extent, self.file.as_deref())

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use crate::android::{Content, Import, Unit, plain_name};
-use crate::cli::curve_file::{self, name_among};
+use crate::cli::curve_file::{self, resolve_name};
 use crate::cli::output::Format;
 use crate::params::Id;
 use crate::state::Curves;
@@ -95,7 +95,7 @@ impl Selection {
                     .flat_map(|curves| curves.choices(id))
                     .filter(|name| !all[0].choices(id).contains(name)),
             );
-            *typed = typed.as_ref().map(|typed| name_among(id, typed, &names)).transpose()?;
+            *typed = typed.as_ref().map(|typed| resolve_name(id, typed, &names)).transpose()?;
         }
         if let Some(stream) = &self.stream {
             self.groups = tables.iter().map(|table| table.curve_owner(stream).to_owned()).collect();
@@ -113,15 +113,15 @@ impl Selection {
         Ok(import)
     }
 
-    pub fn holds_stream(&self, stream: &str) -> bool {
+    pub fn includes_stream(&self, stream: &str) -> bool {
         self.stream.is_none() || self.groups.iter().any(|group| group == stream)
     }
 
-    pub fn holds(&self, stream: &str, device: &str) -> bool {
-        self.holds_stream(stream) && self.device.as_ref().is_none_or(|only| only == device)
+    pub fn includes(&self, stream: &str, device: &str) -> bool {
+        self.includes_stream(stream) && self.device.as_ref().is_none_or(|only| only == device)
     }
 
-    pub fn narrow(&self, table: &CurveTable) -> CurveTable {
-        table.only(|entry| self.holds(entry.stream, entry.device))
+    pub fn filter_table(&self, table: &CurveTable) -> CurveTable {
+        table.only(|entry| self.includes(entry.stream, entry.device))
     }
 }

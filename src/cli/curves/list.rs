@@ -24,7 +24,7 @@ pub(in crate::cli) struct Args {
 impl Args {
     pub fn run(mut self) -> Result<()> {
         let import = self.selection.load(self.file.as_deref())?;
-        let table = self.selection.narrow(&import.table);
+        let table = self.selection.filter_table(&import.table);
         note_modem(&import.table, table.entries().map(|entry| entry.stream));
         if self.printing.format == Format::Json {
             return output::json(&CurveJson::list(&table));

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::flags::{FILE_HELP, Printing, Selection, StepCount};
 use crate::android::is_call_curve;
-use crate::cli::curve_file::note_stand_in;
+use crate::cli::curve_file::note_fallback_curve;
 use crate::cli::output::{self, Format, number, text};
 use crate::cli::svg::Chart;
 
@@ -45,7 +45,7 @@ impl Args {
         let table = self.selection.load(self.file.as_deref())?.table;
         let (stream, device, format) =
             (self.selection.stream(), self.selection.device(), self.printing.format);
-        note_stand_in(&table, stream, device);
+        note_fallback_curve(&table, stream, device);
         let playing = table.resolve(stream, device);
         let steps = playing.steps.with_max(self.count.highest());
         let levels = steps.iter().map(|step| (step, playing.curve.level(step, steps)));
@@ -56,7 +56,7 @@ impl Args {
                 gain: level.gain().0,
             })
             .collect();
-        let chart = Chart::around(rows.iter().filter_map(|row| row.db), steps.max().0.into());
+        let chart = Chart::fit_levels(rows.iter().filter_map(|row| row.db), steps.max().0.into());
         let (low, high) = (chart.low, chart.high);
         if let Some(path) = &self.plot {
             self.file.iter().try_for_each(|file| output::refuse_to_overwrite(file, path))?;
@@ -96,7 +96,7 @@ fn plot(mut chart: Chart, rows: &[Row]) -> Chart {
     let highest = rows.len() - 1;
     rows.iter()
         .step_by(highest.div_ceil(15))
-        .for_each(|row| chart.mark(row.step.into(), row.step.to_string()));
+        .for_each(|row| chart.x_tick(row.step.into(), row.step.to_string()));
     let spots: Vec<_> =
         rows.iter().map(|row| (chart.x(row.step.into()), row.db.map(|db| chart.y(db)))).collect();
     let line: Vec<_> =

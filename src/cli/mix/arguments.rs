@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 
-use crate::cli::curve_file::name_among;
+use crate::cli::curve_file::resolve_name;
 use crate::params::Id;
 use crate::phone::{Device, Key, Phone, PhoneCurves, Stream};
 use crate::support::text::number;
@@ -19,8 +19,8 @@ pub(super) struct Source {
     pub start_seconds: f64,
 }
 
-fn place(id: Id, typed: &str, names: &[String]) -> Result<usize> {
-    let name = name_among(id, typed, &names.iter().map(String::as_str).collect::<Vec<_>>())?;
+fn name_index(id: Id, typed: &str, names: &[String]) -> Result<usize> {
+    let name = resolve_name(id, typed, &names.iter().map(String::as_str).collect::<Vec<_>>())?;
     Ok(names.iter().take_while(|other| **other != name).count())
 }
 
@@ -47,7 +47,7 @@ impl Source {
                 _ => (rest, 0.0),
             };
         Ok(Self {
-            stream: Stream(place(Id::Stream, stream, &curves.streams)?),
+            stream: Stream(name_index(Id::Stream, stream, &curves.streams)?),
             file: file.into(),
             start_seconds,
         })
@@ -77,7 +77,7 @@ pub(super) fn set_step_counts(curves: &mut PhoneCurves, typed: &[String]) -> Res
             count == 0 || !curves.has_bus_gains,
             "a car's steps come from its bus gains, so --volume-steps does not apply"
         );
-        let only = name.map(|name| place(Id::Stream, name, &curves.streams)).transpose()?;
+        let only = name.map(|name| name_index(Id::Stream, name, &curves.streams)).transpose()?;
         for stream in only.map_or(0..curves.streams.len(), |only| only..only + 1) {
             curves.set_highest(Stream(stream), Step(count.into()));
         }
@@ -95,11 +95,14 @@ fn step(typed: &str, curves: &PhoneCurves) -> Result<(Option<Device>, Stream, St
     })?;
     let (stream, device) =
         names.split_once(':').map_or((names, None), |(stream, device)| (stream, Some(device)));
-    let stream = Stream(place(Id::Stream, stream, &curves.streams)?);
+    let stream = Stream(name_index(Id::Stream, stream, &curves.streams)?);
     let highest = curves.range(stream).max();
     ensure!(step <= highest, "the step of {} must be 0 to {highest}", curves.streams[stream.0]);
     Ok((
-        device.map(|device| place(Id::Device, device, &curves.devices)).transpose()?.map(Device),
+        device
+            .map(|device| name_index(Id::Device, device, &curves.devices))
+            .transpose()?
+            .map(Device),
         stream,
         step,
     ))

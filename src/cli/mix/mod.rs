@@ -12,7 +12,7 @@ use anyhow::{Result, ensure};
 
 use self::arguments::Source;
 use self::session::Session;
-use super::curve_file::note_stand_in;
+use super::curve_file::note_fallback_curve;
 use super::job::Job;
 use super::output;
 use super::sound_flags::SoundFlags;
@@ -144,7 +144,7 @@ impl Args {
                 Some((change.stream.0, change.level?.route.volume_device().0))
             });
         for (stream, device) in curves_heard.collect::<BTreeSet<_>>() {
-            note_stand_in(table, &phone_curves.streams[stream], devices[device]);
+            note_fallback_curve(table, &phone_curves.streams[stream], devices[device]);
         }
         if session.mixer.phone.is_warning {
             log(
@@ -196,7 +196,7 @@ impl Args {
     /// Gives the number of samples that clipped.
     fn play(&self, session: &mut Session, mut last_stage: Processor) -> Result<u64> {
         let depth = if self.mixer == Arithmetic::Float { Encoding::F32 } else { Encoding::I16 };
-        let container = self.output.as_deref().map_or(Ok(Container::Wav), Container::named_by)?;
+        let container = self.output.as_deref().map_or(Ok(Container::Wav), Container::from_path)?;
         let format = Format {
             encoding: container.encoding(self.bits, depth)?,
             channels: 2,

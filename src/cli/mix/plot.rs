@@ -18,10 +18,10 @@ pub(super) fn levels(history: &History, curves: &PhoneCurves) -> String {
         .map(|gain| f64::from(gain.decibels().0));
     // A ramp into silence passes through every level.
     let mut chart =
-        Chart::around(levels.filter(|level| *level > -130.0), history.seconds.max(0.001));
+        Chart::fit_levels(levels.filter(|level| *level > -130.0), history.seconds.max(0.001));
     for tenth in 0..=10 {
         let seconds = history.seconds * f64::from(tenth) / 10.0;
-        chart.mark(seconds, trimmed(seconds as f32, 2));
+        chart.x_tick(seconds, trimmed(seconds as f32, 2));
     }
     let streams =
         history.played.iter().zip(&curves.streams).filter(|(played, _)| !played.is_empty());

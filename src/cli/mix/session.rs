@@ -29,7 +29,7 @@ pub(super) struct History {
 }
 
 struct Track {
-    number: usize,
+    index: usize,
     start: u64,
     /// A file is open only while it plays, unless it cannot be opened twice.
     sound: Option<Stereo>,
@@ -66,12 +66,12 @@ impl<'a> Session<'a> {
     ) -> Result<Self> {
         let frame_at = |seconds: f64| (seconds * f64::from(rate)).round() as u64;
         let (mut tracks, mut frames) = (Vec::new(), Some(0));
-        for (number, source) in sources.iter().enumerate() {
+        for (index, source) in sources.iter().enumerate() {
             let (sound, start) =
                 (Stereo::open(&source.file, rate)?, frame_at(source.start_seconds));
             frames = frames.zip(sound.frames()).map(|(latest, length)| latest.max(start + length));
             let sound = (start == 0 || !source.file.is_file()).then_some(sound);
-            tracks.push(Track { number, start, sound, block: Default::default(), offset: 0 });
+            tracks.push(Track { index, start, sound, block: Default::default(), offset: 0 });
         }
         tracks.sort_by_key(|track| track.start);
         let mut keys: Vec<_> =
@@ -152,11 +152,11 @@ impl<'a> Session<'a> {
             self.waiting.pop_front_if(|track| track.start < self.frame + BLOCK as u64)
         {
             track.offset = (track.start - self.frame) as usize;
-            events.push((track.offset, Event::Start(self.sources[track.number].stream)));
+            events.push((track.offset, Event::Start(self.sources[track.index].stream)));
             self.playing.push(track);
         }
         for track in &mut self.playing {
-            let source = &self.sources[track.number];
+            let source = &self.sources[track.index];
             let sound = match &mut track.sound {
                 Some(sound) => sound,
                 closed => closed.insert(Stereo::open(&source.file, self.rate)?),
@@ -184,8 +184,8 @@ impl<'a> Session<'a> {
             }
         }
         for track in self.playing.iter().filter(|track| track.start == frame) {
-            history.at_start[track.number] =
-                Some(self.mixer.levels[self.sources[track.number].stream.0]);
+            history.at_start[track.index] =
+                Some(self.mixer.levels[self.sources[track.index].stream.0]);
         }
     }
 
@@ -195,7 +195,7 @@ impl<'a> Session<'a> {
             .iter()
             .filter(|track| (track.offset..track.offset + track.block[0].len()).contains(&start))
         {
-            let stream = self.sources[track.number].stream;
+            let stream = self.sources[track.index].stream;
             let (gains, played) = (self.mixer.gains(stream), &mut self.history.played[stream.0]);
             for (sum, channel) in self.sums.iter_mut().zip(&track.block) {
                 sum.add(start..end, &channel[start - track.offset..], gains);

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::analyse::loudness;
-use super::batch::{self, Reading};
+use super::batch::{self, InputFile};
 use super::output::refuse_to_overwrite;
 use super::sound_flags::SoundFlags;
-use crate::analysis::Sides;
+use crate::analysis::SideLoudness;
 use crate::dsp::Processor;
 use crate::media::{Container, Encoder, Encoding, Format, Writer, is_standard_stream};
 use crate::params::{Id, Values};
@@ -61,8 +61,8 @@ impl Args {
             values.set(Id::Balance, balance);
             log(format_args!("matched with balance {}", Id::Balance.param().show(balance)));
         }
-        let mut outcomes = batch::each("Rendering", &inputs, |number, file| {
-            self.render(file, &outputs[number], &values, &curves)
+        let mut outcomes = batch::map_files("Rendering", &inputs, |index, file| {
+            self.render(file, &outputs[index], &values, &curves)
         })?;
         if inputs.len() == 1 {
             return outcomes.remove(0);
@@ -84,7 +84,7 @@ impl Args {
         if outputs::is_folder(&self.output, inputs.len()) {
             self.to.map(|container| container.encoding(self.bits, Encoding::I16)).transpose()?;
             let by_name = |input: &Path| {
-                Container::named_by(input)
+                Container::from_path(input)
                     .ok()
                     .filter(|_| !self.bits.is_some_and(Encoding::is_float))
             };
@@ -95,7 +95,7 @@ impl Args {
         let [input] = inputs else {
             bail!("several files need a folder as their output, such as -o out/")
         };
-        let container = Container::named_by(&self.output)?;
+        let container = Container::from_path(&self.output)?;
         ensure!(
             self.to.is_none_or(|asked| asked == container),
             "--to is for a folder: a file's name says what it holds"
@@ -106,13 +106,13 @@ impl Args {
 
     fn render(
         &self,
-        file: &mut Reading,
+        file: &mut InputFile,
         output: &Path,
         values: &Values,
         curves: &Curves,
     ) -> Result<()> {
         let source = file.reader.format;
-        let encoding = Container::named_by(output)?.encoding(self.bits, source.encoding)?;
+        let encoding = Container::from_path(output)?.encoding(self.bits, source.encoding)?;
         let mut format = Format { encoding, ..source };
         if source.channels == 1 && self.stereo {
             (format.channels, format.mask) = (2, None);
@@ -161,14 +161,14 @@ fn is_identity(mut processor: Processor, channels: usize) -> bool {
 fn matching_balance(inputs: &[&Path], values: &Values) -> Result<f32> {
     let is_pipe = |input: &&Path| {
         is_standard_stream(input)
-            || input.metadata().is_ok_and(|about| !about.is_file() && !about.is_dir())
+            || input.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
     };
     ensure!(
         !inputs.iter().any(is_pipe),
         "--match reads the sound twice, so it needs a file and not a pipe"
     );
     let refusal = |name: &str| format!("{name} cannot be matched");
-    let (heard, unheard): (Vec<_>, Vec<_>) = batch::each("Listening", inputs, |_, file| {
+    let (measured, failed): (Vec<_>, Vec<_>) = batch::map_files("Listening", inputs, |_, file| {
         Ok(loudness(file, |_| ())?
             .with_context(|| refusal(&file.reader.name))?
             .blocks()
@@ -176,11 +176,11 @@ fn matching_balance(inputs: &[&Path], values: &Values) -> Result<f32> {
     })?
     .into_iter()
     .partition(Result::is_ok);
-    if let (true, Some(Err(cause))) = (heard.is_empty(), unheard.into_iter().next()) {
+    if let (true, Some(Err(cause))) = (measured.is_empty(), failed.into_iter().next()) {
         return Err(cause);
     }
-    let blocks: Vec<[f32; 2]> = heard.into_iter().flatten().flatten().collect();
-    Sides::of(&blocks).balance(values).with_context(|| match inputs {
+    let blocks: Vec<[f32; 2]> = measured.into_iter().flatten().flatten().collect();
+    SideLoudness::of(&blocks).balance(values).with_context(|| match inputs {
         [input] => refusal(&input.display().to_string()),
         _ => refusal("the files"),
     })

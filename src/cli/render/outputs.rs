@@ -21,8 +21,8 @@ pub(super) fn in_folder(
     container_for: impl Fn(&Path) -> Container,
 ) -> Result<Vec<PathBuf>> {
     let has_sound_name =
-        folder.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("wav"))
-            || Container::named_by(folder).ok() != Some(Container::Wav);
+        folder.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav"))
+            || Container::from_path(folder).ok() != Some(Container::Wav);
     let is_meant = folder.is_dir() || folder.to_string_lossy().ends_with(is_separator);
     ensure!(
         is_meant || !has_sound_name,

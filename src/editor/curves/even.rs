@@ -33,7 +33,7 @@ impl EvenSteps {
     pub fn show(&mut self, ui: &Ui, controls: &mut Controls) -> bool {
         let (stream, device) = controls.chosen();
         let answer = ask(ui.ctx(), "Even steps", ["Make even", "Cancel"], |ui| {
-            ui.label(theme::quiet(format!(
+            ui.label(theme::weak(format!(
                 "Replaces the curve of {stream} on {device} with one whose steps are equally far apart in dB, \
                  on Android 14 and 15 alike. Step 0 stays silent."
             )));
@@ -41,7 +41,8 @@ impl EvenSteps {
                 for (name, text) in FIELDS.into_iter().zip(&mut self.texts) {
                     ui.label(name);
                     let (id, label) = (egui::Id::unique(name), format!("{name} value"));
-                    if let Some(typed) = widgets::text_field(ui, id, &label, text, widgets::FIELD).1
+                    if let Some(typed) =
+                        widgets::text_field(ui, id, &label, text, widgets::FIELD_WIDTH).1
                     {
                         *text = typed;
                     }
@@ -67,7 +68,7 @@ impl EvenSteps {
         curves.make_even((&stream, &device), highest, ends).map_err(|error| error.to_string())?;
         super::play_at_own_steps(controls, curves);
         let apart = (ends[1].0 - ends[0].0) / f32::from(count - 1);
-        controls.tell(Ok(format!("Made {count} steps, {} dB apart.", trimmed(apart, 2))));
+        controls.notify(Ok(format!("Made {count} steps, {} dB apart.", trimmed(apart, 2))));
         Ok(())
     }
 }

@@ -2,16 +2,16 @@
 
 use egui::{Align2, Key, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, vec2};
 
-use super::points::{move_point, put_point};
+use super::points::{insert_point, move_point};
 use crate::android::Finding;
 use crate::editor::theme;
 use crate::editor::widgets::plot::{Axis, Plot};
 use crate::editor::widgets::{Drag, arrows, describe};
 use crate::volume::{Curve, Decibels, Point, Step, StepRange};
 
-const REACH: f32 = 12.0;
+const HIT_RADIUS: f32 = 12.0;
 
-pub(super) struct Behind<'a> {
+pub(super) struct Backdrop<'a> {
     pub original: &'a Curve,
     pub edited: &'a Curve,
     pub steps: StepRange,
@@ -33,27 +33,31 @@ impl Graph {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        place: Rect,
-        behind: &Behind,
+        rect: Rect,
+        backdrop: &Backdrop,
         points: &mut Vec<Point>,
         selected: &mut Option<usize>,
     ) {
-        let response = ui.allocate_rect(place, Sense::click_and_drag());
-        let both = || behind.original.points().iter().chain(behind.edited.points()).map(plotted);
+        let response = ui.allocate_rect(rect, Sense::click_and_drag());
+        let both =
+            || backdrop.original.points().iter().chain(backdrop.edited.points()).map(plotted);
         let axes = self.held.clone().unwrap_or_else(|| {
             let last = both().fold(100.0, |last: f32, (index, _)| last.max(index));
-            (Axis::whole(0.0, last, place), Axis::around(both().map(|(_, level)| level), place))
+            (
+                Axis::integers(0.0, last, rect),
+                Axis::fit_levels(both().map(|(_, level)| level), rect),
+            )
         });
         let (last_index, top) = (axes.0.high, axes.1.high);
-        let plot = Plot::new(ui, place, axes.0.clone(), axes.1.clone());
+        let plot = Plot::new(ui, rect, axes.0.clone(), axes.1.clone());
         let on_screen = |point: &Point| plot.at(plotted(point).0, plotted(point).1);
         let nearest = |points: &[Point], pointer: Pos2| {
             let distances =
                 points.iter().map(|point| on_screen(point).distance(pointer)).enumerate();
             distances
-                .filter(|(_, distance)| *distance <= REACH)
+                .filter(|(_, distance)| *distance <= HIT_RADIUS)
                 .min_by(|a, b| a.1.total_cmp(&b.1))
-                .map(|(place, _)| place)
+                .map(|(at, _)| at)
         };
 
         let (pressed, origin) =
@@ -64,8 +68,9 @@ impl Graph {
         {
             *selected = nearest(points, pointer);
         }
-        let drag = selected
-            .and_then(|at| Drag::follow(ui, &response, on_screen(&points[at]), Vec2::splat(REACH)));
+        let drag = selected.and_then(|at| {
+            Drag::track(ui, &response, on_screen(&points[at]), Vec2::splat(HIT_RADIUS))
+        });
         self.held = drag.filter(|_| response.is_pointer_button_down_on()).map(|_| axes);
         if let Some(at) = *selected {
             let keys = arrows(ui, &response);
@@ -95,13 +100,13 @@ impl Graph {
             let (index, level) = plot.value_at(pointer);
             let mut new = [Point::new(0, 0)];
             move_point(&mut new, 0, index.min(last_index), (level.min(top) * 10.0).round() * 10.0);
-            *selected = Some(put_point(points, new[0]));
+            *selected = Some(insert_point(points, new[0]));
         }
 
-        plot.line(Stroke::new(2.0, theme::RAIL), behind.original.points().iter().map(plotted));
+        plot.line(Stroke::new(2.0, theme::RAIL), backdrop.original.points().iter().map(plotted));
         plot.line(Stroke::new(1.5, theme::TEXT), points.iter().map(plotted));
-        draw_steps(ui, &plot, behind, place.width());
-        let size = (place.width() / points.len() as f32).clamp(3.0, 9.0);
+        draw_steps(ui, &plot, backdrop, rect.width());
+        let size = (rect.width() / points.len() as f32).clamp(3.0, 9.0);
         let hovered = response.hover_pos().and_then(|pointer| nearest(points, pointer));
         for (at, point) in points.iter().enumerate() {
             let (size, colour) = match Some(at) {
@@ -125,7 +130,7 @@ impl Graph {
         plot.caption(
             Align2::RIGHT_BOTTOM,
             "Squares: points   Dots: steps   Grey: original",
-            theme::QUIET,
+            theme::WEAK_TEXT,
         );
         let shown = selected.map_or("select one in the table that follows".to_owned(), |at| {
             let Point { index, level } = points[at];
@@ -142,16 +147,16 @@ impl Graph {
 }
 
 /// Each step where it falls along the curve, with a triangle under any that `check` complains of.
-fn draw_steps(ui: &Ui, plot: &Plot, behind: &Behind, width: f32) {
-    let Behind { edited, steps, .. } = *behind;
+fn draw_steps(ui: &Ui, plot: &Plot, backdrop: &Backdrop, width: f32) {
+    let Backdrop { edited, steps, .. } = *backdrop;
     let spot = |step: Step| {
         (edited.position(step, steps).unwrap_or(0) as f32, edited.level(step, steps).0)
     };
     let radius = (width / f32::from(steps.max().0) / 4.0).clamp(1.2, 3.0);
     for step in steps.iter() {
-        plot.step(spot(step).0, spot(step).1, radius, step == behind.current);
+        plot.step(spot(step).0, spot(step).1, radius, step == backdrop.current);
     }
-    for &step in behind.findings.iter().flat_map(|finding| &finding.steps) {
+    for &step in backdrop.findings.iter().flat_map(|finding| &finding.steps) {
         let (index, level) = spot(step);
         let way = if level.is_finite() { 1.0 } else { -1.0 };
         let tip = plot.at(index, level) + vec2(0.0, 7.0 * way);

@@ -6,48 +6,48 @@ const DEPTH: usize = 200;
 
 #[derive(Default)]
 pub(super) struct History {
-    before: Vec<Curves>,
-    now: Option<Curves>,
-    after: Vec<Curves>,
+    undo_stack: Vec<Curves>,
+    current: Option<Curves>,
+    redo_stack: Vec<Curves>,
 }
 
 impl History {
     /// Call on each frame. A whole drag is one step.
-    pub fn watch(&mut self, curves: &Curves, is_dragging: bool) {
-        let now = self.now.get_or_insert_with(|| curves.clone());
-        if !is_dragging && (now.table != curves.table || now.original != curves.original) {
-            self.before.push(std::mem::replace(now, curves.clone()));
-            self.before.drain(..self.before.len().saturating_sub(DEPTH));
-            self.after.clear();
+    pub fn record(&mut self, curves: &Curves, is_dragging: bool) {
+        let current = self.current.get_or_insert_with(|| curves.clone());
+        if !is_dragging && (current.table != curves.table || current.original != curves.original) {
+            self.undo_stack.push(std::mem::replace(current, curves.clone()));
+            self.undo_stack.drain(..self.undo_stack.len().saturating_sub(DEPTH));
+            self.redo_stack.clear();
         }
     }
 
     pub fn can_undo(&self) -> bool {
-        !self.before.is_empty()
+        !self.undo_stack.is_empty()
     }
 
     pub fn can_redo(&self) -> bool {
-        !self.after.is_empty()
+        !self.redo_stack.is_empty()
     }
 
     pub fn undo(&mut self, curves: &mut Curves) {
-        restore_from(&mut self.before, &mut self.now, &mut self.after, curves);
+        restore_from(&mut self.undo_stack, &mut self.current, &mut self.redo_stack, curves);
     }
 
     pub fn redo(&mut self, curves: &mut Curves) {
-        restore_from(&mut self.after, &mut self.now, &mut self.before, curves);
+        restore_from(&mut self.redo_stack, &mut self.current, &mut self.undo_stack, curves);
     }
 }
 
 /// Which curve is chosen, and which side is heard, are not edits and stay as they are.
 fn restore_from(
     from: &mut Vec<Curves>,
-    now: &mut Option<Curves>,
+    current: &mut Option<Curves>,
     to: &mut Vec<Curves>,
     curves: &mut Curves,
 ) {
     if let Some(Curves { table, original, dialect, source, .. }) = from.pop() {
         *curves = Curves { table, original, dialect, source, ..curves.clone() };
-        to.extend(now.replace(curves.clone()));
+        to.extend(current.replace(curves.clone()));
     }
 }

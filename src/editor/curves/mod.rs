@@ -1,22 +1,22 @@
 //! The Curves view: open, hear, edit, check and export a table.
 
+mod background_read;
 mod dialog;
 mod even;
-mod exchange;
 mod graph;
 mod history;
+mod import_export;
 mod points;
 mod points_table;
-mod reading;
 
 use std::sync::Arc;
 
 use egui::{Button, Key, Label, Modifiers, RichText, ScrollArea, Ui};
 
 use self::even::EvenSteps;
-use self::exchange::Exchange;
 use self::graph::Graph;
 use self::history::History;
+use self::import_export::ImportExport;
 use super::controls::Controls;
 use super::{theme, widgets};
 use crate::android::{Finding, Import, MODEM_NOTE, complaints, is_call_curve};
@@ -28,7 +28,7 @@ use crate::volume::{Curve, CurveTable};
 #[derive(Default)]
 pub(super) struct CurvesView {
     history: History,
-    exchange: Exchange,
+    import_export: ImportExport,
     even: Option<EvenSteps>,
     graph: Graph,
     /// A place among the points, shared by the graph and the table.
@@ -37,23 +37,23 @@ pub(super) struct CurvesView {
 
 impl CurvesView {
     /// Call on each frame, whatever the view: a preset changes the curves too.
-    pub fn watch(&mut self, ui: &Ui, controls: &Controls) {
-        self.history.watch(&controls.curves, ui.input(|input| input.pointer.primary_down()));
+    pub fn record_history(&mut self, ui: &Ui, controls: &Controls) {
+        self.history.record(&controls.curves, ui.input(|input| input.pointer.primary_down()));
     }
 
     #[cfg(feature = "app")]
     pub fn open(&mut self, path: &std::path::Path, controls: &mut Controls) {
-        self.exchange.open(path, controls);
+        self.import_export.open(path, controls);
     }
 
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let (top, rest) = theme::above_and_below(ui.max_rect(), 84.0);
-        let (left, right) = theme::beside(rest, 200.0);
+        let (top, rest) = theme::split_top(ui.max_rect(), 84.0);
+        let (left, right) = theme::split_right(rest, 200.0);
         let bar = &mut theme::card(ui, top);
         bar.horizontal(|ui| {
-            self.exchange.show(ui, controls);
+            self.import_export.show(ui, controls);
             self.zone_or_even_steps(ui, controls);
-            widgets::at_right(ui, 200.0, |ui| self.undo_and_reset(ui, controls));
+            widgets::right_aligned(ui, 200.0, |ui| self.undo_and_reset(ui, controls));
         });
         bar.horizontal(|ui| widgets::curve_picker(ui, controls));
 
@@ -75,24 +75,24 @@ impl CurvesView {
             None => Ok("Check finds nothing wrong at these steps.".to_owned()),
         };
         let mut points = edited.curve.points().to_vec();
-        let selected_before = self.selected.filter(|&place| place < points.len());
+        let selected_before = self.selected.filter(|&at| at < points.len());
         self.selected = selected_before;
 
         let card = &mut theme::card(ui, left);
-        card.horizontal(|ui| caption_and_switch(ui, controls, &mut self.exchange));
-        widgets::stand_in_note(card, edited.origin);
+        card.horizontal(|ui| caption_and_switch(ui, controls, &mut self.import_export));
+        widgets::fallback_note(card, edited.origin);
         group_note(card, controls);
         modem_note(card, controls);
         let area = card.available_rect_before_wrap();
-        let (place, below) = theme::above_and_below(area, area.height() - 52.0);
-        let behind = graph::Behind {
+        let (rect, below) = theme::split_top(area, area.height() - 52.0);
+        let backdrop = graph::Backdrop {
             original: &controls.curves.original.resolve(&stream, &device).curve,
             edited: &edited.curve,
             steps,
             current: steps.step_at(controls.values[Id::VolumeIndex]),
             findings: &findings,
         };
-        self.graph.show(card, place, &behind, &mut points, &mut self.selected);
+        self.graph.show(card, rect, &backdrop, &mut points, &mut self.selected);
         list(
             &mut card
                 .new_child(egui::UiBuilder::new().max_rect(below.expand2(egui::vec2(0.0, 4.0)))),
@@ -110,7 +110,7 @@ impl CurvesView {
         match typed.and_then(|()| Curve::new(points).map_err(|error| error.to_string())) {
             Ok(curve) if curve == edited.curve => {}
             Ok(curve) => controls.change_curves(|curves| curves.edit(&stream, &device, curve)),
-            Err(cause) => controls.tell(Err(cause)),
+            Err(cause) => controls.notify(Err(cause)),
         }
     }
 
@@ -118,7 +118,7 @@ impl CurvesView {
     fn zone_or_even_steps(&mut self, ui: &mut Ui, controls: &mut Controls) {
         if let Some(car) = &controls.curves.dialect.car {
             let (names, help) = (car.zone_names(), "The zone of the car whose bus gains play");
-            ui.label(theme::quiet("Zone"));
+            ui.label(theme::weak("Zone"));
             let picked = widgets::drop_down(ui, "Zone", help, &names, car.zone_name(), 100.0);
             if let Some(zone) = picked.filter(|&zone| names[zone] != car.zone_name()) {
                 let mut curves = controls.curves.clone();
@@ -126,7 +126,7 @@ impl CurvesView {
                 curves.choose_zone(zone);
                 play_at_own_steps(controls, curves);
                 if was_edited {
-                    controls.tell(Ok("Undo brings back the other zone, with its edits.".into()));
+                    controls.notify(Ok("Undo brings back the other zone, with its edits.".into()));
                 }
             }
         } else if ui
@@ -187,24 +187,24 @@ fn play_at_own_steps(controls: &mut Controls, curves: Curves) {
 /// Shows under the heading of a call's curve.
 pub(super) fn modem_note(ui: &mut Ui, controls: &Controls) {
     if is_call_curve(&controls.curves.table, &controls.chosen().0) {
-        ui.label(theme::quiet(sentence(format!("{MODEM_NOTE}."))).small());
+        ui.label(theme::weak(sentence(format!("{MODEM_NOTE}."))).small());
     }
 }
 
 /// An edit of such a stream changes the others of its group too.
 fn group_note(ui: &mut Ui, controls: &Controls) {
     if let Some(group) = controls.curves.dialect.members.get(&controls.chosen().0) {
-        ui.label(theme::quiet(format!("This is the curve of the volume group {group}.")).small());
+        ui.label(theme::weak(format!("This is the curve of the volume group {group}.")).small());
     }
 }
 
-fn caption_and_switch(ui: &mut Ui, controls: &mut Controls, exchange: &mut Exchange) {
+fn caption_and_switch(ui: &mut Ui, controls: &mut Controls, import_export: &mut ImportExport) {
     let Curves { table, original, source, hear_original, .. } = controls.curves.clone();
     let is_edited = !Arc::ptr_eq(&table, &original) && table != original;
     let name = if source.is_empty() { "Built-in curves" } else { &source };
     ui.scope(|ui| {
         ui.set_max_width(ui.available_width() - 190.0);
-        exchange.remarks_button(ui, &source);
+        import_export.remarks_button(ui, &source);
         let size = format!(
             "{}{}",
             counted(table.entries().count(), "curve"),
@@ -212,7 +212,7 @@ fn caption_and_switch(ui: &mut Ui, controls: &mut Controls, exchange: &mut Excha
         );
         ui.add(Label::new(name).truncate()).on_hover_text(size);
     });
-    widgets::at_right(ui, 180.0, |ui| {
+    widgets::right_aligned(ui, 180.0, |ui| {
         for (side, name, help) in [
             (true, "A Original", "Hear the curves as they were opened"),
             (false, "B Edited", "Hear your edits"),
@@ -241,10 +241,10 @@ fn list(ui: &mut Ui, findings: &[Finding], verdict: Result<String, String>) {
             if findings.is_empty() {
                 let warning =
                     |cause| RichText::new(sentence(format!("{cause}."))).color(theme::WARNING);
-                ui.label(verdict.map_or_else(warning, theme::quiet).small());
+                ui.label(verdict.map_or_else(warning, theme::weak).small());
             }
             ui.label(
-                theme::quiet("Drag a point. Double-click adds one, and right-click removes one.")
+                theme::weak("Drag a point. Double-click adds one, and right-click removes one.")
                     .small(),
             );
         },

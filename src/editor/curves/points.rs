@@ -2,18 +2,18 @@
 
 use crate::volume::{Curve, Point};
 
-/// The point at `place` moved as near to `index` and `millibel` as its neighbours and the limits let it.
-pub(super) fn move_point(points: &mut [Point], place: usize, index: f32, millibel: f32) {
-    let lowest = place.checked_sub(1).map_or(0, |before| points[before].index + 1);
-    let highest = points.get(place + 1).map_or(Curve::MAX_INDEX, |after| after.index - 1);
+/// The point at `slot` moved as near to `index` and `millibel` as its neighbours and the limits let it.
+pub(super) fn move_point(points: &mut [Point], at: usize, index: f32, millibel: f32) {
+    let lowest = at.checked_sub(1).map_or(0, |before| points[before].index + 1);
+    let highest = points.get(at + 1).map_or(Curve::MAX_INDEX, |after| after.index - 1);
     let level = (millibel.round() as i32).clamp(*Curve::LEVELS.start(), *Curve::LEVELS.end());
-    points[place] = Point::new((index.round() as u16).clamp(lowest, highest), level);
+    points[at] = Point::new((index.round() as u16).clamp(lowest, highest), level);
 }
 
 /// Puts a point in its place, over any with its index, and gives that place.
-pub(super) fn put_point(points: &mut Vec<Point>, point: Point) -> usize {
+pub(super) fn insert_point(points: &mut Vec<Point>, point: Point) -> usize {
     points.retain(|other| other.index != point.index);
-    let place = points.partition_point(|other| other.index < point.index);
-    points.insert(place, point);
-    place
+    let at = points.partition_point(|other| other.index < point.index);
+    points.insert(at, point);
+    at
 }

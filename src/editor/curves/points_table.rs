@@ -2,7 +2,7 @@
 
 use egui::{Button, Rect, ScrollArea, Ui, UiBuilder, vec2};
 
-use super::points::put_point;
+use super::points::insert_point;
 use crate::editor::theme::{self, ROW};
 use crate::editor::widgets::text_field;
 use crate::support::text::{number, trimmed};
@@ -21,21 +21,20 @@ pub(super) fn show(
     ui.spacing_mut().item_spacing = vec2(SPACING, SPACING);
     ui.horizontal(|ui| {
         for heading in ["Index", "dB"] {
-            ui.add_sized([COLUMN, ROW], egui::Label::new(theme::quiet(heading)));
+            ui.add_sized([COLUMN, ROW], egui::Label::new(theme::weak(heading)));
         }
     });
     let area = ui.available_rect_before_wrap();
-    let (rows_place, buttons_place) =
-        theme::above_and_below(area, area.height() - ROW - theme::GAP);
+    let (rows_rect, buttons_rect) = theme::split_top(area, area.height() - ROW - theme::GAP);
     let mut rows = ScrollArea::vertical().id_salt("points").auto_shrink(false);
     if let Some(at) = selected.filter(|_| reveal) {
         rows = rows.vertical_scroll_offset(
-            (at as f32 * (ROW + SPACING) - rows_place.height() / 2.0).max(0.0),
+            (at as f32 * (ROW + SPACING) - rows_rect.height() / 2.0).max(0.0),
         );
     }
     let mut typed = None;
     rows.show_rows(
-        &mut ui.new_child(UiBuilder::new().max_rect(rows_place)),
+        &mut ui.new_child(UiBuilder::new().max_rect(rows_rect)),
         ROW,
         points.len(),
         |ui, visible| {
@@ -68,7 +67,7 @@ pub(super) fn show(
             }
         },
     );
-    ui.new_child(UiBuilder::new().max_rect(buttons_place))
+    ui.new_child(UiBuilder::new().max_rect(buttons_rect))
         .horizontal(|ui| buttons(ui, points, selected));
 
     let Some((at, column, text)) = typed.filter(|(at, ..)| *at < points.len()) else {
@@ -89,7 +88,7 @@ pub(super) fn show(
         return Err(format!("There is a point at index {index} already."));
     }
     points.remove(at);
-    *selected = Some(put_point(points, point));
+    *selected = Some(insert_point(points, point));
     Ok(())
 }
 
@@ -110,7 +109,7 @@ fn buttons(ui: &mut Ui, points: &mut Vec<Point>, selected: &mut Option<usize>) {
         add.on_hover_text("Adds a point after the selected one, or in the widest gap").clicked(),
         new,
     ) {
-        *selected = Some(put_point(points, new));
+        *selected = Some(insert_point(points, new));
     }
     let remove = ui.add_enabled(selected.is_some() && points.len() > 1, button("Remove"));
     if let Some(at) =

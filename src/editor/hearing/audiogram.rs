@@ -23,29 +23,29 @@ const EARS: [&str; 2] = ["Left", "Right"];
 pub(super) struct AudiogramForm {
     cells: [[String; 6]; 2],
     dialog: Option<FileDialog>,
-    reading: Option<Reading>,
+    reading: Option<BackgroundRead>,
     problem: Option<String>,
 }
 
 #[derive(Default)]
 struct Progress {
-    share_read: AtomicF32,
+    fraction_read: AtomicF32,
     should_stop: AtomicBool,
 }
 
 /// A file that is being read on a thread of its own. Dropping it stops that.
-struct Reading {
+struct BackgroundRead {
     progress: Arc<Progress>,
     thread: Option<JoinHandle<Result<Fitting, String>>>,
 }
 
-impl Reading {
+impl BackgroundRead {
     fn start(path: PathBuf) -> Self {
         let progress = Arc::<Progress>::default();
         let for_thread = progress.clone();
         let read = move || {
-            hearing::read(&path, |share| {
-                for_thread.share_read.store(share, Relaxed);
+            hearing::read(&path, |fraction| {
+                for_thread.fraction_read.store(fraction, Relaxed);
                 !for_thread.should_stop.load(Relaxed)
             })
         };
@@ -66,7 +66,7 @@ impl Reading {
     }
 }
 
-impl Drop for Reading {
+impl Drop for BackgroundRead {
     fn drop(&mut self) {
         self.progress.should_stop.store(true, Relaxed);
         let _ = self.thread.take().map(JoinHandle::join);
@@ -76,7 +76,7 @@ impl Drop for Reading {
 impl AudiogramForm {
     #[cfg(feature = "app")]
     pub fn reading(path: PathBuf) -> Self {
-        Self { reading: Some(Reading::start(path)), ..Self::default() }
+        Self { reading: Some(BackgroundRead::start(path)), ..Self::default() }
     }
 
     /// Returns whether it stays open.
@@ -98,19 +98,21 @@ impl AudiogramForm {
             Some(Choice::File(path)) => {
                 self.dialog = None;
                 self.problem = None;
-                self.reading = Some(Reading::start(path));
+                self.reading = Some(BackgroundRead::start(path));
             }
             Some(Choice::Cancelled) => self.dialog = None,
             _ => {}
         }
         if let Some(reading) = &self.reading {
-            ui.add(ProgressBar::new(reading.progress.share_read.load(Relaxed)).show_percentage());
+            ui.add(
+                ProgressBar::new(reading.progress.fraction_read.load(Relaxed)).show_percentage(),
+            );
             ui.ctx().request_repaint_after(Duration::from_millis(50));
         }
         let outcome = if apply {
             Some(self.typed())
         } else {
-            self.reading.as_mut().and_then(Reading::outcome)
+            self.reading.as_mut().and_then(BackgroundRead::outcome)
         };
         match outcome {
             Some(Ok(fitting)) => {
@@ -128,9 +130,9 @@ impl AudiogramForm {
     }
 
     fn table(&mut self, ui: &mut Ui) {
-        Grid::new("audiogram").min_col_width(widgets::FIELD).show(ui, |ui| {
+        Grid::new("audiogram").min_col_width(widgets::FIELD_WIDTH).show(ui, |ui| {
             ui.label("");
-            CENTRES_HZ.into_iter().for_each(|hertz| _ = ui.label(theme::quiet(pitch(hertz))));
+            CENTRES_HZ.into_iter().for_each(|hertz| _ = ui.label(theme::weak(pitch(hertz))));
             ui.end_row();
             for (ear, cells) in self.cells.iter_mut().enumerate() {
                 ui.label(
@@ -142,7 +144,7 @@ impl AudiogramForm {
                         TextEdit::singleline(cell)
                             .char_limit(12)
                             .align(egui::Align2([Align::Center; 2]))
-                            .desired_width(widgets::FIELD),
+                            .desired_width(widgets::FIELD_WIDTH),
                     );
                     ui.ctx().accesskit_node_builder(field.id, |node| {
                         node.set_label(format!("{} at {}", EARS[ear], pitch(hertz)))
@@ -171,7 +173,7 @@ impl AudiogramForm {
 fn adopt(Fitting { levels, warnings }: Fitting, controls: &mut Controls) {
     BANDS.into_iter().zip(levels).for_each(|(id, level)| controls.set(id, level.0));
     controls.set(Id::Bands, 1.0);
-    controls.tell(match warnings.is_empty() {
+    controls.notify(match warnings.is_empty() {
         true => Ok("The bands are set from the audiogram, as a starting point.".to_owned()),
         false => Err(warnings.join("; ")),
     });

@@ -7,7 +7,7 @@ use egui::Ui;
 use crate::editor::controls::Controls;
 use crate::editor::file_dialog::{Choice, FileDialog};
 use crate::editor::{theme, widgets};
-use crate::export::{DEFAULT_RATE, USUAL_RATES, equalizer_apo, impulse_response};
+use crate::export::{COMMON_RATES, DEFAULT_RATE, equalizer_apo, impulse_response};
 use crate::support::files::name_of;
 use crate::support::text::{pitch, sentence};
 
@@ -40,7 +40,7 @@ impl ExportForm {
              Android phone, or CamillaDSP. Choose the player's sample rate.",
         );
         ui.horizontal_wrapped(|ui| {
-            for rate in USUAL_RATES {
+            for rate in COMMON_RATES {
                 ui.radio_value(&mut self.sample_rate, rate, pitch(rate.into()));
             }
         });
@@ -50,9 +50,9 @@ impl ExportForm {
             self.dialog = Some((Kind::ImpulseResponse, dialog));
         }
         ui.add_space(theme::GAP);
-        widgets::readable(
+        widgets::focusable_label(
             ui,
-            theme::quiet(
+            theme::weak(
                 "Equalizer APO applies them to all that Windows plays. Save beside its config.txt, and \
              add the line \"Include: evenkeel.txt\" there.",
             ),
@@ -73,7 +73,7 @@ impl ExportForm {
             _ => {}
         }
         for note in &self.notes {
-            widgets::readable(ui, theme::quiet(sentence(format!("{note}."))));
+            widgets::focusable_label(ui, theme::weak(sentence(format!("{note}."))));
         }
         !close
     }
@@ -86,6 +86,6 @@ impl ExportForm {
             Kind::EqualizerApo => equalizer_apo::save(path, values, level),
         };
         self.notes = outcome.clone().unwrap_or_default();
-        controls.tell(outcome.map(|_| format!("Saved {}.", name_of(path))));
+        controls.notify(outcome.map(|_| format!("Saved {}.", name_of(path))));
     }
 }

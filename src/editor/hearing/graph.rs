@@ -11,15 +11,16 @@ use crate::params::{BANDS, Id};
 use crate::support::text::{louder_ear, pitch};
 use crate::volume::Decibels;
 
-const REACH: f32 = 14.0;
+const HIT_RADIUS: f32 = 14.0;
 
 /// Gives how far across each handle is.
-pub(super) fn show(ui: &mut Ui, place: Rect, controls: &mut Controls) -> [f32; 6] {
+pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) -> [f32; 6] {
     // Across is in octaves from the lowest band.
-    let across =
+    let x_axis =
         Axis { label: |octave| pitch(CENTRES_HZ[octave as usize]), ..Axis::new(-0.7, 5.7, 1.0) };
-    let up = Axis { label: |level| format!("{} dB", level.abs()), ..Axis::new(-22.0, 22.0, 10.0) };
-    let plot = Plot::new(ui, place, across, up);
+    let y_axis =
+        Axis { label: |level| format!("{} dB", level.abs()), ..Axis::new(-22.0, 22.0, 10.0) };
+    let plot = Plot::new(ui, rect, x_axis, y_axis);
     plot.caption(Align2::LEFT_TOP, "Right louder", theme::SIDES[1]);
     plot.caption(Align2::LEFT_BOTTOM, "Left louder", theme::SIDES[0]);
 
@@ -37,8 +38,10 @@ pub(super) fn show(ui: &mut Ui, place: Rect, controls: &mut Controls) -> [f32; 6
         let (before, handle) = (controls.values[id], plot.at(octave, controls.values[id]));
         let column = Rect::from_two_pos(plot.at(octave - 0.3, -22.0), plot.at(octave + 0.3, 22.0));
         let response = ui.interact(column, ui.scope_id().with(id), Sense::click_and_drag());
-        if let Some(drag) = Drag::follow(ui, &response, handle, Vec2::new(column.width(), REACH)) {
-            controls.hold(id);
+        if let Some(drag) =
+            Drag::track(ui, &response, handle, Vec2::new(column.width(), HIT_RADIUS))
+        {
+            controls.begin_gesture(id);
             if drag.has_moved && !response.double_clicked() {
                 let per_db = if drag.is_fine { 10.0 } else { 2.0 };
                 controls.set(id, (plot.value_at(drag.to).1 * per_db).round() / per_db);
@@ -54,7 +57,7 @@ pub(super) fn show(ui: &mut Ui, place: Rect, controls: &mut Controls) -> [f32; 6
         ui.painter().circle(
             centre,
             8.0,
-            if is_on { theme::TEXT } else { theme::QUIET },
+            if is_on { theme::TEXT } else { theme::WEAK_TEXT },
             Stroke::new(2.0, theme::WELL),
         );
         if response.has_focus() || response.hovered() {

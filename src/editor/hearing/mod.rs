@@ -36,9 +36,9 @@ impl HearingView {
 
     /// Returns whether the listening test is asked for, which only the app has.
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls, has_test: bool) -> bool {
-        let (card, foot) = theme::above_and_below(ui.max_rect(), ui.max_rect().height() - 44.0);
+        let (card, foot) = theme::split_top(ui.max_rect(), ui.max_rect().height() - 44.0);
         theme::row(ui, foot.shrink2(vec2(4.0, 0.0)))
-            .add(Label::new(theme::quiet(CAUTION).small()).wrap());
+            .add(Label::new(theme::weak(CAUTION).small()).wrap());
         let ui = &mut theme::card(ui, card);
         if let Some(form) = &mut self.form {
             let stays_open = match form {
@@ -53,7 +53,7 @@ impl HearingView {
         let mut wants_test = false;
         ui.horizontal(|ui| {
             widgets::named_switch(ui, controls, Id::Bands, "Use the bands");
-            widgets::at_right(ui, 380.0, |ui| {
+            widgets::right_aligned(ui, 380.0, |ui| {
                 let help = "Finds the six levels by ear, in about three minutes";
                 wants_test = has_test && ui.button("Listening test…").on_hover_text(help).clicked();
                 if ui
@@ -72,20 +72,20 @@ impl HearingView {
                 }
             });
         });
-        ui.label(theme::quiet(match controls.layout.speakers().len() {
+        ui.label(theme::weak(match controls.layout.speakers().len() {
             1 => "One channel has no left and right: use Mono to Stereo.",
             _ => "For each pitch, drag towards the ear that should be louder. Switch off and on to compare.",
         }));
         let area = ui.available_rect_before_wrap();
-        let (plot, fields) = theme::above_and_below(area, area.height() - theme::ROW - theme::GAP);
+        let (plot, fields) = theme::split_top(area, area.height() - theme::ROW - theme::GAP);
         for ((id, hertz), x) in
             BANDS.into_iter().zip(CENTRES_HZ).zip(graph::show(ui, plot, controls))
         {
-            let place = Rect::from_center_size(
+            let rect = Rect::from_center_size(
                 egui::pos2(x, fields.center().y),
-                vec2(widgets::FIELD, theme::ROW),
+                vec2(widgets::FIELD_WIDTH, theme::ROW),
             );
-            level_field(&mut theme::row(ui, place), controls, id, hertz);
+            level_field(&mut theme::row(ui, rect), controls, id, hertz);
         }
         wants_test
     }

@@ -117,8 +117,8 @@ fn sliders_and_numbers_take_the_wheel_and_the_arrows() {
             rig.automate(Id::BalanceCurve, 4.0);
         }
         let name = format!("{}{}", param.name, if role == TextInput { " value" } else { "" });
-        let place = rig.ui.get_by_role_and_label(role, &name).rect().center();
-        rig.wheel(place, -1.0);
+        let pos = rig.ui.get_by_role_and_label(role, &name).rect().center();
+        rig.wheel(pos, -1.0);
         let nudged = rig.value(id);
         assert!(nudged < param.default, "{name}");
         rig.automate(id, param.default);

@@ -52,9 +52,8 @@ fn a_double_click_in_a_number_selects_it() {
     let mut rig = quiet("Volume");
     for name in ["Volume steps", "Master volume", "Track left", "Track right", "Ramp time", "Step"]
     {
-        let (before, place) =
-            (rig.host.values(), rig.centre_of(TextInput, &format!("{name} value")));
-        rig.double_click(place);
+        let (before, pos) = (rig.host.values(), rig.centre_of(TextInput, &format!("{name} value")));
+        rig.double_click(pos);
         assert_eq!(rig.host.values(), before, "{name}");
     }
     rig.send(Event::Text("3".to_owned()));

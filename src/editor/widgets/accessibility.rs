@@ -43,12 +43,12 @@ pub fn announce(label: &Response) {
 }
 
 /// Text that the Tab key stops at, so that a screen reader comes by it.
-pub fn readable(ui: &mut Ui, text: egui::RichText) -> Response {
+pub fn focusable_label(ui: &mut Ui, text: egui::RichText) -> Response {
     // Painted here, since egui underlines a label that has the focus.
     let label = egui::Label::new(text).wrap().sense(egui::Sense::focusable_noninteractive());
-    let (place, galley, response) = label.layout_in_ui(ui);
+    let (pos, galley, response) = label.layout_in_ui(ui);
     response.widget_info(|| egui::WidgetInfo::labeled(Role::Label, true, galley.text()));
-    ui.painter().galley(place, galley, ui.visuals().text_color());
+    ui.painter().galley(pos, galley, ui.visuals().text_color());
     response
 }
 

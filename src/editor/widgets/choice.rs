@@ -30,7 +30,7 @@ pub fn drop_down(
         ui.set_max_width(width);
         combo.show_ui(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
-            for (place, choice) in choices.iter().enumerate() {
+            for (index, choice) in choices.iter().enumerate() {
                 let item = ui.selectable_label(choice == current, choice);
                 super::mark_selectable(&item, Role::ListBoxOption, choice == current);
                 if choice == current && ui.is_visible() {
@@ -40,7 +40,7 @@ pub fn drop_down(
                     item.scroll_to_me(None);
                 }
                 if item.clicked() {
-                    picked = Some(place);
+                    picked = Some(index);
                 }
             }
         })
@@ -57,7 +57,7 @@ pub fn drop_down(
 fn list(ui: &mut Ui, id: Id, names: &[&str], current: &str, width: f32) -> Option<String> {
     let (param, labels) = (id.param(), names.iter().map(|name| label(name)).collect::<Vec<_>>());
     let picked = drop_down(ui, param.name, param.help, &labels, &label(current), width);
-    picked.map(|place| names[place].to_owned())
+    picked.map(|index| names[index].to_owned())
 }
 
 pub fn choice(ui: &mut Ui, controls: &mut Controls, id: Id, width: f32) {
@@ -71,7 +71,7 @@ pub fn choice(ui: &mut Ui, controls: &mut Controls, id: Id, width: f32) {
 /// Stream, device and step count, with the vendor's names of the table in use.
 pub fn curve_picker(ui: &mut Ui, controls: &mut Controls) {
     for (id, width) in [(Id::Stream, 140.0), (Id::Device, 116.0)] {
-        ui.label(theme::quiet(id.param().name));
+        ui.label(theme::weak(id.param().name));
         let (stream, device) = controls.curves.chosen(&controls.values);
         let current = if id == Id::Stream { stream } else { device };
         if let Some(name) = list(ui, id, &controls.curves.choices(id), current, width) {
@@ -79,7 +79,7 @@ pub fn curve_picker(ui: &mut Ui, controls: &mut Controls) {
         }
         ui.add_space(4.0);
     }
-    ui.label(theme::quiet("Steps"));
+    ui.label(theme::weak("Steps"));
     step_count(ui, controls);
 }
 
@@ -120,7 +120,7 @@ fn set_step_count(controls: &mut Controls, count: f32) {
     controls.set(Id::VolumeSteps, count);
 }
 
-pub fn stand_in_note(ui: &mut Ui, origin: Origin) {
+pub fn fallback_note(ui: &mut Ui, origin: Origin) {
     if let Some(note) = crate::support::text::stand_in(origin) {
         ui.label(
             RichText::new(format!("The table has no such curve, so {note}."))

@@ -23,13 +23,13 @@ pub fn fade_pad(ui: &mut Ui, controls: &mut Controls) {
     };
 
     let (drag, keys) =
-        (Drag::follow(ui, &response, handle(controls), Vec2::splat(10.0)), arrows(ui, &response));
+        (Drag::track(ui, &response, handle(controls), Vec2::splat(10.0)), arrows(ui, &response));
     for (id, axis, span, nudges) in [
         (Id::Balance, 0, inner.left()..=inner.right(), keys.x),
         (Id::Fade, 1, inner.bottom()..=inner.top(), keys.y + wheel(ui, &response)),
     ] {
         if let Some(drag) = drag {
-            controls.hold(id);
+            controls.begin_gesture(id);
             if drag.has_moved {
                 controls.set(
                     id,
@@ -62,7 +62,7 @@ pub fn fade_pad(ui: &mut Ui, controls: &mut Controls) {
         );
         match side {
             Some(side) => side_mark(painter, centre, side, 12.0),
-            None => drop(painter.circle_filled(centre, 11.0, theme::QUIET)),
+            None => drop(painter.circle_filled(centre, 11.0, theme::WEAK_TEXT)),
         }
         painter.text(centre, Align2::CENTER_CENTER, speaker.label(), theme::small(), theme::WELL);
     }

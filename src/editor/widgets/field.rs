@@ -12,7 +12,7 @@ use crate::params::{Id, Kind};
 use crate::support::text::number;
 
 /// A field's width.
-pub const FIELD: f32 = 78.0;
+pub const FIELD_WIDTH: f32 = 78.0;
 
 /// Shows `shown` until the user types. What was typed is given once, on Enter or on leaving.
 pub fn text_field(
@@ -74,7 +74,7 @@ impl Field<'_> {
         shown: &str,
         read: impl Fn(&str, &Controls) -> Option<f32>,
     ) {
-        ui.label(theme::quiet(self.name));
+        ui.label(theme::weak(self.name));
         self.show(ui, controls, shown, read);
     }
 
@@ -102,7 +102,7 @@ impl Field<'_> {
     ) -> Option<f32> {
         let Self { name, help, expected, scale, .. } = self;
         let (response, typed) =
-            text_field(ui, egui::Id::unique(name), &format!("{name} value"), shown, FIELD);
+            text_field(ui, egui::Id::unique(name), &format!("{name} value"), shown, FIELD_WIDTH);
         let response = response.on_hover_text(help);
         let Some(text) = typed else {
             let by = arrows(ui, &response).y + wheel(ui, &response);
@@ -110,7 +110,7 @@ impl Field<'_> {
         };
         let value = read(&text, controls);
         if value.is_none() {
-            controls.tell(Err(format!("{name} must be {expected}.")));
+            controls.notify(Err(format!("{name} must be {expected}.")));
         }
         value
     }

@@ -64,7 +64,7 @@ pub struct Drag {
 impl Drag {
     /// Follows a press on a widget whose handle is at `handle`. A press within `reach` of it takes
     /// hold without moving it, and any other brings it to the pointer.
-    pub fn follow(ui: &Ui, response: &Response, handle: Pos2, reach: Vec2) -> Option<Self> {
+    pub fn track(ui: &Ui, response: &Response, handle: Pos2, hit_radius: Vec2) -> Option<Self> {
         let (is_down, pointer, origin, shift) = ui.input(|input| {
             let pointer = &input.pointer;
             (
@@ -86,7 +86,7 @@ impl Drag {
             let pressed = origin.or(pointer)?;
             response.request_focus();
             let offset = (pressed - handle).abs();
-            let holds = shift || (offset.x <= reach.x && offset.y <= reach.y);
+            let holds = shift || (offset.x <= hit_radius.x && offset.y <= hit_radius.y);
             Some(Self {
                 to: if holds { handle } else { pressed },
                 is_fine: false,

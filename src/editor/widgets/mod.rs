@@ -18,24 +18,24 @@ use egui::{Color32, Modal, Painter, Pos2, Rect, Response, RichText, Role, Ui, Ve
 pub use self::accessibility::in_words;
 #[cfg(feature = "app")]
 pub use self::accessibility::newly_focused;
-pub use self::accessibility::{announce, describe, describe_reading, readable};
-pub use self::choice::{choice, curve_picker, drop_down, stand_in_note};
+pub use self::accessibility::{announce, describe, describe_reading, focusable_label};
+pub use self::choice::{choice, curve_picker, drop_down, fallback_note};
 pub use self::fade_pad::fade_pad;
-pub use self::field::{FIELD, Field, param_field, text_field};
+pub use self::field::{FIELD_WIDTH, Field, param_field, text_field};
 #[cfg(feature = "app")]
 pub use self::input::wheel;
 pub use self::input::{Drag, arrows};
 pub use self::slider::{Scale, Slider};
 #[cfg(feature = "app")]
 pub use self::switch::plain_switch;
-pub use self::switch::{named_switch, quiet_switch, switch};
+pub use self::switch::{named_switch, switch, toggle_button};
 use super::theme;
 use crate::dsp::Speaker;
 use crate::volume::Gain;
 
 /// Adds widgets in the last `width` points of a row. Unlike a right-to-left layout, this keeps
 /// them in order for the Tab key.
-pub fn at_right(ui: &mut Ui, width: f32, add: impl FnOnce(&mut Ui)) {
+pub fn right_aligned(ui: &mut Ui, width: f32, add: impl FnOnce(&mut Ui)) {
     let id = ui.next_auto_id();
     // The width that they took last time is exact, where the caller's is a first guess.
     let width = ui.data(|data| data.get_temp(id)).unwrap_or(width);
@@ -78,7 +78,7 @@ pub fn focus_if_idle(ui: &Ui, field: &Response) {
 
 /// The first text of a form. It takes the focus from the button that the form has replaced.
 pub fn introduction(ui: &mut Ui, text: &str) {
-    let label = readable(ui, theme::quiet(text));
+    let label = focusable_label(ui, theme::weak(text));
     if !ui.input(|input| input.key_pressed(egui::Key::Enter)) {
         focus_if_idle(ui, &label);
     }
@@ -106,7 +106,7 @@ pub fn speaker_name(speakers: &[Speaker], channel: usize) -> &'static str {
 }
 
 pub fn speaker_colour(speaker: Speaker) -> Color32 {
-    speaker.side().map_or(theme::QUIET, |side| theme::SIDES[side as usize])
+    speaker.side().map_or(theme::WEAK_TEXT, |side| theme::SIDES[side as usize])
 }
 
 pub fn gain_text(gain: Gain) -> String {

@@ -22,22 +22,22 @@ impl Axis {
         Self { low, high, ticks: ticks.collect(), label: |value| value.to_string() }
     }
 
-    /// Whole numbers along the width of `place`.
-    pub fn whole(low: f32, high: f32, place: Rect) -> Self {
-        Self::new(low, high, round_step((high - low) * 48.0 / place.width().max(48.0)))
+    /// Whole numbers along the width of `rect`.
+    pub fn integers(low: f32, high: f32, rect: Rect) -> Self {
+        Self::new(low, high, round_step((high - low) * 48.0 / rect.width().max(48.0)))
     }
 
-    /// Levels up the height of `place`.
-    pub fn decibels(low: f32, high: f32, place: Rect) -> Self {
-        let step = round_step((high - low) * 32.0 / place.height().max(32.0));
+    /// Levels up the height of `rect`.
+    pub fn decibels(low: f32, high: f32, rect: Rect) -> Self {
+        let step = round_step((high - low) * 32.0 / rect.height().max(32.0));
         Self { label: |level| format!("{level} dB"), ..Self::new(low, high, step) }
     }
 
     /// Room for these levels, for 0 dB, and for silence under them.
-    pub fn around(levels: impl Iterator<Item = f32>, place: Rect) -> Self {
+    pub fn fit_levels(levels: impl Iterator<Item = f32>, rect: Rect) -> Self {
         let (low, high) =
             levels.fold((-10.0f32, 0.0f32), |(low, high), level| (low.min(level), high.max(level)));
-        Self::decibels(((low - 4.0) / 10.0).floor() * 10.0, (high / 10.0).ceil() * 10.0, place)
+        Self::decibels(((low - 4.0) / 10.0).floor() * 10.0, (high / 10.0).ceil() * 10.0, rect)
     }
 
     /// 20 Hz to 20 kHz, in log10 of the frequency.
@@ -62,44 +62,44 @@ pub struct Plot {
     painter: Painter,
     /// Where the ends of the axes are.
     inner: Rect,
-    across: Axis,
-    up: Axis,
+    x_axis: Axis,
+    y_axis: Axis,
 }
 
 impl Plot {
     /// Draws the background, the grid and its labels.
-    pub fn new(ui: &Ui, place: Rect, across: Axis, up: Axis) -> Self {
-        let well = Rect::from_min_max(place.min + vec2(46.0, 0.0), place.max - vec2(0.0, 18.0));
+    pub fn new(ui: &Ui, rect: Rect, x_axis: Axis, y_axis: Axis) -> Self {
+        let well = Rect::from_min_max(rect.min + vec2(46.0, 0.0), rect.max - vec2(0.0, 18.0));
         let plot = Self {
             painter: ui.painter().clone(),
             inner: well.shrink2(vec2(12.0, 10.0)),
-            across,
-            up,
+            x_axis,
+            y_axis,
         };
         let (painter, grid) = (&plot.painter, Stroke::new(1.0, theme::GRID));
         painter.rect_filled(well, 6.0, theme::WELL);
-        for &tick in &plot.across.ticks {
+        for &tick in &plot.x_axis.ticks {
             let x = plot.at(tick, 0.0).x;
             painter.vline(x, well.y_range(), grid);
-            let label = (plot.across.label)(tick);
+            let label = (plot.x_axis.label)(tick);
             painter.text(
                 pos2(x, well.bottom() + 4.0),
                 Align2::CENTER_TOP,
                 label,
                 theme::small(),
-                theme::QUIET,
+                theme::WEAK_TEXT,
             );
         }
-        for &tick in &plot.up.ticks {
+        for &tick in &plot.y_axis.ticks {
             let y = plot.at(0.0, tick).y;
             painter.hline(well.x_range(), y, grid);
-            let label = (plot.up.label)(tick);
+            let label = (plot.y_axis.label)(tick);
             painter.text(
                 pos2(well.left() - 5.0, y),
                 Align2::RIGHT_CENTER,
                 label,
                 theme::small(),
-                theme::QUIET,
+                theme::WEAK_TEXT,
             );
         }
         plot
@@ -108,15 +108,23 @@ impl Plot {
     /// What is off the plot, silence included, goes to its edge.
     pub fn at(&self, x: f32, y: f32) -> Pos2 {
         pos2(
-            remap_clamp(x, self.across.low..=self.across.high, self.inner.x_range()),
-            remap_clamp(y, self.up.low..=self.up.high, self.inner.bottom()..=self.inner.top()),
+            remap_clamp(x, self.x_axis.low..=self.x_axis.high, self.inner.x_range()),
+            remap_clamp(
+                y,
+                self.y_axis.low..=self.y_axis.high,
+                self.inner.bottom()..=self.inner.top(),
+            ),
         )
     }
 
-    pub fn value_at(&self, place: Pos2) -> (f32, f32) {
+    pub fn value_at(&self, pos: Pos2) -> (f32, f32) {
         (
-            remap(place.x, self.inner.x_range(), self.across.low..=self.across.high),
-            remap(place.y, self.inner.bottom()..=self.inner.top(), self.up.low..=self.up.high),
+            remap(pos.x, self.inner.x_range(), self.x_axis.low..=self.x_axis.high),
+            remap(
+                pos.y,
+                self.inner.bottom()..=self.inner.top(),
+                self.y_axis.low..=self.y_axis.high,
+            ),
         )
     }
 
@@ -169,7 +177,7 @@ impl Plot {
         } else {
             for arm in [vec2(3.0, 3.0), vec2(3.0, -3.0)] {
                 self.painter
-                    .line_segment([centre - arm, centre + arm], Stroke::new(1.5, theme::QUIET));
+                    .line_segment([centre - arm, centre + arm], Stroke::new(1.5, theme::WEAK_TEXT));
             }
         }
         if is_current {

@@ -26,7 +26,7 @@ pub struct Scale {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Shape {
-    Even {
+    Linear {
         min: f32,
         max: f32,
     },
@@ -48,11 +48,11 @@ impl Scale {
         match id.param().kind {
             Kind::Pan(_) => Self::PAN,
             Kind::Gain => Self { last: 120.0, shape: Shape::Gain },
-            _ if id == Id::DelayMs => Self { last: 800.0, shape: Shape::Even { min, max } },
-            Kind::Number("dB") => Self { last: 80.0, shape: Shape::Even { min, max } },
+            _ if id == Id::DelayMs => Self { last: 800.0, shape: Shape::Linear { min, max } },
+            Kind::Number("dB") => Self { last: 80.0, shape: Shape::Linear { min, max } },
             _ => Self {
                 last: (max - min) * if max < 10.0 { 20.0 } else { 1.0 },
-                shape: Shape::Even { min, max },
+                shape: Shape::Linear { min, max },
             },
         }
     }
@@ -60,7 +60,7 @@ impl Scale {
     pub fn value(self, position: f32) -> f32 {
         let position = position.clamp(0.0, self.last);
         match self.shape {
-            Shape::Even { min, max } => min + (max - min) * position / self.last,
+            Shape::Linear { min, max } => min + (max - min) * position / self.last,
             Shape::Pan => (position - 100.0) / 100.0,
             Shape::Steps(_) => position * 100.0 / self.last,
             Shape::Gain if position == 0.0 => 0.0,
@@ -70,7 +70,7 @@ impl Scale {
 
     pub fn position(self, value: f32) -> f32 {
         match self.shape {
-            Shape::Even { min, max } => (value - min) / (max - min) * self.last,
+            Shape::Linear { min, max } => (value - min) / (max - min) * self.last,
             Shape::Pan => 100.0 + value * 100.0,
             Shape::Steps(steps) => steps.step_at(value).0.into(),
             Shape::Gain => (self.last + 2.0 * Gain(value).decibels().0).max(0.0),
@@ -94,7 +94,7 @@ impl Scale {
     /// The ends, in the unit that is shown.
     fn spoken_range(self) -> RangeInclusive<f32> {
         match self.shape {
-            Shape::Even { min, max } => min..=max,
+            Shape::Linear { min, max } => min..=max,
             Shape::Pan => -100.0..=100.0,
             Shape::Steps(_) => 0.0..=self.last,
             Shape::Gain => -self.last / 2.0..=0.0,
@@ -149,17 +149,17 @@ impl Slider {
 
     pub fn show(self, ui: &mut Ui, controls: &mut Controls, size: Vec2) {
         let Self { id, scale, .. } = self;
-        let (place, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
+        let (rect, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
         let radius = if size.y > theme::ROW { 12.0 } else { 7.0 };
         let (span, y) = (
-            place.x_range().shrink(radius),
-            place.center().y - if self.numbered > 0 { 8.0 } else { 0.0 },
+            rect.x_range().shrink(radius),
+            rect.center().y - if self.numbered > 0 { 8.0 } else { 0.0 },
         );
         let x_of = |position: f32| remap_clamp(position, 0.0..=scale.last, span);
 
         let handle = pos2(x_of(scale.position(controls.values[id])), y);
-        if let Some(drag) = Drag::follow(ui, &response, handle, vec2(radius, size.y)) {
-            controls.hold(id);
+        if let Some(drag) = Drag::track(ui, &response, handle, vec2(radius, size.y)) {
+            controls.begin_gesture(id);
             if drag.has_moved && !response.double_clicked() {
                 controls
                     .set(id, scale.dragged(remap_clamp(drag.to.x, span, 0.0..=scale.last), drag));
@@ -173,11 +173,11 @@ impl Slider {
         let position = scale.position(controls.values[id]);
         let (painter, x) = (ui.painter(), x_of(position));
         let rail =
-            |across: Rangef| Rect::from_x_y_ranges(across, y - radius / 3.0..=y + radius / 3.0);
+            |x_range: Rangef| Rect::from_x_y_ranges(x_range, y - radius / 3.0..=y + radius / 3.0);
         let (start, colour) = match scale.shape {
             Shape::Pan => (span.center(), theme::SIDES[usize::from(position > 100.0)]),
             Shape::Steps(_) => (span.min, theme::ACCENT),
-            _ => (span.min, theme::QUIET),
+            _ => (span.min, theme::WEAK_TEXT),
         };
         painter.rect_filled(rail(span), radius, theme::RAIL);
         painter.rect_filled(rail(Rangef::new(start.min(x), start.max(x))), radius, colour);
@@ -190,16 +190,16 @@ impl Slider {
                     Align2::CENTER_TOP,
                     at,
                     theme::small(),
-                    theme::QUIET,
+                    theme::WEAK_TEXT,
                 );
             }
         }
         if scale.shape == Shape::Pan {
-            painter.vline(span.center(), y - 22.0..=y + 24.0, Stroke::new(2.0, theme::QUIET));
+            painter.vline(span.center(), y - 22.0..=y + 24.0, Stroke::new(2.0, theme::WEAK_TEXT));
         }
         painter.circle(pos2(x, y), radius, theme::TEXT, Stroke::new(2.0, theme::CARD));
         if response.has_focus() || response.hovered() {
-            let ring = if response.has_focus() { theme::ACCENT } else { theme::QUIET };
+            let ring = if response.has_focus() { theme::ACCENT } else { theme::WEAK_TEXT };
             painter.circle_stroke(pos2(x, y), radius + 2.5, Stroke::new(1.5, ring));
         }
         let shown = match scale.shape {

@@ -12,16 +12,16 @@ pub fn switch(ui: &mut Ui, controls: &mut Controls, id: Id) {
 
 pub fn named_switch(ui: &mut Ui, controls: &mut Controls, id: Id, name: &str) {
     let response = plain_switch(ui, name, controls.values.is_on(id));
-    operate(controls, id, response);
+    toggle_on_click(controls, id, response);
 }
 
 /// A button that stays lit, for where a row of switches would be loud.
-pub fn quiet_switch(ui: &mut Ui, controls: &mut Controls, id: Id) {
+pub fn toggle_button(ui: &mut Ui, controls: &mut Controls, id: Id) {
     let response = ui.add(egui::Button::new(id.param().name).selected(controls.values.is_on(id)));
-    operate(controls, id, response);
+    toggle_on_click(controls, id, response);
 }
 
-fn operate(controls: &mut Controls, id: Id, response: Response) {
+fn toggle_on_click(controls: &mut Controls, id: Id, response: Response) {
     if response.clicked() {
         controls.set(id, 1.0 - controls.values[id]);
     }
@@ -33,16 +33,16 @@ pub fn plain_switch(ui: &mut Ui, label: &str, is_on: bool) -> Response {
     let pill = vec2(36.0, 20.0);
     let name =
         ui.painter().layout_no_wrap(label.into(), TextStyle::Body.resolve(ui.style()), theme::TEXT);
-    let (place, response) =
+    let (rect, response) =
         ui.allocate_exact_size(vec2(pill.x + 8.0 + name.size().x, theme::ROW), Sense::click());
     let painter = ui.painter();
-    let pill = Rect::from_center_size(place.left_center() + vec2(pill.x / 2.0, 0.0), pill);
+    let pill = Rect::from_center_size(rect.left_center() + vec2(pill.x / 2.0, 0.0), pill);
     let (fill, knob, x) =
         if is_on { (theme::ACCENT, theme::WELL, 8.0) } else { (theme::RAIL, theme::TEXT, -8.0) };
     painter.rect_filled(pill, 10.0, fill);
     painter.circle_filled(pill.center() + vec2(x, 0.0), 7.0, knob);
     painter.galley(
-        pos2(pill.right() + 8.0, place.center().y - name.size().y / 2.0),
+        pos2(pill.right() + 8.0, rect.center().y - name.size().y / 2.0),
         name,
         theme::TEXT,
     );

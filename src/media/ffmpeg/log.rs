@@ -102,7 +102,7 @@ impl Log {
                 "s16" => Some(Encoding::I16),
                 "s32" => {
                     let bits = words.next().and_then(|bits| bits.strip_prefix('(')?.parse().ok());
-                    Encoding::whole_numbers(bits.unwrap_or(32usize).div_ceil(8))
+                    Encoding::integer(bits.unwrap_or(32usize).div_ceil(8))
                 }
                 "s64" | "dbl" => Some(Encoding::F64),
                 _ => None,

@@ -63,7 +63,7 @@ impl Ffmpeg {
             }
             let body = process.read(u32::from_le_bytes(*size).next_multiple_of(2) as usize)?;
             if name == b"fmt " {
-                wav = wav::plain_format(&body)?;
+                wav = wav::pcm_format(&body)?;
             }
         }
         let wav = wav.filter(|wav| wav.encoding == Encoding::F64).context(NO_WAV)?;
@@ -124,9 +124,9 @@ impl Samples for Ffmpeg {
         match self.format.encoding {
             Encoding::F64 => bytes.extend(samples.flat_map(f64::to_le_bytes)),
             Encoding::F32 => bytes.extend(samples.flat_map(|x| (x as f32).to_le_bytes())),
-            whole => {
+            integer => {
                 let samples: Vec<_> = samples.map(|x| (x * -f64::from(i32::MIN)) as i32).collect();
-                whole.pack(&samples, bytes);
+                integer.pack(&samples, bytes);
             }
         }
         Ok(())

@@ -12,7 +12,7 @@ use crate::media::tags::{CHANNEL_MASK, Picture, Tags};
 use crate::support::text::log;
 
 /// They describe the bytes of the file that they came from.
-const NOT_PASSED_ON: [&str; 7] = [
+const DROPPED_TAGS: [&str; 7] = [
     CHANNEL_MASK,
     "ITUNSMPB",
     "ENCODER",
@@ -21,7 +21,7 @@ const NOT_PASSED_ON: [&str; 7] = [
     "MINOR_VERSION",
     "COMPATIBLE_BRANDS",
 ];
-const LARGEST_BLOCK: u32 = (1 << 24) - 1;
+const MAX_BLOCK_BYTES: u32 = (1 << 24) - 1;
 const SECONDS_BETWEEN_SEEK_POINTS: u32 = 10;
 
 /// # Safety
@@ -56,7 +56,7 @@ pub(super) unsafe fn add_tags(block: &FLAC__StreamMetadata, tags: &mut Tags) {
                     .unwrap_or_default()
             };
             tags.pictures.push(Picture {
-                role: picture.type_,
+                picture_type: picture.type_,
                 media_type: text(picture.mime_type),
                 description: text(picture.description.cast()),
                 shape: [picture.width, picture.height, picture.depth, picture.colors],
@@ -81,9 +81,8 @@ impl Block {
     /// All that goes before the samples.
     pub fn all(format: &Format, tags: Tags) -> Result<Vec<Self>> {
         let Tags { mut fields, pictures } = tags;
-        fields.retain(|(name, _)| {
-            !NOT_PASSED_ON.iter().any(|other| other.eq_ignore_ascii_case(name))
-        });
+        fields
+            .retain(|(name, _)| !DROPPED_TAGS.iter().any(|other| other.eq_ignore_ascii_case(name)));
         let mask =
             format.mask.filter(|&mask| format.channels > 1 && mask != xiph_mask(format.channels));
         fields.extend(mask.map(|mask| (CHANNEL_MASK.to_owned(), format!("0x{mask:04X}"))));
@@ -107,7 +106,7 @@ impl Block {
 
     fn comments(fields: &[(String, String)]) -> Result<Self> {
         let (block, mut room) =
-            (Self::new(FLAC__METADATA_TYPE_VORBIS_COMMENT)?, LARGEST_BLOCK as usize - 1024);
+            (Self::new(FLAC__METADATA_TYPE_VORBIS_COMMENT)?, MAX_BLOCK_BYTES as usize - 1024);
         for (name, value) in fields {
             let mut text = format!("{name}={}", value.trim_end_matches('\0')).into_bytes();
             let entry = FLAC__StreamMetadata_VorbisComment_Entry {
@@ -154,7 +153,7 @@ impl Block {
         let is_held = unsafe {
             let own = &mut (*pointer).data.picture;
             (own.type_, [own.width, own.height, own.depth, own.colors]) =
-                (picture.role, picture.shape);
+                (picture.picture_type, picture.shape);
             FLAC__metadata_object_picture_set_mime_type(pointer, media_type.as_ptr().cast_mut(), 1)
                 != 0
                 && FLAC__metadata_object_picture_set_description(
@@ -169,7 +168,7 @@ impl Block {
                     1,
                 ) != 0
                 && FLAC__metadata_object_picture_is_legal(pointer, std::ptr::null_mut()) != 0
-                && (*pointer).length <= LARGEST_BLOCK
+                && (*pointer).length <= MAX_BLOCK_BYTES
         };
         Ok(is_held.then_some(block))
     }

@@ -20,7 +20,7 @@ const ID3V1_BYTES: u64 = 128;
 const SEARCH_BYTES: u64 = 1 << 20;
 
 /// What libFLAC's callbacks work on.
-struct Exchange {
+struct ClientData {
     input: Input,
     /// The input seems to end here.
     last_byte: u64,
@@ -35,7 +35,7 @@ struct Exchange {
 
 struct Decoder {
     raw: NonNull<FLAC__StreamDecoder>,
-    exchange: NonNull<Exchange>,
+    client_data: NonNull<ClientData>,
 }
 
 impl Decoder {
@@ -43,7 +43,7 @@ impl Decoder {
         // SAFETY: it only allocates.
         let raw =
             NonNull::new(unsafe { FLAC__stream_decoder_new() }).context("there is no memory")?;
-        let exchange = Exchange {
+        let client_data = ClientData {
             input,
             last_byte: u64::MAX,
             read_error: None,
@@ -53,13 +53,13 @@ impl Decoder {
             shape: [0; 3],
             has_lost_bytes: false,
         };
-        let decoder = Self { raw, exchange: Box::leak(Box::new(exchange)).into() };
+        let decoder = Self { raw, client_data: Box::leak(Box::new(client_data)).into() };
         // SAFETY: the decoder is new, and the exchange outlives it.
         let status = unsafe {
             for kind in [FLAC__METADATA_TYPE_VORBIS_COMMENT, FLAC__METADATA_TYPE_PICTURE] {
                 FLAC__stream_decoder_set_metadata_respond(raw.as_ptr(), kind);
             }
-            let exchange = decoder.exchange.as_ptr().cast();
+            let client_data = decoder.client_data.as_ptr().cast();
             FLAC__stream_decoder_init_stream(
                 raw.as_ptr(),
                 Some(read),
@@ -67,33 +67,33 @@ impl Decoder {
                 Some(tell),
                 None,
                 None,
-                Some(take_frame),
-                Some(take_block),
-                Some(note_loss),
-                exchange,
+                Some(write_callback),
+                Some(metadata_callback),
+                Some(error_callback),
+                client_data,
             )
         };
         ensure!(status == FLAC__STREAM_DECODER_INIT_STATUS_OK, "its decoder does not start");
         Ok(decoder)
     }
 
-    fn exchange(&mut self) -> &mut Exchange {
+    fn client_data(&mut self) -> &mut ClientData {
         // SAFETY: the callbacks run only inside `step`, which cannot be called while this is borrowed.
-        unsafe { self.exchange.as_mut() }
+        unsafe { self.client_data.as_mut() }
     }
 
     /// Reads one block or frame, and gives the state then, if it can go on.
     fn step(&mut self) -> io::Result<Option<FLAC__StreamDecoderState>> {
         // SAFETY: the decoder is alive.
-        let (has_worked, state) = unsafe {
+        let (succeeded, state) = unsafe {
             (
                 FLAC__stream_decoder_process_single(self.raw.as_ptr()) != 0,
                 FLAC__stream_decoder_get_state(self.raw.as_ptr()),
             )
         };
         let can_go_on = state < FLAC__STREAM_DECODER_END_OF_STREAM
-            && (has_worked || state >= FLAC__STREAM_DECODER_SEARCH_FOR_FRAME_SYNC);
-        self.exchange().read_error.take().map_or(Ok(can_go_on.then_some(state)), Err)
+            && (succeeded || state >= FLAC__STREAM_DECODER_SEARCH_FOR_FRAME_SYNC);
+        self.client_data().read_error.take().map_or(Ok(can_go_on.then_some(state)), Err)
     }
 
     /// In bytes.
@@ -110,7 +110,7 @@ impl Drop for Decoder {
         // SAFETY: `new` made both, and the decoder goes first.
         unsafe {
             FLAC__stream_decoder_delete(self.raw.as_ptr());
-            drop(Box::from_raw(self.exchange.as_ptr()));
+            drop(Box::from_raw(self.client_data.as_ptr()));
         }
     }
 }
@@ -118,8 +118,8 @@ impl Drop for Decoder {
 pub(in crate::media) fn open(input: Input) -> Result<Opened> {
     let mut decoder = Decoder::new(input)?;
     while decoder.step()?.context(CUT_HEADER)? < FLAC__STREAM_DECODER_SEARCH_FOR_FRAME_SYNC {}
-    let (frames_end, exchange) = (decoder.position(), decoder.exchange());
-    let info = exchange.info.context("it is damaged (it does not say what its samples are)")?;
+    let (frames_end, client_data) = (decoder.position(), decoder.client_data());
+    let info = client_data.info.context("it is damaged (it does not say what its samples are)")?;
     let shape = [info.channels, info.sample_rate, info.bits_per_sample];
     opened(decoder, shape, Some(info.total_samples).filter(|&frames| frames > 0), frames_end)
 }
@@ -127,12 +127,12 @@ pub(in crate::media) fn open(input: Input) -> Result<Opened> {
 /// For a piece that was cut from the middle of a stream. Its frames say what they hold.
 pub(in crate::media) fn open_without_header(input: Input) -> Result<Opened> {
     let mut decoder = Decoder::new(input)?;
-    decoder.exchange().last_byte = decoder.exchange().input.position + SEARCH_BYTES;
-    while decoder.exchange().samples.is_empty() {
+    decoder.client_data().last_byte = decoder.client_data().input.position + SEARCH_BYTES;
+    while decoder.client_data().samples.is_empty() {
         decoder.step()?.context("it has no frames")?;
     }
-    decoder.exchange().last_byte = u64::MAX;
-    let shape = decoder.exchange().shape;
+    decoder.client_data().last_byte = u64::MAX;
+    let shape = decoder.client_data().shape;
     opened(decoder, shape, None, 0)
 }
 
@@ -143,11 +143,11 @@ fn opened(
     frames_end: u64,
 ) -> Result<Opened> {
     // A fault before the first frame costs no sound.
-    decoder.exchange().has_lost_bytes = false;
-    let tags = std::mem::take(&mut decoder.exchange().tags);
+    decoder.client_data().has_lost_bytes = false;
+    let tags = std::mem::take(&mut decoder.client_data().tags);
     let [channels, sample_rate, bits] = shape;
     let format = Format {
-        encoding: Encoding::whole_numbers(bits.div_ceil(8) as usize)
+        encoding: Encoding::integer(bits.div_ceil(8) as usize)
             .context("its depth cannot be read")?,
         channels: channels as usize,
         sample_rate,
@@ -170,10 +170,10 @@ struct Flac {
 impl Samples for Flac {
     fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
         bytes.clear();
-        while self.decoder.exchange().samples.is_empty() {
-            if self.decoder.step()?.is_none() && self.decoder.exchange().samples.is_empty() {
+        while self.decoder.client_data().samples.is_empty() {
+            if self.decoder.step()?.is_none() && self.decoder.client_data().samples.is_empty() {
                 // A file that was cut with care ends with a frame, or with a tag after it.
-                let rest = self.decoder.exchange().input.position - self.frames_end;
+                let rest = self.decoder.client_data().input.position - self.frames_end;
                 let is_whole = self.format.frames.is_some_and(|frames| self.frames_read >= frames);
                 ensure!(
                     is_whole || [0, ID3V1_BYTES].contains(&rest),
@@ -183,15 +183,15 @@ impl Samples for Flac {
             }
         }
         self.frames_end = self.decoder.position();
-        let exchange = self.decoder.exchange();
+        let client_data = self.decoder.client_data();
         ensure!(
-            !exchange.has_lost_bytes,
+            !client_data.has_lost_bytes,
             samples::damaged(&self.format, self.frames_read, "a frame is not whole")
         );
-        ensure!(exchange.shape == self.shape, samples::changed(&self.format, self.frames_read));
-        self.format.encoding.pack(&exchange.samples, bytes);
-        self.frames_read += (exchange.samples.len() / self.format.channels) as u64;
-        exchange.samples.clear();
+        ensure!(client_data.shape == self.shape, samples::changed(&self.format, self.frames_read));
+        self.format.encoding.pack(&client_data.samples, bytes);
+        self.frames_read += (client_data.samples.len() / self.format.channels) as u64;
+        client_data.samples.clear();
         Ok(())
     }
 
@@ -207,20 +207,20 @@ unsafe extern "C" fn read(
     _: *const FLAC__StreamDecoder,
     buffer: *mut u8,
     count: *mut usize,
-    exchange: *mut c_void,
+    client_data: *mut c_void,
 ) -> FLAC__StreamDecoderReadStatus {
     // SAFETY: libFLAC gives room for `count` bytes, and the pointer that it was given.
-    let (buffer, count, exchange) = unsafe {
+    let (buffer, count, client_data) = unsafe {
         buffer.write_bytes(0, *count);
         (
             std::slice::from_raw_parts_mut(buffer, *count),
             &mut *count,
-            &mut *exchange.cast::<Exchange>(),
+            &mut *client_data.cast::<ClientData>(),
         )
     };
-    let left = exchange.last_byte - exchange.input.position;
-    let mut input = exchange.input.by_ref().take(left);
-    *count = input.read(buffer).map_err(|error| exchange.read_error = Some(error)).unwrap_or(0);
+    let left = client_data.last_byte - client_data.input.position;
+    let mut input = client_data.input.by_ref().take(left);
+    *count = input.read(buffer).map_err(|error| client_data.read_error = Some(error)).unwrap_or(0);
     if *count == 0 {
         FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM
     } else {
@@ -231,56 +231,57 @@ unsafe extern "C" fn read(
 unsafe extern "C" fn tell(
     _: *const FLAC__StreamDecoder,
     position: *mut u64,
-    exchange: *mut c_void,
+    client_data: *mut c_void,
 ) -> FLAC__StreamDecoderTellStatus {
     // SAFETY: libFLAC gives room for the answer, and the pointer that it was given.
-    unsafe { *position = (*exchange.cast::<Exchange>()).input.position };
+    unsafe { *position = (*client_data.cast::<ClientData>()).input.position };
     FLAC__STREAM_DECODER_TELL_STATUS_OK
 }
 
-unsafe extern "C" fn take_frame(
+unsafe extern "C" fn write_callback(
     _: *const FLAC__StreamDecoder,
     frame: *const FLAC__Frame,
     channels: *const *const i32,
-    exchange: *mut c_void,
+    client_data: *mut c_void,
 ) -> FLAC__StreamDecoderWriteStatus {
     // SAFETY: libFLAC gives a frame, and the pointer that it was given.
-    let (header, exchange) = unsafe { (&(*frame).header, &mut *exchange.cast::<Exchange>()) };
-    let (width, frames) = (header.channels as usize, header.blocksize as usize);
+    let (header, client_data) =
+        unsafe { (&(*frame).header, &mut *client_data.cast::<ClientData>()) };
+    let (channel_count, frames) = (header.channels as usize, header.blocksize as usize);
     // libFLAC fills a gap with frames of silence, in the step that gives the frame after it.
-    exchange.has_lost_bytes |= !exchange.samples.is_empty();
-    exchange.shape = [header.channels, header.sample_rate, header.bits_per_sample];
-    exchange.samples.resize(width * frames, 0);
-    for place in 0..width {
+    client_data.has_lost_bytes |= !client_data.samples.is_empty();
+    client_data.shape = [header.channels, header.sample_rate, header.bits_per_sample];
+    client_data.samples.resize(channel_count * frames, 0);
+    for index in 0..channel_count {
         // SAFETY: there are as many channels, each of as many samples, as the header says.
-        let channel = unsafe { std::slice::from_raw_parts(*channels.add(place), frames) };
-        for (frame, sample) in exchange.samples.chunks_exact_mut(width).zip(channel) {
-            frame[place] = sample << (32 - header.bits_per_sample);
+        let channel = unsafe { std::slice::from_raw_parts(*channels.add(index), frames) };
+        for (frame, sample) in client_data.samples.chunks_exact_mut(channel_count).zip(channel) {
+            frame[index] = sample << (32 - header.bits_per_sample);
         }
     }
     FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE
 }
 
-unsafe extern "C" fn take_block(
+unsafe extern "C" fn metadata_callback(
     _: *const FLAC__StreamDecoder,
     block: *const FLAC__StreamMetadata,
-    exchange: *mut c_void,
+    client_data: *mut c_void,
 ) {
     // SAFETY: libFLAC gives a block whose type names its content, and the pointer that it was given.
     unsafe {
-        let (block, exchange) = (&*block, &mut *exchange.cast::<Exchange>());
+        let (block, client_data) = (&*block, &mut *client_data.cast::<ClientData>());
         if block.type_ == FLAC__METADATA_TYPE_STREAMINFO {
-            exchange.info = Some(block.data.stream_info);
+            client_data.info = Some(block.data.stream_info);
         }
-        blocks::add_tags(block, &mut exchange.tags);
+        blocks::add_tags(block, &mut client_data.tags);
     }
 }
 
-unsafe extern "C" fn note_loss(
+unsafe extern "C" fn error_callback(
     _: *const FLAC__StreamDecoder,
     _: FLAC__StreamDecoderErrorStatus,
-    exchange: *mut c_void,
+    client_data: *mut c_void,
 ) {
     // SAFETY: libFLAC gives the pointer that it was given.
-    unsafe { (*exchange.cast::<Exchange>()).has_lost_bytes = true };
+    unsafe { (*client_data.cast::<ClientData>()).has_lost_bytes = true };
 }

@@ -15,26 +15,26 @@ use crate::support::files::AtomicFile;
 
 /// The `flac` command's default.
 const COMPRESSION_LEVEL: u32 = 5;
-const MOST_THREADS: usize = 4;
+const MAX_THREADS: usize = 4;
 
 /// What libFLAC's callbacks work on. They run on the thread that calls it.
-struct Exchange {
+struct ClientData {
     file: File,
     error: Option<io::Error>,
 }
 
 struct Encoder {
     raw: NonNull<FLAC__StreamEncoder>,
-    exchange: NonNull<Exchange>,
+    client_data: NonNull<ClientData>,
     /// libFLAC works on them until it ends.
     blocks: Vec<Block>,
 }
 
 impl Encoder {
-    fn outcome(&mut self, has_worked: bool) -> Result<()> {
+    fn outcome(&mut self, succeeded: bool) -> Result<()> {
         // SAFETY: no call into libFLAC is under way.
-        unsafe { self.exchange.as_mut() }.error.take().map_or(Ok(()), Err)?;
-        ensure!(has_worked, "FLAC cannot hold this sound");
+        unsafe { self.client_data.as_mut() }.error.take().map_or(Ok(()), Err)?;
+        ensure!(succeeded, "FLAC cannot hold this sound");
         Ok(())
     }
 }
@@ -45,34 +45,37 @@ impl Drop for Encoder {
         unsafe {
             FLAC__stream_encoder_finish(self.raw.as_ptr());
             FLAC__stream_encoder_delete(self.raw.as_ptr());
-            drop(Box::from_raw(self.exchange.as_ptr()));
+            drop(Box::from_raw(self.client_data.as_ptr()));
         }
     }
 }
 
 pub(in crate::media) struct FlacWriter {
     encoder: Encoder,
-    draft: AtomicFile,
+    temp_file: AtomicFile,
     format: Format,
     samples: Vec<i32>,
 }
 
 impl FlacWriter {
-    pub fn new(mut draft: AtomicFile, format: Format, tags: Tags) -> Result<Self> {
+    pub fn new(mut temp_file: AtomicFile, format: Format, tags: Tags) -> Result<Self> {
         ensure!(
             format.channels <= 8,
             "FLAC holds up to 8 channels, and the sound has {}",
             format.channels
         );
-        let (blocks, exchange) =
-            (Block::all(&format, tags)?, Exchange { file: draft.file().try_clone()?, error: None });
+        let (blocks, client_data) = (
+            Block::all(&format, tags)?,
+            ClientData { file: temp_file.file().try_clone()?, error: None },
+        );
         // SAFETY: it only allocates.
         let raw =
             NonNull::new(unsafe { FLAC__stream_encoder_new() }).context("there is no memory")?;
-        let mut encoder = Encoder { raw, exchange: Box::leak(Box::new(exchange)).into(), blocks };
+        let mut encoder =
+            Encoder { raw, client_data: Box::leak(Box::new(client_data)).into(), blocks };
         // One more than there are cores, since the caller's thread also reads and processes.
         let threads = std::thread::available_parallelism()
-            .map_or(1, |cores| (cores.get() + 1).min(MOST_THREADS));
+            .map_or(1, |cores| (cores.get() + 1).min(MAX_THREADS));
         // SAFETY: the encoder is new, and the blocks and the exchange outlive it.
         let status = unsafe {
             let raw = raw.as_ptr();
@@ -96,11 +99,11 @@ impl FlacWriter {
                 Some(seek),
                 Some(tell),
                 None,
-                encoder.exchange.as_ptr().cast(),
+                encoder.client_data.as_ptr().cast(),
             )
         };
         encoder.outcome(status == FLAC__STREAM_ENCODER_INIT_STATUS_OK)?;
-        Ok(Self { encoder, draft, format, samples: Vec::new() })
+        Ok(Self { encoder, temp_file, format, samples: Vec::new() })
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -108,23 +111,23 @@ impl FlacWriter {
         self.format.encoding.unpack(bytes, &mut self.samples);
         let frames = (self.samples.len() / self.format.channels) as u32;
         // SAFETY: the encoder is alive, and there are that many frames.
-        let has_worked = unsafe {
+        let succeeded = unsafe {
             FLAC__stream_encoder_process_interleaved(
                 self.encoder.raw.as_ptr(),
                 self.samples.as_ptr(),
                 frames,
             )
         };
-        self.encoder.outcome(has_worked != 0)
+        self.encoder.outcome(succeeded != 0)
     }
 
     pub fn finish(self) -> Result<()> {
-        let Self { mut encoder, draft, .. } = self;
+        let Self { mut encoder, temp_file, .. } = self;
         // SAFETY: the encoder is alive.
-        let has_worked = unsafe { FLAC__stream_encoder_finish(encoder.raw.as_ptr()) };
-        encoder.outcome(has_worked != 0)?;
+        let succeeded = unsafe { FLAC__stream_encoder_finish(encoder.raw.as_ptr()) };
+        encoder.outcome(succeeded != 0)?;
         drop(encoder);
-        Ok(draft.finish()?)
+        Ok(temp_file.finish()?)
     }
 }
 
@@ -133,10 +136,10 @@ impl FlacWriter {
 /// # Safety
 ///
 /// `exchange` is the pointer that libFLAC was given.
-unsafe fn on_file(exchange: *mut c_void, act: impl FnOnce(&mut File) -> io::Result<()>) -> u32 {
+unsafe fn on_file(client_data: *mut c_void, act: impl FnOnce(&mut File) -> io::Result<()>) -> u32 {
     // SAFETY: the caller's promise.
-    let exchange = unsafe { &mut *exchange.cast::<Exchange>() };
-    act(&mut exchange.file).map_err(|error| exchange.error = Some(error)).is_err().into()
+    let client_data = unsafe { &mut *client_data.cast::<ClientData>() };
+    act(&mut client_data.file).map_err(|error| client_data.error = Some(error)).is_err().into()
 }
 
 unsafe extern "C" fn write(
@@ -145,26 +148,26 @@ unsafe extern "C" fn write(
     count: usize,
     _: u32,
     _: u32,
-    exchange: *mut c_void,
+    client_data: *mut c_void,
 ) -> FLAC__StreamEncoderWriteStatus {
     // SAFETY: libFLAC gives `count` bytes, and the pointer that it was given.
-    unsafe { on_file(exchange, |file| file.write_all(std::slice::from_raw_parts(bytes, count))) }
+    unsafe { on_file(client_data, |file| file.write_all(std::slice::from_raw_parts(bytes, count))) }
 }
 
 unsafe extern "C" fn seek(
     _: *const FLAC__StreamEncoder,
     position: u64,
-    exchange: *mut c_void,
+    client_data: *mut c_void,
 ) -> FLAC__StreamEncoderSeekStatus {
     // SAFETY: libFLAC gives the pointer that it was given.
-    unsafe { on_file(exchange, |file| file.seek(SeekFrom::Start(position)).map(drop)) }
+    unsafe { on_file(client_data, |file| file.seek(SeekFrom::Start(position)).map(drop)) }
 }
 
 unsafe extern "C" fn tell(
     _: *const FLAC__StreamEncoder,
     position: *mut u64,
-    exchange: *mut c_void,
+    client_data: *mut c_void,
 ) -> FLAC__StreamEncoderTellStatus {
     // SAFETY: libFLAC gives room for the answer, and the pointer that it was given.
-    unsafe { on_file(exchange, |file| file.stream_position().map(|now| *position = now)) }
+    unsafe { on_file(client_data, |file| file.stream_position().map(|now| *position = now)) }
 }

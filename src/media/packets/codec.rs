@@ -12,7 +12,7 @@ use symphonia::core::packet::Packet;
 use super::header::Header;
 use super::opus::{self, Opus};
 use super::vorbis::Vorbis;
-use super::{list, sbr};
+use super::{sbr, supported};
 use crate::media::format::{self, Format};
 use crate::media::pcm::Encoding;
 use crate::media::speakers::{core_audio_mask, xiph_mask};
@@ -41,7 +41,7 @@ impl Codec {
     pub fn new(container: FormatId, track: &AudioCodecParameters, header: &Header) -> Result<Self> {
         let channels = track.channels.as_ref().map(Channels::count);
         channels.map(format::check_channels).transpose()?;
-        list::check(container, track.codec, channels.unwrap_or(0))?;
+        supported::check(container, track.codec, channels.unwrap_or(0))?;
         let headers = track.extra_data.as_deref().unwrap_or_default();
         // A lossy file has no depth of its own, and its peaks may pass full scale.
         let lossy = |(channels, sample_rate), mask| Format {
@@ -68,7 +68,10 @@ impl Codec {
         };
         if track.codec == CODEC_ID_FLAC {
             format.mask = header.tags.channel_mask().or(Some(xiph_mask(format.channels)));
-        } else if list::is_pcm(track.codec) && format.channels > 2 && container != FORMAT_ID_WAVE {
+        } else if supported::is_pcm(track.codec)
+            && format.channels > 2
+            && container != FORMAT_ID_WAVE
+        {
             // Where it does not know a layout, symphonia makes one up.
             format.mask = match &header.layout {
                 None => format.mask.filter(|_| format.channels == 3),
@@ -81,7 +84,7 @@ impl Codec {
         Ok(Self {
             decoder,
             format,
-            is_lossy: format.encoding.is_float() && !list::is_pcm(track.codec),
+            is_lossy: format.encoding.is_float() && !supported::is_pcm(track.codec),
             sbr_probe: (track.codec == CODEC_ID_AAC)
                 .then(|| symphonia_decoder(track))
                 .transpose()?,
@@ -102,7 +105,7 @@ impl Codec {
     /// The encoder's delay in frames, where the codec itself gives it.
     pub fn delay(&self) -> Option<u64> {
         match &self.decoder {
-            Decoder::Opus(opus) => Some(opus.delay),
+            Decoder::Opus(opus) => Some(opus.pre_skip),
             _ => None,
         }
     }
@@ -123,9 +126,9 @@ impl Codec {
                 match self.format.encoding {
                     Encoding::F32 => audio.copy_bytes_to_vec_interleaved_as::<f32>(bytes),
                     Encoding::F64 => audio.copy_bytes_to_vec_interleaved_as::<f64>(bytes),
-                    whole => {
+                    integer => {
                         audio.copy_to_vec_interleaved(samples);
-                        whole.pack(samples, bytes);
+                        integer.pack(samples, bytes);
                     }
                 }
                 return Ok((audio.spec().channels().count(), audio.spec().rate())
@@ -167,7 +170,7 @@ fn format_of(decoder: &dyn AudioDecoder) -> Format {
         GenericAudioBufferRef::F32(_) => Encoding::F32,
         GenericAudioBufferRef::F64(_) => Encoding::F64,
         _ => bits
-            .and_then(|bits| Encoding::whole_numbers(bits.div_ceil(8) as usize))
+            .and_then(|bits| Encoding::integer(bits.div_ceil(8) as usize))
             .unwrap_or(Encoding::I32),
     };
     // ALAC's speakers follow from its number of channels, whatever the container says.
@@ -180,7 +183,7 @@ fn format_of(decoder: &dyn AudioDecoder) -> Format {
         channels: channels.map_or(0, Channels::count),
         sample_rate: known.sample_rate.unwrap_or(0),
         mask: match channels {
-            Some(Channels::Positioned(places)) => Some(places.bits() as u32),
+            Some(Channels::Positioned(positions)) => Some(positions.bits() as u32),
             _ => None,
         },
         frames: None,

@@ -44,7 +44,7 @@ impl Element {
         let mut rest = self.clone();
         std::iter::from_fn(move || {
             let header = rest.bytes(16);
-            let number = |place| header.get(place).map(big_endian);
+            let number = |range| header.get(range).map(big_endian);
             let (id, header_bytes, size) = match rest.syntax {
                 Syntax::Mp4 => match number(0..4)? {
                     0 => (4..8, 8, u64::MAX),

@@ -1,14 +1,14 @@
 //! Every kind on the list but plain WAV and FLAC files: symphonia takes them apart into packets.
 
 mod codec;
+mod continuity;
 mod elements;
+mod gapless;
 mod header;
-mod list;
 mod opus;
 mod sbr;
-mod span;
 mod stream;
-mod trail;
+mod supported;
 mod vorbis;
 
 pub(super) use self::stream::{open, probe, search};

@@ -7,7 +7,7 @@ use crate::media::speakers::{vorbis_order, xiph_mask};
 
 pub(super) const RATE: u32 = 48_000;
 /// 120 ms.
-const LONGEST_PACKET: usize = 5760;
+const MAX_PACKET_FRAMES: usize = 5760;
 const DAMAGED: &str = "its Opus header is damaged";
 
 pub(super) struct Opus {
@@ -16,7 +16,7 @@ pub(super) struct Opus {
     pub channels: usize,
     pub mask: u32,
     /// Frames of the encoder's delay.
-    pub delay: u64,
+    pub pre_skip: u64,
 }
 
 impl Opus {
@@ -30,10 +30,10 @@ impl Opus {
             ])
         };
         let (channels, family) = (usize::from(fixed[9]), fixed[18]);
-        let (streams, pairs, mapping) = match (family, table) {
+        let (streams, coupled_streams, mapping) = match (family, table) {
             (0, _) if channels <= 2 => (1, u8::from(channels == 2), &[0, 1][..channels]),
-            (1 | 2 | 255, [streams, pairs, mapping @ ..]) => {
-                (*streams, *pairs, mapping.get(..channels).context(DAMAGED)?)
+            (1 | 2 | 255, [streams, coupled_streams, mapping @ ..]) => {
+                (*streams, *coupled_streams, mapping.get(..channels).context(DAMAGED)?)
             }
             _ => {
                 bail!("its Opus channels are mapped in a way that cannot be read (family {family})")
@@ -41,18 +41,19 @@ impl Opus {
         };
         let has_speakers = family <= 1;
         let mapping = if has_speakers {
-            vorbis_order(channels).iter().map(|&place| mapping[place]).collect()
+            vorbis_order(channels).iter().map(|&index| mapping[index]).collect()
         } else {
             mapping.to_vec()
         };
-        let mut decoder = MSDecoder::new(RATE, streams, pairs, &mapping).ok().context(DAMAGED)?;
+        let mut decoder =
+            MSDecoder::new(RATE, streams, coupled_streams, &mapping).ok().context(DAMAGED)?;
         decoder.set_gain(number(16).into())?;
         Ok(Self {
             decoder,
-            samples: vec![0.0; LONGEST_PACKET * channels],
+            samples: vec![0.0; MAX_PACKET_FRAMES * channels],
             channels,
             mask: if has_speakers { xiph_mask(channels) } else { 0 },
-            delay: (number(10) as u16).into(),
+            pre_skip: (number(10) as u16).into(),
         })
     }
 

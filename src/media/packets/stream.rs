@@ -12,10 +12,10 @@ use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
 
 use super::codec::Codec;
+use super::continuity::ContinuityChecker;
+use super::gapless::GaplessInfo;
 use super::header::{self, Header};
-use super::list::NO_DECODER;
-use super::span::Span;
-use super::trail::Trail;
+use super::supported::NO_DECODER;
 use crate::media::format::Format;
 use crate::media::input::Input;
 use crate::media::samples::{self, Opened, Samples};
@@ -23,9 +23,9 @@ use crate::media::tags::Tags;
 
 /// Decoded on opening, so that a file which only looked like one on the list is refused before its
 /// format is taken for true.
-const PACKETS_AHEAD: usize = 8;
+const PREFETCH_PACKETS: usize = 8;
 /// Any bytes may look like a frame or two of MP3, so what was found by a search must have this many.
-const LEAST_PACKETS_FOUND: usize = 4;
+const MIN_PACKETS_FOUND: usize = 4;
 const NOT_AUDIO: &str = "it is not audio of a kind that is known here";
 
 /// A packet that is later than this follows a loss. Less comes of rounding.
@@ -38,7 +38,7 @@ const LOSS: &str = "a part is missing there, or just before";
 struct Link {
     track: Track,
     codec: Codec,
-    span: Span,
+    gapless: GaplessInfo,
     /// In MP3s that were joined end to end, all after the first would pass for its padding.
     padding_left: u64,
     /// What Ogg marked as padding. If more sound follows, a page's time had only been rounded down.
@@ -46,20 +46,20 @@ struct Link {
     longest_packet: u64,
     /// When the next packet is due, in seconds.
     due: Option<f64>,
-    frames_given: u64,
+    frames_output: u64,
 }
 
 struct Stream {
-    container: Box<dyn FormatReader>,
+    demuxer: Box<dyn FormatReader>,
     kind: FormatId,
     link: Link,
-    trail: Option<Trail>,
+    continuity: Option<ContinuityChecker>,
     format: Format,
     input: Input,
     header: Header,
-    frames_given: u64,
+    frames_output: u64,
     warning: Option<String>,
-    ahead: VecDeque<Vec<u8>>,
+    prefetched: VecDeque<Vec<u8>>,
 }
 
 pub(in crate::media) fn probe(source: Box<dyn MediaSource>) -> Result<Box<dyn FormatReader>> {
@@ -82,38 +82,38 @@ pub(in crate::media) fn probe(source: Box<dyn MediaSource>) -> Result<Box<dyn Fo
 /// symphonia reads `source`, and `input` stands at the container's start in the same file.
 pub(in crate::media) fn open(source: Box<dyn MediaSource>, input: Input) -> Result<Opened> {
     let stream = Stream::new(probe(source)?, input)?;
-    let was_searched = stream.trail.as_ref().is_some_and(Trail::starts_late);
-    ensure!(!was_searched || stream.ahead.len() > LEAST_PACKETS_FOUND, NOT_AUDIO);
+    let was_searched = stream.continuity.as_ref().is_some_and(ContinuityChecker::starts_late);
+    ensure!(!was_searched || stream.prefetched.len() > MIN_PACKETS_FOUND, NOT_AUDIO);
     Ok(stream.opened())
 }
 
 /// For a file that starts with no known signature.
 pub(in crate::media) fn search(whole: &Input, input: Input) -> Result<Opened> {
-    let stream = probe(Box::new(whole.clone())).and_then(|container| Stream::new(container, input));
-    let stream = stream.ok().filter(|stream| stream.ahead.len() > LEAST_PACKETS_FOUND);
+    let stream = probe(Box::new(whole.clone())).and_then(|demuxer| Stream::new(demuxer, input));
+    let stream = stream.ok().filter(|stream| stream.prefetched.len() > MIN_PACKETS_FOUND);
     Ok(stream.context(NOT_AUDIO)?.opened())
 }
 
 impl Link {
-    fn new(container: &dyn FormatReader, header: &Header) -> Result<Self> {
-        let kind = container.format_info().format;
+    fn new(demuxer: &dyn FormatReader, header: &Header) -> Result<Self> {
+        let kind = demuxer.format_info().format;
         let track = match header.track {
-            Some(id) => container.tracks().iter().find(|track| track.id == id),
-            None => container.first_track(TrackType::Audio),
+            Some(id) => demuxer.tracks().iter().find(|track| track.id == id),
+            None => demuxer.first_track(TrackType::Audio),
         };
         let track = track.context(NO_DECODER)?;
         let codec = track.codec_params.as_ref().and_then(|codec| codec.audio());
         let codec = Codec::new(kind, codec.context(NO_DECODER)?, header)?;
         let rate = codec.format.sample_rate;
         Ok(Self {
-            span: Span::of(kind, track, codec.delay(), rate, &header.tags, header.edit),
+            gapless: GaplessInfo::of(kind, track, codec.delay(), rate, &header.tags, header.edit),
             padding_left: track.padding.unwrap_or(0).into(),
             held_back: Vec::new(),
             longest_packet: 0,
             track: track.clone(),
             codec,
             due: None,
-            frames_given: 0,
+            frames_output: 0,
         })
     }
 
@@ -122,7 +122,7 @@ impl Link {
         let Some(base) = self.track.time_base else { return 0.0 };
         let start = base.calc_time_saturating(packet.pts).as_secs_f64();
         if self.due.is_none() && start < 0.0 && kind == FORMAT_ID_MKV {
-            self.span.start_early(-start, self.codec.format.sample_rate);
+            self.gapless.infer_delay(-start, self.codec.format.sample_rate);
         }
         self.due.replace(start).map_or(0.0, |due| start - due)
     }
@@ -136,8 +136,8 @@ impl Link {
         let played = if frames == 0 { packet.trim_start.get() } else { frames };
         self.due =
             self.due.map(|start| start + played as f64 / f64::from(self.codec.format.sample_rate));
-        let delay = self.span.delay.min(frames);
-        self.span.delay -= delay;
+        let delay = self.gapless.delay.min(frames);
+        self.gapless.delay -= delay;
         let mut padding = packet.trim_end.get();
         if kind != FORMAT_ID_OGG {
             padding = padding.min(self.padding_left);
@@ -146,7 +146,7 @@ impl Link {
         let start = delay.max(packet.trim_start.get()).min(frames);
         let kept = (frames - start)
             .saturating_sub(padding)
-            .min(self.span.length.map_or(u64::MAX, |length| length - self.frames_given));
+            .min(self.gapless.length.map_or(u64::MAX, |length| length - self.frames_output));
         let mut tail = bytes.split_off((start + kept) as usize * frame_bytes);
         bytes.drain(..start as usize * frame_bytes);
         if kind == FORMAT_ID_OGG {
@@ -156,52 +156,52 @@ impl Link {
             self.held_back.append(&mut tail);
         }
         let frames = (bytes.len() / frame_bytes) as u64;
-        self.frames_given += frames;
+        self.frames_output += frames;
         frames
     }
 
     /// An Ogg that was copied out of another container may claim up to a packet more than it has.
     fn is_short(&self, kind: FormatId) -> bool {
         let slack = if kind == FORMAT_ID_OGG { self.longest_packet } else { 0 };
-        self.frames_given + slack < self.span.promised
+        self.frames_output + slack < self.gapless.min_length
     }
 }
 
 impl Stream {
-    fn new(mut container: Box<dyn FormatReader>, input: Input) -> Result<Self> {
-        let kind = container.format_info().format;
+    fn new(mut demuxer: Box<dyn FormatReader>, input: Input) -> Result<Self> {
+        let kind = demuxer.format_info().format;
         let mut header = header::read(kind, &input)?;
-        header.tags.overlay(Tags::of_container(container.as_mut()));
-        let link = Link::new(container.as_ref(), &header)?;
+        header.tags.overlay(Tags::of_container(demuxer.as_mut()));
+        let link = Link::new(demuxer.as_ref(), &header)?;
         let frames = link
-            .span
+            .gapless
             .length
-            .or(link.track.num_frames.map(|frames| frames.saturating_sub(link.span.delay)))
+            .or(link.track.num_frames.map(|frames| frames.saturating_sub(link.gapless.delay)))
             .or_else(|| {
-                let about = container.media_info();
-                let time = about.time_base?.calc_duration(about.duration?)?;
+                let info = demuxer.media_info();
+                let time = info.time_base?.calc_duration(info.duration?)?;
                 Some((time.as_secs_f64() * f64::from(link.codec.format.sample_rate)) as u64)
             });
-        let has_no_times =
+        let lacks_timestamps =
             [FORMAT_ID_MP1, FORMAT_ID_MP2, FORMAT_ID_MP3, FORMAT_ID_ADTS].contains(&kind);
         let mut stream = Self {
             format: Format { frames: frames.filter(|&frames| frames > 0), ..link.codec.format },
-            trail: has_no_times.then(|| Trail::new(input.clone())),
-            container,
+            continuity: lacks_timestamps.then(|| ContinuityChecker::new(input.clone())),
+            demuxer,
             kind,
             link,
             input,
             header,
-            frames_given: 0,
+            frames_output: 0,
             warning: None,
-            ahead: VecDeque::new(),
+            prefetched: VecDeque::new(),
         };
-        while stream.ahead.len() < PACKETS_AHEAD
-            && stream.ahead.back().is_none_or(|last| !last.is_empty())
+        while stream.prefetched.len() < PREFETCH_PACKETS
+            && stream.prefetched.back().is_none_or(|last| !last.is_empty())
         {
             let mut block = Vec::new();
             stream.decode(&mut block)?;
-            stream.ahead.push_back(block);
+            stream.prefetched.push_back(block);
         }
         Ok(stream)
     }
@@ -212,7 +212,7 @@ impl Stream {
     }
 
     fn damaged(&self, cause: impl std::fmt::Display) -> anyhow::Error {
-        match self.frames_given {
+        match self.frames_output {
             // It may as well be a feature that the decoder lacks.
             0 => anyhow!("its decoder here does not take it: {cause}"),
             frame => samples::damaged(&self.format, frame, cause),
@@ -232,18 +232,18 @@ impl Stream {
 
     fn next_packet(&mut self) -> Result<Option<Packet>> {
         loop {
-            match self.container.next_packet() {
+            match self.demuxer.next_packet() {
                 Ok(Some(packet)) if packet.track_id != self.link.track.id => {}
                 Ok(None) if self.link.is_short(self.kind) => break,
                 Ok(packet) => return Ok(packet),
                 Err(Error::ResetRequired) => {
                     ensure!(!self.link.is_short(self.kind), self.damaged(LOSS));
-                    self.link = Link::new(self.container.as_ref(), &self.header)?;
+                    self.link = Link::new(self.demuxer.as_ref(), &self.header)?;
                     let shape =
                         |format: &Format| (format.encoding, format.channels, format.sample_rate);
                     ensure!(
                         shape(&self.link.codec.format) == shape(&self.format),
-                        samples::changed(&self.format, self.frames_given)
+                        samples::changed(&self.format, self.frames_output)
                     );
                 }
                 Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
@@ -253,7 +253,7 @@ impl Stream {
                 Err(error) => return Err(self.damaged(error)),
             }
         }
-        Err(samples::truncated(&self.format, self.frames_given))
+        Err(samples::truncated(&self.format, self.frames_output))
     }
 
     /// Replaces `bytes` with the frames of the next packet that has any.
@@ -262,35 +262,37 @@ impl Stream {
         while bytes.is_empty()
             && let Some(packet) = self.next_packet()?
         {
-            let is_in_line =
-                self.trail.as_mut().map_or(Ok(true), |trail| trail.leads_to(&packet.data))?;
+            let is_contiguous = self
+                .continuity
+                .as_mut()
+                .map_or(Ok(true), |continuity| continuity.is_contiguous(&packet.data))?;
             let gap = self.link.gap_before(&packet, self.kind);
             ensure!(
-                is_in_line && (gap < GAP_SECONDS || self.kind != FORMAT_ID_OGG),
+                is_contiguous && (gap < GAP_SECONDS || self.kind != FORMAT_ID_OGG),
                 self.damaged(LOSS)
             );
             // A recording of a call or a screen may have these.
-            if gap >= GAP_SECONDS && self.frames_given > 0 && self.warning.is_none() {
+            if gap >= GAP_SECONDS && self.frames_output > 0 && self.warning.is_none() {
                 self.warning = Some(format!(
                     "has a gap of {gap:.2} s at {}, and gaps are closed up",
-                    self.format.time_of(self.frames_given)
+                    self.format.time_of(self.frames_output)
                 ));
             }
             ensure!(
-                !self.trail.as_ref().is_some_and(|trail| trail.has_changed),
-                samples::changed(&self.format, self.frames_given)
+                !self.continuity.as_ref().is_some_and(|continuity| continuity.format_changed),
+                samples::changed(&self.format, self.frames_output)
             );
             self.link.codec.check_profile(&packet)?;
             let fits =
                 self.link.codec.decode(&packet, bytes).map_err(|cause| self.damaged(cause))?;
-            ensure!(fits, samples::changed(&self.format, self.frames_given));
+            ensure!(fits, samples::changed(&self.format, self.frames_output));
             self.format = Format { frames: self.format.frames, ..self.link.codec.format };
             let frames = self.link.trim(&packet, self.kind, bytes);
             if self.link.codec.is_lossy {
                 let samples = bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes);
-                samples::check_level(&self.format, self.frames_given, samples)?;
+                samples::check_level(&self.format, self.frames_output, samples)?;
             }
-            self.frames_given += frames;
+            self.frames_output += frames;
         }
         Ok(())
     }
@@ -298,7 +300,7 @@ impl Stream {
 
 impl Samples for Stream {
     fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
-        match self.ahead.pop_front() {
+        match self.prefetched.pop_front() {
             Some(block) => *bytes = block,
             None => self.decode(bytes)?,
         }

@@ -36,7 +36,7 @@ impl Vorbis {
             read_audio_packet_generic(&self.ident, &self.setup, packet, &mut self.overlap)?;
         let order = vorbis_order(channels.len());
         let frame =
-            |at: usize| order.iter().map(|&place| &channels[place]).map(move |channel| channel[at]);
+            |at: usize| order.iter().map(|&index| &channels[index]).map(move |channel| channel[at]);
         bytes.extend((0..channels[0].len()).flat_map(frame).flat_map(f32::to_le_bytes));
         Ok(())
     }

@@ -15,7 +15,7 @@ pub(super) const PCM: u16 = 1;
 pub(super) const FLOAT: u16 = 3;
 pub(super) const EXTENSIBLE: u16 = 0xfffe;
 
-pub(super) fn number(bytes: &[u8]) -> u64 {
+pub(super) fn little_endian(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
@@ -23,7 +23,7 @@ pub(super) fn number(bytes: &[u8]) -> u64 {
 pub(super) fn header(file: &mut impl Read) -> Option<([u8; 4], u64)> {
     let mut header = [[0; 4]; 2];
     file.read_exact(header.as_flattened_mut()).ok()?;
-    Some((header[0], number(&header[1])))
+    Some((header[0], little_endian(&header[1])))
 }
 
 /// Passes over a chunk, and gives as much of it as is of use.
@@ -57,8 +57,8 @@ pub(super) fn add_tags(name: [u8; 4], body: &[u8], tags: &mut Tags) {
 /// Whether a format chunk of the old kind gives each sample a byte more than its bits need. Writers
 /// disagree on what that means: padding below, padding above (arecord), or floats.
 pub(super) fn has_spare_byte(chunk: &[u8], format: &Format) -> bool {
-    number(&chunk[..2]) == u64::from(PCM)
-        && number(&chunk[14..16]).div_ceil(8) < format.encoding.bytes() as u64
+    little_endian(&chunk[..2]) == u64::from(PCM)
+        && little_endian(&chunk[14..16]).div_ceil(8) < format.encoding.bytes() as u64
 }
 
 /// Whether such samples have their padding below. Read the wrong way, they could be loud noise.
@@ -79,9 +79,9 @@ pub(super) fn is_bitstream(samples: &[u8]) -> bool {
 }
 
 /// What a format chunk says, or `None` if the samples are not plain.
-pub(in crate::media) fn plain_format(chunk: &[u8]) -> Result<Option<Format>> {
+pub(in crate::media) fn pcm_format(chunk: &[u8]) -> Result<Option<Format>> {
     let field = |start: usize, length: usize| {
-        chunk.get(start..start + length).map(number).context("its format chunk is too short")
+        chunk.get(start..start + length).map(little_endian).context("its format chunk is too short")
     };
     let (channels, sample_rate, bits) = (field(2, 2)? as usize, field(4, 4)? as u32, field(14, 2)?);
     let (tag, mask) = match field(0, 2)? as u16 {
@@ -95,7 +95,7 @@ pub(in crate::media) fn plain_format(chunk: &[u8]) -> Result<Option<Format>> {
         "it holds 16.8 floats, which have no decoder here"
     );
     let encoding = match (tag, (field(12, 2)? as usize / channels).max(bits.div_ceil(8) as usize)) {
-        (PCM, bytes) => Encoding::whole_numbers(bytes),
+        (PCM, bytes) => Encoding::integer(bytes),
         (FLOAT, 4) => Some(Encoding::F32),
         (FLOAT, 8) => Some(Encoding::F64),
         (FLOAT, _) => None,

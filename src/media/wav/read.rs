@@ -5,7 +5,7 @@ use std::io::{self, Read, Take};
 use anyhow::{Context, Result, ensure};
 use symphonia::core::io::ReadOnlySource;
 
-use super::chunks::{self, number};
+use super::chunks::{self, little_endian};
 use crate::media::format::Format;
 use crate::media::input::Input;
 use crate::media::packets;
@@ -21,7 +21,7 @@ const MP3: u64 = 0x55;
 pub(in crate::media) fn open(mut input: Input) -> Result<Opened> {
     let mut tags = Tags::default();
     input.position += RIFF_HEADER_BYTES;
-    let (mut description, mut long_size) = (None, None);
+    let (mut fmt_chunk, mut ds64_size) = (None, None);
     let stated = loop {
         let (name, size) = chunks::header(&mut input).context(CUT_HEADER)?;
         if &name == b"data" {
@@ -29,28 +29,28 @@ pub(in crate::media) fn open(mut input: Input) -> Result<Opened> {
         }
         let body = chunks::body(&mut input, name, size).context(CUT_HEADER)?;
         match &name {
-            b"fmt " => description = Some(body),
-            b"ds64" => long_size = body.get(8..16).map(number),
+            b"fmt " => fmt_chunk = Some(body),
+            b"ds64" => ds64_size = body.get(8..16).map(little_endian),
             _ => chunks::add_tags(name, &body, &mut tags),
         }
     };
-    let description = description.context("it has no format chunk before its samples")?;
-    let (plain, left) = (chunks::plain_format(&description)?, input.bytes_left());
+    let fmt_chunk = fmt_chunk.context("it has no format chunk before its samples")?;
+    let (pcm, left) = (chunks::pcm_format(&fmt_chunk)?, input.bytes_left());
     // What ffmpeg, sox and recorders write while they do not know the length.
     let size = match stated {
-        0xffff_ffff => long_size.filter(|&size| size != 0),
+        0xffff_ffff => ds64_size.filter(|&size| size != 0),
         0x7fff_0000..=0x8000_0000 if left.is_none_or(|left| left < stated) => None,
         0 if !is_at_chunk_or_end(&input, left)? => None,
         size => Some(size),
     };
     if let Some((size, left)) = size.zip(left) {
         let frames = |format: &Format, bytes| bytes / format.frame_bytes() as u64;
-        if let Some(format) = plain.filter(|format| frames(format, left) < frames(format, size)) {
+        if let Some(format) = pcm.filter(|format| frames(format, left) < frames(format, size)) {
             let promised = Format { frames: Some(frames(&format, size)), ..format };
             return Err(samples::truncated(&promised, frames(&format, left)));
         }
         ensure!(
-            plain.is_some() || size <= left,
+            pcm.is_some() || size <= left,
             Damage(format!(
                 "it is truncated: it holds {left} of the {size} bytes that its header gives"
             ))
@@ -58,9 +58,9 @@ pub(in crate::media) fn open(mut input: Input) -> Result<Opened> {
         add_later_tags(input.at(input.position + size.min(left).next_multiple_of(2)), &mut tags);
     }
     let is_unfinished = size.is_none() && left.is_some();
-    let Opened { format, samples, .. } = match plain {
-        Some(format) => plain_samples(input, &description, format, size.or(left))?,
-        None => coded_samples(input, &description, size.or(left))?,
+    let Opened { format, samples, .. } = match pcm {
+        Some(format) => open_pcm(input, &fmt_chunk, format, size.or(left))?,
+        None => open_compressed(input, &fmt_chunk, size.or(left))?,
     };
     Ok(Opened { format, tags, samples: Box::new(Wav { samples, is_unfinished }) })
 }
@@ -82,45 +82,40 @@ fn add_later_tags(mut input: Input, tags: &mut Tags) {
     }
 }
 
-fn plain_samples(
-    input: Input,
-    description: &[u8],
-    format: Format,
-    size: Option<u64>,
-) -> Result<Opened> {
+fn open_pcm(input: Input, fmt_chunk: &[u8], format: Format, size: Option<u64>) -> Result<Opened> {
     ensure!(
         format.encoding != Encoding::I16 || !chunks::is_bitstream(&input.peek(1 << 15)?),
         "it holds DTS or AC-3, which has no decoder here"
     );
     let format = Format { frames: size.map(|size| size / format.frame_bytes() as u64), ..format };
-    let has_spare_byte = chunks::has_spare_byte(description, &format);
+    let has_spare_byte = chunks::has_spare_byte(fmt_chunk, &format);
     let data = input.take(size.unwrap_or(u64::MAX));
-    let samples = Box::new(Plain { data, format, has_spare_byte, frames_read: 0 });
+    let samples = Box::new(PcmSamples { data, format, has_spare_byte, frames_read: 0 });
     Ok(Opened { format, tags: Tags::default(), samples })
 }
 
 /// symphonia gets them under a header whose sizes are right.
-fn coded_samples(input: Input, description: &[u8], size: Option<u64>) -> Result<Opened> {
+fn open_compressed(input: Input, fmt_chunk: &[u8], size: Option<u64>) -> Result<Opened> {
     let field = |size: Option<u64>| {
         size.and_then(|size| size.try_into().ok()).unwrap_or(u32::MAX).to_le_bytes()
     };
     // It takes these with an empty extension only, where writers leave that out or pad it.
-    let usual = [&description[..16], &[0; 2]].concat();
-    let description =
-        if [A_LAW, MU_LAW].contains(&number(&usual[..2])) { &usual } else { description };
-    let pad = &[0][..description.len() % 2];
+    let usual = [&fmt_chunk[..16], &[0; 2]].concat();
+    let fmt_chunk =
+        if [A_LAW, MU_LAW].contains(&little_endian(&usual[..2])) { &usual } else { fmt_chunk };
+    let pad = &[0][..fmt_chunk.len() % 2];
     let mut header = [
         &b"RIFF"[..],
         &field(None),
         b"WAVEfmt ",
-        &field(Some(description.len() as u64)),
-        description,
+        &field(Some(fmt_chunk.len() as u64)),
+        fmt_chunk,
         pad,
         b"data",
         &field(size),
     ]
     .concat();
-    if number(&description[..2]) == MP3 {
+    if little_endian(&fmt_chunk[..2]) == MP3 {
         header.clear();
     }
     let file = io::Cursor::new(header).chain(input.clone().take(size.unwrap_or(u64::MAX)));
@@ -143,14 +138,14 @@ impl Samples for Wav {
     }
 }
 
-struct Plain {
+struct PcmSamples {
     data: Take<Input>,
     format: Format,
     has_spare_byte: bool,
     frames_read: u64,
 }
 
-impl Samples for Plain {
+impl Samples for PcmSamples {
     fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
         let frame_bytes = self.format.frame_bytes();
         bytes.clear();

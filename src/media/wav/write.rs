@@ -13,31 +13,31 @@ const LARGEST_RIFF: u64 = u32::MAX as u64 - 256;
 const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
 pub(in crate::media) struct WavWriter {
-    draft: AtomicFile,
+    temp_file: AtomicFile,
     format: Format,
     data_bytes: u64,
 }
 
 impl WavWriter {
-    pub fn new(mut draft: AtomicFile, format: Format) -> io::Result<Self> {
-        draft.file().write_all(&header(&format, Some(0)))?;
-        Ok(Self { draft, format, data_bytes: 0 })
+    pub fn new(mut temp_file: AtomicFile, format: Format) -> io::Result<Self> {
+        temp_file.file().write_all(&header(&format, Some(0)))?;
+        Ok(Self { temp_file, format, data_bytes: 0 })
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.data_bytes += bytes.len() as u64;
-        self.draft.file().write_all(bytes)
+        self.temp_file.file().write_all(bytes)
     }
 
     pub fn finish(self) -> io::Result<()> {
-        let Self { mut draft, format, data_bytes } = self;
-        if data_bytes > LARGEST_RIFF && !may_be_long(&format) {
+        let Self { mut temp_file, format, data_bytes } = self;
+        if data_bytes > LARGEST_RIFF && !may_need_rf64(&format) {
             return Err(io::Error::other("the input is far longer than it says"));
         }
-        draft.file().write_all(&[0][..data_bytes as usize % 2])?;
-        draft.file().rewind()?;
-        draft.file().write_all(&header(&format, Some(data_bytes)))?;
-        draft.finish()
+        temp_file.file().write_all(&[0][..data_bytes as usize % 2])?;
+        temp_file.file().rewind()?;
+        temp_file.file().write_all(&header(&format, Some(data_bytes)))?;
+        temp_file.finish()
     }
 }
 
@@ -47,7 +47,7 @@ pub(in crate::media) fn start_stream(mut pipe: File, format: &Format) -> io::Res
 }
 
 /// Only then does the header keep room for RF64's sizes, which simple readers trip over.
-fn may_be_long(format: &Format) -> bool {
+fn may_need_rf64(format: &Format) -> bool {
     format
         .frames
         .is_none_or(|frames| frames.saturating_mul(format.frame_bytes() as u64) > LARGEST_RIFF / 2)
@@ -56,8 +56,8 @@ fn may_be_long(format: &Format) -> bool {
 fn header(format: &Format, length: Option<u64>) -> Vec<u8> {
     let data_bytes = length.unwrap_or(0);
     let (frame_bytes, bits) = (format.frame_bytes() as u64, 8 * format.encoding.bytes() as u64);
-    let (frames, is_long) = (data_bytes / frame_bytes, data_bytes > LARGEST_RIFF);
-    let short = |size: u64| if is_long || length.is_none() { u32::MAX.into() } else { size };
+    let (frames, is_rf64) = (data_bytes / frame_bytes, data_bytes > LARGEST_RIFF);
+    let short = |size: u64| if is_rf64 || length.is_none() { u32::MAX.into() } else { size };
     let fields = |fields: &[(u64, usize)]| -> Vec<u8> {
         fields
             .iter()
@@ -73,7 +73,7 @@ fn header(format: &Format, length: Option<u64>) -> Vec<u8> {
     let is_extensible = format.channels > 2 || (format.channels == 2 && mask != usual_mask);
     let rate = u64::from(format.sample_rate);
     let outer_tag = if is_extensible { EXTENSIBLE.into() } else { tag };
-    let mut description = fields(&[
+    let mut fmt_chunk = fields(&[
         (outer_tag, 2),
         (format.channels as u64, 2),
         (rate, 4),
@@ -82,21 +82,21 @@ fn header(format: &Format, length: Option<u64>) -> Vec<u8> {
         (bits, 2),
     ]);
     if is_extensible {
-        description.extend(
+        fmt_chunk.extend(
             fields(&[(22, 2), (bits, 2), (mask.into(), 4), (tag, 2)]).into_iter().chain(GUID_END),
         );
     } else if format.encoding.is_float() {
-        description.extend([0, 0]);
+        fmt_chunk.extend([0, 0]);
     }
-    let mut rest = chunk(b"fmt ", description);
+    let mut rest = chunk(b"fmt ", fmt_chunk);
     if format.encoding.is_float() && length.is_some() {
         rest.extend(chunk(b"fact", fields(&[(short(frames), 4)])));
     }
     rest.extend(b"data".iter().copied().chain(fields(&[(short(data_bytes), 4)])));
 
-    let room = if may_be_long(format) && length.is_some() { 36 } else { 0 };
+    let room = if may_need_rf64(format) && length.is_some() { 36 } else { 0 };
     let riff_bytes = 4 + room + rest.len() as u64 + data_bytes.next_multiple_of(2);
-    let sizes = match (room, is_long) {
+    let sizes = match (room, is_rf64) {
         (0, _) => Vec::new(),
         (_, false) => chunk(b"JUNK", vec![0; 28]),
         (_, true) => {
@@ -104,7 +104,7 @@ fn header(format: &Format, length: Option<u64>) -> Vec<u8> {
         }
     };
     [
-        if is_long { b"RF64" } else { b"RIFF" },
+        if is_rf64 { b"RF64" } else { b"RIFF" },
         &fields(&[(short(riff_bytes), 4)])[..],
         b"WAVE",
         &sizes,

@@ -14,18 +14,18 @@ const LARGE_BYTES: u64 = 256 << 10;
 
 #[derive(Default)]
 struct Progress {
-    share: AtomicF32,
+    fraction: AtomicF32,
     is_cancelled: AtomicBool,
 }
 
 /// Dropping it ends the thread, which must not outlive the plugin.
-pub(super) struct Reading {
+pub(super) struct BackgroundRead {
     pub path: PathBuf,
     progress: Arc<Progress>,
     thread: Option<JoinHandle<Result<Content, ReadError>>>,
 }
 
-impl Reading {
+impl BackgroundRead {
     /// `None` for a file that is quicker read at once.
     pub fn start(path: &Path, unit: Option<Unit>) -> Option<Self> {
         path.metadata().ok().filter(|file| file.len() > LARGE_BYTES)?;
@@ -33,8 +33,8 @@ impl Reading {
         let (file, shared) = (path.to_owned(), progress.clone());
         let read = move || {
             android::open_with_progress(&file, unit, &mut |done, total| {
-                let share = total.map_or(0.0, |total| done as f32 / total as f32);
-                shared.share.store(share, Ordering::Relaxed);
+                let fraction = total.map_or(0.0, |total| done as f32 / total as f32);
+                shared.fraction.store(fraction, Ordering::Relaxed);
                 !shared.is_cancelled.load(Ordering::Relaxed)
             })
         };
@@ -43,8 +43,8 @@ impl Reading {
     }
 
     /// From 0 to 1.
-    pub fn share(&self) -> f32 {
-        self.progress.share.load(Ordering::Relaxed)
+    pub fn fraction(&self) -> f32 {
+        self.progress.fraction.load(Ordering::Relaxed)
     }
 
     /// The outcome, once.
@@ -57,7 +57,7 @@ impl Reading {
     }
 }
 
-impl Drop for Reading {
+impl Drop for BackgroundRead {
     fn drop(&mut self) {
         self.progress.is_cancelled.store(true, Ordering::Relaxed);
         self.thread.take().map(JoinHandle::join);

@@ -7,11 +7,11 @@ use anyhow::Result;
 use super::audio::{Audio, Route};
 use super::audio_state::AudioState;
 use super::desktop_link::DesktopLink;
-use super::test_sound::{Deck, TestSound};
+use super::test_sound::{PlayerHandle, TestSound};
 use crate::hearing::procedure::Stimulus;
 use crate::settings::OutputId;
 
-pub(crate) struct Earphones {
+pub(crate) struct StimulusPlayer {
     /// The desktop's output that it plays on, or else the one in use.
     pub output: Option<OutputId>,
     audio_state: Arc<AudioState>,
@@ -20,7 +20,7 @@ pub(crate) struct Earphones {
     _desktop: DesktopLink,
 }
 
-impl Earphones {
+impl StimulusPlayer {
     /// # Safety
     ///
     /// The process has no other thread yet.
@@ -39,7 +39,7 @@ impl Earphones {
     }
 
     pub fn play(&self, stimulus: Stimulus) -> Result<()> {
-        Deck::play_now(&self.audio_state.trials, TestSound::Trial(stimulus))
+        PlayerHandle::play_now(&self.audio_state.trials, TestSound::Trial(stimulus))
     }
 
     pub fn close(self) -> Result<()> {

@@ -15,7 +15,7 @@ const REQUEST: &str = "window.request";
 const TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, PartialEq)]
-pub(super) struct SecondStart {
+pub(super) struct ActivationRequest {
     /// What it was asked to open.
     pub file: Option<PathBuf>,
 }
@@ -52,10 +52,10 @@ pub(crate) fn hand_over(file: Option<&Path>) -> Result<bool> {
 }
 
 /// What a second start has asked for since the last call.
-pub(super) fn take() -> Option<SecondStart> {
+pub(super) fn take() -> Option<ActivationRequest> {
     let request = files::config_folder().ok()?.join(REQUEST);
     let text = fs::read_to_string(&request).ok()?;
     fs::remove_file(request).ok()?;
     let file: Option<OsString> = serde_json::from_str(&text).ok()?;
-    Some(SecondStart { file: file.map(PathBuf::from) })
+    Some(ActivationRequest { file: file.map(PathBuf::from) })
 }

@@ -6,8 +6,8 @@ use std::time::Duration;
 use copypasta::{ClipboardContext, ClipboardProvider};
 use egui::{Context, ProgressBar, RichText, ScrollArea, TextEdit, Ui};
 
+use super::background_read::BackgroundRead;
 use super::dialog::{ask, scroll_height};
-use super::reading::Reading;
 use crate::android::{self, Content, Export, Extent, Finding, ReadError, Severity, Unit};
 use crate::editor::controls::Controls;
 use crate::editor::file_dialog::{Choice, FileDialog};
@@ -26,13 +26,13 @@ enum Dialog {
     Open(FileDialog),
     Save(FileDialog),
     Paste(String),
-    Reading(Reading),
+    Reading(BackgroundRead),
     WhichUnit(Input),
     Message(&'static str, String),
 }
 
 #[derive(Default)]
-pub(super) struct Exchange {
+pub(super) struct ImportExport {
     dialog: Option<Dialog>,
     folder: Option<PathBuf>,
     /// Typed text that was refused, kept to be mended.
@@ -41,7 +41,7 @@ pub(super) struct Exchange {
     remarks: (String, Vec<Finding>),
 }
 
-impl Exchange {
+impl ImportExport {
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
         let (context, folder) = (ui.ctx().clone(), self.folder.as_deref());
         if ui
@@ -77,7 +77,7 @@ impl Exchange {
         {
             self.dialog = export(controls).map_or_else(Some, |export| {
                 context.copy_text(export.xml.clone());
-                instruct("Copied the table as Android XML.".into(), export, controls)
+                show_instructions("Copied the table as Android XML.".into(), export, controls)
             });
         }
         if let Some(dialog) = self.dialog.take() {
@@ -105,7 +105,7 @@ impl Exchange {
         let (noun, colour) = match worst {
             Severity::Error => ("error", theme::PROBLEM),
             Severity::Warning => ("warning", theme::WARNING),
-            Severity::Note => ("note", theme::QUIET),
+            Severity::Note => ("note", theme::WEAK_TEXT),
         };
         let count = findings.iter().filter(|finding| finding.rule.severity == worst).count();
         if ui
@@ -143,7 +143,7 @@ impl Exchange {
                     "Paste curves",
                     ["Use this text", "Use the clipboard", "Cancel"],
                     |ui| {
-                        ui.label(theme::quiet(
+                        ui.label(theme::weak(
                             "Android XML, the output of dumpsys media.audio_policy, or one index and level a line, such as 20, -40 dB.",
                         ));
                         ScrollArea::vertical().max_height(scroll_height(ui, 240.0)).show(
@@ -189,7 +189,7 @@ impl Exchange {
                 Some(read) => self.finish_import(read, Input::File(reading.path.clone()), controls),
                 None => {
                     context.request_repaint_after(Duration::from_millis(50));
-                    let bar = ProgressBar::new(reading.share()).show_percentage();
+                    let bar = ProgressBar::new(reading.fraction()).show_percentage();
                     let cancel = ask(context, "Reading the file", ["Cancel"], |ui| {
                         ui.add(bar).accessible_name("Share of the file that has been read");
                     });
@@ -202,7 +202,7 @@ impl Exchange {
                     "Are these levels in dB or in millibels?",
                     ["dB", "Millibels", "Cancel"],
                     |ui| {
-                        ui.label(theme::quiet("They could be either. Android's files use millibels: -2970 is -29.7 dB."));
+                        ui.label(theme::weak("They could be either. Android's files use millibels: -2970 is -29.7 dB."));
                     },
                 );
                 match (answer, dialog) {
@@ -232,7 +232,7 @@ impl Exchange {
         controls: &mut Controls,
     ) -> Option<Dialog> {
         let read = match &input {
-            Input::File(path) => match Reading::start(path, unit) {
+            Input::File(path) => match BackgroundRead::start(path, unit) {
                 Some(reading) => return Some(Dialog::Reading(reading)),
                 None => android::open(path, unit),
             },
@@ -251,9 +251,9 @@ impl Exchange {
             Input::File(path) => files::name_of(path),
             Input::Text(_) => "Pasted curves".to_owned(),
         };
-        match read.and_then(|content| self.take(content, &name, controls)) {
+        match read.and_then(|content| self.apply_import(content, &name, controls)) {
             Ok(outcome) => {
-                controls.tell(Ok(outcome));
+                controls.notify(Ok(outcome));
                 None
             }
             Err(ReadError::UnitNeeded(_)) => Some(Dialog::WhichUnit(input)),
@@ -263,7 +263,7 @@ impl Exchange {
         }
     }
 
-    fn take(
+    fn apply_import(
         &mut self,
         content: Content,
         name: &str,
@@ -318,7 +318,7 @@ fn message(ui: &mut Ui, text: &str) {
     ui.spacing_mut().item_spacing.y = 3.0;
     for line in text.lines() {
         match line.strip_prefix("  ") {
-            Some(detail) => ui.label(theme::quiet(detail).small()),
+            Some(detail) => ui.label(theme::weak(detail).small()),
             None => {
                 ui.add_space(4.0);
                 ui.label(line)
@@ -333,9 +333,9 @@ fn export(controls: &Controls) -> Result<Export, Dialog> {
 }
 
 /// One instruction fits the status line.
-fn instruct(done: String, export: Export, controls: &mut Controls) -> Option<Dialog> {
+fn show_instructions(done: String, export: Export, controls: &mut Controls) -> Option<Dialog> {
     match &export.instructions[..] {
-        [only] if done.len() + only.len() < 100 => controls.tell(Ok(format!("{done} {only}"))),
+        [only] if done.len() + only.len() < 100 => controls.notify(Ok(format!("{done} {only}"))),
         all => {
             return Some(Dialog::Message(
                 "How to install it",
@@ -353,5 +353,5 @@ fn save(path: &Path, controls: &mut Controls) -> Option<Dialog> {
         })
     });
     let done = format!("Saved {}.", files::name_of(path));
-    saved.map_or_else(Some, |export| instruct(done, export, controls))
+    saved.map_or_else(Some, |export| show_instructions(done, export, controls))
 }

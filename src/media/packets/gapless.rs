@@ -11,15 +11,15 @@ const USUAL_DELAYS: [u64; 4] = [1024, 1105, 2048, 2112];
 
 /// In frames. Packets of Ogg and MP3 carry their own trims besides.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Span {
+pub(super) struct GaplessInfo {
     pub delay: u64,
     /// What follows this much sound is padding.
     pub length: Option<u64>,
     /// The least sound that a whole file gives.
-    pub promised: u64,
+    pub min_length: u64,
 }
 
-impl Span {
+impl GaplessInfo {
     pub fn of(
         container: FormatId,
         track: &Track,
@@ -31,11 +31,11 @@ impl Span {
         let (delay, frames) = (codec_delay.unwrap_or(0), track.num_frames);
         match container {
             FORMAT_ID_ISOMP4 => {
-                match (edit.map(|edit| edited(edit, track, rate)), by_itunes(tags)) {
+                match (edit.map(|edit| from_edit_list(edit, track, rate)), from_itunsmpb(tags)) {
                     (Some((start @ 1.., length)), _) | (Some((start, length)), None) => {
-                        Self { delay: start, length, promised: 0 }
+                        Self { delay: start, length, min_length: 0 }
                     }
-                    (_, Some((start, length))) => Self { delay: start, length, promised: 0 },
+                    (_, Some((start, length))) => Self { delay: start, length, min_length: 0 },
                     (None, None) => Self { delay, ..Self::default() },
                 }
             }
@@ -43,7 +43,7 @@ impl Span {
             FORMAT_ID_CAF => Self {
                 delay: track.delay.filter(|&delay| delay > 0).map_or(delay, u64::from),
                 length: frames.filter(|&frames| frames > 0),
-                promised: frames.unwrap_or(0).saturating_sub(4096 + delay),
+                min_length: frames.unwrap_or(0).saturating_sub(4096 + delay),
             },
             // With no encoder's header, the length of these is an estimate.
             FORMAT_ID_MP1 | FORMAT_ID_MP2 | FORMAT_ID_MP3 if track.delay.is_none() => {
@@ -53,13 +53,13 @@ impl Span {
             // Ogg gives the time of its end, and one that was cut from another starts late.
             _ => {
                 let start = delay + track.start_ts.get().max(0) as u64;
-                Self { delay, length: None, promised: frames.unwrap_or(0).saturating_sub(start) }
+                Self { delay, length: None, min_length: frames.unwrap_or(0).saturating_sub(start) }
             }
         }
     }
 
     /// Matroska gives a delay only as a first packet before time 0, to the millisecond.
-    pub fn start_early(&mut self, seconds: f64, rate: u32) {
+    pub fn infer_delay(&mut self, seconds: f64, rate: u32) {
         let frames = (seconds * f64::from(rate)).round() as u64;
         if self.delay == 0 {
             self.delay = USUAL_DELAYS
@@ -71,7 +71,7 @@ impl Span {
 }
 
 /// The start and the length.
-fn edited(edit: Edit, track: &Track, rate: u32) -> (u64, Option<u64>) {
+fn from_edit_list(edit: Edit, track: &Track, rate: u32) -> (u64, Option<u64>) {
     let [start, length, tick] = [edit.start, edit.length, edit.tick]
         .map(|seconds| (seconds * f64::from(rate)).round() as u64);
     // The track's own length is exact, where the edit's is rounded.
@@ -83,7 +83,7 @@ fn edited(edit: Edit, track: &Track, rate: u32) -> (u64, Option<u64>) {
 }
 
 /// The same, from the tag in which iTunes keeps them.
-fn by_itunes(tags: &Tags) -> Option<(u64, Option<u64>)> {
+fn from_itunsmpb(tags: &Tags) -> Option<(u64, Option<u64>)> {
     let value = tags.get("ITUNSMPB")?;
     let numbers: Vec<u64> =
         value.split_whitespace().map_while(|word| u64::from_str_radix(word, 16).ok()).collect();
