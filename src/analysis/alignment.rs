@@ -93,10 +93,11 @@ impl Correlator {
 
     /// Overlap-save: the middle of the left against the whole of the right, so that every lag has as many frames.
     fn process_block(&mut self) {
-        let (length, max_lag) = (self.transform.len(), self.max_lag);
+        let length = self.transform.len();
+        let max_lag = self.max_lag;
         let [left, right] = [0, 1].map(|side| {
-            let (mut block, mut bins) =
-                (self.pending[side][..length].to_vec(), self.transform.make_output_vec());
+            let mut block = self.pending[side][..length].to_vec();
+            let mut bins = self.transform.make_output_vec();
             self.pending[side].drain(..length - 2 * max_lag);
             self.energies[side] +=
                 block[max_lag..length - max_lag].iter().map(|&x| f64::from(x * x)).sum::<f64>();
@@ -157,7 +158,8 @@ mod tests {
 
     #[test]
     fn a_lag_is_found_to_the_frame_and_two_sounds_have_none() {
-        let (mut random, mut level) = (fastrand::Rng::with_seed(1), 0.0);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut level = 0.0;
         let rumble = std::iter::repeat_with(|| {
             level = 0.99 * level + random.f32() - 0.5;
             level
@@ -185,8 +187,8 @@ mod tests {
 
     #[test]
     fn a_correction_allows_for_what_is_set() {
-        let (alignment, mut values) =
-            (Alignment { is_inverted: true, right_early_ms: 2.0 }, Values::default());
+        let alignment = Alignment { is_inverted: true, right_early_ms: 2.0 };
+        let mut values = Values::default();
         values.set(Id::Swap, 1.0);
         assert_eq!(alignment.corrections(&values), [(Id::InvertRight, 1.0), (Id::DelayMs, -2.0)]);
         values.set(Id::InvertLeft, 1.0);

@@ -94,7 +94,8 @@ pub(crate) struct Analyser {
 
 impl Analyser {
     pub fn new(readings: Arc<Readings>) -> Self {
-        let (source, last_sound) = (Source::Nothing, Instant::now());
+        let source = Source::Nothing;
+        let last_sound = Instant::now();
         Self { readings, channels: Vec::new(), displays: None, loudness: None, source, last_sound }
     }
 

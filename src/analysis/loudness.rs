@@ -95,7 +95,8 @@ impl Loudness {
     }
 
     pub fn process(&mut self, channels: &[impl AsRef<[f32]>]) {
-        let (mut start, frames) = (0, channels[0].as_ref().len());
+        let mut start = 0;
+        let frames = channels[0].as_ref().len();
         while start < frames {
             let end = frames.min(start + self.hop - self.frames % self.hop);
             for (meter, indices) in &mut self.sides {

@@ -33,7 +33,8 @@ pub(super) struct Controller {
 impl Controller {
     /// Runs until it is told to quit or `is_signalled`, then saves and closes the device.
     pub fn run(mut self, requests: &Receiver<Request>, is_signalled: &AtomicBool) -> Result<()> {
-        let (mut callbacks, mut last_callback) = (0, Instant::now());
+        let mut callbacks = 0;
+        let mut last_callback = Instant::now();
         while !is_signalled.load(Relaxed) {
             let now = self.audio_state.timing.callbacks();
             if now != callbacks {
@@ -75,8 +76,10 @@ impl Controller {
         self.instance_lock
             .answer_if_asked(|| format!("{audio}\n{}", self.audio_state.timing.report()));
         self.ui_status.change(|status| {
-            (status.audio, status.has_output) = (audio, self.audio.has_device() && !has_stopped);
-            (status.device, status.desktop) = (self.route.output.clone(), desktop);
+            status.audio = audio;
+            status.has_output = self.audio.has_device() && !has_stopped;
+            status.device = self.route.output.clone();
+            status.desktop = desktop;
             status.activation_requests.extend(super::single_instance::take());
             status.problem = self.settings.file.message.take().or(status.problem.take());
         });
@@ -147,7 +150,8 @@ impl Controller {
         self.desktop.await_stream(&self.audio);
         self.tick(false);
         let mut handle = self.audio_state.test_sound.lock();
-        let (request_id, sound) = (handle.next_request_id(), handle.playing.clone());
+        let request_id = handle.next_request_id();
+        let sound = handle.playing.clone();
         drop(handle);
         self.ui_status.report(PlayerHandle::play(&self.audio_state.test_sound, request_id, sound));
         outcome?;

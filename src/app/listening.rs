@@ -31,13 +31,15 @@ impl ListeningTest {
 
     /// Returns whether it goes on.
     pub fn show(&mut self, ui: &mut Ui, audio_state: &AudioState, controls: &mut Controls) -> bool {
-        let (ui, prompt) = (&mut theme::card(ui, ui.max_rect()), words::prompt(&self.procedure));
+        let ui = &mut theme::card(ui, ui.max_rect());
+        let prompt = words::prompt(&self.procedure);
         // A key that is held down answers once.
         let pressed = |ui: &Ui, wanted| {
             ui.input(|input| input.events.iter().any(|event| matches!(*event, egui::Event::Key { key, pressed: true, repeat: false, modifiers: Modifiers::NONE, .. } if key == wanted)))
         };
-        let (mut back, mut stop, mut answer) =
-            (pressed(ui, Key::Backspace), pressed(ui, Key::Escape), None);
+        let mut back = pressed(ui, Key::Backspace);
+        let mut stop = pressed(ui, Key::Escape);
+        let mut answer = None;
         ui.horizontal(|ui| {
             ui.heading("Listening test");
             widgets::right_aligned(ui, 110.0, |ui| {

@@ -64,7 +64,8 @@ pub(crate) fn run(
 
     let is_first_run = !single_instance::has_had_window();
     let options = window::Options { file, zoom: settings.synced.app_zoom(), is_first_run };
-    let (has_output, (to_controller, requests)) = (audio.has_device(), channel());
+    let has_output = audio.has_device();
+    let (to_controller, requests) = channel();
     let controller = Controller {
         audio_state: audio_state.clone(),
         ui_status: ui_status.clone(),

@@ -12,8 +12,8 @@ use crate::hearing::procedure::Stimulus;
 pub(super) const AUDIBLE_HZ: Range<f32> = 30.0..16_000.0;
 
 pub(super) fn pink(length: usize, sample_rate: u32, hertz: Range<f32>, rms: f32) -> Vec<f32> {
-    let (transform, mut random) =
-        (RealFftPlanner::new().plan_fft_inverse(length), fastrand::Rng::with_seed(1));
+    let transform = RealFftPlanner::new().plan_fft_inverse(length);
+    let mut random = fastrand::Rng::with_seed(1);
     let (mut bins, mut noise) = (transform.make_input_vec(), transform.make_output_vec());
     for (index, bin) in bins.iter_mut().enumerate().take(length / 2) {
         let bin_hertz = index as f32 * sample_rate as f32 / length as f32;
@@ -34,7 +34,8 @@ pub(super) fn render_stimulus(stimulus: Stimulus, sample_rate: u32) -> Vec<[f32;
     let second = sample_rate as usize;
     match stimulus {
         Stimulus::Band { band, ears } => {
-            let (centre, gains) = (CENTRES_HZ[band] as f32, ears.map(|level| level.gain().0));
+            let centre = CENTRES_HZ[band] as f32;
+            let gains = ears.map(|level| level.gain().0);
             let noise =
                 pink(second * 7 / 10, sample_rate, centre / 2f32.sqrt()..centre * 2f32.sqrt(), 1.0);
             let envelope = |at: usize| {

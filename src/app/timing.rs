@@ -49,7 +49,8 @@ mod tests {
 
     #[test]
     fn only_a_callback_over_100_ms_after_its_time_is_late() {
-        let (timing, due) = (Timing::default(), Instant::now());
+        let timing = Timing::default();
+        let due = Instant::now();
         timing.record_callback(due, None, LATE);
         for delay in [0, 100, 101, 900] {
             timing.record_callback(due + Duration::from_millis(delay), Some(due), LATE);

@@ -63,7 +63,8 @@ impl Args {
         let (values, _) = self.sound.sound()?;
         let (sides, alignment) =
             batch::map_files("Listening", &[&self.input], |_, file| measure(file))?.remove(0)?;
-        let (balance, [left, right]) = (sides.balance(&values), sides.0.map(output::finite));
+        let balance = sides.balance(&values);
+        let [left, right] = sides.0.map(output::finite);
         let exact = balance.ok().and_then(output::finite);
         match self.format {
             Format::Json => output::print(&format!(

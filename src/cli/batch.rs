@@ -48,7 +48,8 @@ pub(super) fn map_files<T: Send>(
         files.iter().map(|file| file.metadata().map_or(0, |metadata| metadata.len())).collect();
     let job = Job::start(verb, Some(sizes.iter().sum()).filter(|&bytes| bytes > 0))?;
     let one = |index: usize| {
-        let (size, mut counted) = (sizes[index], 0);
+        let size = sizes[index];
+        let mut counted = 0;
         job.advance(0)?;
         let outcome = Reader::open(files[index]).and_then(|reader| {
             work(

@@ -16,7 +16,8 @@ pub(super) fn run() -> Result<()> {
     let settings = stored.in_force(own.as_ref().map(|output| &output.id));
     let whose = own.as_ref().map(|output| format!(" of {}", output.label())).unwrap_or_default();
     let (values, curves) = (settings.apply_to(Values::default()), settings.curves());
-    let (level, (stream, device)) = (curves.level(&values), curves.chosen(&values));
+    let level = curves.level(&values);
+    let (stream, device) = curves.chosen(&values);
     let chain = curves.processor(&values, Layout::Stereo, 1.0);
     let source = if curves.source.is_empty() { "built-in" } else { &curves.source };
     let lines = [

@@ -131,8 +131,9 @@ impl Set {
 
     fn audiogram(&self) -> Result<()> {
         const PARTS: f32 = 1000.0;
-        let (job, mut done, mut outcome) =
-            (Job::start("Reading", Some(PARTS as u64))?, 0, Ok(true));
+        let job = Job::start("Reading", Some(PARTS as u64))?;
+        let mut done = 0;
+        let mut outcome = Ok(true);
         let fitting = hearing::read(self.value.as_ref(), |fraction| {
             let now = (fraction * PARTS) as usize;
             outcome = job.advance(now.saturating_sub(std::mem::replace(&mut done, now)));
@@ -159,7 +160,8 @@ impl Set {
     }
 
     fn apply(&self, settings: &mut Document) -> Result<()> {
-        let (text, values) = (self.value.clone(), settings.values());
+        let text = self.value.clone();
+        let values = settings.values();
         let mut flags: SoundFlags =
             SoundFlags { unit: self.unit, zone: self.zone.clone(), ..SoundFlags::default() };
         match (self.id.as_str(), relative::split(&text)) {

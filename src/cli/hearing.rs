@@ -51,7 +51,8 @@ impl Command {
 }
 
 fn run_prompts(test: &mut Procedure, player: &StimulusPlayer) -> Result<()> {
-    let (mut lines, mut last_prompt) = (std::io::stdin().lines(), None);
+    let mut lines = std::io::stdin().lines();
+    let mut last_prompt = None;
     while test.stage() != Stage::Kept {
         player.play(test.stimulus())?;
         let prompt = words::prompt(test);

@@ -54,7 +54,8 @@ impl Args {
 
 /// Passes new settings on to the sink, and says what stands in the way.
 pub(super) fn update_sink(settings: &Document) -> Result<()> {
-    let (is_running, is_installed) = (pipewire::update_sink(settings)?, pipewire::is_installed());
+    let is_running = pipewire::update_sink(settings)?;
+    let is_installed = pipewire::is_installed();
     if is_installed && !is_running {
         log(
             "note: the PipeWire sink was not reached (is pw-cli installed?), and takes this setting when PipeWire restarts",

@@ -47,7 +47,8 @@ impl Chart {
     }
 
     pub fn finish(self, title: &str, caption: &str) -> String {
-        let (Self { body, height, .. }, title) = (self, xml_escaped(title));
+        let Self { body, height, .. } = self;
+        let title = xml_escaped(title);
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="720" height="{height}" font-family="sans-serif" font-size="12" text-anchor="middle">
 <rect width="720" height="{height}" fill="#fff"/>

@@ -96,7 +96,8 @@ fn correlation(ui: &mut Ui, reading: Option<f32>) {
     widgets::describe_reading(&response, "Correlation", || {
         reading.map_or("none".to_owned(), |reading| format!("{reading:.2}"))
     });
-    let (bar, painter) = (rect.with_max_y(rect.top() + 10.0), ui.painter());
+    let bar = rect.with_max_y(rect.top() + 10.0);
+    let painter = ui.painter();
     painter.rect_filled(bar, 3.0, theme::WELL);
     if let Some(reading) = reading {
         let ends = [0.0, reading].map(|at| egui::remap_clamp(at, -1.0..=1.0, bar.x_range()));

@@ -21,7 +21,8 @@ pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
     let mut fade_card = None;
     if controls.layout.speakers().iter().any(|speaker| speaker.is_rear()) {
         let (left, right) = theme::split_right(rest, rest.height().clamp(250.0, 330.0));
-        (rest, fade_card) = (left, Some(right));
+        rest = left;
+        fade_card = Some(right);
     }
     law(&mut theme::card(ui, rest), controls);
     if let Some(rect) = fade_card {
@@ -37,8 +38,8 @@ pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
 }
 
 fn balance(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
-    let (balance, gains) =
-        (controls.values[Id::Balance], controls.values.law().gains(controls.values[Id::Balance]));
+    let balance = controls.values[Id::Balance];
+    let gains = controls.values.law().gains(controls.values[Id::Balance]);
     let heading = ui.horizontal(|ui| {
         ui.set_height(32.0);
         ui.label(theme::weak(match controls.layout {
@@ -80,7 +81,8 @@ fn balance(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
 /// One end of the slider: its letter and its gain.
 fn side(ui: &mut Ui, side: usize, gain: Gain, width: f32) {
     let (rect, response) = ui.allocate_exact_size(vec2(width, 96.0), Sense::hover());
-    let (painter, centre) = (ui.painter(), rect.center() - vec2(0.0, 8.0));
+    let painter = ui.painter();
+    let centre = rect.center() - vec2(0.0, 8.0);
     widgets::side_mark(painter, centre, side, 22.0);
     painter.text(
         centre,

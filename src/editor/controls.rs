@@ -131,7 +131,8 @@ impl Controls {
             self.begin_gesture(id);
             self.values.set(id, value);
             self.new_values[id as usize] = Some(value);
-            (self.notice, self.stale) = (None, true);
+            self.notice = None;
+            self.stale = true;
         }
     }
 
@@ -145,7 +146,8 @@ impl Controls {
         if self.curves != before {
             self.has_new_curves = true;
             self.curves_changed = true;
-            (self.notice, self.stale) = (None, true);
+            self.notice = None;
+            self.stale = true;
         }
     }
 
@@ -165,8 +167,8 @@ impl Controls {
     pub fn notify(&mut self, outcome: Result<String, String>) {
         let is_problem = outcome.is_err();
         let text = crate::support::text::sentence(outcome.unwrap_or_else(|problem| problem));
-        (self.notice, self.stale) =
-            (Some(Notice { text, is_problem, suggested_edits: Vec::new() }), true);
+        self.notice = Some(Notice { text, is_problem, suggested_edits: Vec::new() });
+        self.stale = true;
     }
 
     /// Puts the frame's changes into effect, and gives whether that took overrides. One value

@@ -41,8 +41,8 @@ impl FileDialog {
         let (answer, system) = channel();
         let (context, name) = (context.clone(), save_as.map(str::to_owned));
         let ask = move || {
-            let (dialog, start) =
-                (rfd::FileDialog::new().set_title(title).set_directory(folder), Instant::now());
+            let dialog = rfd::FileDialog::new().set_title(title).set_directory(folder);
+            let start = Instant::now();
             let path = match name {
                 Some(name) => dialog.set_file_name(name).save_file(),
                 None => dialog.pick_file(),

@@ -96,7 +96,8 @@ impl Focus {
             }
         }
         if let Some(widget) = focused.filter(|widget| widget.interact_rect.is_positive()) {
-            let (rect, ring) = (widget.interact_rect.expand(1.0), Stroke::new(2.0, theme::FOCUS));
+            let rect = widget.interact_rect.expand(1.0);
+            let ring = Stroke::new(2.0, theme::FOCUS);
             context.layer_painter(widget.layer_id).rect_stroke(
                 rect,
                 6.0,

@@ -33,8 +33,8 @@ pub(super) fn finish(controls: &mut Controls, readings: &Readings) {
     let outcome = measured.and_then(|(sides, _)| Ok((sides.0, sides.balance(&controls.values)?)));
     let outcome = outcome.map(|([left, right], balance)| {
         controls.set(Id::Balance, balance);
-        let (side, shown) =
-            (if left > right { "left" } else { "right" }, Id::Balance.param().show(balance));
+        let side = if left > right { "left" } else { "right" };
+        let shown = Id::Balance.param().show(balance);
         format!(
             "Matched: the {side} input is {} louder, so the balance is now {shown}.",
             Decibels((left - right).abs())

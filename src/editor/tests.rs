@@ -47,7 +47,8 @@ impl RecordingHost {
     /// Checks that gestures pair up and hold every change, and counts those since the last call.
     #[track_caller]
     fn gestures(&self) -> usize {
-        let (mut open, mut count) = (Vec::new(), 0);
+        let mut open = Vec::new();
+        let mut count = 0;
         for edit in self.edits.lock().drain(..) {
             match edit {
                 Edit::Begin(id) if !open.contains(&id) => open.push(id),
@@ -74,7 +75,8 @@ struct Rig {
 
 impl Rig {
     fn new(layout: Layout, view: &str) -> Self {
-        let (host, folder) = (Arc::new(RecordingHost::default()), tempfile::tempdir().unwrap());
+        let host = Arc::new(RecordingHost::default());
+        let folder = tempfile::tempdir().unwrap();
         let engine = Engine::new(&host.shared, layout, 48_000.0);
         let mut editor = Editor::new(host.clone(), None);
         editor.presets = PresetsMenu::new(Presets(Ok(folder.path().join("presets"))));

@@ -64,8 +64,9 @@ pub fn apply(context: &Context) {
         style.spacing.scroll = egui::style::ScrollStyle::solid();
 
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-            (BACKGROUND, CARD, WELL);
+        visuals.panel_fill = BACKGROUND;
+        visuals.window_fill = CARD;
+        visuals.extreme_bg_color = WELL;
         visuals.window_stroke = Stroke::new(1.0, RAIL);
         visuals.weak_text_color = Some(WEAK_TEXT);
         visuals.selection.bg_fill = SELECTED;
@@ -79,9 +80,11 @@ pub fn apply(context: &Context) {
             (&mut widgets.active, HOVERED, ACCENT),
             (&mut widgets.open, HOVERED, RAIL),
         ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) =
-                (fill, fill, Stroke::new(1.0, edge));
-            (widget.fg_stroke, widget.expansion) = (Stroke::new(1.0, TEXT), 0.0);
+            widget.bg_fill = fill;
+            widget.weak_bg_fill = fill;
+            widget.bg_stroke = Stroke::new(1.0, edge);
+            widget.fg_stroke = Stroke::new(1.0, TEXT);
+            widget.expansion = 0.0;
             widget.corner_radius = CornerRadius::same(5);
         }
     });

@@ -79,7 +79,8 @@ fn curve(ui: &mut Ui, controls: &Controls) {
     let levels: Vec<(Step, f32)> =
         steps.iter().map(|step| (step, playing.curve.level(step, steps).0)).collect();
     let audible = || levels.iter().filter(|(_, level)| level.is_finite());
-    let (rect, highest) = (ui.available_rect_before_wrap(), f32::from(steps.max().0));
+    let rect = ui.available_rect_before_wrap();
+    let highest = f32::from(steps.max().0);
     let x_axis = Axis::integers(0.0, highest, rect);
     let plot =
         Plot::new(ui, rect, x_axis, Axis::fit_levels(audible().map(|(_, level)| *level), rect));

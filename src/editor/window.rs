@@ -130,7 +130,8 @@ impl Drop for Window {
 
 impl Content {
     fn store_size(&self) {
-        let (geometry, host) = (*self.geometry.lock(), &self.editor.controls.host);
+        let geometry = *self.geometry.lock();
+        let host = &self.editor.controls.host;
         if let Some(size) = geometry.size_to_store(host.shared()) {
             host.shared().set_window(size);
             host.send(Edit::WindowSize);

@@ -78,7 +78,8 @@ fn deinterleave<const N: usize>(
     channels: &mut [Vec<f32>],
     read: impl Fn([u8; N]) -> f32,
 ) {
-    let (samples, channel_count) = (bytes.as_chunks::<N>().0, channels.len());
+    let samples = bytes.as_chunks::<N>().0;
+    let channel_count = channels.len();
     for (index, channel) in channels.iter_mut().enumerate() {
         channel.clear();
         // With the width known, the usual case becomes vector code.
@@ -145,7 +146,8 @@ impl Encoder {
             },
             _ => return &self.bytes,
         };
-        let (size, channel_count) = (source.encoding.bytes(), source.channels.len());
+        let size = source.encoding.bytes();
+        let channel_count = source.channels.len();
         for (at, new) in self.bytes.chunks_exact_mut(self.encoding.bytes()).enumerate() {
             let (frame, index) = (at / channels.len(), at % channels.len());
             if channels[index][frame].to_bits()

@@ -30,7 +30,8 @@ pub(crate) struct Stereo {
 impl Stereo {
     pub fn open(path: &Path, rate: u32) -> Result<Self> {
         let reader = Reader::open(path)?;
-        let (speakers, from) = (reader.format.speakers(), reader.format.sample_rate);
+        let speakers = reader.format.speakers();
+        let from = reader.format.sample_rate;
         let gains_for = |speaker: &crate::dsp::Speaker| match (speakers.len(), speaker.side()) {
             (1, _) => [1.0; 2],
             (channels, Some(side)) => [0, 1]
@@ -71,7 +72,8 @@ impl Stereo {
         while self.ready[0].len() < count(self) + self.delay {
             self.read()?;
         }
-        let (count, delay) = (count(self), std::mem::take(&mut self.delay));
+        let count = count(self);
+        let delay = std::mem::take(&mut self.delay);
         for (side, ready) in sides.iter_mut().zip(&mut self.ready) {
             ready[delay..delay + count].clone_into(side);
             ready.drain(..delay + count);
@@ -85,7 +87,8 @@ impl Stereo {
         if frames == 0 && !self.has_ended {
             self.reader.warnings().for_each(crate::support::text::log);
         }
-        (self.frames_in, self.has_ended) = (self.frames_in + frames as u64, frames == 0);
+        self.frames_in = self.frames_in + frames as u64;
+        self.has_ended = frames == 0;
         let sides = if self.resampler.is_some() { &mut self.downmixed } else { &mut self.ready };
         for (ear, side) in sides.iter_mut().enumerate() {
             let start = side.len();

@@ -40,7 +40,8 @@ impl Tags {
     }
 
     pub(super) fn of_container(container: &mut dyn FormatReader) -> Self {
-        let (mut log, mut tags) = (container.metadata(), Self::default());
+        let mut log = container.metadata();
+        let mut tags = Self::default();
         std::iter::from_fn(|| log.pop()).for_each(|revision| tags.add(&revision));
         log.current().inspect(|revision| tags.add(revision));
         tags

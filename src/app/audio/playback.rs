@@ -67,8 +67,8 @@ mod tests {
     /// The counter is put in place by the test of `phone::player`.
     #[test]
     fn the_callback_allocates_nothing_as_sounds_settings_and_curves_change() {
-        let (audio_state, mut random) =
-            (Arc::new(AudioState::default()), fastrand::Rng::with_seed(3));
+        let audio_state = Arc::new(AudioState::default());
+        let mut random = fastrand::Rng::with_seed(3);
         let mut playback = Playback::new(&audio_state, 8000);
         let sounds = [TestSound::LeftRight, TestSound::Off];
         let mut loudest = 0.0_f32;

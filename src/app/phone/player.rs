@@ -189,7 +189,8 @@ impl Player {
     }
 
     fn play(&mut self, stream: Stream, frames: usize) {
-        let (voice, gains) = (&mut self.voices[stream.0], self.mixer.gains(stream));
+        let voice = &mut self.voices[stream.0];
+        let gains = self.mixer.gains(stream);
         // The meter falls by about 40 dB a second.
         voice.peak *= 1.0 - 4.6 * frames as f32 / self.sample_rate as f32;
         let mut sides = [[0.0; SPAN]; 2];
@@ -243,7 +244,8 @@ mod tests {
             player.mixer.phone = phone_of(row, &remote.sent);
             let mut left = [0.0; 400];
             for name in &row.playing {
-                let (stream, sample) = (stream_named(name), f32::from(*name == row.stream));
+                let stream = stream_named(name);
+                let sample = f32::from(*name == row.stream);
                 remote.sounds[stream.0].write(vec![[sample; 2]; 4000].into());
                 remote.commands.push(Command::Play { stream, repeats: true }).unwrap();
                 left.fill(0.0);
@@ -259,7 +261,8 @@ mod tests {
 
     #[test]
     fn twelve_streams_keys_and_new_curves_allocate_nothing_and_a_stop_fades() {
-        let ((mut player, mut remote), mut heard) = (Player::new(8000), Vec::new());
+        let (mut player, mut remote) = Player::new(8000);
+        let mut heard = Vec::new();
         for block in 0..200 {
             let stream = Stream(block % COUNT);
             remote.sounds[stream.0].write(vec![[0.05; 2]; 700].into());

@@ -93,8 +93,8 @@ fn speech(t: f32, pitch: f32) -> f32 {
     if matches!(syllable, 6 | 13..) {
         return 0.0;
     }
-    let (formants, pitch) =
-        (VOWELS[syllable * 3 % 5], pitch * (1.15 - 0.04 * (syllable % 7) as f32));
+    let formants = VOWELS[syllable * 3 % 5];
+    let pitch = pitch * (1.15 - 0.04 * (syllable % 7) as f32);
     let harmonic = |hertz: f32| {
         tone(within, hertz)
             * formants

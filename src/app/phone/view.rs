@@ -58,8 +58,8 @@ impl PhoneView {
                 !remote.table.as_ref().is_some_and(|sent| Arc::ptr_eq(sent, table))
             })
         {
-            let (car, streams) =
-                (controls.curves.dialect.car.as_ref(), row_streams(&controls.curves));
+            let car = controls.curves.dialect.car.as_ref();
+            let streams = row_streams(&controls.curves);
             remote.sent = Arc::new(PhoneCurves::new(table, car, &streams, &DEVICES));
             remote.curves.write(remote.sent.clone());
             remote.table = Some(table.clone());
@@ -158,8 +158,9 @@ impl PhoneView {
     }
 
     fn row(&mut self, ui: &mut Ui, stream: Stream, now: &Snapshot, curves: &PhoneCurves) {
-        let (level, peak, name) =
-            (now.levels[stream.0], now.peaks[stream.0], label(&curves.streams[stream.0]));
+        let level = now.levels[stream.0];
+        let peak = now.peaks[stream.0];
+        let name = label(&curves.streams[stream.0]);
         ui.spacing_mut().item_spacing.x = 6.0;
         ui.spacing_mut().button_padding.x = 5.0;
         let icon_space = egui::AtomExt::atom_size("", vec2(16.0, 0.0));
@@ -200,7 +201,8 @@ impl PhoneView {
         ui.painter().rect_filled(meter, 2.0, theme::WELL);
         ui.painter().rect_filled(meter.with_max_x(reach), 2.0, theme::ACCENT);
 
-        let (reasons, shown) = (level.reasons(curves), widgets::gain_text(level.decibels.gain()));
+        let reasons = level.reasons(curves);
+        let shown = widgets::gain_text(level.decibels.gain());
         let route = level.route.name(stream, curves);
         let route = match curves.has_bus_gains {
             true => route,
@@ -355,8 +357,8 @@ fn switch(ui: &mut Ui, [name, help]: [&str; 2], is_on: &mut bool) {
 
 /// Gives the step that was typed, or that the wheel or the keys have moved it to.
 fn step_field(ui: &mut Ui, stream: Stream, name: &str, level: &Level) -> Option<Step> {
-    let (id, shown) =
-        (egui::Id::unique(("step", stream.0)), format!("{}/{}", level.step, level.highest));
+    let id = egui::Id::unique(("step", stream.0));
+    let shown = format!("{}/{}", level.step, level.highest);
     let (field, typed) = widgets::text_field(ui, id, &format!("Step of {name}"), &shown, 50.0);
     let field = field.on_hover_text("Its step. Type it, or use the wheel or the arrow keys");
     let Some(typed) = typed else {

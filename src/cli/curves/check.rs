@@ -51,8 +51,8 @@ impl<'a> Row<'a> {
         let (file, line) = finding.place.as_ref().map(|place| (&*place.file, place.line)).unzip();
         let (stream, device) =
             finding.curve.as_ref().map(|(stream, device)| (&**stream, &**device)).unzip();
-        let (severity, steps) =
-            (finding.rule.severity.to_string(), finding.steps.iter().map(|step| step.0).collect());
+        let severity = finding.rule.severity.to_string();
+        let steps = finding.steps.iter().map(|step| step.0).collect();
         Self {
             severity,
             file,
@@ -86,10 +86,8 @@ impl Args {
                 output::records(format, &fields, &findings.iter().map(Row::of).collect::<Vec<_>>())
             }
             Format::Table => {
-                let (text, curves) = (
-                    report(&findings, self.all),
-                    self.selection.filter_table(&import.table).entries().count(),
-                );
+                let text = report(&findings, self.all);
+                let curves = self.selection.filter_table(&import.table).entries().count();
                 let [errors, warnings] = [Severity::Error, Severity::Warning]
                     .map(|severity| counted(count(severity), &severity.to_string()));
                 let hint = if text == report(&findings, true) { "" } else { " --all lists each." };

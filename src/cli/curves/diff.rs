@@ -81,8 +81,8 @@ impl Args {
         );
         self.selection.validate_names(&[&a.table, &b.table])?;
         let selected = [&a, &b].map(|import| self.selection.filter_table(&import.table));
-        let (found, format) =
-            (differences(selected.each_ref(), self.count.highest()), self.printing.format);
+        let found = differences(selected.each_ref(), self.count.highest());
+        let format = self.printing.format;
         note_modem(&b.table, found.iter().map(|difference| difference.stream));
         let rows: Vec<Row> = found.iter().flat_map(rows).collect();
         let cells = |row: &Row| {

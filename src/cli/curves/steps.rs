@@ -43,8 +43,9 @@ struct Row {
 impl Args {
     pub fn run(mut self) -> Result<()> {
         let table = self.selection.load(self.file.as_deref())?.table;
-        let (stream, device, format) =
-            (self.selection.stream(), self.selection.device(), self.printing.format);
+        let stream = self.selection.stream();
+        let device = self.selection.device();
+        let format = self.printing.format;
         note_fallback_curve(&table, stream, device);
         let playing = table.resolve(stream, device);
         let steps = playing.steps.with_max(self.count.highest());

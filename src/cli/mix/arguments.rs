@@ -111,7 +111,8 @@ fn step(typed: &str, curves: &PhoneCurves) -> Result<(Option<Device>, Stream, St
 /// A step for one device beats a step for any.
 pub(super) fn set_steps(phone: &mut Phone, typed: &[String], curves: &PhoneCurves) -> Result<()> {
     let given: Vec<_> = typed.iter().map(|typed| step(typed, curves)).collect::<Result<_>>()?;
-    let (platform, name) = (phone.platform, |stream: Stream| &curves.streams[stream.0]);
+    let platform = phone.platform;
+    let name = |stream: Stream| &curves.streams[stream.0];
     for device in (0..curves.devices.len()).map(Device) {
         for scope in [None, Some(device)] {
             let alike = || given.iter().filter(|given| given.0 == scope);

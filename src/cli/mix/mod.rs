@@ -94,7 +94,8 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let (mut values, curves) = self.sound.sound()?;
-        let (table, device) = (curves.heard(), curves.chosen(&values).1);
+        let table = curves.heard();
+        let device = curves.chosen(&values).1;
         let mut devices = curves.choices(Id::Device);
         devices.extend((!devices.contains(&device)).then_some(device));
         let car = curves.dialect.car.as_ref();
@@ -210,8 +211,9 @@ impl Args {
             .as_ref()
             .map(|path| Writer::create(path, format, Tags::default))
             .transpose()?;
-        let (mut encoder, mut block, mut clipped) =
-            (Encoder::new(format.encoding, depth), [Vec::new(), Vec::new()], 0);
+        let mut encoder = Encoder::new(format.encoding, depth);
+        let mut block = [Vec::new(), Vec::new()];
+        let mut clipped = 0;
         loop {
             clipped += session.next(&mut block)?;
             if !job.advance(block[0].len())? {

@@ -28,7 +28,8 @@ pub(super) fn levels(history: &History, curves: &PhoneCurves) -> String {
     for (number, (played, name)) in streams.enumerate() {
         let (colour, dashes) =
             (COLOURS[number % COLOURS.len()], ["none", "6 3", "2 3"][number % 3]);
-        let (mut path, mut is_drawing) = (String::new(), false);
+        let mut path = String::new();
+        let mut is_drawing = false;
         for &(seconds, gain) in played {
             let (x, y) = (chart.x(seconds), gain.map(|gain| chart.y(gain.decibels().0.into())));
             path += &match (std::mem::replace(&mut is_drawing, y.is_some()), y) {

@@ -20,7 +20,8 @@ pub(super) fn summary(
     let of_ring = |change: &Change| change.level.filter(|level| level.has(Rule::RaisedForRing));
     let raised = history.changes.iter().find_map(of_ring);
     let row = |(source, level): (&Source, &Option<Level>)| {
-        let (level, leader) = ((*level)?, phone.leader(source.stream));
+        let level = (*level)?;
+        let leader = phone.leader(source.stream);
         let remarks = [
             (leader != source.stream && !level.has(Rule::FollowsCall))
                 .then(|| format!("follows {}", curves.streams[leader.0])),

@@ -65,10 +65,11 @@ impl<'a> Session<'a> {
         rate: u32,
     ) -> Result<Self> {
         let frame_at = |seconds: f64| (seconds * f64::from(rate)).round() as u64;
-        let (mut tracks, mut frames) = (Vec::new(), Some(0));
+        let mut tracks = Vec::new();
+        let mut frames = Some(0);
         for (index, source) in sources.iter().enumerate() {
-            let (sound, start) =
-                (Stereo::open(&source.file, rate)?, frame_at(source.start_seconds));
+            let sound = Stereo::open(&source.file, rate)?;
+            let start = frame_at(source.start_seconds);
             frames = frames.zip(sound.frames()).map(|(latest, length)| latest.max(start + length));
             let sound = (start == 0 || !source.file.is_file()).then_some(sound);
             tracks.push(Track { index, start, sound, block: Default::default(), offset: 0 });
@@ -122,7 +123,8 @@ impl<'a> Session<'a> {
         };
         events.sort_by_key(|event| (event.0, rank(event)));
 
-        let (mut events, mut at) = (events.into_iter().peekable(), 0);
+        let mut events = events.into_iter().peekable();
+        let mut at = 0;
         loop {
             while let Some((_, event)) = events.next_if(|event| event.0 == at) {
                 self.mixer.handle(event, self.curves);
@@ -169,7 +171,8 @@ impl<'a> Session<'a> {
     }
 
     fn record_levels(&mut self, at: usize) {
-        let (frame, history) = (self.frame + at as u64, &mut self.history);
+        let frame = self.frame + at as u64;
+        let history = &mut self.history;
         history.seconds = frame as f64 / f64::from(self.rate);
         for (stream, recorded) in self.recorded.iter_mut().enumerate() {
             let level =
@@ -196,7 +199,8 @@ impl<'a> Session<'a> {
             .filter(|track| (track.offset..track.offset + track.block[0].len()).contains(&start))
         {
             let stream = self.sources[track.index].stream;
-            let (gains, played) = (self.mixer.gains(stream), &mut self.history.played[stream.0]);
+            let gains = self.mixer.gains(stream);
+            let played = &mut self.history.played[stream.0];
             for (sum, channel) in self.sums.iter_mut().zip(&track.block) {
                 sum.add(start..end, &channel[start - track.offset..], gains);
             }

@@ -122,7 +122,8 @@ impl Args {
         let new_processor =
             || curves.processor(values, format.speakers(), source.sample_rate.into());
         let tags = || {
-            let (tags, channels) = (file.reader.tags(), source.channels);
+            let tags = file.reader.tags();
+            let channels = source.channels;
             let is_untouched =
                 format.channels == channels && is_identity(new_processor(), channels);
             if is_untouched { tags } else { tags.without_loudness() }

@@ -33,7 +33,8 @@ pub(super) fn in_folder(
         let path = behind_links(path).unwrap_or(path.to_owned());
         path.canonicalize().unwrap_or(path).to_string_lossy().to_lowercase()
     };
-    let (mut outputs, mut taken) = (Vec::new(), HashMap::new());
+    let mut outputs = Vec::new();
+    let mut taken = HashMap::new();
     let originals: HashMap<String, &Path> =
         inputs.iter().map(|&input| (identity(input), input)).collect();
     for input in inputs {

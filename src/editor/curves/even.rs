@@ -40,7 +40,8 @@ impl EvenSteps {
             Grid::new("even").show(ui, |ui| {
                 for (name, text) in FIELDS.into_iter().zip(&mut self.texts) {
                     ui.label(name);
-                    let (id, label) = (egui::Id::unique(name), format!("{name} value"));
+                    let id = egui::Id::unique(name);
+                    let label = format!("{name} value");
                     if let Some(typed) =
                         widgets::text_field(ui, id, &label, text, widgets::FIELD_WIDTH).1
                     {
@@ -63,7 +64,8 @@ impl EvenSteps {
         let count = count.ok_or("the number of steps must be 2 to 255")?;
         let level = |text| typed_level(text).ok_or("a level must be in dB, such as -62");
         let ends = [level(&self.texts[1])?, level(&self.texts[2])?];
-        let ((stream, device), mut curves) = (controls.chosen(), controls.curves.clone());
+        let (stream, device) = controls.chosen();
+        let mut curves = controls.curves.clone();
         let highest = Step(count.into());
         curves.make_even((&stream, &device), highest, ends).map_err(|error| error.to_string())?;
         super::play_at_own_steps(controls, curves);

@@ -43,7 +43,8 @@ pub(super) struct ImportExport {
 
 impl ImportExport {
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let (context, folder) = (ui.ctx().clone(), self.folder.as_deref());
+        let context = ui.ctx().clone();
+        let folder = self.folder.as_deref();
         if ui
             .button("Open…")
             .on_hover_text("Opens a phone's audio_policy_volumes.xml, a car's car_audio_configuration.xml, a dump or a bug report")
@@ -284,11 +285,10 @@ impl ImportExport {
         findings.retain(|finding| {
             finding.steps.is_empty() && (is_whole || import.findings.contains(finding))
         });
-        let (table, left_out) = (
-            import.table.clone(),
-            import.remarks().iter().any(|found| found.rule.severity != Severity::Note),
-        );
-        let (is_car, mut curves) = (import.dialect.car.is_some(), controls.curves.clone());
+        let table = import.table.clone();
+        let left_out = import.remarks().iter().any(|found| found.rule.severity != Severity::Note);
+        let is_car = import.dialect.car.is_some();
+        let mut curves = controls.curves.clone();
         match is_whole {
             true => curves.adopt(import, name),
             false => curves.merge(import),

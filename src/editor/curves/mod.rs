@@ -117,7 +117,8 @@ impl CurvesView {
     /// A car's steps are always even, and only a car has zones.
     fn zone_or_even_steps(&mut self, ui: &mut Ui, controls: &mut Controls) {
         if let Some(car) = &controls.curves.dialect.car {
-            let (names, help) = (car.zone_names(), "The zone of the car whose bus gains play");
+            let names = car.zone_names();
+            let help = "The zone of the car whose bus gains play";
             ui.label(theme::weak("Zone"));
             let picked = widgets::drop_down(ui, "Zone", help, &names, car.zone_name(), 100.0);
             if let Some(zone) = picked.filter(|&zone| names[zone] != car.zone_name()) {

@@ -34,8 +34,10 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) -> [f32; 6]
     plot.line(Stroke::new(2.0, if is_on { theme::ACCENT } else { theme::RAIL }), played);
 
     std::array::from_fn(|band| {
-        let (id, octave) = (BANDS[band], band as f32);
-        let (before, handle) = (controls.values[id], plot.at(octave, controls.values[id]));
+        let id = BANDS[band];
+        let octave = band as f32;
+        let before = controls.values[id];
+        let handle = plot.at(octave, controls.values[id]);
         let column = Rect::from_two_pos(plot.at(octave - 0.3, -22.0), plot.at(octave + 0.3, 22.0));
         let response = ui.interact(column, ui.scope_id().with(id), Sense::click_and_drag());
         if let Some(drag) =

@@ -92,11 +92,10 @@ impl HearingView {
 }
 
 fn level_field(ui: &mut Ui, controls: &mut Controls, id: Id, hertz: f64) {
-    let (name, expected) = (&pitch(hertz), "an ear and a level, such as L 3 or R 4.5 dB");
-    let (before, field) = (
-        controls.values[id],
-        widgets::Field { id, name, help: id.param().help, expected, scale: Scale::of(id) },
-    );
+    let name = &pitch(hertz);
+    let expected = "an ear and a level, such as L 3 or R 4.5 dB";
+    let before = controls.values[id];
+    let field = widgets::Field { id, name, help: id.param().help, expected, scale: Scale::of(id) };
     let towards = if before < 0.0 { -1.0 } else { 1.0 };
     field.show(ui, controls, &louder_ear(Decibels(before)), |text, _| {
         Some(read_louder_ear(text, towards)?.0)

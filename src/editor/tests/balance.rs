@@ -112,7 +112,8 @@ fn sliders_and_numbers_take_the_wheel_and_the_arrows() {
         ("Volume", Slider, Id::TrackRight),
         ("Volume", Slider, Id::RampMs),
     ] {
-        let (mut rig, param) = (Rig::new(Layout::Quad, view), id.param());
+        let mut rig = Rig::new(Layout::Quad, view);
+        let param = id.param();
         if id == Id::CurveExponent {
             rig.automate(Id::BalanceCurve, 4.0);
         }

@@ -57,7 +57,8 @@ fn a_vendors_file_is_opened_edited_heard_and_saved() {
 #[test]
 fn points_are_dragged_added_and_removed_and_a_drag_is_one_undo() {
     let mut rig = Rig::new(Layout::Stereo, "Curves");
-    let (stock, graph) = (rig.points(), rig.ui.get_by_label("Curve points").rect());
+    let stock = rig.points();
+    let graph = rig.ui.get_by_label("Curve points").rect();
     let last = graph.right_top() + vec2(-12.0, 10.0);
     rig.press(last);
     rig.send(Event::PointerMoved(last + vec2(0.0, 20.0)));

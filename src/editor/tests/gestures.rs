@@ -27,7 +27,8 @@ impl Rig {
 
     /// How many dB the louder side rises at the worst moment of `gesture`.
     fn rise(&mut self, gesture: impl FnOnce(&mut Self)) -> f32 {
-        let (mut values, curves) = (self.host.values(), self.host.shared.curves());
+        let mut values = self.host.values();
+        let curves = self.host.shared.curves();
         let loudest = |values: &Values| {
             let processor = curves.processor(values, Layout::Stereo, 48_000.0);
             processor.gains().fold(1e-9, |loudest, gain| gain.0.max(loudest))
@@ -52,7 +53,8 @@ fn a_double_click_in_a_number_selects_it() {
     let mut rig = quiet("Volume");
     for name in ["Volume steps", "Master volume", "Track left", "Track right", "Ramp time", "Step"]
     {
-        let (before, pos) = (rig.host.values(), rig.centre_of(TextInput, &format!("{name} value")));
+        let before = rig.host.values();
+        let pos = rig.centre_of(TextInput, &format!("{name} value"));
         rig.double_click(pos);
         assert_eq!(rig.host.values(), before, "{name}");
     }

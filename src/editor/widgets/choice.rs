@@ -55,7 +55,8 @@ pub fn drop_down(
 
 /// Gives the name that was picked. `current` need not be among `names`.
 fn list(ui: &mut Ui, id: Id, names: &[&str], current: &str, width: f32) -> Option<String> {
-    let (param, labels) = (id.param(), names.iter().map(|name| label(name)).collect::<Vec<_>>());
+    let param = id.param();
+    let labels = names.iter().map(|name| label(name)).collect::<Vec<_>>();
     let picked = drop_down(ui, param.name, param.help, &labels, &label(current), width);
     picked.map(|index| names[index].to_owned())
 }
@@ -84,14 +85,17 @@ pub fn curve_picker(ui: &mut Ui, controls: &mut Controls) {
 }
 
 fn step_count(ui: &mut Ui, controls: &mut Controls) {
-    let (id, param) = (Id::VolumeSteps, Id::VolumeSteps.param());
+    let id = Id::VolumeSteps;
+    let param = Id::VolumeSteps.param();
     let own = controls.curves.playing(&controls.values).steps.max();
     let is_own = controls.values[id] == 0.0;
     let (count, shown) = match is_own {
         true => (own.0.into(), "own".to_owned()),
         false => (controls.values[id], param.show(controls.values[id])),
     };
-    let (name, help, expected) = (param.name, param.help, &param.allowed());
+    let name = param.name;
+    let help = param.help;
+    let expected = &param.allowed();
     let field = Field { id, name, help, expected, scale: Scale::of(id) };
     if let Some(count) = field.edit(ui, controls, count, &shown, |text, _| param.parse_field(text))
     {

@@ -22,8 +22,8 @@ pub fn fade_pad(ui: &mut Ui, controls: &mut Controls) {
             + vec2(controls.values[Id::Balance], -controls.values[Id::Fade]) * inner.size() / 2.0
     };
 
-    let (drag, keys) =
-        (Drag::track(ui, &response, handle(controls), Vec2::splat(10.0)), arrows(ui, &response));
+    let drag = Drag::track(ui, &response, handle(controls), Vec2::splat(10.0));
+    let keys = arrows(ui, &response);
     for (id, axis, span, nudges) in [
         (Id::Balance, 0, inner.left()..=inner.right(), keys.x),
         (Id::Fade, 1, inner.bottom()..=inner.top(), keys.y + wheel(ui, &response)),
@@ -43,7 +43,8 @@ pub fn fade_pad(ui: &mut Ui, controls: &mut Controls) {
         }
     }
 
-    let (painter, cross) = (ui.painter(), Stroke::new(1.0, theme::RAIL));
+    let painter = ui.painter();
+    let cross = Stroke::new(1.0, theme::RAIL);
     painter.rect_filled(pad, 6.0, theme::WELL);
     painter.hline(pad.x_range(), pad.center().y, cross);
     painter.vline(pad.center().x, pad.y_range(), cross);

@@ -76,7 +76,8 @@ impl Plot {
             x_axis,
             y_axis,
         };
-        let (painter, grid) = (&plot.painter, Stroke::new(1.0, theme::GRID));
+        let painter = &plot.painter;
+        let grid = Stroke::new(1.0, theme::GRID);
         painter.rect_filled(well, 6.0, theme::WELL);
         for &tick in &plot.x_axis.ticks {
             let x = plot.at(tick, 0.0).x;

@@ -151,10 +151,8 @@ impl Slider {
         let Self { id, scale, .. } = self;
         let (rect, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
         let radius = if size.y > theme::ROW { 12.0 } else { 7.0 };
-        let (span, y) = (
-            rect.x_range().shrink(radius),
-            rect.center().y - if self.numbered > 0 { 8.0 } else { 0.0 },
-        );
+        let span = rect.x_range().shrink(radius);
+        let y = rect.center().y - if self.numbered > 0 { 8.0 } else { 0.0 };
         let x_of = |position: f32| remap_clamp(position, 0.0..=scale.last, span);
 
         let handle = pos2(x_of(scale.position(controls.values[id])), y);
@@ -171,7 +169,8 @@ impl Slider {
         }
 
         let position = scale.position(controls.values[id]);
-        let (painter, x) = (ui.painter(), x_of(position));
+        let painter = ui.painter();
+        let x = x_of(position);
         let rail =
             |x_range: Rangef| Rect::from_x_y_ranges(x_range, y - radius / 3.0..=y + radius / 3.0);
         let (start, colour) = match scale.shape {

@@ -62,7 +62,8 @@ impl Process {
         let mut process =
             Self { log, child, input: input.clone(), input_error, output, unread: Vec::new() };
         if let Some(mut stdin) = process.child.stdin.take() {
-            let (mut input, input_error) = (input.at(0), Arc::clone(&process.input_error));
+            let mut input = input.at(0);
+            let input_error = Arc::clone(&process.input_error);
             thread::Builder::new().spawn(move || match io::copy(&mut input, &mut stdin) {
                 Err(error) if error.kind() != ErrorKind::BrokenPipe => _ = input_error.set(error),
                 _ => {}
@@ -81,7 +82,8 @@ impl Process {
 
     /// Fewer bytes than `count` mean that ffmpeg has ended well.
     pub fn read(&mut self, count: usize) -> Result<Vec<u8>> {
-        let (mut waited, mut status) = (Duration::ZERO, None);
+        let mut waited = Duration::ZERO;
+        let mut status = None;
         while self.unread.len() < count && status.is_none() {
             match self.output.recv_timeout(POLL_INTERVAL) {
                 Ok(bytes) => {

@@ -105,8 +105,8 @@ impl Block {
     }
 
     fn comments(fields: &[(String, String)]) -> Result<Self> {
-        let (block, mut room) =
-            (Self::new(FLAC__METADATA_TYPE_VORBIS_COMMENT)?, MAX_BLOCK_BYTES as usize - 1024);
+        let block = Self::new(FLAC__METADATA_TYPE_VORBIS_COMMENT)?;
+        let mut room = MAX_BLOCK_BYTES as usize - 1024;
         for (name, value) in fields {
             let mut text = format!("{name}={}", value.trim_end_matches('\0')).into_bytes();
             let entry = FLAC__StreamMetadata_VorbisComment_Entry {
@@ -130,8 +130,8 @@ impl Block {
 
     /// The encoder fills it in. The length may be an estimate, or a lie.
     fn seek_table(sample_rate: u32, frames: u64) -> Result<Self> {
-        let (block, spacing) =
-            (Self::new(FLAC__METADATA_TYPE_SEEKTABLE)?, sample_rate * SECONDS_BETWEEN_SEEK_POINTS);
+        let block = Self::new(FLAC__METADATA_TYPE_SEEKTABLE)?;
+        let spacing = sample_rate * SECONDS_BETWEEN_SEEK_POINTS;
         let frames = frames.min(u64::from(spacing) * 10_000);
         // SAFETY: the block is of this kind.
         unsafe {
@@ -152,8 +152,8 @@ impl Block {
         // SAFETY: the block is of this kind, and libFLAC copies the strings and the data.
         let is_held = unsafe {
             let own = &mut (*pointer).data.picture;
-            (own.type_, [own.width, own.height, own.depth, own.colors]) =
-                (picture.picture_type, picture.shape);
+            own.type_ = picture.picture_type;
+            [own.width, own.height, own.depth, own.colors] = picture.shape;
             FLAC__metadata_object_picture_set_mime_type(pointer, media_type.as_ptr().cast_mut(), 1)
                 != 0
                 && FLAC__metadata_object_picture_set_description(

@@ -118,7 +118,8 @@ impl Drop for Decoder {
 pub(in crate::media) fn open(input: Input) -> Result<Opened> {
     let mut decoder = Decoder::new(input)?;
     while decoder.step()?.context(CUT_HEADER)? < FLAC__STREAM_DECODER_SEARCH_FOR_FRAME_SYNC {}
-    let (frames_end, client_data) = (decoder.position(), decoder.client_data());
+    let frames_end = decoder.position();
+    let client_data = decoder.client_data();
     let info = client_data.info.context("it is damaged (it does not say what its samples are)")?;
     let shape = [info.channels, info.sample_rate, info.bits_per_sample];
     opened(decoder, shape, Some(info.total_samples).filter(|&frames| frames > 0), frames_end)
@@ -269,7 +270,8 @@ unsafe extern "C" fn metadata_callback(
 ) {
     // SAFETY: libFLAC gives a block whose type names its content, and the pointer that it was given.
     unsafe {
-        let (block, client_data) = (&*block, &mut *client_data.cast::<ClientData>());
+        let block = &*block;
+        let client_data = &mut *client_data.cast::<ClientData>();
         if block.type_ == FLAC__METADATA_TYPE_STREAMINFO {
             client_data.info = Some(block.data.stream_info);
         }

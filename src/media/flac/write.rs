@@ -64,10 +64,8 @@ impl FlacWriter {
             "FLAC holds up to 8 channels, and the sound has {}",
             format.channels
         );
-        let (blocks, client_data) = (
-            Block::all(&format, tags)?,
-            ClientData { file: temp_file.file().try_clone()?, error: None },
-        );
+        let blocks = Block::all(&format, tags)?;
+        let client_data = ClientData { file: temp_file.file().try_clone()?, error: None };
         // SAFETY: it only allocates.
         let raw =
             NonNull::new(unsafe { FLAC__stream_encoder_new() }).context("there is no memory")?;

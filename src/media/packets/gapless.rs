@@ -28,7 +28,8 @@ impl GaplessInfo {
         tags: &Tags,
         edit: Option<Edit>,
     ) -> Self {
-        let (delay, frames) = (codec_delay.unwrap_or(0), track.num_frames);
+        let delay = codec_delay.unwrap_or(0);
+        let frames = track.num_frames;
         match container {
             FORMAT_ID_ISOMP4 => {
                 match (edit.map(|edit| from_edit_list(edit, track, rate)), from_itunsmpb(tags)) {

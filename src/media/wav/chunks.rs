@@ -29,7 +29,8 @@ pub(super) fn header(file: &mut impl Read) -> Option<([u8; 4], u64)> {
 /// Passes over a chunk, and gives as much of it as is of use.
 pub(super) fn body(file: &mut impl Read, name: [u8; 4], size: u64) -> Option<Vec<u8>> {
     let kept = if matches!(&name, b"LIST" | b"id3 " | b"ID3 ") { 16 << 20 } else { 1024 };
-    let (mut chunk, mut start) = (file.take(size + size % 2), Vec::new());
+    let mut chunk = file.take(size + size % 2);
+    let mut start = Vec::new();
     chunk.by_ref().take(size.min(kept)).read_to_end(&mut start).ok()?;
     io::copy(&mut chunk, &mut io::sink()).ok()?;
     (chunk.limit() <= size % 2).then_some(start)

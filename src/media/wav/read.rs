@@ -21,7 +21,8 @@ const MP3: u64 = 0x55;
 pub(in crate::media) fn open(mut input: Input) -> Result<Opened> {
     let mut tags = Tags::default();
     input.position += RIFF_HEADER_BYTES;
-    let (mut fmt_chunk, mut ds64_size) = (None, None);
+    let mut fmt_chunk = None;
+    let mut ds64_size = None;
     let stated = loop {
         let (name, size) = chunks::header(&mut input).context(CUT_HEADER)?;
         if &name == b"data" {
@@ -35,7 +36,8 @@ pub(in crate::media) fn open(mut input: Input) -> Result<Opened> {
         }
     };
     let fmt_chunk = fmt_chunk.context("it has no format chunk before its samples")?;
-    let (pcm, left) = (chunks::pcm_format(&fmt_chunk)?, input.bytes_left());
+    let pcm = chunks::pcm_format(&fmt_chunk)?;
+    let left = input.bytes_left();
     // What ffmpeg, sox and recorders write while they do not know the length.
     let size = match stated {
         0xffff_ffff => ds64_size.filter(|&size| size != 0),

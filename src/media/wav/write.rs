@@ -55,8 +55,10 @@ fn may_need_rf64(format: &Format) -> bool {
 
 fn header(format: &Format, length: Option<u64>) -> Vec<u8> {
     let data_bytes = length.unwrap_or(0);
-    let (frame_bytes, bits) = (format.frame_bytes() as u64, 8 * format.encoding.bytes() as u64);
-    let (frames, is_rf64) = (data_bytes / frame_bytes, data_bytes > LARGEST_RIFF);
+    let frame_bytes = format.frame_bytes() as u64;
+    let bits = 8 * format.encoding.bytes() as u64;
+    let frames = data_bytes / frame_bytes;
+    let is_rf64 = data_bytes > LARGEST_RIFF;
     let short = |size: u64| if is_rf64 || length.is_none() { u32::MAX.into() } else { size };
     let fields = |fields: &[(u64, usize)]| -> Vec<u8> {
         fields
