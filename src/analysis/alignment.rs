@@ -1,4 +1,4 @@
-//! Whether one side is the other inverted, or early.
+//! Detects inverted polarity and a delay between the two sides, by cross-correlation.
 
 use std::sync::Arc;
 
@@ -11,7 +11,8 @@ use crate::support::text::trimmed;
 
 /// Below this peak of the normalised cross-correlation, the sides are unrelated.
 const MIN_CORRELATION: f64 = 0.4;
-/// A steady tone has a peak at every period. Of peaks this close to the highest, the least lag counts.
+/// A steady tone has a peak at every period. Of peaks this close to the highest, the smallest lag
+/// wins.
 const PEAK_TOLERANCE: f64 = 0.98;
 
 /// The polarity and delay of one input against the other.
@@ -23,7 +24,7 @@ pub(crate) struct Alignment {
 }
 
 impl Alignment {
-    /// What must change for the outputs to agree.
+    /// The parameter changes that bring the outputs into phase.
     pub fn corrections(self, values: &Values) -> Vec<(Id, f32)> {
         let mut corrections = Vec::new();
         match [Id::InvertLeft, Id::InvertRight].map(|id| values.is_on(id)) {
@@ -31,7 +32,7 @@ impl Alignment {
             [true, false] => corrections.push((Id::InvertLeft, 0.0)),
             [_, right] => corrections.push((Id::InvertRight, f32::from(!right))),
         }
-        // A delay names an output, and comes after the mono blend.
+        // The delay applies to an output channel, after swap and the mono blend.
         let delay = self.right_early_ms * if values.is_on(Id::Swap) { -1.0 } else { 1.0 };
         if delay != 0.0 && !values.is_on(Id::Mono) && (delay - values[Id::DelayMs]).abs() > 0.002 {
             corrections.extend(Id::DelayMs.param().accept(delay).map(|delay| (Id::DelayMs, delay)));
@@ -39,7 +40,7 @@ impl Alignment {
         corrections
     }
 
-    /// In words, unless all is well.
+    /// Describes the inversion or delay, if there is any.
     pub fn fault(self) -> Option<String> {
         let side = if self.right_early_ms > 0.0 { "right" } else { "left" };
         let early = format!("the {side} is {} ms early", trimmed(self.right_early_ms.abs(), 2));

@@ -1,4 +1,4 @@
-//! Empties the tap, and turns what it held into readings. It runs on a thread of the editor's.
+//! Drains the tap and computes the readings. It runs on the editor's analyser thread.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -20,7 +20,7 @@ const READING_SECONDS: f32 = 1.0 / 30.0;
 /// A host that has sent nothing for this long has stopped.
 const HOST_TIMEOUT: Duration = Duration::from_millis(1500);
 
-/// How far Match has come.
+/// The state of a Match measurement.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum MatchState {
     #[default]
@@ -58,7 +58,7 @@ impl Readings {
         self.levels[channel].each_ref().map(|level| level.load(Relaxed))
     }
 
-    /// Gives whether anything has changed.
+    /// Returns whether anything has changed.
     fn publish(&self, meters: &[Meter], spectra: Spectra, correlation: Option<f32>) -> bool {
         let mut changed =
             std::mem::replace(&mut *self.correlation.lock(), correlation) != correlation;
@@ -99,7 +99,7 @@ impl Analyser {
         Self { readings, channels: Vec::new(), displays: None, loudness: None, source, last_sound }
     }
 
-    /// Gives whether there is anything new to show.
+    /// Returns whether there is anything new to show.
     pub fn poll(&mut self, listener: &Mutex<Option<Listener>>) -> bool {
         let source = match *self.readings.match_state.lock() {
             MatchState::Progress(_) => Source::Input,

@@ -120,7 +120,7 @@ impl Loudness {
         SideLoudness::of(&self.blocks())
     }
 
-    /// Those of several sounds can be joined, to measure them as one.
+    /// The gating blocks. Concatenate those of several files to measure them as one.
     pub fn blocks(&self) -> Cow<'_, [[f32; 2]]> {
         if self.blocks.is_empty() {
             vec![self.last_block()].into()

@@ -17,7 +17,7 @@ impl Meter {
     pub fn process(&mut self, samples: &[f32], seconds: f32) {
         let peak = samples.iter().fold(0.0, |peak: f32, x| peak.max(x.abs()));
         let mean_square = samples.iter().map(|x| x * x).sum::<f32>() / samples.len().max(1) as f32;
-        // Silence empties the meter in a moment, where an average would take many seconds.
+        // A faster release on digital silence, where the average would take many seconds to decay.
         let time_constant = if peak == 0.0 { RMS_SECONDS / 6.0 } else { RMS_SECONDS };
         self.mean_square +=
             (mean_square - self.mean_square) * (1.0 - (-seconds / time_constant).exp());
@@ -56,7 +56,7 @@ impl Correlation {
         }
     }
 
-    /// From −1 to 1 in hundredths, while both sides sound.
+    /// From −1 to 1 in hundredths, or `None` if either side is silent.
     pub fn read(&self) -> Option<f32> {
         let [left, right, both] = self.means;
         (left.min(right) > 1e-10)

@@ -16,7 +16,7 @@ pub(crate) use tap::{Listener, Source, Tap, tap};
 /// The lowest level that is shown. Anything under it reads as this.
 pub(crate) const FLOOR_DB: f32 = -100.0;
 
-/// A sample that can be measured: one NaN would stay in an average for ever.
+/// Zeroes a non-finite sample and clamps a huge one: one NaN would stay in an average for ever.
 fn sanitize(sample: f32) -> f32 {
     if sample.is_finite() { sample.clamp(-1e3, 1e3) } else { 0.0 }
 }

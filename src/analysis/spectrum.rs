@@ -12,12 +12,12 @@ const AVERAGE_SECONDS: f32 = 0.25;
 /// The difference is taken over this many bands to either side: a third of an octave in all.
 const SMOOTHING: usize = 4;
 
-/// The frequency at a place along the bands, from 20 Hz to 20 kHz.
+/// The frequency at a fractional band index, from 20 Hz to 20 kHz.
 pub(crate) fn band_hertz(band: f32) -> f32 {
     20.0 * 1000f32.powf(band / (BANDS - 1) as f32)
 }
 
-/// Levels in dB, band by band. There are none until sound has come.
+/// Levels in dB, band by band. Empty until audio has arrived.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Spectra {
     pub sides: [Vec<f32>; 2],
@@ -61,7 +61,7 @@ impl Spectrum {
         }
     }
 
-    /// `seconds` is how much sound has come since the last reading.
+    /// `seconds` is the duration of the audio since the last reading.
     pub fn read(&mut self, seconds: f32) -> Spectra {
         let mut bins = self.transform.make_output_vec();
         for (recent, powers) in self.recent.iter().zip(&mut self.powers) {
@@ -91,7 +91,7 @@ impl Spectrum {
         }
     }
 
-    /// The strongest bin in a band. A band that is narrower than a bin lies between two.
+    /// The strongest bin in a band. A band that is narrower than a bin is interpolated between two.
     fn band(&self, powers: &[f32], band: usize) -> f32 {
         let [low, centre, high] =
             [-0.5, 0.0, 0.5].map(|edge| band_hertz(band as f32 + edge) / self.hertz_per_bin);

@@ -85,7 +85,7 @@ impl Tap {
 }
 
 impl Listener {
-    /// Asks for `source`, and puts what has come of it since the last call into `channels`.
+    /// Selects `source`, and drains its samples since the last call into `channels`.
     pub fn listen(&mut self, source: Source, channels: &mut Vec<Vec<f32>>) {
         self.selector.wanted.store(source as u8, Ordering::Relaxed);
         let switched = self.selector.copying.load(Ordering::Acquire) == source as u8;

@@ -1,4 +1,4 @@
-//! The sound that the app is making, which its threads share.
+//! The audio state that the app's threads share.
 
 use std::sync::atomic::Ordering::Relaxed;
 

@@ -85,7 +85,8 @@ impl Controller {
         });
     }
 
-    /// The app's sound is processed once, and the listening test's not at all.
+    /// Keeps the desktop service from processing the app's sound twice, or the listening test's at
+    /// all.
     fn share_with_desktop(&mut self) {
         let has_volume = self.settings.synced.desktop_has_volume();
         self.audio_state.downstream.set(self.desktop.is_processed(), has_volume);

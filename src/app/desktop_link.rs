@@ -26,7 +26,7 @@ mod linux {
             Self(unsafe { OwnOutput::start() })
         }
 
-        /// All but what the stored settings say.
+        /// The service's status, without the fields that come from the stored settings.
         pub fn status(&mut self) -> Option<Desktop> {
             self.0.refresh();
             Some(Desktop {
@@ -37,14 +37,14 @@ mod linux {
             })
         }
 
-        /// Gives a device that has just been opened a moment to show where it plays.
+        /// Waits briefly for a newly opened stream to appear in PipeWire.
         pub fn await_stream(&mut self, audio: &Audio) {
             if audio.has_device() {
                 self.0.await_stream(true);
             }
         }
 
-        /// The same, for one that has just been closed to go.
+        /// Waits briefly for a closed stream to disappear.
         pub fn await_no_stream(&mut self) {
             self.0.await_stream(false);
         }
@@ -64,7 +64,7 @@ mod linux {
             self.0.set_listening_test(is_on)
         }
 
-        /// Gives what else the user should know.
+        /// Returns a note for the user, if there is one.
         pub fn set_enabled(&self, is_on: bool) -> Result<Option<String>> {
             if !is_on {
                 return control::off().map(|_| None);

@@ -15,7 +15,7 @@ const QUESTION: &str = "app.question";
 const ANSWER: &str = "app.answer";
 const PAUSE: Duration = Duration::from_millis(25);
 
-/// The running app's claim. The system lifts it if the app dies.
+/// The running app's file lock. The system releases it if the app dies.
 pub(super) struct InstanceLock {
     folder: PathBuf,
     _lock: File,
@@ -36,7 +36,7 @@ impl InstanceLock {
     }
 }
 
-/// What the running app says of itself, or `None` if there is none.
+/// The running app's status report, or `None` if no app is running.
 pub(crate) fn report() -> Result<Option<String>> {
     let folder = files::config_folder()?;
     if !lock::is_claimed(&folder.join(LOCK)) {

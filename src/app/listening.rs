@@ -29,7 +29,7 @@ impl ListeningTest {
         Self { procedure, is_question_new: true }
     }
 
-    /// Returns whether it goes on.
+    /// Returns whether the test is still running.
     pub fn show(&mut self, ui: &mut Ui, audio_state: &AudioState, controls: &mut Controls) -> bool {
         let ui = &mut theme::card(ui, ui.max_rect());
         let prompt = words::prompt(&self.procedure);

@@ -76,7 +76,7 @@ impl LoopPlayer {
         self.sound.updated()
     }
 
-    /// How many frames it gives before it stops or loops.
+    /// The frames left before it stops or loops.
     pub fn frames_left(&self) -> usize {
         let to_end = self.sound.output_buffer().len() - self.position;
         match self.state {

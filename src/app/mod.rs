@@ -104,7 +104,7 @@ pub(crate) fn run(
     Ok(())
 }
 
-/// What was named must open. With nothing named, a window opens even without a device.
+/// A device that the user named must open. With none named, a window opens even without a device.
 fn open_audio(
     route: &mut Route,
     last_output: Option<&str>,

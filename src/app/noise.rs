@@ -1,4 +1,4 @@
-//! Noises that loop with no seam, since they are made from their spectra.
+//! Noise that loops seamlessly, since it is synthesised by an inverse FFT.
 
 use std::ops::Range;
 
@@ -29,7 +29,7 @@ pub(super) fn pink(length: usize, sample_rate: u32, hertz: Range<f32>, rms: f32)
     noise.into_iter().map(|sample| sample * rms / unscaled_rms.max(f32::MIN_POSITIVE)).collect()
 }
 
-/// One turn of a sound of the listening test.
+/// One loop of a listening test stimulus.
 pub(super) fn render_stimulus(stimulus: Stimulus, sample_rate: u32) -> Vec<[f32; 2]> {
     let second = sample_rate as usize;
     match stimulus {

@@ -1,4 +1,4 @@
-//! A second start hands over to the window that is open. Like `instance_lock`, it goes through files
+//! A second instance hands over to the open window. Like `instance_lock`, it goes through files
 //! beside the settings.
 
 use std::ffi::OsString;
@@ -30,7 +30,8 @@ pub(super) fn claim_window() -> Result<Option<File>> {
     lock::claim(&files::config_folder()?.join(WINDOW_LOCK))
 }
 
-/// Has the open window come forward and open `file`. Gives whether there is such a window.
+/// Asks the open window to come to the front and open `file`. Returns whether there is such a
+/// window.
 pub(crate) fn hand_over(file: Option<&Path>) -> Result<bool> {
     let folder = files::config_folder()?;
     if !lock::is_claimed(&folder.join(WINDOW_LOCK)) {
@@ -51,7 +52,7 @@ pub(crate) fn hand_over(file: Option<&Path>) -> Result<bool> {
     Ok(true)
 }
 
-/// What a second start has asked for since the last call.
+/// Takes a second instance's pending request.
 pub(super) fn take() -> Option<ActivationRequest> {
     let request = files::config_folder().ok()?.join(REQUEST);
     let text = fs::read_to_string(&request).ok()?;

@@ -20,7 +20,7 @@ pub(super) struct Status {
     pub desktop: Option<Desktop>,
     /// It stays until it is dismissed.
     pub problem: Option<String>,
-    /// Those that the window has yet to answer.
+    /// Requests from second instances that the window has yet to handle.
     pub activation_requests: Vec<ActivationRequest>,
     pub should_close: bool,
 }

@@ -1,4 +1,4 @@
-//! A device for the listening test alone, with no window and no settings.
+//! Plays the listening test's stimuli on an audio device, with no window and no settings.
 
 use std::sync::Arc;
 

@@ -19,7 +19,7 @@ pub(super) struct SettingsSync {
 }
 
 impl SettingsSync {
-    /// Makes a change to the settings in force on an output, and gives them to the app.
+    /// Makes a change to the settings in force on an output, and returns them to the app.
     pub fn start(
         mut file: SettingsFile,
         audio_state: &AudioState,
@@ -59,7 +59,8 @@ impl SettingsSync {
         if is_unchanged { Ok(()) } else { self.change(audio_state, output, |_| Ok(())) }
     }
 
-    /// What was changed in the app goes to the file, then `more`, and all else comes from it.
+    /// Writes the app's edits to the file, applies `more`, and loads the merged settings into the
+    /// app.
     pub fn change(
         &mut self,
         audio_state: &AudioState,

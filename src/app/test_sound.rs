@@ -1,4 +1,4 @@
-//! Something to hear at once. Each sound is a loop that is made off the audio thread.
+//! The test sounds. Each is a loop that is rendered off the audio thread.
 
 use std::path::PathBuf;
 
@@ -76,14 +76,15 @@ impl TestSound {
 pub(super) struct PlayerHandle {
     pub playing: TestSound,
     frames: Frames,
-    /// That of the device, for which the frames are made.
+    /// The device's sample rate, at which the frames are rendered.
     sample_rate: u32,
     last_request_id: u64,
     to_player: Option<triple_buffer::Input<Frames>>,
 }
 
 impl PlayerHandle {
-    /// Makes a sound and plays it. The deck is not locked meanwhile, as a long file takes a while.
+    /// Renders a sound and plays it. The handle is not locked meanwhile, as a long file takes a
+    /// while.
     pub fn play(handle: &Mutex<Self>, request_id: u64, sound: TestSound) -> Result<()> {
         let sample_rate = handle.lock().sample_rate;
         let frames = sound.frames(sample_rate)?;
@@ -97,7 +98,7 @@ impl PlayerHandle {
         Self::play(handle, request_id, sound)
     }
 
-    /// Taken as a sound is asked for, so that one which is slow to load cannot replace a later one.
+    /// Take one when a sound is requested, so that a slow load cannot replace a later sound.
     pub fn next_request_id(&mut self) -> u64 {
         self.last_request_id += 1;
         self.last_request_id

@@ -1,4 +1,4 @@
-//! How the audio thread keeps up.
+//! The audio thread's DSP load and late callbacks.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -16,7 +16,8 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    /// Counts a callback that began at `start`, was `due` then, and made this much sound.
+    /// Records a callback that began at `start`, was expected at `due`, and rendered `played` of
+    /// audio.
     pub fn record_callback(&self, start: Instant, due: Option<Instant>, played: Duration) {
         self.callbacks.fetch_add(1, Relaxed);
         self.late.fetch_add(

@@ -27,8 +27,8 @@ pub(super) struct Args {
     sound: SoundFlags,
 }
 
-/// A first word that is no file and has no look of one is a mistyped command. With FILE out of the
-/// way, clap says so and suggests the right one.
+/// A first argument that neither exists nor looks like a path is a mistyped subcommand. With FILE
+/// no longer positional, clap says so and suggests the right one.
 pub(super) fn keep_typos_from_file(
     command: clap::Command,
     first: Option<&OsString>,

@@ -19,7 +19,7 @@ pub(super) struct InputFile<'a> {
 }
 
 impl InputFile<'_> {
-    /// Reads a block, and gives whether it has any frames.
+    /// Reads a block, and returns whether it has any frames.
     pub fn advance(&mut self) -> Result<bool> {
         let frames = self.reader.advance();
         // A pipe whose writer was interrupted too ends early.
@@ -38,7 +38,7 @@ impl InputFile<'_> {
     }
 }
 
-/// Does `work` on each file with its number, on every core. The outer error is an interruption.
+/// Runs `work` on each file and its index, in parallel. The outer error is an interruption.
 pub(super) fn map_files<T: Send>(
     verb: &'static str,
     files: &[&Path],
@@ -61,7 +61,7 @@ pub(super) fn map_files<T: Send>(
     };
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(cores.min(files.len())).build()?;
-    // Files differ too much in length to be handed out in runs.
+    // One file per task, since files differ too much in length to be batched.
     let outcomes: Vec<_> =
         pool.install(|| (0..files.len()).into_par_iter().with_max_len(1).map(one).collect());
     if outcomes.iter().any(|outcome| outcome.as_ref().is_err_and(Error::is::<Interrupted>)) {

@@ -5,7 +5,7 @@
 
 use windows_sys::Win32::System::Console::{FreeConsole, GetConsoleProcessList};
 
-/// Gives whether the app is then without a console, where an error would go unseen.
+/// Returns whether the app is then without a console, where an error would go unseen.
 pub(super) fn close_if_ours_alone() -> bool {
     let mut sharers = [0; 2];
     // SAFETY: the list has room for two, and the standard streams cope with a console that is gone.

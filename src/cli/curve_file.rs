@@ -40,7 +40,7 @@ fn progress_bar(bytes: Option<u64>) -> ProgressBar {
     bar.with_style(ProgressStyle::with_template(template).expect("the templates are well formed"))
 }
 
-/// The place of the zone that was typed.
+/// The index of the zone that was typed.
 pub(super) fn zone_named(car: Option<&Car>, typed: &str) -> Result<usize> {
     let car = car.context("--zone is for a car's configuration, and these curves have no zones")?;
     car.find_zone(typed)
@@ -54,7 +54,7 @@ pub(super) fn playable(import: Import) -> Result<Import> {
     Ok(import)
 }
 
-/// Puts a file's table in place of `curves`, or else gives its plain points.
+/// Replaces `curves` with a file's table. For a file of plain points, returns that curve instead.
 pub(super) fn adopt(path: &Path, unit: Option<Unit>, curves: &mut Curves) -> Result<Option<Curve>> {
     match open(path, unit)? {
         Content::Table(import) | Content::Fragment(import) => {
@@ -65,14 +65,14 @@ pub(super) fn adopt(path: &Path, unit: Option<Unit>, curves: &mut Curves) -> Res
     Ok(None)
 }
 
-/// Says that the modem has no use for it, if a call's curve is among these.
+/// Logs that calls through the modem ignore the curve, if any of `streams` has a call's curve.
 pub(super) fn note_modem<'a>(table: &CurveTable, streams: impl IntoIterator<Item = &'a str>) {
     if let Some(stream) = streams.into_iter().find(|stream| is_call_curve(table, stream)) {
         log(format_args!("note: {}: {MODEM_NOTE}", printable(stream)));
     }
 }
 
-/// Says what there is to know of the curve that is about to play.
+/// Logs a note if the curve that is about to play is a fallback, or a call's.
 pub(super) fn note_fallback_curve(table: &CurveTable, stream: &str, device: &str) {
     note_modem(table, [stream]);
     if let Some(what) = stand_in(table.resolve(stream, device).origin) {

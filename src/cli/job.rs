@@ -20,7 +20,7 @@ pub(super) struct Job {
 }
 
 impl Job {
-    /// From here on a signal ends the job with an error, so that its draft is removed.
+    /// From here on a signal ends the job with an error, so that its temporary file is removed.
     pub fn start(verb: &'static str, frames: Option<u64>) -> Result<Self> {
         interrupt::catch()?;
         // A limit on the size of files then gives an error, as a full disk does.
@@ -36,7 +36,7 @@ impl Job {
         Ok(Self { bar, start: Instant::now(), is_shown: AtomicBool::new(false) })
     }
 
-    /// Counts a block, and gives whether it had any frames.
+    /// Counts a block, and returns whether it had any frames.
     pub fn advance(&self, frames: usize) -> Result<bool> {
         interrupt::check()?;
         if self.start.elapsed() > QUIET_START && !self.is_shown.swap(true, Ordering::Relaxed) {

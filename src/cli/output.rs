@@ -125,7 +125,7 @@ fn aligned(headings: &[&str], rows: &[Vec<Cell>]) -> String {
     lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
 }
 
-/// A level to a ten-thousandth of a dB, or nothing for silence.
+/// Rounds to four decimals. Returns `None` for a non-finite value, such as silence in dB.
 pub(super) fn finite(level: f32) -> Option<f64> {
     level.is_finite().then(|| (f64::from(level) * 1e4).round() / 1e4 + 0.0)
 }

@@ -52,7 +52,7 @@ impl Args {
     }
 }
 
-/// Passes new settings on to the sink, and says what stands in the way.
+/// Passes new settings on to the sink, and warns of anything that keeps them from applying.
 pub(super) fn update_sink(settings: &Document) -> Result<()> {
     let is_running = pipewire::update_sink(settings)?;
     let is_installed = pipewire::is_installed();

@@ -74,7 +74,8 @@ fn param_arg(param: &'static Param) -> Arg {
     }
 }
 
-/// They still work, and shell completion still offers them.
+/// Hides the parameter flags from `--help`. They still work, and shell completion still offers
+/// them.
 pub(super) fn keep_parameters_out_of_help(arg: Arg) -> Arg {
     match PARAMS.iter().any(|param| arg.get_id() == param.key) {
         true => arg.hide_short_help(true).hide_long_help(true),

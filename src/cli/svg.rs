@@ -8,7 +8,7 @@ pub(super) struct Chart {
     /// The ends of the level axis, in whole tens of dB.
     pub low: f64,
     pub high: f64,
-    /// The other axis runs from 0 to this.
+    /// The x axis runs from 0 to this.
     x_max: f64,
     pub body: String,
     pub height: usize,

@@ -1,4 +1,4 @@
-//! What a Unix shell does to arguments, and Windows leaves to each program.
+//! Wildcard expansion, which a Unix shell does and Windows leaves to each program.
 
 use std::ffi::OsString;
 
@@ -16,7 +16,7 @@ pub(super) fn expand(argument: OsString) -> Vec<OsString> {
     if !typed.trim_start_matches(r"\\?\").contains(['*', '?']) {
         return vec![argument];
     }
-    // Brackets are plain letters there, as in `Album [2020]`.
+    // Brackets are literal on Windows, as in `Album [2020]`.
     let pattern = typed.replace('[', "[[]");
     let matches =
         glob::glob_with(&pattern, MatchOptions { case_sensitive: false, ..MatchOptions::new() });

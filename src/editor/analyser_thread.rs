@@ -36,7 +36,7 @@ impl AnalyserThread {
         Self(thread.ok().map(|thread| (waker, thread)))
     }
 
-    /// Makes it look whether it is wanted.
+    /// Wakes the thread to check whether it has work.
     pub fn wake(&self) {
         if let Some((waker, _)) = &self.0 {
             let _ = waker.try_send(());

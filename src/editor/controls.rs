@@ -43,7 +43,7 @@ pub(crate) struct Controls {
     curves_changed: bool,
     /// While there are overrides: when they end, on egui's clock.
     overrides_end: Option<f64>,
-    /// It asks for a repaint when the host changes something.
+    /// Requests a repaint when the host changes something.
     listener: Option<Arc<ChangeListener>>,
     was_woken: Arc<AtomicBool>,
     /// When [`RECHECK_DELAY`] is over, on egui's clock.
@@ -171,8 +171,8 @@ impl Controls {
         self.stale = true;
     }
 
-    /// Puts the frame's changes into effect, and gives whether that took overrides. One value
-    /// alone needs none.
+    /// Applies the frame's changes, and returns whether that needed overrides. A single value needs
+    /// none.
     fn commit(&mut self) -> bool {
         let values = std::mem::take(&mut self.new_values);
         let curves = std::mem::take(&mut self.has_new_curves).then(|| self.curves.clone());

@@ -9,7 +9,8 @@ use egui::{Button, Context, Key, Label, ScrollArea, TextEdit, Ui};
 use super::{theme, widgets};
 use crate::support::files::folder_of;
 
-/// Where there is no dialog the answer is "no file" too, but it comes faster than anyone cancels.
+/// rfd returns `None` both on cancel and where there is no system dialog. A `None` sooner than this
+/// is taken for the latter.
 const MIN_CANCEL_TIME: Duration = Duration::from_millis(1200);
 
 pub(crate) enum Choice {
@@ -161,7 +162,8 @@ fn names_in(folder: &Path) -> Vec<String> {
     names
 }
 
-/// The dialog's thread may outlive the last instance. On Linux, build.rs sees to this.
+/// Keeps the DLL loaded, as the dialog's thread may outlive the last instance. On Linux, build.rs
+/// does the same.
 #[cfg(windows)]
 fn pin_module() {
     use windows_sys::Win32::System::LibraryLoader::*;

@@ -27,7 +27,7 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
-    /// That of a window which is about to open. The desktop's scale goes before the host's.
+    /// The geometry of a window that is about to open. The desktop's scale overrides the host's.
     pub fn stored(shared: &Shared, host_scale: Option<f64>) -> Self {
         let screen = Screen::query();
         let scale = screen.and_then(|screen| screen.scale).or(host_scale.map(|scale| scale as f32));
@@ -37,7 +37,7 @@ impl Geometry {
         Self { size, opening_size: size, ..unfitted }
     }
 
-    /// The screen's limit goes before our own minimum.
+    /// Clamps a size. The screen's limit overrides our own minimum.
     fn fit(&self, size: Vec2) -> Vec2 {
         let per_point = if cfg!(target_os = "macos") { 1.0 } else { self.scale };
         let room = self.screen.map_or(MAX_SIZE, |screen| screen.size / per_point - HOST_FRAME);
@@ -73,7 +73,7 @@ impl Geometry {
         [width.max(min_width), height.max(min_height)]
     }
 
-    /// A size of the host's, for baseview.
+    /// Converts a size in host units for baseview.
     pub(super) fn native(&self, [width, height]: HostSize) -> Size {
         if cfg!(target_os = "macos") {
             return LogicalSize::new(width, height).into();

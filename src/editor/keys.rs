@@ -8,10 +8,10 @@ use super::header::View;
 /// A key that the editor can have a use for outside a text field.
 pub(super) struct EditorKey {
     pub key: Key,
-    /// As X11 numbers it.
+    /// The X11 keysym.
     #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
     pub keysym: u32,
-    /// As the W3C names it, and so baseview.
+    /// The W3C key name, which baseview uses.
     name: &'static str,
 }
 

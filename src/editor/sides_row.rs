@@ -1,4 +1,4 @@
-//! The quiet row under the balance: swap, polarity, delay and the ramp's shape.
+//! The row under the balance: swap, polarity, delay and the ramp's shape.
 
 use egui::Ui;
 

@@ -90,13 +90,13 @@ pub fn apply(context: &Context) {
     });
 }
 
-/// Draws a card, and gives its inside.
+/// Draws a card, and returns a `Ui` for its content.
 pub fn card(ui: &mut Ui, rect: Rect) -> Ui {
     ui.painter().rect_filled(rect, 8.0, CARD);
     ui.new_child(UiBuilder::new().max_rect(rect.shrink2(vec2(GAP + 4.0, GAP))))
 }
 
-/// A line of widgets in a given place.
+/// A left-to-right `Ui` in `rect`.
 pub fn row(ui: &mut Ui, rect: Rect) -> Ui {
     ui.new_child(
         UiBuilder::new().max_rect(rect).layout(egui::Layout::left_to_right(egui::Align::Center)),

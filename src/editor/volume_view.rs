@@ -1,4 +1,4 @@
-//! The stream's steps and curve, and the quieter gains around them.
+//! The stream's steps and curve, and the trim gains.
 
 use egui::{Button, Grid, RichText, Sense, Stroke, Ui, vec2};
 

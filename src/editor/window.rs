@@ -22,7 +22,7 @@ pub(crate) struct Window {
     native: Option<baseview::Window>,
     /// On X11 the window's own thread writes it.
     pub geometry: Arc<Mutex<Geometry>>,
-    /// It carries the window's X11 id once, and is cut when the editor is dropped.
+    /// Carries the window's X11 id once, and disconnects when the editor is dropped.
     editor_alive: Receiver<Option<u32>>,
     #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
     pub x11_id: Option<u32>,
@@ -120,8 +120,9 @@ impl Deref for Window {
 impl Drop for Window {
     fn drop(&mut self) {
         if let Some(native) = self.native.take() {
-            // baseview misses a stop that comes before its loop runs, which an answer rules out.
-            // It also passes on a panic of its thread, and does not always wait for that thread.
+            // baseview misses a stop that comes before its loop runs, so `hide` first waits for
+            // that loop's reply. It also propagates a panic of its thread, and does not always join
+            // that thread.
             let _ = catch_unwind(AssertUnwindSafe(move || drop((native.hide(), native))));
             let _ = self.editor_alive.recv_timeout(Duration::from_secs(2));
         }

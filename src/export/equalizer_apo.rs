@@ -1,7 +1,8 @@
 //! The settings as a config for Equalizer APO.
 //!
-//! It passes over a line that it cannot use, a missing response's among them. So the responses hold
-//! the bands alone, and the gains stay in lines of their own: a lost file is never much louder.
+//! Equalizer APO skips a line that it cannot use, such as one whose response file is missing. So
+//! the responses hold the bands alone, and the gains stay in lines of their own: a lost file is
+//! never much louder.
 
 use std::path::Path;
 
@@ -58,7 +59,7 @@ impl Config {
 /// Writes the config, and beside it a response for each usual rate if the bands are on. Returns
 /// notes for the user.
 pub(crate) fn save(path: &Path, values: &Values, level: Level) -> Result<Vec<String>, String> {
-    // A config evaluates what stands between backticks, and drops the spaces before a name.
+    // Equalizer APO evaluates text between backticks, and strips the spaces before a name.
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let stem = stem
         .trim()

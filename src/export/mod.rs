@@ -12,7 +12,7 @@ pub(crate) const DEFAULT_RATE: u32 = 48_000;
 /// The sample rates that sound devices usually run at.
 pub(crate) const COMMON_RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
 
-/// Writes files that belong together. None takes its name until all have been written.
+/// Writes files that belong together. None is renamed into place until all have been written.
 fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<(), String> {
     let failed =
         |path: &Path, cause: io::Error| format!("{} cannot be written: {cause}", path.display());

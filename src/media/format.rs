@@ -11,7 +11,7 @@ pub(crate) struct Format {
     pub encoding: Encoding,
     pub channels: usize,
     pub sample_rate: u32,
-    /// WAV's bits for the speakers, if the file gives them.
+    /// The WAV channel mask, if the file has one.
     pub mask: Option<u32>,
     /// What the file says of its length. It may be an estimate.
     pub frames: Option<u64>,
@@ -30,7 +30,7 @@ impl Format {
         (self.channels, self.sample_rate)
     }
 
-    /// When a frame is heard, such as `1:05.25`.
+    /// A frame's timestamp, such as `1:05.25`.
     pub(super) fn time_of(&self, frame: u64) -> String {
         let hundredths = frame.saturating_mul(100) / u64::from(self.sample_rate.max(1));
         format!("{}:{:02}.{:02}", hundredths / 6000, hundredths / 100 % 60, hundredths % 100)

@@ -10,7 +10,8 @@ use parking_lot::Mutex;
 use symphonia::core::io::MediaSource;
 use tempfile::{NamedTempFile, TempPath};
 
-/// A pipe can go back to its start until this much has been read, and after that by `LOOK_BACK`.
+/// A pipe can rewind to its start until this much has been read, and after that by
+/// `LOOK_BACK_BYTES`.
 const REWIND_BYTES: usize = 32 << 20;
 const LOOK_BACK_BYTES: usize = 1 << 20;
 
@@ -32,9 +33,9 @@ pub(super) fn as_file(stream: impl std::os::windows::io::AsHandle) -> io::Result
 
 struct Source {
     file: File,
-    /// Where the file itself stands.
+    /// The position of the underlying file.
     offset: u64,
-    /// The last bytes that a pipe gave.
+    /// The bytes last read from a pipe, kept for rewinding.
     recent: Vec<u8>,
     _temporary: Option<TempPath>,
 }
@@ -43,9 +44,9 @@ struct Source {
 pub(super) struct Input {
     source: Arc<Mutex<Source>>,
     pub position: u64,
-    /// A pipe has none.
+    /// `None` for a pipe.
     pub length: Option<u64>,
-    /// By which another program can open the same file.
+    /// A path by which another program can open the same file.
     pub path: Option<PathBuf>,
 }
 

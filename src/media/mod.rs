@@ -1,7 +1,7 @@
 //! Sound files: reading what people have, and writing WAV and FLAC.
 //!
-//! We decode plain WAV, FLAC and what is on the list in `packets/list.rs`. Anything else goes to
-//! ffmpeg, and so does a file that one of our readers refuses.
+//! We decode PCM WAV, FLAC and what `packets/supported.rs` lists. Anything else goes to ffmpeg, and
+//! so does a file that one of our readers rejects.
 
 mod ffmpeg;
 mod flac;

@@ -1,4 +1,4 @@
-//! Samples as bytes.
+//! PCM sample formats: packing, unpacking and dither.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub(crate) enum Encoding {
@@ -29,7 +29,7 @@ impl Encoding {
         [Self::U8, Self::I16, Self::I24, Self::I32].get(bytes.wrapping_sub(1)).copied()
     }
 
-    /// Adds whole numbers that fill 32 bits to `bytes`.
+    /// Appends left-justified 32-bit samples to `bytes`, in this encoding.
     pub(super) fn pack(self, samples: &[i32], bytes: &mut Vec<u8>) {
         let samples = samples.iter().map(|sample| sample.to_le_bytes());
         match self {
@@ -41,7 +41,7 @@ impl Encoding {
         }
     }
 
-    /// Adds the whole numbers that `bytes` holds to `samples`, at their own scale.
+    /// Appends the integer samples in `bytes` to `samples`, right-justified.
     pub(super) fn unpack(self, bytes: &[u8], samples: &mut Vec<i32>) {
         match self {
             Self::U8 => samples.extend(bytes.iter().map(|&byte| i32::from(byte) - 128)),
@@ -82,7 +82,7 @@ fn deinterleave<const N: usize>(
     let channel_count = channels.len();
     for (index, channel) in channels.iter_mut().enumerate() {
         channel.clear();
-        // With the width known, the usual case becomes vector code.
+        // With a constant channel count, the stereo case is vectorised.
         if channel_count == 2 {
             channel.extend(samples.as_chunks::<2>().0.iter().map(|frame| read(frame[index])));
         } else {
@@ -91,7 +91,7 @@ fn deinterleave<const N: usize>(
     }
 }
 
-/// Frames as a file holds them, and as they were read.
+/// A block of frames, both as raw PCM bytes and as decoded floats.
 pub(crate) struct Block<'a> {
     pub(super) encoding: Encoding,
     pub(super) bytes: &'a [u8],
@@ -168,7 +168,7 @@ impl Encoder {
         write: impl Fn(i32) -> [u8; N],
     ) {
         let full_scale = (1u64 << (8 * N - 1)) as f64;
-        // Adding this leaves the nearest whole number in the low bits, far faster than a cast.
+        // Adding this leaves the nearest integer in the low bits, far faster than a cast.
         const ROUNDER: f64 = (3u64 << 51) as f64;
         let round = |scaled: f64| {
             write((scaled.clamp(-full_scale, full_scale - 1.0) + ROUNDER).to_bits() as i32)
@@ -184,7 +184,7 @@ impl Encoder {
             return;
         }
         for (index, channel) in channels.iter().enumerate() {
-            // Silence stays silent.
+            // Digital silence is not dithered.
             match self.dither.as_mut().filter(|_| channel.iter().any(|&sample| sample != 0.0)) {
                 Some(random) => interleave(&mut self.bytes, channels, index, |x| {
                     round(f64::from(x) * full_scale + random.f64() - random.f64())

@@ -1,4 +1,5 @@
-//! Any sound file, block by block: by a reader of ours for as long as that is sure, and else by ffmpeg.
+//! Reads any sound file, block by block: with a native decoder, falling back to ffmpeg if that
+//! fails.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -69,7 +70,7 @@ impl Reader {
         })
     }
 
-    /// Reads the next block, and gives its number of frames: 0 at the end.
+    /// Reads the next block, and returns its number of frames: 0 at the end.
     pub fn advance(&mut self) -> Result<usize> {
         self.read_block().with_context(|| format!("{} cannot be read", self.name))?;
         self.format.encoding.decode(&self.bytes, &mut self.channels);
@@ -135,12 +136,12 @@ fn open_native(input: &Input) -> Result<Opened> {
     Ok(opened)
 }
 
-/// Our reason to give a file up, and then why ffmpeg was of no help.
+/// The native decoder's error, followed by ffmpeg's.
 fn combine_errors(native_error: &Error, failure: Error) -> Error {
     if failure.is::<Interrupted>() { failure } else { anyhow!("{native_error:#}; {failure:#}") }
 }
 
-/// A decoder that one file trips up must not end the work on the others.
+/// A decoder's panic on one file must not end the work on the others.
 fn catching_panics<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| bail!("its decoder failed"))
 }

@@ -1,4 +1,4 @@
-//! What each kind of file provides, and the words for what can be wrong with one.
+//! The interface of every decoder, and the errors that they share.
 
 use anyhow::{Error, Result, ensure};
 
@@ -13,7 +13,7 @@ const LOUDEST_LOSSY: f32 = 4.0;
 pub(super) const CUT_HEADER: &str = "it is truncated: it ends before its samples begin";
 
 pub(super) trait Samples {
-    /// Replaces `bytes` with the next whole frames, as WAV holds them. There are none at the end.
+    /// Replaces `bytes` with the next whole frames, as WAV's interleaved PCM. Empty at the end.
     fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()>;
 
     /// What was odd about a file that has been read to its end.
@@ -33,7 +33,7 @@ pub(super) struct Opened {
 #[error("{0}")]
 pub(super) struct Damage(pub String);
 
-/// A file that ffmpeg would take without complaint and play as loud noise, so it does not get it.
+/// A file that ffmpeg would decode as loud noise without an error, so there is no fallback to it.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}: save it as a plain WAV")]
 pub(super) struct Misleading(pub &'static str);
@@ -54,7 +54,7 @@ pub(super) fn changed(format: &Format, frame: u64) -> Error {
     Damage(format!("its channels, depth or sample rate change at {}", format.time_of(frame))).into()
 }
 
-/// Refuses a lossy decoder's block that is far over full scale, or is not all numbers.
+/// Rejects a lossy decoder's block that is far over full scale, or has a NaN.
 pub(super) fn check_level(
     format: &Format,
     frame: u64,

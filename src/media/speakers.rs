@@ -3,7 +3,7 @@
 use crate::dsp::Layout;
 use crate::dsp::Speaker::{self, *};
 
-/// By bit. Speakers beside the centre or overhead count as the nearest one that has a place here.
+/// By bit of the mask. Speakers beside the centre or overhead map to the nearest `Speaker`.
 const BITS: [Speaker; 18] = [
     FrontLeft, FrontRight, Centre, Lfe, BackLeft, BackRight, FrontLeft, FrontRight, BackCentre,
     SideLeft, SideRight, Unknown, FrontLeft, Centre, FrontRight, BackLeft, BackCentre, BackRight,
@@ -46,7 +46,7 @@ pub(super) fn xiph_mask(channels: usize) -> u32 {
         .unwrap_or(0)
 }
 
-/// For each of WAV's places, the channel that Vorbis and Opus keep there.
+/// For each channel in WAV order, its index in Vorbis and Opus order.
 pub(super) fn vorbis_order(channels: usize) -> Vec<usize> {
     match channels {
         3 => vec![0, 2, 1],

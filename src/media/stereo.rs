@@ -13,7 +13,7 @@ type Sides = [Vec<f32>; 2];
 
 pub(crate) struct Stereo {
     reader: Reader,
-    /// Each channel's share in the left and the right.
+    /// Each channel's gain into the left and the right.
     downmix_gains: Vec<[f32; 2]>,
     resampler: Option<Fft<f32>>,
     rate: u32,
@@ -87,7 +87,7 @@ impl Stereo {
         if frames == 0 && !self.has_ended {
             self.reader.warnings().for_each(crate::support::text::log);
         }
-        self.frames_in = self.frames_in + frames as u64;
+        self.frames_in += frames as u64;
         self.has_ended = frames == 0;
         let sides = if self.resampler.is_some() { &mut self.downmixed } else { &mut self.ready };
         for (ear, side) in sides.iter_mut().enumerate() {

@@ -10,7 +10,7 @@ use symphonia_metadata::embedded::riff::read_riff_id3_chunk;
 
 /// FLAC's way to give other speakers than its usual ones.
 pub(super) const CHANNEL_MASK: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
-/// The starts of the names by which a player corrects a file's level.
+/// The prefixes of loudness normalisation tags.
 const LOUDNESS_TAGS: [&str; 4] = ["REPLAYGAIN_", "R128_", "ITUNNORM", "MP3GAIN_"];
 
 #[derive(Clone, Default)]
@@ -22,7 +22,7 @@ pub(crate) struct Tags {
 
 #[derive(Clone)]
 pub(super) struct Picture {
-    /// ID3's number for what it shows.
+    /// The ID3 APIC picture type.
     pub picture_type: u32,
     pub media_type: String,
     pub description: String,
@@ -47,7 +47,7 @@ impl Tags {
         tags
     }
 
-    /// For a sound that has changed, which a player would then correct wrongly.
+    /// Drops ReplayGain and the like, which are wrong once the audio has changed.
     pub fn without_loudness(mut self) -> Self {
         self.fields.retain(|(name, _)| {
             !LOUDNESS_TAGS.iter().any(|start| name.to_uppercase().starts_with(start))

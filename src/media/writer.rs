@@ -13,7 +13,7 @@ use super::tags::Tags;
 use super::wav::{self, WavWriter};
 use crate::support::files::AtomicFile;
 
-/// Endings that promise what is not written here.
+/// Extensions of formats that cannot be written.
 const OTHER_FORMATS: &str = "3gp aac ac3 adts aif aifc aiff alac amr ape au avi caf dff dsf dts eac3 m4a m4b m4r \
     m4v mka mkv mov mp2 mp3 mp4 mpc mpg oga ogg ogv opus pcm raw snd spx tta w64 weba webm wma wmv wv";
 
@@ -24,7 +24,7 @@ pub(crate) enum Container {
 }
 
 impl Container {
-    /// A name that promises nothing gets WAV.
+    /// By the extension. An unknown one, or none, means WAV.
     pub fn from_path(path: &Path) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if OTHER_FORMATS.split(' ').any(|other| other == extension) {

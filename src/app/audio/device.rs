@@ -10,11 +10,11 @@ pub(crate) struct Device {
     pub output: bool,
 }
 
-/// Sound that plays until this is dropped.
+/// A running audio stream, which stops when this is dropped.
 pub(super) trait ActiveStream: Send {
     /// What the input, and then the output, is connected to now. Empty for nothing.
     fn connections(&self) -> [String; 2];
 
-    /// What else could be the output.
+    /// The available output devices.
     fn outputs(&self) -> Vec<Device>;
 }

@@ -1,4 +1,4 @@
-//! The app's JACK client. It answers every cycle until the server has let it go.
+//! The app's JACK client. It processes every cycle until the server has deactivated it.
 
 use anyhow::{Context, Result, bail};
 use jack::{
@@ -76,7 +76,7 @@ pub(super) fn devices() -> Vec<Device> {
     connect().map(|client| devices_of(&client)).unwrap_or_default()
 }
 
-/// A port's own name. Under PipeWire the `system:` names are aliases, which no list has.
+/// Resolves a port's canonical name. Under PipeWire the `system:` names are unlisted aliases.
 fn look_up(client: &Client, name: &str, flags: PortFlags) -> Result<String> {
     let fits = |port: &Port<_>| {
         port.flags().contains(flags) && port.port_type().is_ok_and(|kind| kind.contains("audio"))
@@ -88,7 +88,7 @@ fn look_up(client: &Client, name: &str, flags: PortFlags) -> Result<String> {
 }
 
 impl Server {
-    /// Gives `None` if JACK is not installed or not running.
+    /// Returns `None` if JACK is not installed or not running.
     pub fn find(input: Option<&str>, output: Option<&str>) -> Result<Option<Self>> {
         let Some(client) = connect() else { return Ok(None) };
         let ports = |asked: &str, flags| -> Result<Sides> {

@@ -102,7 +102,7 @@ impl Audio {
         self.system.is_some()
     }
 
-    /// What else could be the output, on the same audio system.
+    /// The output devices of the same audio system.
     pub fn outputs(&self) -> Vec<Device> {
         self.stream.outputs()
     }
@@ -118,7 +118,7 @@ impl Audio {
         format!("{system} at {} Hz. Output: {output}. Input: {input}.", self.sample_rate)
     }
 
-    /// A device that hangs is left behind.
+    /// Times out on a device that hangs, and leaks it.
     pub fn close(self) -> Result<()> {
         let (alive, closed) = channel::<()>();
         std::thread::spawn(move || drop((self, alive)));

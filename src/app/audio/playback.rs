@@ -21,7 +21,7 @@ pub(super) struct Playback {
 }
 
 impl Playback {
-    /// Takes the place of any earlier one.
+    /// Replaces any earlier `Playback` as the receiver of sounds and phone commands.
     pub fn new(audio_state: &Arc<AudioState>, sample_rate: u32) -> Self {
         let (phone, remote) = player::Player::new(sample_rate);
         *audio_state.phone.lock() = Some(remote);
@@ -64,7 +64,7 @@ mod tests {
     use crate::params::PARAMS;
     use crate::state::Curves;
 
-    /// The counter is put in place by the test of `phone::player`.
+    /// The counting allocator is installed by the tests of `phone::player`.
     #[test]
     fn the_callback_allocates_nothing_as_sounds_settings_and_curves_change() {
         let audio_state = Arc::new(AudioState::default());

@@ -1,4 +1,4 @@
-//! A whole phone, live. Nothing of it is stored.
+//! A real-time simulation of a phone's streams. None of its state is stored.
 
 pub(super) mod player;
 mod sounds;

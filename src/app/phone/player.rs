@@ -1,4 +1,4 @@
-//! The phone on the audio thread, and the end from which the window works it.
+//! The phone's player on the audio thread, and the `Remote` through which the window controls it.
 
 use std::sync::Arc;
 
@@ -67,7 +67,7 @@ pub(crate) struct Player {
     sums: [Sum; 2],
     /// Balance and the rest, but not the step of the Volume view.
     last_stage: Processor,
-    /// For how many more frames that may still sound.
+    /// The frames left in the tail of `last_stage`.
     tail_frames: usize,
     snapshot: Input<Snapshot>,
     sample_rate: u32,

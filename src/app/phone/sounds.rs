@@ -74,7 +74,7 @@ fn pluck(t: f32, hertz: f32, decay: f32) -> f32 {
         * (tone(t, hertz) + 0.3 * tone(t, 2.0 * hertz) + 0.1 * tone(t, 3.0 * hertz))
 }
 
-/// Four chords, held and broken, over their roots.
+/// Four chords, sustained and arpeggiated, over their roots.
 fn music(t: f32) -> f32 {
     let chord = [[0, 4, 7], [-3, 0, 4], [-7, -3, 0], [-5, -1, 2]][(t / 2.0) as usize % 4]
         .map(|semitone| 261.63 * (semitone as f32 / 12.0).exp2());

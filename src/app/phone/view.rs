@@ -209,7 +209,7 @@ impl PhoneView {
             false => route.replace("_sco", "'s call link").replace('+', " and ").replace('_', " "),
         };
         let text = match reasons.last().filter(|_| level.rule_ids().count() > 0) {
-            // Such a reason says that it is silent.
+            // The reason already says that the stream is silent.
             Some(reason) if level.is_muted() => sentence(reason.clone()),
             Some(reason) => format!("{shown} on {route}: {reason}"),
             None if stream == Stream::VOICE_CALL && !curves.has_bus_gains => {
@@ -326,7 +326,7 @@ impl PhoneView {
     }
 }
 
-/// Play or stop. The editor's font has neither.
+/// Draws a play or stop icon. The editor's font has neither.
 fn paint_icon(ui: &Ui, centre: Pos2, is_playing: bool) {
     let square = Rect::from_center_size(centre, vec2(8.0, 9.0));
     ui.painter().add(if is_playing {
@@ -355,7 +355,7 @@ fn switch(ui: &mut Ui, [name, help]: [&str; 2], is_on: &mut bool) {
     *is_on ^= widgets::plain_switch(ui, name, *is_on).on_hover_text(help).clicked();
 }
 
-/// Gives the step that was typed, or that the wheel or the keys have moved it to.
+/// Returns the step that was typed, or that the wheel or the keys have moved it to.
 fn step_field(ui: &mut Ui, stream: Stream, name: &str, level: &Level) -> Option<Step> {
     let id = egui::Id::unique(("step", stream.0));
     let shown = format!("{}/{}", level.step, level.highest);

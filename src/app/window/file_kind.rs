@@ -71,7 +71,7 @@ impl FileKind {
     }
 }
 
-/// A table that does so is meant as an audiogram, even if it has a mistake.
+/// A table that names the ears is meant as an audiogram, even if it has a mistake.
 fn names_ears(start: &str) -> bool {
     let words: Vec<&str> = start.split(|letter: char| !letter.is_alphabetic()).collect();
     words.contains(&"ear") || (words.contains(&"left") && words.contains(&"right"))

@@ -34,7 +34,7 @@ impl Zoom {
         context.set_zoom_factor(self.0);
     }
 
-    /// Takes the keys, and gives the new factor in the first frame that has it.
+    /// Handles the zoom shortcuts. Returns the new factor in the first frame that has it.
     pub fn update(&mut self, context: &Context) -> Option<f32> {
         let pressed = |shortcut| context.input_mut(|input| input.consume_shortcut(&shortcut));
         let factor = context.zoom_factor();
@@ -62,7 +62,7 @@ pub(super) fn resize(context: &Context, frame: &eframe::Frame, size: Vec2) {
     let screen = vec2(monitor.size().width as f32, monitor.size().height as f32) / scale;
     let room = screen - SCREEN_MARGIN / context.zoom_factor();
     let size = size.min(room);
-    // Wayland tells no window where it is, and places it by itself.
+    // Wayland does not report a window's position, and places windows itself.
     if let Ok(corner) = window.outer_position() {
         let corner = pos2(corner.x as f32, corner.y as f32) / scale;
         let furthest = origin + (room - size);

@@ -67,7 +67,7 @@ impl<'a> Row<'a> {
 }
 
 impl Args {
-    /// Gives whether there are no errors.
+    /// Returns whether there are no errors.
     pub fn run(mut self) -> Result<bool> {
         let import = self.selection.read(self.file.as_deref())?;
         self.selection.validate_names(&[&import.table])?;

@@ -73,7 +73,7 @@ fn rows<'a>(difference: &Difference<'a>) -> Vec<Row<'a>> {
 }
 
 impl Args {
-    /// Gives whether to exit with 0.
+    /// Returns whether to exit with 0.
     pub fn run(mut self) -> Result<bool> {
         let (a, b) = (
             playable(self.selection.read(Some(&self.a))?)?,

@@ -85,7 +85,7 @@ pub(super) fn set_step_counts(curves: &mut PhoneCurves, typed: &[String]) -> Res
     Ok(())
 }
 
-/// With no device it is for any.
+/// A step with no device applies to every device.
 fn step(typed: &str, curves: &PhoneCurves) -> Result<(Option<Device>, Stream, Step)> {
     let parts = typed
         .rsplit_once('=')

@@ -194,7 +194,7 @@ impl Args {
         Ok(phone)
     }
 
-    /// Gives the number of samples that clipped.
+    /// Returns the number of samples that clipped.
     fn play(&self, session: &mut Session, mut last_stage: Processor) -> Result<u64> {
         let depth = if self.mixer == Arithmetic::Float { Encoding::F32 } else { Encoding::I16 };
         let container = self.output.as_deref().map_or(Ok(Container::Wav), Container::from_path)?;

@@ -9,7 +9,7 @@ use crate::cli::output::{self, Cell, Format, number, text};
 use crate::phone::{Level, Phone, PhoneCurves, Route, Rule, Stream};
 use crate::volume::Gain;
 
-/// A row for each source. `q4_12` is the master volume, if the mixer cuts gains to that form.
+/// A row for each source. `q4_12` is the master volume, if the mixer quantises gains to Q4.12.
 pub(super) fn summary(
     sources: &[Source],
     history: &History,

@@ -99,7 +99,7 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// Gives how many samples the sum has clamped. The block is empty once every file has ended.
+    /// Returns how many samples the sum has clamped. The block is empty once every file has ended.
     pub fn next(&mut self, block: &mut [Vec<f32>; 2]) -> Result<u64> {
         let mut events = self.read()?;
         let ends = self.playing.iter().map(|track| track.offset + track.block[0].len());
@@ -109,8 +109,8 @@ impl<'a> Session<'a> {
         {
             events.push(((frame - self.frame) as usize, Event::Key(key)));
         }
-        // What starts together finds the music playing, and a key finds them all. But tts is refused
-        // unless it starts first, so it keeps that place if it was named first.
+        // The order of simultaneous events: music, other starts, stops, then keys. But tts is
+        // refused unless it starts first, so it stays first if it was named first.
         let as_named = events.clone();
         let named_first =
             |frame| as_named.iter().find(|event| event.0 == frame).map(|event| event.1);
@@ -146,7 +146,7 @@ impl<'a> Session<'a> {
         Ok(self.sums.iter_mut().zip(block).map(|(sum, channel)| sum.take(channel)).sum())
     }
 
-    /// Reads each file's part of the block, and gives the starts and stops in it.
+    /// Reads each file's part of the block, and returns the starts and stops in it.
     fn read(&mut self) -> Result<Vec<(usize, Event)>> {
         let mut events = Vec::new();
         self.playing.iter_mut().for_each(|track| track.offset = 0);

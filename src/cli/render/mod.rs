@@ -158,7 +158,7 @@ fn is_identity(mut processor: Processor, channels: usize) -> bool {
     response == impulses
 }
 
-/// Files that cannot be read or have no sides do not count. Rendering names them.
+/// Skips files that cannot be read or have no left and right. Rendering reports them.
 fn matching_balance(inputs: &[&Path], values: &Values) -> Result<f32> {
     let is_pipe = |input: &&Path| {
         is_standard_stream(input)

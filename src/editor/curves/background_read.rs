@@ -47,7 +47,7 @@ impl BackgroundRead {
         self.progress.fraction.load(Ordering::Relaxed)
     }
 
-    /// The outcome, once.
+    /// Takes the result, if the thread has finished.
     pub fn finished(&mut self) -> Option<Result<Content, ReadError>> {
         let outcome = self.thread.take_if(|thread| thread.is_finished())?.join();
         Some(

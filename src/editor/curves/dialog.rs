@@ -6,7 +6,7 @@ use crate::editor::{theme, widgets};
 
 const WIDTH: f32 = 600.0;
 
-/// Gives the answer's place once there is one. Escape gives the last.
+/// Returns the index of the answer once there is one. Escape picks the last.
 pub(super) fn ask<const N: usize>(
     context: &Context,
     title: &str,

@@ -29,7 +29,7 @@ impl EvenSteps {
         Self { texts: [steps.max().to_string(), from, to], problem: None }
     }
 
-    /// Gives whether it stays open.
+    /// Returns whether it stays open.
     pub fn show(&mut self, ui: &Ui, controls: &mut Controls) -> bool {
         let (stream, device) = controls.chosen();
         let answer = ask(ui.ctx(), "Even steps", ["Make even", "Cancel"], |ui| {

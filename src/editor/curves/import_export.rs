@@ -35,7 +35,7 @@ enum Dialog {
 pub(super) struct ImportExport {
     dialog: Option<Dialog>,
     folder: Option<PathBuf>,
-    /// Typed text that was refused, kept to be mended.
+    /// Pasted text that was rejected, kept for the user to correct.
     draft: String,
     /// The name of the last import, and what `check` found in its text.
     remarks: (String, Vec<Finding>),
@@ -95,7 +95,7 @@ impl ImportExport {
         self.dialog = self.import(Input::File(path.to_owned()), None, controls);
     }
 
-    /// Leads to what was found in the file that `source` names.
+    /// A button that shows the findings for the file that `source` names.
     pub fn remarks_button(&mut self, ui: &mut Ui, source: &str) {
         let (name, findings) = &self.remarks;
         let Some(worst) =
@@ -119,7 +119,7 @@ impl ImportExport {
         }
     }
 
-    /// Shows a dialog for one frame, and gives the one for the next.
+    /// Shows a dialog for one frame, and returns the one for the next.
     fn run(
         &mut self,
         context: &Context,
@@ -332,7 +332,7 @@ fn export(controls: &Controls) -> Result<Export, Dialog> {
         .map_err(|cause| Dialog::Message("Nothing can be exported", sentence(cause)))
 }
 
-/// One instruction fits the status line.
+/// Shows the install instructions: in the status line if there is one short one, else in a dialog.
 fn show_instructions(done: String, export: Export, controls: &mut Controls) -> Option<Dialog> {
     match &export.instructions[..] {
         [only] if done.len() + only.len() < 100 => controls.notify(Ok(format!("{done} {only}"))),

@@ -31,7 +31,7 @@ pub(super) struct CurvesView {
     import_export: ImportExport,
     even: Option<EvenSteps>,
     graph: Graph,
-    /// A place among the points, shared by the graph and the table.
+    /// The selected point's position in the list, shared by the graph and the table.
     selected: Option<usize>,
 }
 

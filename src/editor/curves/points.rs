@@ -2,7 +2,7 @@
 
 use crate::volume::{Curve, Point};
 
-/// The point at `slot` moved as near to `index` and `millibel` as its neighbours and the limits let it.
+/// Moves `points[at]` to `index` and `millibel`, clamped by its neighbours and the limits.
 pub(super) fn move_point(points: &mut [Point], at: usize, index: f32, millibel: f32) {
     let lowest = at.checked_sub(1).map_or(0, |before| points[before].index + 1);
     let highest = points.get(at + 1).map_or(Curve::MAX_INDEX, |after| after.index - 1);
@@ -10,7 +10,7 @@ pub(super) fn move_point(points: &mut [Point], at: usize, index: f32, millibel: 
     points[at] = Point::new((index.round() as u16).clamp(lowest, highest), level);
 }
 
-/// Puts a point in its place, over any with its index, and gives that place.
+/// Inserts a point in order, replacing any with the same volume index. Returns its position.
 pub(super) fn insert_point(points: &mut Vec<Point>, point: Point) -> usize {
     points.retain(|other| other.index != point.index);
     let at = points.partition_point(|other| other.index < point.index);

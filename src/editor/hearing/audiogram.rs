@@ -1,4 +1,4 @@
-//! Typing an audiogram in, or opening one. What is typed goes when the form does.
+//! Typing an audiogram in, or opening one. Typed thresholds are discarded when the form closes.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -33,7 +33,7 @@ struct Progress {
     should_stop: AtomicBool,
 }
 
-/// A file that is being read on a thread of its own. Dropping it stops that.
+/// Reads a file on a thread of its own. Dropping it cancels the read.
 struct BackgroundRead {
     progress: Arc<Progress>,
     thread: Option<JoinHandle<Result<Fitting, String>>>,

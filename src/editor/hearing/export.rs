@@ -20,7 +20,7 @@ enum Kind {
 pub(super) struct ExportForm {
     sample_rate: u32,
     dialog: Option<(Kind, FileDialog)>,
-    /// On the last file that was saved.
+    /// Notes about the last file that was saved.
     notes: Vec<String>,
 }
 

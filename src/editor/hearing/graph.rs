@@ -13,9 +13,9 @@ use crate::volume::Decibels;
 
 const HIT_RADIUS: f32 = 14.0;
 
-/// Gives how far across each handle is.
+/// Returns each handle's x coordinate.
 pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) -> [f32; 6] {
-    // Across is in octaves from the lowest band.
+    // The x axis is in octaves above the lowest band.
     let x_axis =
         Axis { label: |octave| pitch(CENTRES_HZ[octave as usize]), ..Axis::new(-0.7, 5.7, 1.0) };
     let y_axis =

@@ -42,7 +42,7 @@ pub fn announce(label: &Response) {
     label.ctx.accesskit_node_builder(label.id, |node| node.set_live(Live::Polite));
 }
 
-/// Text that the Tab key stops at, so that a screen reader comes by it.
+/// A label that is a tab stop, so that a screen reader reaches it.
 pub fn focusable_label(ui: &mut Ui, text: egui::RichText) -> Response {
     // Painted here, since egui underlines a label that has the focus.
     let label = egui::Label::new(text).wrap().sense(egui::Sense::focusable_noninteractive());
@@ -52,7 +52,7 @@ pub fn focusable_label(ui: &mut Ui, text: egui::RichText) -> Response {
     response
 }
 
-/// Where the widget of this layer is that has just got the focus, unless the pointer gave it.
+/// The rectangle of the widget in this layer that has just gained the focus, unless by the pointer.
 #[cfg(feature = "app")]
 pub fn newly_focused(ui: &Ui) -> Option<egui::Rect> {
     let focused = ui.memory(|memory| memory.focused());

@@ -13,7 +13,7 @@ use crate::volume::{Origin, Step};
 /// How far a new step count may round the level up.
 const LARGEST_RISE_DB: f32 = 3.0;
 
-/// Gives the place of the choice that was picked, if one was.
+/// Returns the index of the choice that was picked, if one was.
 ///
 /// The arrow keys only open the list and move through it, since a choice on the way may be loud.
 pub fn drop_down(
@@ -53,7 +53,7 @@ pub fn drop_down(
     picked
 }
 
-/// Gives the name that was picked. `current` need not be among `names`.
+/// Returns the name that was picked. `current` need not be among `names`.
 fn list(ui: &mut Ui, id: Id, names: &[&str], current: &str, width: f32) -> Option<String> {
     let param = id.param();
     let labels = names.iter().map(|name| label(name)).collect::<Vec<_>>();

@@ -14,7 +14,8 @@ use crate::support::text::number;
 /// A field's width.
 pub const FIELD_WIDTH: f32 = 78.0;
 
-/// Shows `shown` until the user types. What was typed is given once, on Enter or on leaving.
+/// Shows `shown` until the user types. Returns the typed text once, on Enter or on losing the
+/// focus.
 pub fn text_field(
     ui: &mut Ui,
     id: egui::Id,
@@ -91,7 +92,7 @@ impl Field<'_> {
         }
     }
 
-    /// Gives the value that was typed, or that the wheel or the keys have moved `value` to.
+    /// Returns the value that was typed, or that the wheel or the keys have moved `value` to.
     pub(super) fn edit(
         self,
         ui: &mut Ui,

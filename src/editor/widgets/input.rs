@@ -62,8 +62,8 @@ pub struct Drag {
 }
 
 impl Drag {
-    /// Follows a press on a widget whose handle is at `handle`. A press within `reach` of it takes
-    /// hold without moving it, and any other brings it to the pointer.
+    /// Tracks a press on a widget whose handle is at `handle`. A press within `hit_radius` of it
+    /// grabs it without moving it, and any other makes it jump to the pointer.
     pub fn track(ui: &Ui, response: &Response, handle: Pos2, hit_radius: Vec2) -> Option<Self> {
         let (is_down, pointer, origin, shift) = ui.input(|input| {
             let pointer = &input.pointer;

@@ -22,12 +22,12 @@ impl Axis {
         Self { low, high, ticks: ticks.collect(), label: |value| value.to_string() }
     }
 
-    /// Whole numbers along the width of `rect`.
+    /// An x axis with integer ticks, spaced for the width of `rect`.
     pub fn integers(low: f32, high: f32, rect: Rect) -> Self {
         Self::new(low, high, round_step((high - low) * 48.0 / rect.width().max(48.0)))
     }
 
-    /// Levels up the height of `rect`.
+    /// A y axis in dB, with ticks spaced for the height of `rect`.
     pub fn decibels(low: f32, high: f32, rect: Rect) -> Self {
         let step = round_step((high - low) * 32.0 / rect.height().max(32.0));
         Self { label: |level| format!("{level} dB"), ..Self::new(low, high, step) }
@@ -52,7 +52,7 @@ impl Axis {
     }
 }
 
-/// The least of 1, 2, 5, 10, 20 and so on that is `at_least`.
+/// The smallest of 1, 2, 5, 10, 20 and so on that is no less than `at_least`.
 fn round_step(at_least: f32) -> f32 {
     let steps = (0..5).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f32.powi(power)));
     steps.into_iter().find(|&step| step >= at_least).unwrap_or(at_least)
@@ -106,7 +106,8 @@ impl Plot {
         plot
     }
 
-    /// What is off the plot, silence included, goes to its edge.
+    /// Maps plot coordinates to the screen. Values out of range, silence included, clamp to the
+    /// edge.
     pub fn at(&self, x: f32, y: f32) -> Pos2 {
         pos2(
             remap_clamp(x, self.x_axis.low..=self.x_axis.high, self.inner.x_range()),
@@ -146,7 +147,7 @@ impl Plot {
         }
     }
 
-    /// Names the two sides' lines, from this place on.
+    /// Draws the legend for the left and right lines. `start` picks its origin in the plot's area.
     pub fn side_legend(&self, start: impl Fn(Rect) -> Pos2) {
         for (side, name) in ["Left", "Right"].into_iter().enumerate() {
             let from = start(self.inner) + vec2(78.0 * side as f32, 0.0);

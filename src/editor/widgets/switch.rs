@@ -15,7 +15,7 @@ pub fn named_switch(ui: &mut Ui, controls: &mut Controls, id: Id, name: &str) {
     toggle_on_click(controls, id, response);
 }
 
-/// A button that stays lit, for where a row of switches would be loud.
+/// A toggle button, for where a row of switches would be too prominent.
 pub fn toggle_button(ui: &mut Ui, controls: &mut Controls, id: Id) {
     let response = ui.add(egui::Button::new(id.param().name).selected(controls.values.is_on(id)));
     toggle_on_click(controls, id, response);
@@ -28,7 +28,7 @@ fn toggle_on_click(controls: &mut Controls, id: Id, response: Response) {
     response.on_hover_text(id.param().help);
 }
 
-/// One that stands for no parameter.
+/// A switch that is not bound to a parameter.
 pub fn plain_switch(ui: &mut Ui, label: &str, is_on: bool) -> Response {
     let pill = vec2(36.0, 20.0);
     let name =

@@ -1,10 +1,10 @@
-//! Keeps a host from growing as windows open and close, on Linux.
+//! Keeps a host from leaking memory as windows open and close, on Linux.
 
 use std::collections::BTreeSet;
 use std::ffi::CString;
 
 /// Call while a window is open. baseview unloads the graphics driver with the last window, and Mesa
-/// loses a few KiB at each loading.
+/// leaks a few KiB each time that it is loaded.
 pub(crate) fn keep_driver_loaded() {
     let mapped = std::fs::read("/proc/self/maps").unwrap_or_default();
     for path in drivers(&String::from_utf8_lossy(&mapped)).into_iter().flat_map(CString::new) {

@@ -19,7 +19,7 @@ pub(super) use screen::Screen;
 /// egui-baseview has a polling timer that cannot be turned off. Nothing of ours needs it.
 pub(super) const POLL_INTERVAL: Duration = Duration::from_secs(3600);
 
-/// On X11 baseview reports the host's own resizing as the window's wish. Passing that on makes a
+/// On X11 baseview reports the host's own resizing as a resize request. Passing that on makes a
 /// loop, which never ends if the host scales the size.
 pub(crate) const PASSES_ON_RESIZES: bool = !cfg!(target_os = "linux");
 

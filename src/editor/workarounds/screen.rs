@@ -33,7 +33,7 @@ impl Screen {
             GetSystemMetrics, SM_CXVIRTUALSCREEN, SM_CYVIRTUALSCREEN,
         };
 
-        // SAFETY: the call takes and gives plain numbers.
+        // SAFETY: the call takes and returns plain numbers.
         let side = |metric| unsafe { GetSystemMetrics(metric) } as f32;
         let size = vec2(side(SM_CXVIRTUALSCREEN), side(SM_CYVIRTUALSCREEN));
         (size.min_elem() > 0.0).then_some(Self { size, scale: None })

@@ -31,7 +31,7 @@ pub(super) struct Log {
 }
 
 impl Log {
-    /// Also gives the end that ffmpeg writes to.
+    /// Also returns the file for ffmpeg's stderr.
     pub fn new(url: &OsStr) -> io::Result<(Self, File)> {
         let file = NamedTempFile::new()?;
         let log = Self {
@@ -47,12 +47,13 @@ impl Log {
         Ok((log, file.into_file()))
     }
 
-    /// Fails if ffmpeg has. It carries on after damage, with what may be a loud burst.
+    /// Fails if ffmpeg has failed or logged damage, after which it would carry on with what may be
+    /// a loud burst.
     pub fn check(&mut self, status: Option<ExitStatus>) -> Result<()> {
         while self.file.read_until(b'\n', &mut self.line)? > 0 && self.line.ends_with(b"\n") {
             let line = String::from_utf8_lossy(&std::mem::take(&mut self.line)).into_owned();
             match level_and_text(&line) {
-                // Times that step back, as in a chained Ogg, do the samples no harm.
+                // Timestamps that step back, as in a chained Ogg, do not affect the samples.
                 (_, text) if text.contains("non monotonically increasing dts") => {}
                 // Wave64 pads its samples to 8 bytes, which ffmpeg reports twice over as a bad packet.
                 (_, text) if text.starts_with("Invalid PCM packet") => self.is_in_padding = true,

@@ -20,8 +20,8 @@ use crate::support::text::{counted, log};
 
 /// Doubles hold the samples of any source exactly, so one run does whatever its depth turns out to be.
 const AS_WAV: &str = "-vn -sn -dn -map_metadata -1 -c:a pcm_f64le -f wav";
-/// A moment of FLAC, whose header has the tags and covers in the form that we keep them. Ogg has
-/// its tags on the track.
+/// A tenth of a second of FLAC, whose header has the tags and covers in the form that we keep them.
+/// Ogg has its tags on the track.
 const AS_FLAC: &str = "-map 0:a:0 -map 0:v? -map -0:V? -c:v copy -ac 1 -t 0.1 -f flac";
 const TAGS_OF_TRACK: &str = "-map_metadata 0:s:a:0";
 const LARGEST_TAGS_BYTES: usize = 64 << 20;
@@ -45,7 +45,7 @@ pub(crate) fn take_ffmpeg_notice() -> Option<String> {
 pub(super) struct Ffmpeg {
     pub format: Format,
     process: Process,
-    /// Plain floats may be at any level.
+    /// False for lossless floats, which may be at any level.
     is_level_checked: bool,
     frames_read: u64,
 }
@@ -79,8 +79,8 @@ impl Ffmpeg {
         Ok(Self { format, is_level_checked: !log.is_lossless_float(), process, frames_read: 0 })
     }
 
-    /// Goes on from `frame`, where our reader stopped after `last_block`. ffmpeg must have the same
-    /// sound just before, or the two would not join.
+    /// Resumes at `frame`, where our reader stopped after `last_block`. ffmpeg's decoding of that
+    /// block must match ours, or the two would not join.
     pub fn resume(mut self, format: &Format, frame: u64, last_block: &[Vec<f32>]) -> Result<Self> {
         const MISMATCH: &str = "ffmpeg reads the part before that differently, so it cannot go on";
         ensure!(self.format.channels_and_rate() == format.channels_and_rate(), MISMATCH);
@@ -97,7 +97,7 @@ impl Ffmpeg {
             power += ours * ours;
             error += (ours - theirs).powi(2);
         }
-        // Two right decoders differ a little, as where AAC and Opus make up noise.
+        // Two correct decoders differ a little, as where AAC and Opus synthesise noise.
         ensure!(self.frames_read == frame && error < power / 10.0, MISMATCH);
         Ok(self)
     }

@@ -14,7 +14,7 @@ use super::log::Log;
 use crate::media::input::Input;
 use crate::support::interrupt;
 
-/// A layout that the file does not give must not be made up.
+/// ffmpeg must not guess a channel layout that the file does not state.
 const INPUT_OPTIONS: &str =
     "-nostdin -hide_banner -nostats -loglevel level+info -guess_layout_max 0";
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
@@ -80,7 +80,7 @@ impl Process {
         Ok(process)
     }
 
-    /// Fewer bytes than `count` mean that ffmpeg has ended well.
+    /// Fewer bytes than `count` mean that ffmpeg has exited successfully.
     pub fn read(&mut self, count: usize) -> Result<Vec<u8>> {
         let mut waited = Duration::ZERO;
         let mut status = None;

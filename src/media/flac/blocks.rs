@@ -11,7 +11,7 @@ use crate::media::speakers::xiph_mask;
 use crate::media::tags::{CHANNEL_MASK, Picture, Tags};
 use crate::support::text::log;
 
-/// They describe the bytes of the file that they came from.
+/// Tags that describe the source file's encoding, and so are not copied.
 const DROPPED_TAGS: [&str; 7] = [
     CHANNEL_MASK,
     "ITUNSMPB",
@@ -78,7 +78,7 @@ impl Block {
             .context("there is no memory")
     }
 
-    /// All that goes before the samples.
+    /// All the metadata blocks of a new file.
     pub fn all(format: &Format, tags: Tags) -> Result<Vec<Self>> {
         let Tags { mut fields, pictures } = tags;
         fields

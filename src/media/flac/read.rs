@@ -22,12 +22,13 @@ const SEARCH_BYTES: u64 = 1 << 20;
 /// What libFLAC's callbacks work on.
 struct ClientData {
     input: Input,
-    /// The input seems to end here.
+    /// The read callback reports the end of the stream at this offset.
     last_byte: u64,
     read_error: Option<io::Error>,
     info: Option<FLAC__StreamMetadata_StreamInfo>,
     tags: Tags,
-    /// The last frame's samples, interleaved and filling 32 bits, with its channels, rate and depth.
+    /// The last frame's samples, interleaved and left-justified in 32 bits. `shape` is its
+    /// channels, rate and depth.
     samples: Vec<i32>,
     shape: [u32; 3],
     has_lost_bytes: bool,
@@ -82,7 +83,8 @@ impl Decoder {
         unsafe { self.client_data.as_mut() }
     }
 
-    /// Reads one block or frame, and gives the state then, if it can go on.
+    /// Decodes one metadata block or frame. Returns the decoder's state, or `None` if it cannot
+    /// continue.
     fn step(&mut self) -> io::Result<Option<FLAC__StreamDecoderState>> {
         // SAFETY: the decoder is alive.
         let (succeeded, state) = unsafe {
@@ -173,7 +175,8 @@ impl Samples for Flac {
         bytes.clear();
         while self.decoder.client_data().samples.is_empty() {
             if self.decoder.step()?.is_none() && self.decoder.client_data().samples.is_empty() {
-                // A file that was cut with care ends with a frame, or with a tag after it.
+                // A file that was cut cleanly ends with a whole frame, or with an ID3v1 tag after
+                // it.
                 let rest = self.decoder.client_data().input.position - self.frames_end;
                 let is_whole = self.format.frames.is_some_and(|frames| self.frames_read >= frames);
                 ensure!(
@@ -210,7 +213,7 @@ unsafe extern "C" fn read(
     count: *mut usize,
     client_data: *mut c_void,
 ) -> FLAC__StreamDecoderReadStatus {
-    // SAFETY: libFLAC gives room for `count` bytes, and the pointer that it was given.
+    // SAFETY: libFLAC passes room for `count` bytes, and our `client_data` pointer.
     let (buffer, count, client_data) = unsafe {
         buffer.write_bytes(0, *count);
         (
@@ -234,7 +237,7 @@ unsafe extern "C" fn tell(
     position: *mut u64,
     client_data: *mut c_void,
 ) -> FLAC__StreamDecoderTellStatus {
-    // SAFETY: libFLAC gives room for the answer, and the pointer that it was given.
+    // SAFETY: libFLAC passes room for the answer, and our `client_data` pointer.
     unsafe { *position = (*client_data.cast::<ClientData>()).input.position };
     FLAC__STREAM_DECODER_TELL_STATUS_OK
 }
@@ -245,7 +248,7 @@ unsafe extern "C" fn write_callback(
     channels: *const *const i32,
     client_data: *mut c_void,
 ) -> FLAC__StreamDecoderWriteStatus {
-    // SAFETY: libFLAC gives a frame, and the pointer that it was given.
+    // SAFETY: libFLAC passes a frame, and our `client_data` pointer.
     let (header, client_data) =
         unsafe { (&(*frame).header, &mut *client_data.cast::<ClientData>()) };
     let (channel_count, frames) = (header.channels as usize, header.blocksize as usize);
@@ -268,7 +271,7 @@ unsafe extern "C" fn metadata_callback(
     block: *const FLAC__StreamMetadata,
     client_data: *mut c_void,
 ) {
-    // SAFETY: libFLAC gives a block whose type names its content, and the pointer that it was given.
+    // SAFETY: libFLAC passes a block whose type names its content, and our `client_data` pointer.
     unsafe {
         let block = &*block;
         let client_data = &mut *client_data.cast::<ClientData>();
@@ -284,6 +287,6 @@ unsafe extern "C" fn error_callback(
     _: FLAC__StreamDecoderErrorStatus,
     client_data: *mut c_void,
 ) {
-    // SAFETY: libFLAC gives the pointer that it was given.
+    // SAFETY: libFLAC passes our `client_data` pointer.
     unsafe { (*client_data.cast::<ClientData>()).has_lost_bytes = true };
 }

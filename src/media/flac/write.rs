@@ -148,7 +148,7 @@ unsafe extern "C" fn write(
     _: u32,
     client_data: *mut c_void,
 ) -> FLAC__StreamEncoderWriteStatus {
-    // SAFETY: libFLAC gives `count` bytes, and the pointer that it was given.
+    // SAFETY: libFLAC passes `count` bytes, and our `client_data` pointer.
     unsafe { on_file(client_data, |file| file.write_all(std::slice::from_raw_parts(bytes, count))) }
 }
 
@@ -157,7 +157,7 @@ unsafe extern "C" fn seek(
     position: u64,
     client_data: *mut c_void,
 ) -> FLAC__StreamEncoderSeekStatus {
-    // SAFETY: libFLAC gives the pointer that it was given.
+    // SAFETY: libFLAC passes our `client_data` pointer.
     unsafe { on_file(client_data, |file| file.seek(SeekFrom::Start(position)).map(drop)) }
 }
 
@@ -166,6 +166,6 @@ unsafe extern "C" fn tell(
     position: *mut u64,
     client_data: *mut c_void,
 ) -> FLAC__StreamEncoderTellStatus {
-    // SAFETY: libFLAC gives room for the answer, and the pointer that it was given.
+    // SAFETY: libFLAC passes room for the answer, and our `client_data` pointer.
     unsafe { on_file(client_data, |file| file.stream_position().map(|now| *position = now)) }
 }

@@ -29,7 +29,7 @@ enum Decoder {
 
 pub(super) struct Codec {
     decoder: Decoder,
-    /// With no length.
+    /// Its `frames` is `None`.
     pub format: Format,
     pub is_lossy: bool,
     /// A spare decoder, for as long as the sound could be HE-AAC.
@@ -110,7 +110,7 @@ impl Codec {
         }
     }
 
-    /// Replaces `bytes` with a packet's frames, and gives whether they are of this format.
+    /// Replaces `bytes` with a packet's frames, and returns whether they are of this format.
     pub fn decode(&mut self, packet: &Packet, bytes: &mut Vec<u8>) -> Result<bool> {
         bytes.clear();
         match &mut self.decoder {

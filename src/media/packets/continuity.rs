@@ -1,5 +1,6 @@
-//! Follows the packets of an MP3 or ADTS file through its bytes. They carry no time, so only this
-//! shows that symphonia has passed over some. Nor does it notice when ADTS changes its format.
+//! Detects lost packets in an MP3 or ADTS file, by finding each packet in the file's bytes. They
+//! have no timestamps, so only this shows that symphonia has skipped some. It also detects a change
+//! of ADTS format, which symphonia misses.
 
 use std::io::{self, Read};
 
@@ -48,7 +49,7 @@ impl ContinuityChecker {
             let found = memmem::find(&self.buffer, packet);
             let between =
                 &self.buffer[..found.unwrap_or(self.buffer.len().saturating_sub(packet.len()))];
-            // In lost sound a mark would turn up by chance, but not right at its start.
+            // In lost audio a signature would turn up by chance, but not right at its start.
             let head = &between[..between.len().min(if skipped == 0 { 48 } else { 0 })];
             is_explained |=
                 METADATA_SIGNATURES.iter().any(|mark| memmem::find(head, mark).is_some());

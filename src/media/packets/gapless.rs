@@ -1,4 +1,4 @@
-//! Which of a track's frames are the sound, and not an encoder's delay or padding.
+//! Gapless playback: the encoder delay and padding to trim from a track.
 
 use symphonia::core::formats::well_known::*;
 use symphonia::core::formats::{FormatId, Track};
@@ -15,7 +15,7 @@ pub(super) struct GaplessInfo {
     pub delay: u64,
     /// What follows this much sound is padding.
     pub length: Option<u64>,
-    /// The least sound that a whole file gives.
+    /// A file that decodes to fewer frames is truncated.
     pub min_length: u64,
 }
 
@@ -51,7 +51,8 @@ impl GaplessInfo {
                 Self::default()
             }
             FORMAT_ID_ADTS | FORMAT_ID_MKV => Self { delay, ..Self::default() },
-            // Ogg gives the time of its end, and one that was cut from another starts late.
+            // Ogg states the time of its end, and a stream that was cut from another starts after
+            // 0.
             _ => {
                 let start = delay + track.start_ts.get().max(0) as u64;
                 Self { delay, length: None, min_length: frames.unwrap_or(0).saturating_sub(start) }
@@ -71,7 +72,7 @@ impl GaplessInfo {
     }
 }
 
-/// The start and the length.
+/// The delay and the length, from an MP4 edit list.
 fn from_edit_list(edit: Edit, track: &Track, rate: u32) -> (u64, Option<u64>) {
     let [start, length, tick] = [edit.start, edit.length, edit.tick]
         .map(|seconds| (seconds * f64::from(rate)).round() as u64);
@@ -83,7 +84,7 @@ fn from_edit_list(edit: Edit, track: &Track, rate: u32) -> (u64, Option<u64>) {
     (start, exact.or(Some(length)).filter(|&length| length > 0))
 }
 
-/// The same, from the tag in which iTunes keeps them.
+/// The delay and the length, from the iTunSMPB tag.
 fn from_itunsmpb(tags: &Tags) -> Option<(u64, Option<u64>)> {
     let value = tags.get("ITUNSMPB")?;
     let numbers: Vec<u64> =

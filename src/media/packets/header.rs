@@ -1,5 +1,5 @@
-//! What a container's header says and symphonia does not pass on. Without it, a file that is not on
-//! the list could pass for one that is.
+//! The container header fields that symphonia does not expose. Without them, an unsupported file
+//! could pass for a supported one.
 
 use anyhow::{Context, Result, ensure};
 use symphonia::core::formats::FormatId;
@@ -57,7 +57,7 @@ fn mp4(input: &Input) -> Result<Header> {
     let field = |parent: &Element, path: &[&[u8]], at: u64, bytes: u64| {
         parent.find(path).map(|found| big_endian(&found.skip(at).bytes(bytes)))
     };
-    // A track's number or the ticks in a second, after two dates that are longer in version 1.
+    // The track id or timescale, after two timestamps that are 64-bit in version 1.
     let after_dates = |parent: &Element, path: &[&[u8]]| {
         field(parent, path, if field(parent, path, 0, 1)? == 1 { 20 } else { 12 }, 4)
     };
@@ -73,7 +73,7 @@ fn mp4(input: &Input) -> Result<Header> {
     // Where fragments follow the samples in the header, the edit covers only the latter.
     let is_continued = movie.find(&[b"mvex"]).is_some()
         && field(&track, &[b"mdia", b"minf", b"stbl", b"stsz"], 8, 4) != Some(0);
-    // An edit that starts at -1 is a pause.
+    // An edit with a media time of -1 is an empty edit: a pause.
     let mut edits = entries.filter(|entry| entry[width] < 0x80);
     let edit = edits.next().and_then(|entry| {
         let tick = 1.0 / after_dates(&movie, &[b"mvhd"]).filter(|&ticks| ticks > 0)? as f64;

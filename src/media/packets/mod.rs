@@ -1,4 +1,4 @@
-//! Every kind on the list but plain WAV and FLAC files: symphonia takes them apart into packets.
+//! Every supported format but PCM WAV and native FLAC: symphonia demuxes them into packets.
 
 mod codec;
 mod continuity;

@@ -20,7 +20,7 @@ pub(super) struct Opus {
 }
 
 impl Opus {
-    /// `head` is the header of RFC 7845. MP4 gives it version 0, and its numbers big end first.
+    /// `head` is the identification header of RFC 7845. In MP4 it has version 0 and is big-endian.
     pub fn new(head: &[u8], is_from_mp4: bool) -> Result<Self> {
         let (fixed, table) = head.split_at_checked(19).context(DAMAGED)?;
         let number = |at: usize| {
@@ -57,9 +57,9 @@ impl Opus {
         })
     }
 
-    /// Adds interleaved floats in WAV's order of channels.
+    /// Appends interleaved floats in WAV's channel order.
     pub fn decode(&mut self, packet: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
-        // libopus would take an empty one for a lost one, and make up 120 ms.
+        // libopus would take an empty packet for a lost one, and conceal 120 ms.
         if !packet.is_empty() {
             let frames = self.decoder.decode_float(packet, &mut self.samples, false)?;
             bytes.extend(

@@ -8,7 +8,7 @@ const FILL_ELEMENT: usize = 0b110;
 /// Without and with a checksum.
 const SBR_EXTENSIONS: [usize; 2] = [0b1101, 0b1110];
 
-/// Spoils the decoder's state.
+/// Whether the packet has an SBR element. It corrupts the decoder's state.
 pub(super) fn is_in(packet: &Packet, decoder: &mut dyn AudioDecoder) -> bool {
     let data = &packet.data;
     let bit = |at: usize| data.get(at / 8).map_or(0, |byte| usize::from(byte >> (7 - at % 8) & 1));

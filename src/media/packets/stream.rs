@@ -21,14 +21,14 @@ use crate::media::input::Input;
 use crate::media::samples::{self, Opened, Samples};
 use crate::media::tags::Tags;
 
-/// Decoded on opening, so that a file which only looked like one on the list is refused before its
-/// format is taken for true.
+/// Decoded on opening, so that a file which only looks like a supported one is rejected before its
+/// format is trusted.
 const PREFETCH_PACKETS: usize = 8;
 /// Any bytes may look like a frame or two of MP3, so what was found by a search must have this many.
 const MIN_PACKETS_FOUND: usize = 4;
 const NOT_AUDIO: &str = "it is not audio of a kind that is known here";
 
-/// A packet that is later than this follows a loss. Less comes of rounding.
+/// A packet that is later than this follows a loss. Smaller gaps are timestamp rounding.
 const GAP_SECONDS: f64 = 0.015;
 
 /// Ogg shows a loss only at the end of the next page.
@@ -79,7 +79,7 @@ pub(in crate::media) fn probe(source: Box<dyn MediaSource>) -> Result<Box<dyn Fo
     })
 }
 
-/// symphonia reads `source`, and `input` stands at the container's start in the same file.
+/// symphonia reads `source`, and `input` is positioned at the container's start in the same file.
 pub(in crate::media) fn open(source: Box<dyn MediaSource>, input: Input) -> Result<Opened> {
     let stream = Stream::new(probe(source)?, input)?;
     let was_searched = stream.continuity.as_ref().is_some_and(ContinuityChecker::starts_late);
@@ -127,12 +127,12 @@ impl Link {
         self.due.replace(start).map_or(0.0, |due| start - due)
     }
 
-    /// Takes delay and padding off a packet's frames, and gives how many are left.
+    /// Takes delay and padding off a packet's frames, and returns how many are left.
     fn trim(&mut self, packet: &Packet, kind: FormatId, bytes: &mut Vec<u8>) -> u64 {
         let frame_bytes = self.codec.format.frame_bytes();
         let frames = (bytes.len() / frame_bytes) as u64;
         self.longest_packet = self.longest_packet.max(frames);
-        // The first packet of Vorbis takes time and gives nothing.
+        // The first Vorbis packet has a duration, but decodes to no frames.
         let played = if frames == 0 { packet.trim_start.get() } else { frames };
         self.due =
             self.due.map(|start| start + played as f64 / f64::from(self.codec.format.sample_rate));

@@ -1,5 +1,6 @@
-//! The list: what we decode ourselves. `tests/sound_matrix.rs` holds each line to ffmpeg, and
-//! docs/sound-files.md has the same for users. symphonia takes more, and gets some of that wrong.
+//! The codecs and containers that we decode ourselves. `tests/sound_matrix.rs` checks each against
+//! ffmpeg, and docs/sound-files.md lists them for users. symphonia accepts more, and decodes some
+//! of that wrongly.
 
 use anyhow::{Result, bail, ensure};
 use symphonia::core::codecs::audio::AudioCodecId;

@@ -30,7 +30,7 @@ impl Vorbis {
         (self.ident.audio_channels.into(), self.ident.audio_sample_rate)
     }
 
-    /// Adds interleaved floats in WAV's order of channels.
+    /// Appends interleaved floats in WAV's channel order.
     pub fn decode(&mut self, packet: &[u8], bytes: &mut Vec<u8>) -> Result<()> {
         let channels: Vec<Vec<f32>> =
             read_audio_packet_generic(&self.ident, &self.setup, packet, &mut self.overlap)?;

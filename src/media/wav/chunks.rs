@@ -26,7 +26,7 @@ pub(super) fn header(file: &mut impl Read) -> Option<([u8; 4], u64)> {
     Some((header[0], little_endian(&header[1])))
 }
 
-/// Passes over a chunk, and gives as much of it as is of use.
+/// Consumes a chunk's body, and returns as much of it as is of use.
 pub(super) fn body(file: &mut impl Read, name: [u8; 4], size: u64) -> Option<Vec<u8>> {
     let kept = if matches!(&name, b"LIST" | b"id3 " | b"ID3 ") { 16 << 20 } else { 1024 };
     let mut chunk = file.take(size + size % 2);
@@ -72,14 +72,14 @@ pub(super) fn is_padded_below(samples: &[u8], encoding: Encoding) -> bool {
         && !(each().all(is_float) && samples.iter().any(|&byte| byte != 0))
 }
 
-/// Whether these "samples" are DTS or AC-3 on their way to a receiver, which would play as loud noise.
+/// Whether these "samples" are a DTS or AC-3 passthrough bitstream, which would play as loud noise.
 pub(super) fn is_bitstream(samples: &[u8]) -> bool {
     const SYNC_WORDS: [&[u8]; 3] = [b"\x72\xf8\x1f\x4e", b"\xfe\x7f\x01\x80", b"\xff\x1f\x00\xe8"];
     let start = samples.iter().position(|&byte| byte != 0).unwrap_or(0);
     SYNC_WORDS.iter().any(|word| samples[start..].starts_with(word))
 }
 
-/// What a format chunk says, or `None` if the samples are not plain.
+/// Parses a format chunk. Returns `None` if the samples are neither integer nor float PCM.
 pub(in crate::media) fn pcm_format(chunk: &[u8]) -> Result<Option<Format>> {
     let field = |start: usize, length: usize| {
         chunk.get(start..start + length).map(little_endian).context("its format chunk is too short")

@@ -1,7 +1,7 @@
 //! WAV and RF64.
 //!
-//! No crate finds the samples of RF64 or of an unfinished file. Plain ones are then read as they lie,
-//! which keeps their bits and channel mask and takes no time, and the others go to symphonia.
+//! No crate finds the samples of RF64 or of an unfinished file. PCM is then read directly, which is
+//! fast and keeps its bits and channel mask. Other codecs go to symphonia.
 
 mod chunks;
 mod read;

@@ -96,12 +96,12 @@ fn open_pcm(input: Input, fmt_chunk: &[u8], format: Format, size: Option<u64>) -
     Ok(Opened { format, tags: Tags::default(), samples })
 }
 
-/// symphonia gets them under a header whose sizes are right.
+/// Passes the data to symphonia behind a rebuilt header with correct sizes.
 fn open_compressed(input: Input, fmt_chunk: &[u8], size: Option<u64>) -> Result<Opened> {
     let field = |size: Option<u64>| {
         size.and_then(|size| size.try_into().ok()).unwrap_or(u32::MAX).to_le_bytes()
     };
-    // It takes these with an empty extension only, where writers leave that out or pad it.
+    // symphonia accepts A-law and µ-law only with an empty extension, which writers omit or pad.
     let usual = [&fmt_chunk[..16], &[0; 2]].concat();
     let fmt_chunk =
         if [A_LAW, MU_LAW].contains(&little_endian(&usual[..2])) { &usual } else { fmt_chunk };

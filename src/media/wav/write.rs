@@ -9,7 +9,7 @@ use crate::media::speakers;
 use crate::support::files::AtomicFile;
 
 const LARGEST_RIFF: u64 = u32::MAX as u64 - 256;
-/// What follows the format's number in an extensible header.
+/// The rest of the SubFormat GUID, after the format tag.
 const GUID_END: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
 pub(in crate::media) struct WavWriter {
@@ -46,7 +46,7 @@ pub(in crate::media) fn start_stream(mut pipe: File, format: &Format) -> io::Res
     pipe.write_all(&header(format, None)).map(|()| pipe)
 }
 
-/// Only then does the header keep room for RF64's sizes, which simple readers trip over.
+/// The header reserves room for RF64's sizes only if this is true, as simple readers trip over it.
 fn may_need_rf64(format: &Format) -> bool {
     format
         .frames
