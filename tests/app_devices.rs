@@ -26,7 +26,7 @@ fn a_mono_microphone_plays_on_a_device_chosen_by_its_alsa_name() {
     let _voice = server.play("microphone", "MONO", Signal::Level(0.5), "media.class=Audio/Source");
     let line = "evenkeel --no-window --backend system --input microphone --output phones";
     let _app = quiet(&mut server.tool(line)).start();
-    server.hear("headphones", &[0.145_833, 0.5]);
+    server.wait_for_levels("headphones", &[0.145_833, 0.5]);
 }
 
 #[test]
@@ -57,5 +57,5 @@ fn pipewires_aliases_name_jack_ports() {
         rig::built::command().display()
     );
     let _app = quiet(&mut server.tool(&line)).start();
-    server.hear("speakers", &[0.5, 0.0]);
+    server.wait_for_levels("speakers", &[0.5, 0.0]);
 }

@@ -4,7 +4,7 @@
 
 use rig::command::{Home, Run};
 use rig::reference::{PolicyRow, is_same_level};
-use rig::signal::{assert_close, decibels, steepest, tone};
+use rig::signal::{assert_close, decibels, max_sample_delta, tone};
 use rig::{Audio, wav};
 
 fn mix(home: &Home, arguments: &str) -> (Audio, String) {
@@ -56,7 +56,10 @@ fn accessibility_is_raised_only_while_ring_plays() {
     // Step 3 of 1 to 15 is index 14: -45.4 dB. Ring's step 3 of 7 is index 42: -17.4 dB.
     let levels = [0, 11_999, 13_000, 23_999, 25_000].map(|frame| decibels(output[0][frame] / 0.5));
     assert_close(&levels, &[-45.4, -45.4, -21.4, -21.4, -45.4], 0.001);
-    assert!(steepest(&output[0]) < 1e-4 && printed.contains("raised to -21.40 dB"), "{printed}");
+    assert!(
+        max_sample_delta(&output[0]) < 1e-4 && printed.contains("raised to -21.40 dB"),
+        "{printed}"
+    );
 }
 
 #[test]

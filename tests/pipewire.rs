@@ -13,11 +13,11 @@ fn sound_into_the_sink_comes_out_balanced_and_set_changes_it_live() {
     assert!(home.evenkeel("pipewire --install").succeeds().contains("restart PipeWire"));
     let server = PipeWire::start(home);
     let _player = server.play("music", STEREO, Signal::Level(1.0), "target.object=evenkeel_sink");
-    server.hear("speakers", &[0.291_667, 1.0]);
+    server.wait_for_levels("speakers", &[0.291_667, 1.0]);
     for words in ["set balance left", "set master_volume 0.5"] {
         assert_eq!(server.home.evenkeel(words).outcome().stderr, "");
     }
-    server.hear("speakers", &[0.5, 0.0]);
+    server.wait_for_levels("speakers", &[0.5, 0.0]);
     assert_eq!(server.home.read(CONFIG), server.run("evenkeel pipewire"));
 }
 

@@ -3,7 +3,7 @@
 
 use rig::params::{PARAMS, V1_PARAM_COUNT};
 use rig::reference::music_curve;
-use rig::signal::{assert_close, assert_same_bits, noise, ones, splatter, steepest};
+use rig::signal::{assert_close, assert_same_bits, max_sample_delta, noise, ones, splatter};
 use rig::{Change, Format, RATE};
 
 /// A gain that crosses its whole range in 20 ms moves this far in a frame.
@@ -27,7 +27,7 @@ fn no_parameter_clicks_on_its_way_to_either_end_and_back() {
             let moves = [(500, param.max), (2000, param.min), (2400, param.max), (4000, 0.0)];
             let changes = moves.map(|(frame, value)| (frame, param.id, value));
             let output = plugin.render(&input, 256, &changes);
-            let worst = output.iter().map(|channel| steepest(channel)).fold(0.0, f32::max);
+            let worst = output.iter().map(|channel| max_sample_delta(channel)).fold(0.0, f32::max);
             assert!(worst > 0.0 && worst <= SLOPE, "{format:?}: {} moves by {worst}", param.id);
         }
     }
@@ -105,7 +105,7 @@ fn a_ramp_that_is_retargeted_on_every_sample_arrives() {
     let changes: Vec<Change> = sweep.chain(repeats).collect();
     for format in Format::ALL {
         let left = &format.stereo().render(&ones(2, 6000), 512, &changes)[0];
-        assert!(steepest(left) <= SLOPE);
+        assert!(max_sample_delta(left) <= SLOPE);
         assert!(left[4958] > 0.0 && left[4959..].iter().all(|&gain| gain == 0.0), "{format:?}");
     }
 }
@@ -121,6 +121,6 @@ fn swapping_tables_during_playback_never_clicks() {
             left.append(&mut plugin.run(&ones(2, 1 + swap * 37 % 1500))[0]);
         }
         assert!(left.contains(&1.0) && left.iter().any(|&gain| gain < 0.0011));
-        assert!(steepest(&left) <= SLOPE, "{}", steepest(&left));
+        assert!(max_sample_delta(&left) <= SLOPE, "{}", max_sample_delta(&left));
     }
 }

@@ -36,7 +36,7 @@ pub fn peak(samples: &[f32]) -> f32 {
 }
 
 /// The largest difference between consecutive samples, or NaN if there is a NaN.
-pub fn steepest(samples: &[f32]) -> f32 {
+pub fn max_sample_delta(samples: &[f32]) -> f32 {
     peak(&samples.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>())
 }
 

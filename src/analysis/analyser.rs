@@ -10,8 +10,8 @@ use parking_lot::Mutex;
 use super::meter::{Correlation, Meter};
 use super::spectrum::Spectrum;
 use super::{
-    Alignment, Correlator, FLOOR_DB, Listener, Loudness, MatchError, SideLoudness, Source, Spectra,
-    sanitize,
+    Alignment, Correlator, FLOOR_DB, Loudness, MatchError, SideLoudness, Source, Spectra,
+    TapReader, sanitize,
 };
 use crate::dsp::Layout;
 
@@ -100,7 +100,7 @@ impl Analyser {
     }
 
     /// Returns whether there is anything new to show.
-    pub fn poll(&mut self, listener: &Mutex<Option<Listener>>) -> bool {
+    pub fn poll(&mut self, listener: &Mutex<Option<TapReader>>) -> bool {
         let source = match *self.readings.match_state.lock() {
             MatchState::Progress(_) => Source::Input,
             _ if self.readings.wanted.load(Relaxed) => Source::Output,
@@ -142,7 +142,7 @@ impl Analyser {
     }
 
     /// Lets the audio thread stop copying.
-    pub fn stop(mut self, listener: &Mutex<Option<Listener>>) {
+    pub fn stop(mut self, listener: &Mutex<Option<TapReader>>) {
         self.readings.wanted.store(false, Relaxed);
         *self.readings.match_state.lock() = MatchState::Idle;
         self.poll(listener);

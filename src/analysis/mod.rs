@@ -11,7 +11,7 @@ pub(crate) use alignment::{Alignment, Correlator};
 pub(crate) use analyser::{Analyser, MatchState, Readings};
 pub(crate) use loudness::{Loudness, MatchError, SideLoudness};
 pub(crate) use spectrum::{Spectra, band_hertz};
-pub(crate) use tap::{Listener, Source, Tap, tap};
+pub(crate) use tap::{Source, Tap, TapReader, tap};
 
 /// The lowest level that is shown. Anything under it reads as this.
 pub(crate) const FLOOR_DB: f32 = -100.0;

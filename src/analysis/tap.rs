@@ -35,7 +35,7 @@ pub(crate) struct Tap {
 }
 
 /// The analyser's end.
-pub(crate) struct Listener {
+pub(crate) struct TapReader {
     pub layout: Layout,
     pub sample_rate: f64,
     rings: Box<[Consumer<f32>]>,
@@ -44,14 +44,14 @@ pub(crate) struct Listener {
     buffered_source: Option<Source>,
 }
 
-pub(crate) fn tap(layout: Layout, sample_rate: f64) -> (Tap, Listener) {
+pub(crate) fn tap(layout: Layout, sample_rate: f64) -> (Tap, TapReader) {
     let channels = layout.speakers().len();
     let (producers, consumers): (Vec<_>, Vec<_>) =
         (0..channels).map(|_| RingBuffer::new(CAPACITY / channels)).unzip();
     let selector = Arc::new(SourceSelector::default());
     (
         Tap { rings: producers.into(), selector: selector.clone(), copying: Source::Nothing },
-        Listener { layout, sample_rate, rings: consumers.into(), selector, buffered_source: None },
+        TapReader { layout, sample_rate, rings: consumers.into(), selector, buffered_source: None },
     )
 }
 
@@ -84,7 +84,7 @@ impl Tap {
     }
 }
 
-impl Listener {
+impl TapReader {
     /// Selects `source`, and drains its samples since the last call into `channels`.
     pub fn listen(&mut self, source: Source, channels: &mut Vec<Vec<f32>>) {
         self.selector.wanted.store(source as u8, Ordering::Relaxed);

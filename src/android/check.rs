@@ -97,7 +97,7 @@ impl super::Import {
             let here = location(entry.stream, entry.device);
             let found = complaints(entry.curve, entry.steps.with_max(highest)).into_iter();
             findings.extend(found.map(|finding| Finding {
-                place: here.cloned(),
+                location: here.cloned(),
                 ..finding.of(entry.stream, entry.device)
             }));
             if streams.last().is_none_or(|&(last, _)| last != entry.stream) {

@@ -51,11 +51,17 @@ impl Rule {
     }
 
     pub(super) fn found(self, detail: impl Into<String>) -> Finding {
-        Finding { rule: self, detail: detail.into(), place: None, curve: None, steps: Vec::new() }
+        Finding {
+            rule: self,
+            detail: detail.into(),
+            location: None,
+            curve: None,
+            steps: Vec::new(),
+        }
     }
 
     pub(super) fn at(self, location: &Location, detail: impl Into<String>) -> Finding {
-        Finding { place: Some(location.clone()), ..self.found(detail) }
+        Finding { location: Some(location.clone()), ..self.found(detail) }
     }
 }
 
@@ -63,7 +69,7 @@ impl Rule {
 pub(crate) struct Finding {
     pub rule: Rule,
     pub detail: String,
-    pub place: Option<Location>,
+    pub location: Option<Location>,
     /// The stream and the device.
     pub curve: Option<(String, String)>,
     /// The steps to mark on a plot.
@@ -123,7 +129,7 @@ pub(crate) fn report(findings: &[Finding], in_full: bool) -> String {
 }
 
 fn line(alike: &[&Finding]) -> String {
-    let Finding { detail, place: location, curve, .. } = alike[0];
+    let Finding { detail, location, curve, .. } = alike[0];
     let curves = curve.as_ref().map(|(stream, device)| match alike.len() - 1 {
         0 => format!("{stream} on {device}"),
         others => format!("{stream} on {device} and {}", counted(others, "other curve")),

@@ -210,7 +210,7 @@ impl Scanner {
         match points {
             Some(Points {
                 curve: None,
-                fault: Some(Finding { place: Some(location), detail, .. }),
+                fault: Some(Finding { location: Some(location), detail, .. }),
             }) => Err(ReadError::at(location, detail)),
             points => Ok(points.and_then(|points| points.curve.clone())),
         }

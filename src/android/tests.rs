@@ -78,7 +78,7 @@ fn the_first_readable_curve_wins_and_what_is_left_out_has_its_line() {
     let summary = |findings: &[Finding]| -> Vec<_> {
         findings
             .iter()
-            .map(|found| (found.rule.severity, found.place.as_ref().unwrap().line))
+            .map(|found| (found.rule.severity, found.location.as_ref().unwrap().line))
             .collect()
     };
     use Severity::{Error, Warning};

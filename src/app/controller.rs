@@ -106,7 +106,7 @@ impl Controller {
                 self.ui_status.change(|status| status.problem = note);
             }
             Request::OwnSettings(output, true) => {
-                self.try_to_store(|stored| stored.give_own(&output))?
+                self.try_to_store(|stored| stored.add_output(&output))?
             }
             Request::OwnSettings(output, false) => {
                 self.store(|stored| stored.forget(&output.id))?

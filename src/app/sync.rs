@@ -27,10 +27,10 @@ impl SettingsSync {
         change: impl FnOnce(&mut Document) -> Result<()>,
     ) -> Result<Self> {
         let synced = file.update_if_changed(
-            |stored| change(stored.in_force_mut(output.as_ref())),
+            |stored| change(stored.settings_for_mut(output.as_ref())),
             update_static_sink,
         )?;
-        let sound = synced.in_force(output.as_ref());
+        let sound = synced.settings_for(output.as_ref());
         let values = sound.values();
         audio_state.shared.load(sound.clone());
         // Mute goes last, since the device is open already.
@@ -47,7 +47,7 @@ impl SettingsSync {
         audio_state: &AudioState,
         output: Option<&OutputId>,
     ) -> Result<()> {
-        let sound = self.synced.in_force(self.output.as_ref());
+        let sound = self.synced.settings_for(self.output.as_ref());
         let is_unchanged = audio_state.values() == sound.values()
             && audio_state.shared.curves() == sound.curves()
             && audio_state
@@ -68,11 +68,11 @@ impl SettingsSync {
         more: impl FnOnce(&mut Stored) -> Result<()>,
     ) -> Result<()> {
         let (values, curves) = (audio_state.values(), audio_state.shared.curves());
-        let before = self.synced.in_force(self.output.as_ref());
+        let before = self.synced.settings_for(self.output.as_ref());
         let synced_values = before.values();
         let change = |stored: &mut Stored| {
             // The edits belong to the output whose settings were on show.
-            let sound = stored.in_force_mut(self.output.as_ref());
+            let sound = stored.settings_for_mut(self.output.as_ref());
             for param in PARAMS.iter().filter(|param| values[param.id] != synced_values[param.id]) {
                 sound.set_value(param.id, values[param.id]);
             }
@@ -86,7 +86,7 @@ impl SettingsSync {
         self.output = output.cloned();
 
         // An edit that was made in the meantime stays, for the next round.
-        let sound = self.synced.in_force(output);
+        let sound = self.synced.settings_for(output);
         let merged = sound.values();
         let new_curves = Some(sound.curves())
             .filter(|new| *new != curves && audio_state.shared.curves() == curves);

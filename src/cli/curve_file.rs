@@ -11,7 +11,7 @@ use crate::android::{
 use crate::params::Id;
 use crate::state::Curves;
 use crate::support::files;
-use crate::support::text::{log, printable, stand_in};
+use crate::support::text::{fallback_name, log, printable};
 use crate::volume::{Curve, CurveTable};
 
 pub(super) const UNIT_HELP: &str = "The unit of levels that could be either";
@@ -75,7 +75,7 @@ pub(super) fn note_modem<'a>(table: &CurveTable, streams: impl IntoIterator<Item
 /// Logs a note if the curve that is about to play is a fallback, or a call's.
 pub(super) fn note_fallback_curve(table: &CurveTable, stream: &str, device: &str) {
     note_modem(table, [stream]);
-    if let Some(what) = stand_in(table.resolve(stream, device).origin) {
+    if let Some(what) = fallback_name(table.resolve(stream, device).origin) {
         log(format_args!("note: there is no curve for {stream} on {device}, so {what}"));
     }
 }

@@ -87,7 +87,7 @@ fn volume(is_on: bool) -> Result<()> {
     };
     let stored = SettingsFile::of_user()?.update(change, |_| Ok(()))?;
     let output = which_output::chosen(&stored, None)?;
-    let sound = stored.in_force(output.as_ref().map(|output| &output.id));
+    let sound = stored.settings_for(output.as_ref().map(|output| &output.id));
     print(&match is_on {
         true => format!(
             "The desktop plays the stream volume: {}.\n",

@@ -13,7 +13,7 @@ pub(super) fn run() -> Result<()> {
     let stored = file.read()?;
     let own =
         super::which_output::chosen(&stored, None)?.filter(|output| stored.has_own(&output.id));
-    let settings = stored.in_force(own.as_ref().map(|output| &output.id));
+    let settings = stored.settings_for(own.as_ref().map(|output| &output.id));
     let whose = own.as_ref().map(|output| format!(" of {}", output.label())).unwrap_or_default();
     let (values, curves) = (settings.apply_to(Values::default()), settings.curves());
     let level = curves.level(&values);

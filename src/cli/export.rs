@@ -42,8 +42,8 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let stored = SettingsFile::of_user()?.read()?;
-        let settings =
-            stored.in_force(which_output::chosen(&stored, None)?.as_ref().map(|output| &output.id));
+        let settings = stored
+            .settings_for(which_output::chosen(&stored, None)?.as_ref().map(|output| &output.id));
         let values = settings.apply_to(Values::default());
         let level = settings.curves().level(&values);
         let notes = match &self.output {

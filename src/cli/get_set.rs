@@ -85,7 +85,7 @@ impl Get {
     pub fn run(self) -> Result<()> {
         let stored = SettingsFile::of_user()?.read()?;
         let output = which_output::chosen(&stored, self.output.as_deref())?;
-        let settings = stored.in_force(output.as_ref().map(|output| &output.id));
+        let settings = stored.settings_for(output.as_ref().map(|output| &output.id));
         print(&match self.id.as_deref() {
             None => listed(settings, &[]),
             Some("step") => format!("{}\n", current_step(settings)),
@@ -103,9 +103,9 @@ pub(super) fn change(
     let output = which_output::chosen(&file.read()?, name)?;
     update(&mut file, |stored| {
         if let (Some(output), Some(_)) = (&output, name) {
-            stored.give_own(output)?;
+            stored.add_output(output)?;
         }
-        change(stored.in_force_mut(output.as_ref().map(|output| &output.id)))
+        change(stored.settings_for_mut(output.as_ref().map(|output| &output.id)))
     })
 }
 

@@ -31,7 +31,7 @@ impl Command {
         // SAFETY: the command has started no thread.
         let player = unsafe { StimulusPlayer::open(&Route { backend, input: None, output }) }?;
         let played_on = player.output.as_ref();
-        let around = stored.in_force(played_on).values().bands_in_use();
+        let around = stored.settings_for(played_on).values().bands_in_use();
         print(&format!(
             "{CAUTION}\n{}\nAnswer with a letter, then Enter. At any time, b goes back and q stops.\n",
             player.describe()
@@ -40,7 +40,7 @@ impl Command {
         let outcome = run_prompts(&mut test, &player);
         if test.stage() == Stage::Kept {
             super::get_set::update(&mut file, |stored| {
-                let settings = stored.in_force_mut(played_on);
+                let settings = stored.settings_for_mut(played_on);
                 words::changes(&test).for_each(|(id, value)| settings.set_value(id, value));
                 Ok(())
             })?;

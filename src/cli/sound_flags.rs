@@ -244,7 +244,7 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
         let (stream, device) = (stream.to_owned(), device.to_owned());
         points.into_iter().for_each(|curve| curves.edit(&stream, &device, curve));
         if !FOR_MIX && (self.curves.is_some() || [&stream, &device].contains(&&OTHER.to_owned())) {
-            curve_file::note_fallback_curve(curves.heard(), &stream, &device);
+            curve_file::note_fallback_curve(curves.audible_table(), &stream, &device);
         }
         if let Some(text) = &self.step {
             // A step is one of the phone's own, unless another count was chosen or is in use.

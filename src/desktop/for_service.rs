@@ -50,7 +50,7 @@ impl UserSettings {
     pub fn paths(&self) -> Vec<PathBuf> {
         [self.file.path.clone()]
             .into_iter()
-            .chain(crate::support::files::behind_links(&self.file.path))
+            .chain(crate::support::files::resolve_symlinks(&self.file.path))
             .collect()
     }
 
@@ -70,8 +70,9 @@ impl UserSettings {
             let of_node = own().filter(move |own| *lacks_route && own.node == output.node);
             [output].into_iter().chain(of_node)
         });
-        let params =
-            |id| OutputParams::of(self.stored.in_force(Some(id)), self.stored.desktop_has_volume());
+        let params = |id| {
+            OutputParams::of(self.stored.settings_for(Some(id)), self.stored.desktop_has_volume())
+        };
         let (id, params) = candidates
             .map(|id| (id, params(id)))
             .min_by(|(_, one), (_, other)| one.level().0.total_cmp(&other.level().0))?;
@@ -98,8 +99,8 @@ mod tests {
         let jack =
             Output { id: id(Some("jack")), description: String::new(), route_description: None };
         let mut stored = Stored::default();
-        stored.give_own(&jack).unwrap();
-        stored.in_force_mut(Some(&jack.id)).set_value(Id::MasterVolume, 0.1);
+        stored.add_output(&jack).unwrap();
+        stored.settings_for_mut(Some(&jack.id)).set_value(Id::MasterVolume, 0.1);
         let user_settings = UserSettings { file: SettingsFile::of_user().unwrap(), stored };
         let master = |lacks_route| {
             user_settings.quietest(&[(id(None), lacks_route)]).unwrap().1.settings().master.0

@@ -115,7 +115,7 @@ mod tests {
         };
         let (listing, mut stored) =
             (Listing([&speakers, &one, &other].map(listed).into()), Stored::default());
-        stored.give_own(&jack).unwrap();
+        stored.add_output(&jack).unwrap();
         for (typed, meant) in [
             ("laptop", &speakers),
             ("built-in", &speakers),

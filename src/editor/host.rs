@@ -17,7 +17,7 @@ pub(crate) enum Edit {
 
 /// Where a host has no other way to learn that its project has changed, this parameter is set to
 /// the value that it has. It is the least likely one to be under automation.
-pub(crate) const STAND_IN_EDIT: Id = Id::CurveExponent;
+pub(crate) const MARK_DIRTY_PARAM: Id = Id::CurveExponent;
 
 /// The plugin host or the app, as the editor sees it. It is called from the window's thread, which
 /// is not the host's on X11.

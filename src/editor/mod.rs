@@ -36,7 +36,7 @@ use self::curves::CurvesView;
 use self::focus::Focus;
 use self::header::View;
 use self::hearing::HearingView;
-pub(crate) use self::host::{Edit, Host, STAND_IN_EDIT};
+pub(crate) use self::host::{Edit, Host, MARK_DIRTY_PARAM};
 use self::presets_menu::PresetsMenu;
 pub(crate) use self::status_line::AppMessage;
 use self::theme::{GAP, row};

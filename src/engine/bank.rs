@@ -21,7 +21,7 @@ impl CurveBank {
         let curves = std::array::from_fn(|stream| {
             std::array::from_fn(|device| {
                 let (stream, device) = curves.names(stream, device);
-                curves.heard().resolve(stream, device)
+                curves.audible_table().resolve(stream, device)
             })
         });
         Self { curves, overrides }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use parking_lot::Mutex;
 
 use super::bank::{CurveBank, Overrides};
-use crate::analysis::{self, Listener, Tap};
+use crate::analysis::{self, Tap, TapReader};
 use crate::dsp::Layout;
 use crate::state::{Curves, Document};
 
@@ -18,7 +18,7 @@ pub(crate) type ChangeListener = dyn Fn() + Send + Sync;
 pub(crate) struct Shared {
     inner: Mutex<Inner>,
     /// The analyser's end of the engine's tap, once there is an engine.
-    pub listener: Mutex<Option<Listener>>,
+    pub listener: Mutex<Option<TapReader>>,
     editors: Mutex<Vec<Weak<ChangeListener>>>,
 }
 

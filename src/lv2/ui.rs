@@ -22,7 +22,7 @@ use super::instance::Instance;
 use super::ports::{self, Port};
 use super::ui_host::QueueingHost;
 use crate::dsp::Layout;
-use crate::editor::{Edit, Host, HostProgram, STAND_IN_EDIT, Window};
+use crate::editor::{Edit, Host, HostProgram, MARK_DIRTY_PARAM, Window};
 use crate::params::Id;
 use crate::support::text::log;
 
@@ -78,7 +78,7 @@ impl Link {
                     Edit::Curves => {
                         self.greet_copies();
                         // The notify port is silent while a host does not run the plugin.
-                        self.write_port(STAND_IN_EDIT, self.host.values()[STAND_IN_EDIT]);
+                        self.write_port(MARK_DIRTY_PARAM, self.host.values()[MARK_DIRTY_PARAM]);
                     }
                     Edit::WindowSize => {}
                 }

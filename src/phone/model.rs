@@ -140,7 +140,7 @@ impl Phone {
     }
 
     /// The stream that the volume keys move.
-    pub fn keyed_stream(&self) -> Stream {
+    pub fn volume_key_stream(&self) -> Stream {
         let playing = [Stream::VOICE_CALL, Stream::RING, Stream::NOTIFICATION]
             .into_iter()
             .find(|&stream| self.is_playing(stream));
@@ -230,7 +230,7 @@ impl Phone {
     }
 
     fn press(&mut self, key: Key, curves: &PhoneCurves) {
-        let stream = self.keyed_stream();
+        let stream = self.volume_key_stream();
         let (device, range) =
             (self.routing(stream, curves).requested.volume_device(), curves.range(stream));
         let step = self.step_on(stream, device);

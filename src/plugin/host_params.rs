@@ -236,7 +236,7 @@ pub(super) fn sanitize_state(state: &mut PluginState) {
     if let Some(mut document) = state.fields.get(FIELD).and_then(|text| Document::parse(text).ok())
     {
         for (section, key, value) in unknown {
-            document.keep(section, &key, value);
+            document.set_in_section(section, &key, value);
         }
         state.fields.insert(FIELD.to_owned(), document.to_json().to_string());
     }

@@ -99,16 +99,16 @@ impl Stored {
     }
 
     /// The settings that an output plays: its own, or else the common ones.
-    pub fn in_force(&self, output: Option<&OutputId>) -> &Document {
+    pub fn settings_for(&self, output: Option<&OutputId>) -> &Document {
         self.index_of(output).map_or(&self.common, |index| &self.per_output[index].sound)
     }
 
-    pub fn in_force_mut(&mut self, output: Option<&OutputId>) -> &mut Document {
+    pub fn settings_for_mut(&mut self, output: Option<&OutputId>) -> &mut Document {
         self.index_of(output).map_or(&mut self.common, |index| &mut self.per_output[index].sound)
     }
 
     /// An output that has none gets a copy of the common settings.
-    pub fn give_own(&mut self, output: &Output) -> Result<()> {
+    pub fn add_output(&mut self, output: &Output) -> Result<()> {
         ensure!(
             self.common.section(OUTPUTS).is_none(),
             "the outputs' settings were stored by a newer release, and are left as they are"
@@ -133,7 +133,7 @@ impl Stored {
     }
 
     pub fn set_desktop_volume(&mut self, is_on: bool) {
-        self.common.keep("desktop", "volume", is_on.into());
+        self.common.set_in_section("desktop", "volume", is_on.into());
     }
 
     /// The device that was last chosen in the app's window.
@@ -147,11 +147,11 @@ impl Stored {
     }
 
     pub fn set_app_zoom(&mut self, factor: f32) {
-        self.common.keep("app", "zoom", factor.into());
+        self.common.set_in_section("app", "zoom", factor.into());
     }
 
     pub fn set_app_output(&mut self, name: Option<&str>) {
-        self.common.keep("app", "output", name.into());
+        self.common.set_in_section("app", "output", name.into());
     }
 }
 
@@ -173,13 +173,13 @@ mod tests {
     fn two_routes_of_one_node_have_settings_of_their_own() {
         let (mut stored, [jack, speakers]) = (Stored::default(), ["jack", "speakers"].map(laptop));
         stored.common.set_value(Id::Mono, 1.0);
-        stored.give_own(&jack).unwrap();
-        stored.in_force_mut(Some(&jack.id)).set_value(Id::Balance, 0.5);
-        stored.in_force_mut(Some(&speakers.id)).set_value(Id::Mono, 0.0);
+        stored.add_output(&jack).unwrap();
+        stored.settings_for_mut(Some(&jack.id)).set_value(Id::Balance, 0.5);
+        stored.settings_for_mut(Some(&speakers.id)).set_value(Id::Mono, 0.0);
         let mut stored: Stored =
             Document::parse(&stored.to_file_text()).unwrap().try_into().unwrap();
         let played = |stored: &Stored, output: &Output| {
-            let values = stored.in_force(Some(&output.id)).values();
+            let values = stored.settings_for(Some(&output.id)).values();
             (values[Id::Balance], values.is_on(Id::Mono))
         };
         assert_eq!(
@@ -199,7 +199,8 @@ mod tests {
         let music = id("AC_80_0A_12_34_56.1", "headset-output");
         let call = id("AC_80_0A_12_34_56.0", "headset-hf-output");
         let entry = |id: &OutputId, balance: f32| json!({ "output": id, "sound": { "format": 1, "params": { "balance": balance } } });
-        let balance = |stored: &Stored, id: &OutputId| stored.in_force(Some(id)).value(Id::Balance);
+        let balance =
+            |stored: &Stored, id: &OutputId| stored.settings_for(Some(id)).value(Id::Balance);
 
         let one = read(&json!({ "format": 1, "outputs": [entry(&music, 0.5)] })).unwrap();
         for same in [&call, &id("AC:80:0A:12:34:56", "headset-output")] {
@@ -220,7 +221,7 @@ mod tests {
         assert!(read(&json).unwrap_err().to_string().contains("outputs"));
         json["format"] = json!(2);
         let mut stored = read(&json).unwrap();
-        assert!(stored.give_own(&laptop("jack")).is_err());
+        assert!(stored.add_output(&laptop("jack")).is_err());
         assert_eq!(serde_json::from_str::<Value>(&stored.to_file_text()).unwrap(), json);
     }
 }

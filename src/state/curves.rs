@@ -79,7 +79,7 @@ impl Curves {
         let table = Arc::make_mut(&mut self.table);
         // An entry of its own ends the fallback to music, so copy music's curves and steps first.
         if table.falls_back_to_music(stream) {
-            let music_curves = table.only(|entry| entry.stream == "music");
+            let music_curves = table.filtered(|entry| entry.stream == "music");
             table.set_steps(stream, table.steps(stream));
             music_curves
                 .entries()
@@ -151,7 +151,7 @@ impl Curves {
             None => {
                 self.table = self
                     .table
-                    .only(|entry| (entry.stream, entry.device) != (stream, device))
+                    .filtered(|entry| (entry.stream, entry.device) != (stream, device))
                     .into();
                 self.apply_dialect();
             }
@@ -193,7 +193,7 @@ impl Curves {
         names
     }
 
-    pub fn heard(&self) -> &CurveTable {
+    pub fn audible_table(&self) -> &CurveTable {
         if self.hear_original { &self.original } else { &self.table }
     }
 
@@ -212,7 +212,7 @@ impl Curves {
 
     pub fn playing(&self, values: &Values) -> Resolved {
         let (stream, device) = self.chosen(values);
-        self.heard().resolve(stream, device)
+        self.audible_table().resolve(stream, device)
     }
 
     pub fn level(&self, values: &Values) -> Level {

@@ -182,11 +182,11 @@ impl Document {
             // By way of text, so that 0.1 is not written as 0.10000000149.
             _ => value.to_string().parse().unwrap_or_default(),
         };
-        self.keep("params", id.param().key, stored);
+        self.set_in_section("params", id.param().key, stored);
     }
 
     /// Stores a value under `key` in the object `section`.
-    pub fn keep(&mut self, section: &str, key: &str, value: Value) {
+    pub fn set_in_section(&mut self, section: &str, key: &str, value: Value) {
         match self.json.get_mut(section) {
             Some(Value::Object(section)) => section.insert(key.to_owned(), value),
             _ => self.json.insert(section.to_owned(), json!({ key: value })),

@@ -26,7 +26,7 @@ pub(crate) fn name_of(path: &Path) -> String {
 }
 
 /// Resolves symlinks, whether or not the final target exists.
-pub(crate) fn behind_links(path: &Path) -> io::Result<PathBuf> {
+pub(crate) fn resolve_symlinks(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..40 {
         match fs::read_link(&path) {
@@ -56,7 +56,7 @@ pub(crate) struct AtomicFile {
 
 impl AtomicFile {
     pub fn new(path: &Path) -> io::Result<Self> {
-        let target = behind_links(path)?;
+        let target = resolve_symlinks(path)?;
         let mut builder = tempfile::Builder::new();
         let old = fs::metadata(path).ok();
         match &old {
@@ -97,7 +97,7 @@ pub(crate) fn write(path: &Path, text: &str) -> io::Result<()> {
 
 /// As [`write`], making the file's folder if need be.
 pub(crate) fn write_in_folder(path: &Path, text: &str) -> io::Result<()> {
-    fs::create_dir_all(folder_of(&behind_links(path)?))?;
+    fs::create_dir_all(folder_of(&resolve_symlinks(path)?))?;
     write(path, text)
 }
 

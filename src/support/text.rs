@@ -80,7 +80,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// What plays where a table has no curve of its own.
-pub(crate) fn stand_in(origin: Origin) -> Option<&'static str> {
+pub(crate) fn fallback_name(origin: Origin) -> Option<&'static str> {
     match origin {
         Origin::Table => None,
         Origin::BuiltIn => Some("the built-in one plays"),

@@ -155,7 +155,7 @@ impl CurveTable {
     }
 
     /// The curves that `keep` picks, with their streams' steps.
-    pub(crate) fn only(&self, keep: impl Fn(&Entry) -> bool) -> Self {
+    pub(crate) fn filtered(&self, keep: impl Fn(&Entry) -> bool) -> Self {
         let mut table = Self::default();
         for entry in self.entries().filter(keep) {
             table.insert(entry.stream, entry.device, entry.curve.clone());

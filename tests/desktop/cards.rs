@@ -32,20 +32,20 @@ fn the_jack_brings_its_own_settings_at_once_and_takes_them_away_gently() {
     let server = laptop();
     let _service = server.start_service();
     let (_music, dac) = (music(&server), server.record("analog"));
-    server.hear_on(&dac, &[1.0, 1.0]);
+    server.wait_for_levels_on(&dac, &[1.0, 1.0]);
     quiet_headphones(&server);
-    server.hear_on(&dac, &[0.1, 0.1]);
+    server.wait_for_levels_on(&dac, &[0.1, 0.1]);
     assert_eq!(output_in_use(&server)["settings"], "own");
 
     let unplugged = now();
     switch_jack(&server, false);
-    server.hear("analog", &[1.0, 1.0]);
+    server.wait_for_levels("analog", &[1.0, 1.0]);
     dac.assert_gentle_rise(0.1, unplugged);
 
     // The card switches by itself, so what is already on its way to the DAC cannot be called back.
     switch_jack(&server, true);
     dac.next(9600);
-    server.hear("analog", &[0.1, 0.1]);
+    server.wait_for_levels("analog", &[0.1, 0.1]);
     dac.assert_peak(0.1);
 }
 
@@ -59,7 +59,7 @@ fn a_card_that_comes_after_the_service_has_its_own_settings_from_its_first_sampl
     switch_jack(&server, true);
     server.wait_for_service();
     let _music = music(&server);
-    server.hear("analog", &[0.1, 0.1]);
+    server.wait_for_levels("analog", &[0.1, 0.1]);
     dac.assert_peak(0.1);
     assert!(service.is_alive());
 }
@@ -86,11 +86,11 @@ fn each_profile_of_a_card_is_processed_in_its_own_layout() {
         let part = profile.trim_start_matches("output:").replace("pro-audio", "pro-output");
         wait_until(profile, || server.default_output().is_some_and(|name| name.contains(&part)));
         let _film = server.play("film", positions, Signal::Level(1.0), "");
-        server.hear(dac, levels);
+        server.wait_for_levels(dac, levels);
     }
     server.run("evenkeel set mute on");
     let _take = server.play("take", "AUX0,AUX1", Signal::Level(1.0), "");
-    server.hear("analog", &[0.0, 0.0]);
+    server.wait_for_levels("analog", &[0.0, 0.0]);
 }
 
 #[test]
@@ -98,7 +98,7 @@ fn a_split_interface_is_an_output() {
     let server = PipeWire::with_card(Home::default(), Some(Card::Split));
     server.run("evenkeel set --output current balance 0.5");
     let (_service, _music) = (server.start_service(), music(&server));
-    server.hear("analog", &[DOWN, 1.0]);
+    server.wait_for_levels("analog", &[DOWN, 1.0]);
     // A new PipeWire makes such an output a loopback, in WirePlumber's process.
     if server.hosts_plugins() {
         let node = server.awaited_node(&server.default_output().unwrap());
@@ -115,7 +115,7 @@ fn the_volume_keys_do_what_they_do_without_the_service() {
     let set_volume =
         |percent| server.run(&format!("pactl set-sink-volume @DEFAULT_SINK@ {percent}%"));
     let mut last = 1.0;
-    server.hear("analog", &[last; 2]);
+    server.wait_for_levels("analog", &[last; 2]);
     let without = [40, 70].map(|percent| {
         set_volume(percent);
         let dac = server.record("analog");
@@ -130,12 +130,12 @@ fn the_volume_keys_do_what_they_do_without_the_service() {
     let _service = server.start_service();
     for (percent, level) in without {
         set_volume(percent);
-        server.hear("analog", &[level * DOWN, level]);
+        server.wait_for_levels("analog", &[level * DOWN, level]);
     }
     server.run("evenkeel desktop off");
-    server.hear("analog", &[without[1].1; 2]);
+    server.wait_for_levels("analog", &[without[1].1; 2]);
     set_volume(40);
-    server.hear("analog", &[without[0].1; 2]);
+    server.wait_for_levels("analog", &[without[0].1; 2]);
 }
 
 #[test]

@@ -43,25 +43,25 @@ fn status(server: &PipeWire, output: &str) -> Value {
 fn sound_follows_the_output_in_use_and_plays_its_settings() {
     let (server, _service) = desktop();
     let _music = music(&server);
-    server.hear("speakers", &[DOWN, 1.0]);
+    server.wait_for_levels("speakers", &[DOWN, 1.0]);
     assert_eq!(server.default_output().unwrap(), "speakers");
 
     server.run("evenkeel set --output The-headphones master_volume 0.5");
     server.choose("headphones");
-    server.hear("headphones", &[DOWN / 2.0, 0.5]);
-    server.hear_nothing("speakers");
+    server.wait_for_levels("headphones", &[DOWN / 2.0, 0.5]);
+    server.wait_for_silence("speakers");
     assert_eq!(status(&server, "headphones"), json!([true, true, true, "own"]));
     assert_eq!(status(&server, "speakers"), json!([true, true, false, "common"]));
 
     server.run("evenkeel set balance left");
-    server.hear("headphones", &[0.5, 0.0]);
+    server.wait_for_levels("headphones", &[0.5, 0.0]);
     let balance = |flag| server.run(&format!("evenkeel get balance{flag}"));
     assert_eq!(
         ["", " --output current", " --output speakers"].map(balance),
         ["-1\n", "-1\n", "0.5\n"]
     );
     server.run("evenkeel desktop forget current");
-    server.hear("headphones", &[DOWN, 1.0]);
+    server.wait_for_levels("headphones", &[DOWN, 1.0]);
     assert!(server.tool("evenkeel set --output tv mono on").fails(2).contains("The-cinema"));
 }
 
@@ -73,13 +73,13 @@ fn own_settings_outlive_unplugging() {
         server.plug_in("buds", STEREO);
         server.choose("buds");
         if is_new {
-            server.hear("buds", &[DOWN, 1.0]);
+            server.wait_for_levels("buds", &[DOWN, 1.0]);
             server.run("evenkeel set --output current balance -0.5");
         }
-        server.hear("buds", &[1.0, DOWN]);
+        server.wait_for_levels("buds", &[1.0, DOWN]);
         server.unplug("buds");
         server.choose("speakers");
-        server.hear("speakers", &[DOWN, 1.0]);
+        server.wait_for_levels("speakers", &[DOWN, 1.0]);
         assert_eq!(status(&server, "buds"), json!([true, false, false, "own"]));
     }
 }
@@ -97,7 +97,7 @@ fn the_stream_volume_reaches_the_desktop_only_when_it_is_asked_for() {
         (&["set mute toggle"], 0.5),
     ] {
         words.iter().for_each(|words| drop(server.run(&format!("evenkeel {words}"))));
-        server.hear_on(&speakers, &[DOWN * gain, gain]);
+        server.wait_for_levels_on(&speakers, &[DOWN * gain, gain]);
     }
 }
 
@@ -106,16 +106,16 @@ fn each_output_is_processed_by_its_own_positions() {
     let (server, _service) = desktop();
     server.run("evenkeel set balance left");
     let _film = server.play("film", SURROUND, Signal::Level(0.5), "target.object=cinema");
-    server.hear("cinema", &[0.5, 0.0, 0.5, 0.5, 0.5, 0.0]);
+    server.wait_for_levels("cinema", &[0.5, 0.0, 0.5, 0.5, 0.5, 0.0]);
 
     server.run("evenkeel set master_volume 0.5");
     server.plug_in("odd", "FR,TC,FL");
     let _session = server.play("session", "FR,TC,FL", Signal::Level(0.5), "target.object=odd");
-    server.hear("odd", &[0.0, 0.25, 0.25]);
+    server.wait_for_levels("odd", &[0.0, 0.25, 0.25]);
 
     server.plug_in("studio", "AUX0,AUX1");
     let _take = server.play("take", "AUX0,AUX1", Signal::Level(0.5), "target.object=studio");
-    server.hear("studio", &[0.25, 0.0]);
+    server.wait_for_levels("studio", &[0.25, 0.0]);
 }
 
 #[test]
@@ -125,10 +125,10 @@ fn undecoded_sound_is_left_alone() {
     let [hdmi, optical] = ["hdmi", "optical"].map(|name| server.plug_in_receiver(name));
     server.wait_for_service();
     let _film = server.play("film", STEREO, Signal::Undecoded(0.75), "target.object=hdmi");
-    server.hear_on(&hdmi, &[0.75]);
+    server.wait_for_levels_on(&hdmi, &[0.75]);
     server.choose("optical");
     let decoded = music(&server);
-    server.hear_on(&optical, &[DOWN, 1.0]);
+    server.wait_for_levels_on(&optical, &[DOWN, 1.0]);
     drop(decoded);
     wait_until("the output is free", || !server.run("pw-link -l").contains("optical:"));
 }
@@ -140,20 +140,20 @@ fn a_stream_that_was_sent_to_an_output_stays_there() {
     let _music = server.play("music", STEREO, Signal::Level(0.5), "");
     rig::wav::write(server.home.join("call.wav"), &vec![vec![0.25; 120 * 48_000]; 2]);
     let _call = quiet(&mut server.tool("pw-play -P {node.name=call} call.wav")).start();
-    server.hear("speakers", &[0.75 * DOWN, 0.75]);
+    server.wait_for_levels("speakers", &[0.75 * DOWN, 0.75]);
 
     server.move_stream("call", "headphones");
-    server.hear("headphones", &[0.25, 0.25 * DOWN]);
+    server.wait_for_levels("headphones", &[0.25, 0.25 * DOWN]);
     server.choose("cinema");
-    server.hear_nothing("speakers");
+    server.wait_for_silence("speakers");
     server.choose("speakers");
-    server.hear("speakers", &[0.5 * DOWN, 0.5]);
-    server.hear("headphones", &[0.25, 0.25 * DOWN]);
+    server.wait_for_levels("speakers", &[0.5 * DOWN, 0.5]);
+    server.wait_for_levels("headphones", &[0.25, 0.25 * DOWN]);
 
     service.stop("KILL");
     server.run("evenkeel desktop off");
-    server.hear("speakers", &[0.5, 0.5]);
-    server.hear("headphones", &[0.25, 0.25]);
+    server.wait_for_levels("speakers", &[0.5, 0.5]);
+    server.wait_for_levels("headphones", &[0.25, 0.25]);
 }
 
 /// WirePlumber remembers where a program's stream was last moved.
@@ -163,12 +163,12 @@ fn a_program_that_played_through_the_service_is_not_stranded_later() {
     for output in ["speakers", "headphones"] {
         server.choose(output);
         let _music = music(&server);
-        server.hear(output, &[DOWN, 1.0]);
+        server.wait_for_levels(output, &[DOWN, 1.0]);
     }
     assert_eq!(service.stop("INT"), Some(0));
     server.choose("speakers");
     let _music = music(&server);
-    server.hear("speakers", &[1.0, 1.0]);
+    server.wait_for_levels("speakers", &[1.0, 1.0]);
 }
 
 #[test]
@@ -198,9 +198,9 @@ fn the_apps_own_sound_is_processed_once() {
     ] {
         let mut app =
             quiet(&mut server.tool(&format!("{line} --no-window --play level.wav"))).start();
-        server.hear("speakers", &[0.75 * DOWN, 0.75]);
+        server.wait_for_levels("speakers", &[0.75 * DOWN, 0.75]);
         assert_eq!(app.stop("TERM"), Some(0), "{line}");
-        server.hear("speakers", &[0.25 * DOWN, 0.25]);
+        server.wait_for_levels("speakers", &[0.25 * DOWN, 0.25]);
     }
 }
 
@@ -208,7 +208,7 @@ fn the_apps_own_sound_is_processed_once() {
 fn with_nothing_playing_the_outputs_suspend() {
     let (server, _service) = desktop();
     let playing = music(&server);
-    server.hear("speakers", &[DOWN, 1.0]);
+    server.wait_for_levels("speakers", &[DOWN, 1.0]);
     drop(playing);
     for output in ["speakers", "headphones", "cinema"] {
         wait_until(&format!("{output} is suspended"), || {
@@ -216,7 +216,7 @@ fn with_nothing_playing_the_outputs_suspend() {
         });
     }
     let _music = music(&server);
-    server.hear("speakers", &[DOWN, 1.0]);
+    server.wait_for_levels("speakers", &[DOWN, 1.0]);
 }
 
 #[test]
@@ -254,7 +254,7 @@ fn the_service_comes_back_after_pipewire_and_runs_only_once() {
     server.restart();
     server.choose("headphones");
     let _music = music(&server);
-    server.hear("headphones", &[DOWN, 1.0]);
+    server.wait_for_levels("headphones", &[DOWN, 1.0]);
     assert!(service.is_alive());
 }
 
@@ -263,10 +263,10 @@ fn a_damaged_settings_file_never_makes_the_sound_loud() {
     let (server, _service) = desktop();
     server.run("evenkeel set master_volume 0.1");
     let _music = music(&server);
-    server.hear("speakers", &[0.1 * DOWN, 0.1]);
+    server.wait_for_levels("speakers", &[0.1 * DOWN, 0.1]);
     server.home.write("config/evenkeel/settings.json", "{\"format\": 1, \"par");
     server.run("evenkeel set balance left");
-    server.hear("speakers", &[0.1, 0.0]);
+    server.wait_for_levels("speakers", &[0.1, 0.0]);
 }
 
 /// Ends the service that `desktop on` has started.
@@ -288,17 +288,17 @@ fn on_takes_over_from_the_static_sink_and_nothing_is_processed_twice() {
     let server = PipeWire::start(home);
     let _old = server.play("old", STEREO, Signal::Level(0.5), "target.object=evenkeel_sink");
     let _new = server.play("new", STEREO, Signal::Level(0.25), "");
-    server.hear("speakers", &[0.5 * DOWN + 0.25, 0.75]);
+    server.wait_for_levels("speakers", &[0.5 * DOWN + 0.25, 0.75]);
 
     let turned_on = TurnedOn(&server);
     let said = server.run("evenkeel desktop on");
     assert!(said.contains("Removed") && said.contains("The-speakers"), "{said}");
     assert!(!server.home.join("config/pipewire/pipewire.conf.d/evenkeel.conf").exists());
     assert!(server.home.read(ENTRY).contains("evenkeel\" desktop run"));
-    server.hear("speakers", &[0.75 * DOWN, 0.75]);
+    server.wait_for_levels("speakers", &[0.75 * DOWN, 0.75]);
 
     drop(turned_on);
-    server.hear("speakers", &[0.5 * DOWN + 0.25, 0.75]);
+    server.wait_for_levels("speakers", &[0.5 * DOWN + 0.25, 0.75]);
     assert!(!server.home.join(ENTRY).exists());
     assert_eq!(status(&server, "speakers"), json!([false, true, true, "common"]));
 }
@@ -311,7 +311,7 @@ fn on_replaces_a_service_of_another_build() {
     wait_until("it runs", || server.status()["running"] == true);
     server.run("evenkeel set master_volume 0.1");
     let (_music, dac) = (music(&server), server.record("speakers"));
-    server.hear_on(&dac, &[0.1; 2]);
+    server.wait_for_levels_on(&dac, &[0.1; 2]);
     let _turned_on = TurnedOn(&server);
     let process = || {
         server.run("evenkeel desktop on");
@@ -319,7 +319,7 @@ fn on_replaces_a_service_of_another_build() {
     };
     assert_eq!(process(), process(), "its own build is left running");
     wait_until("the old one has ended", || !old.is_alive());
-    server.hear("speakers", &[0.1; 2]);
+    server.wait_for_levels("speakers", &[0.1; 2]);
     if server.hosts_plugins() {
         dac.assert_peak(0.1);
     }
@@ -337,7 +337,7 @@ fn the_app_plays_the_settings_of_the_output_that_it_plays_on() {
     let line =
         "evenkeel --backend system --output phones --no-window --play level.wav --balance -1";
     let _app = quiet(&mut server.tool(line)).start();
-    server.hear("headphones", &[0.05, 0.0]);
+    server.wait_for_levels("headphones", &[0.05, 0.0]);
     dac.assert_peak(0.05);
     assert_eq!(server.run("evenkeel get balance"), "0.5\n");
 }
@@ -362,7 +362,7 @@ fn the_listening_test_is_heard_centred_and_stores_for_its_own_output() {
     });
     test.stop("KILL");
     let playing = server.play("music", STEREO, Signal::Level(1.0), "target.object=headphones");
-    server.hear_on(&dac, &[1.0, 0.0]);
+    server.wait_for_levels_on(&dac, &[1.0, 0.0]);
     drop(playing);
 
     let mut test = start();

@@ -17,19 +17,19 @@ fn a_combined_sink_is_processed_once() {
         server.run("evenkeel set balance 0");
         let dacs = ["speakers", "headphones"].map(|output| server.record(output));
         let _music = server.play("music", STEREO, Signal::Level(0.25), "");
-        server.hear("headphones", &[0.25; 2]);
+        server.wait_for_levels("headphones", &[0.25; 2]);
         server.run("evenkeel set balance 0.5");
         for output in ["speakers", "headphones"] {
-            server.hear(output, &[0.25 * DOWN, 0.25]);
+            server.wait_for_levels(output, &[0.25 * DOWN, 0.25]);
         }
         // One output is resampled to the other's clock, which overshoots a little as the sound starts.
         dacs.iter().for_each(|dac| dac.assert_peak(0.25 * 1.2));
 
         // One filter in front of both can play only one of them, so it takes the quieter.
         server.run("evenkeel set --output headphones master_volume 0.5");
-        server.hear("headphones", &[0.125 * DOWN, 0.125]);
+        server.wait_for_levels("headphones", &[0.125 * DOWN, 0.125]);
         let speakers = if server.hosts_plugins() { 0.25 } else { 0.125 };
-        server.hear("speakers", &[speakers * DOWN, speakers]);
+        server.wait_for_levels("speakers", &[speakers * DOWN, speakers]);
         server.run("evenkeel desktop forget headphones");
         server.run(&format!("pactl unload-module {}", module.trim()));
         wait_until("it has gone", || server.node("combined").is_none());
@@ -55,11 +55,11 @@ fn a_loopback_is_processed_once_and_a_virtual_microphone_never() {
             &format!("target.object={sink}"),
         )
     });
-    server.hear("speakers", &[0.5 * DOWN, 0.5]);
+    server.wait_for_levels("speakers", &[0.5 * DOWN, 0.5]);
     server.run("evenkeel set mute on");
-    server.hear("speakers", &[0.0; 2]);
+    server.wait_for_levels("speakers", &[0.0; 2]);
     let ports = ["FL", "FR"].map(|side| format!("microphone:monitor_{side}"));
-    server.hear_on(&server.record_ports(&ports), &[0.5; 2]);
+    server.wait_for_levels_on(&server.record_ports(&ports), &[0.5; 2]);
 }
 
 #[test]
@@ -76,11 +76,11 @@ fn easyeffects_plays_with_the_settings_of_its_output() {
         let links = server.run("pw-link -l");
         links.contains("|-> easyeffects_sink:") && links.contains("|<- ee_soe_")
     });
-    server.hear("analog", &[0.1; 2]);
+    server.wait_for_levels("analog", &[0.1; 2]);
     assert_eq!(output_in_use(&server)["settings"], "own");
     for (words, levels) in [("balance 0.5", [0.1 * DOWN, 0.1]), ("mute on", [0.0; 2])] {
         server.run(&format!("evenkeel set {words}"));
-        server.hear("analog", &levels);
+        server.wait_for_levels("analog", &levels);
     }
 }
 
@@ -91,19 +91,22 @@ fn what_cannot_be_steered_is_processed_only_inside_the_output() {
     let _by_hand = server.play("by-hand", STEREO, Signal::Level(0.25), "target.object=headphones");
     let link = "pw-link by-hand:output_FL speakers:playback_FL";
     wait_until(link, || server.tool(link).outcome().code == Some(0));
-    server.hear("speakers", &[0.75 * if server.hosts_plugins() { DOWN } else { 1.0 }, 0.5]);
+    server.wait_for_levels(
+        "speakers",
+        &[0.75 * if server.hosts_plugins() { DOWN } else { 1.0 }, 0.5],
+    );
 }
 
 #[test]
 fn recordings_and_screen_shares_find_nothing_of_ours() {
     let (server, _service) = desktop();
     let _music = music(&server);
-    server.hear("speakers", &[DOWN, 1.0]);
+    server.wait_for_levels("speakers", &[DOWN, 1.0]);
     let ours = server.service_nodes();
     if server.hosts_plugins() {
         assert_eq!(ours.len(), 0);
         let ports = ["FL", "FR"].map(|side| format!("speakers:monitor_{side}"));
-        return server.hear_on(&server.record_ports(&ports), &[1.0; 2]);
+        return server.wait_for_levels_on(&server.record_ports(&ports), &[1.0; 2]);
     }
     // venmic passes over a node that has a device, and a mixer over one of another class.
     let playbacks: Vec<_> =

@@ -274,13 +274,13 @@ impl PipeWire {
 
     /// Waits until each channel of an output stays at its level.
     #[track_caller]
-    pub fn hear(&self, output: &str, levels: &[f32]) {
-        self.hear_on(&self.record(output), levels);
+    pub fn wait_for_levels(&self, output: &str, levels: &[f32]) {
+        self.wait_for_levels_on(&self.record(output), levels);
     }
 
     /// Waits until an output has stopped, or plays only silence.
     #[track_caller]
-    pub fn hear_nothing(&self, output: &str) {
+    pub fn wait_for_silence(&self, output: &str) {
         let dac = self.record(output);
         wait_until(&format!("{output} is silent"), || {
             std::thread::sleep(std::time::Duration::from_millis(200));
@@ -289,7 +289,7 @@ impl PipeWire {
     }
 
     #[track_caller]
-    pub fn hear_on(&self, recorder: &impl Recording, levels: &[f32]) {
+    pub fn wait_for_levels_on(&self, recorder: &impl Recording, levels: &[f32]) {
         let mut heard = Audio::new();
         let holds = eventually(|| {
             heard = recorder.next(8192);

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::command::heap_in_use;
 use crate::params::{PARAMS, V1_PARAM_COUNT};
 use crate::reference::music_curve;
-use crate::signal::{assert_close, ones, steepest};
+use crate::signal::{assert_close, max_sample_delta, ones};
 use crate::{Audio, Format, MAX_BLOCK, Plugin, RATE};
 
 const RATES: [f64; 7] = [8000.0, 22_050.0, 44_100.0, 48_000.0, 96_000.0, 192_000.0, 384_000.0];
@@ -173,7 +173,7 @@ impl Player {
                 is_smooth,
                 "{:?} moves by {} where {limit} is allowed, at {} Hz with {:?}",
                 self.format,
-                steepest(&[&[before], samples].concat()),
+                max_sample_delta(&[&[before], samples].concat()),
                 self.rate,
                 self.patch.values
             );

@@ -81,7 +81,7 @@ fn snapshot(mixer: &Mixer, peak: impl Fn(usize) -> f32) -> Snapshot {
         options: phone.options,
         platform: phone.platform,
         ringer: phone.ringer,
-        keyed: phone.keyed_stream(),
+        keyed: phone.volume_key_stream(),
         is_warning: phone.is_warning,
     }
 }
@@ -286,7 +286,7 @@ mod tests {
         assert!(
             heard[0] > 0.1
                 && heard[heard.len() - 1] == 0.0
-                && rig::signal::steepest(&heard) < 0.002
+                && rig::signal::max_sample_delta(&heard) < 0.002
         );
     }
 }

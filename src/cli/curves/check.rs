@@ -48,7 +48,8 @@ struct Row<'a> {
 
 impl<'a> Row<'a> {
     fn of(finding: &'a Finding) -> Self {
-        let (file, line) = finding.place.as_ref().map(|place| (&*place.file, place.line)).unzip();
+        let (file, line) =
+            finding.location.as_ref().map(|location| (&*location.file, location.line)).unzip();
         let (stream, device) =
             finding.curve.as_ref().map(|(stream, device)| (&**stream, &**device)).unzip();
         let severity = finding.rule.severity.to_string();

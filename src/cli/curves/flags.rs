@@ -122,6 +122,6 @@ impl Selection {
     }
 
     pub fn filter_table(&self, table: &CurveTable) -> CurveTable {
-        table.only(|entry| self.includes(entry.stream, entry.device))
+        table.filtered(|entry| self.includes(entry.stream, entry.device))
     }
 }

@@ -94,7 +94,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let (mut values, curves) = self.sound.sound()?;
-        let table = curves.heard();
+        let table = curves.audible_table();
         let device = curves.chosen(&values).1;
         let mut devices = curves.choices(Id::Device);
         devices.extend((!devices.contains(&device)).then_some(device));

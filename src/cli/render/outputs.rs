@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::cli::output::refuse_to_overwrite;
 use crate::media::{Container, is_standard_stream};
-use crate::support::files::behind_links;
+use crate::support::files::resolve_symlinks;
 
 pub(super) fn is_folder(output: &Path, inputs: usize) -> bool {
     !is_standard_stream(output)
@@ -30,7 +30,7 @@ pub(super) fn in_folder(
     );
     // Memory sticks, Windows and macOS take two names that differ in case for one.
     let identity = |path: &Path| {
-        let path = behind_links(path).unwrap_or(path.to_owned());
+        let path = resolve_symlinks(path).unwrap_or(path.to_owned());
         path.canonicalize().unwrap_or(path).to_string_lossy().to_lowercase()
     };
     let mut outputs = Vec::new();

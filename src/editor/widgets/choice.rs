@@ -125,7 +125,7 @@ fn set_step_count(controls: &mut Controls, count: f32) {
 }
 
 pub fn fallback_note(ui: &mut Ui, origin: Origin) {
-    if let Some(note) = crate::support::text::stand_in(origin) {
+    if let Some(note) = crate::support::text::fallback_name(origin) {
         ui.label(
             RichText::new(format!("The table has no such curve, so {note}."))
                 .small()

@@ -7,7 +7,7 @@ use nice_plug::wrapper::vst3::vst3::ComPtr;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use parking_lot::Mutex;
 
-use crate::editor::STAND_IN_EDIT;
+use crate::editor::MARK_DIRTY_PARAM;
 use crate::params::COUNT;
 use crate::plugin::host_params::HostParams;
 use crate::plugin::outbox::Gesture;
@@ -29,9 +29,10 @@ impl EditSender {
             if self.curves_changed.swap(false, Ordering::SeqCst) {
                 match handler.cast::<IComponentHandler2>() {
                     Some(handler) => _ = handler.setDirty(1),
-                    None => {
-                        self.params.outbox.set(STAND_IN_EDIT, self.params.normalised(STAND_IN_EDIT))
-                    }
+                    None => self
+                        .params
+                        .outbox
+                        .set(MARK_DIRTY_PARAM, self.params.normalised(MARK_DIRTY_PARAM)),
                 }
             }
             self.params.drain_edits(|id, gesture| {

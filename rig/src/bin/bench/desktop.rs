@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rig::command::{Home, Run, status, wait_until};
 use rig::pipewire::{Card, Dac, PipeWire, Recording, STEREO, Signal, now};
-use rig::signal::steepest;
+use rig::signal::max_sample_delta;
 
 use crate::goal;
 
@@ -52,12 +52,12 @@ pub fn report() {
     );
     server.run("evenkeel set balance 0.5");
     let music = server.play("music", STEREO, Signal::Level(1.0), "");
-    server.hear("speakers", &[1.0; 2]);
+    server.wait_for_levels("speakers", &[1.0; 2]);
     let ([[alone, _]], memory_alone) = (costs([daemon]), megabytes(daemon, "VmRSS"));
 
     let service = server.start_service();
     let service = service.0.id();
-    server.hear("speakers", &HALF_RIGHT);
+    server.wait_for_levels("speakers", &HALF_RIGHT);
     let [[with, _], [own, _]] = costs([daemon, service]);
     println!(
         "% of a core, playing: PipeWire alone {alone:.3}, with it {with:.3}, service {own:.3}"
@@ -98,7 +98,7 @@ fn time_to_hear(server: &PipeWire) {
         });
         slowest = slowest.max(changed.expect("it was not heard") - start);
         let right: Vec<f32> = blocks.iter().flat_map(|(_, block)| block[1].clone()).collect();
-        largest_step = largest_step.max(steepest(&right));
+        largest_step = largest_step.max(max_sample_delta(&right));
     }
     goal("set, ms until it is heard, slowest of 20", 1000.0 * slowest, ..100.0);
     goal("set, ms that the steepest ramp would take", 1.0 / 48.0 / f64::from(largest_step), 19.0..);
@@ -117,7 +117,7 @@ fn new_outputs(server: &PipeWire) {
     for _ in 0..20 {
         server.ask_for_default("buds");
         server.plug_in("buds", STEREO);
-        server.hear("buds", &HALF_RIGHT.map(|gain| gain / 2.0));
+        server.wait_for_levels("buds", &HALF_RIGHT.map(|gain| gain / 2.0));
         longest = longest.max(ms_above(&buds, 0.5, 0.0));
         server.unplug("buds");
         server.choose("speakers");
@@ -139,7 +139,7 @@ fn growth(server: &PipeWire, service: u32) {
             server.choose("speakers");
         }
         server.run("evenkeel set balance 0.5");
-        server.hear("speakers", &HALF_RIGHT);
+        server.wait_for_levels("speakers", &HALF_RIGHT);
         sleep(Duration::from_secs(1));
         let files = |process| std::fs::read_dir(format!("/proc/{process}/fd")).unwrap().count();
         [
@@ -171,10 +171,10 @@ fn jack() {
     let (dac, mut longest) = (server.record("analog"), 0.0f64);
     for _ in 0..10 {
         server.set_jack(false);
-        server.hear_on(&dac, &[1.0; 2]);
+        server.wait_for_levels_on(&dac, &[1.0; 2]);
         let plugged = now();
         server.set_jack(true);
-        server.hear("analog", &[0.5; 2]);
+        server.wait_for_levels("analog", &[0.5; 2]);
         longest = longest.max(ms_above(&dac, 0.5, plugged));
     }
     println!("the jack, ms at the speakers' level, longest of 10: {longest:.0}");
