@@ -61,8 +61,10 @@ mod tests {
 
     use super::*;
     use crate::app::test_sound::{PlayerHandle, TestSound};
-    use crate::params::PARAMS;
+    use crate::hearing::procedure::Stimulus;
+    use crate::params::{Id, PARAMS};
     use crate::state::Curves;
+    use crate::volume::Decibels;
 
     /// The counting allocator is installed by the tests of `phone::player`.
     #[test]
@@ -90,5 +92,33 @@ mod tests {
             loudest = left.into_iter().fold(loudest, f32::max);
         }
         assert!(loudest > 0.01);
+    }
+
+    fn at_hard_right() -> (Arc<AudioState>, Playback) {
+        let audio_state = Arc::new(AudioState::default());
+        audio_state.values[Id::Balance as usize].store(1.0, Relaxed);
+        let playback = Playback::new(&audio_state, 8000);
+        (audio_state, playback)
+    }
+
+    #[test]
+    fn what_the_service_applies_is_not_applied_twice() {
+        for (is_processed, expected_left) in [(false, 0.0), (true, 0.5)] {
+            let (audio_state, mut playback) = at_hard_right();
+            audio_state.downstream.set(is_processed, false);
+            let [mut left, mut right] = [[0.5]; 2];
+            playback.process(&mut left, &mut right);
+            assert_eq!([left, right], [[expected_left], [0.5]]);
+        }
+    }
+
+    #[test]
+    fn the_listening_test_is_heard_without_the_balance() {
+        let (audio_state, mut playback) = at_hard_right();
+        let stimulus = Stimulus::Band { band: 2, ears: [Decibels(-30.0); 2] };
+        PlayerHandle::play_now(&audio_state.trials, TestSound::Trial(stimulus)).unwrap();
+        let [mut left, mut right] = [[0.0; 8000]; 2];
+        playback.process(&mut left, &mut right);
+        assert!(left == right && left.iter().any(|&sample| sample > 0.01));
     }
 }
