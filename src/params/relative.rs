@@ -43,7 +43,9 @@ impl Param {
                 None => ((value + with_unit("").or_else(fraction)?) * 1e6).round() / 1e6,
             },
             Kind::Pan(_) => value + with_unit("").or_else(fraction)?,
-            Kind::Number(unit) => value + with_unit(unit).or(with_unit("")).or_else(fraction)?,
+            Kind::Number(unit) => {
+                value + with_unit(&unit.to_lowercase()).or(with_unit("")).or_else(fraction)?
+            }
             // `other` is a placeholder for a vendor name, so stepping never lands on it.
             Kind::Choice([.., OTHER]) => (value + whole()?).min(value.max(self.max - 1.0)),
             Kind::StepCount | Kind::Choice(_) | Kind::Switch => value + whole()?,
@@ -66,6 +68,7 @@ mod tests {
             (Id::MasterVolume, 0.9, "6 dB+", 1.0),
             (Id::VolumeIndex, 50.0, "5%-", 45.0),
             (Id::RampMs, 20.0, "5ms+", 25.0),
+            (Id::Band1k, 1.0, "3dB+", 4.0),
             (Id::Device, 3.0, "9+", 4.0),
             (Id::Mute, 1.0, "Toggle", 0.0),
         ] {
