@@ -86,6 +86,22 @@ impl LoopPlayer {
         }
     }
 
+    /// As [`Self::next_frame`] for each frame of a block.
+    pub fn read(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let mut frames = left.iter_mut().zip(right);
+        // At full level all but the sound's last frame is a copy, which halves twelve streams' load.
+        if self.state == State::Playing && self.fade_position == self.fade_frames {
+            let sound = self.sound.output_buffer();
+            for (&frame, (left, right)) in
+                sound[self.position..sound.len() - 1].iter().zip(&mut frames)
+            {
+                [*left, *right] = frame;
+                self.position += 1;
+            }
+        }
+        frames.for_each(|(left, right)| [*left, *right] = self.next_frame());
+    }
+
     /// The next frame, which is silent once it has stopped.
     pub fn next_frame(&mut self) -> [f32; 2] {
         if self.is_stopped() {
@@ -117,12 +133,19 @@ mod tests {
     fn it_plays_once_or_loops_until_it_has_faded_out() {
         // The fade takes four frames at this rate.
         let (mut player, mut input) = LoopPlayer::new(200);
-        let left = |player: &mut LoopPlayer| [(); 5].map(|()| player.next_frame()[0]);
+        let left = |player: &mut LoopPlayer| {
+            let [mut left, mut right] = [[f32::NAN; 5]; 2];
+            player.read(&mut left, &mut right);
+            assert_eq!(left, right);
+            left
+        };
         player.start(true);
         assert!(player.is_stopped());
         input.write([[4.0; 2], [8.0; 2]].into());
         player.start(false);
         assert_eq!(left(&mut player), [4.0, 8.0, 0.0, 0.0, 0.0]);
+        player.start(true);
+        assert_eq!(left(&mut player), [4.0, 8.0, 4.0, 8.0, 4.0]);
         player.fade_in();
         assert_eq!(left(&mut player), [1.0, 4.0, 3.0, 8.0, 4.0]);
         player.fade_out();

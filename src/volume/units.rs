@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// A linear gain: 1 leaves them alone, 0 is silence.
+/// A linear gain: 1 leaves the samples alone, 0 is silence.
 ///
 /// ```
 /// use evenkeel::volume::{Decibels, Gain};

@@ -195,9 +195,7 @@ impl Player {
         voice.peak *= 1.0 - 4.6 * frames as f32 / self.sample_rate as f32;
         let mut sides = [[0.0; SPAN]; 2];
         let [left, right] = &mut sides;
-        for (left, right) in left.iter_mut().zip(right).take(frames) {
-            [*left, *right] = voice.player.next_frame();
-        }
+        voice.player.read(&mut left[..frames], &mut right[..frames]);
         for (sum, side) in self.sums.iter_mut().zip(&sides) {
             sum.add(0..frames, side, gains);
             voice.peak = side
