@@ -11,7 +11,7 @@ use rig::jack::Jack;
 use rig::signal::rms;
 use rig::sway::Sway;
 
-const BUTTON: &str = "push button";
+const BUTTON: &str = "button";
 const TAB: &str = "page tab";
 
 /// Dropped in this order.

@@ -23,10 +23,15 @@ def widgets():
         yield from descendants(app)
 
 
+def role_of(widget):
+    # Debian 12's at-spi2-core says "push button" where Debian 13's says "button".
+    return widget.getRoleName().removeprefix("push ")
+
+
 def describe(widget):
     state = widget.getState()
     return {
-        "role": widget.getRoleName(),
+        "role": role_of(widget),
         "name": widget.name,
         "description": widget.description,
         "is_focusable": state.contains(pyatspi.STATE_FOCUSABLE),
@@ -40,7 +45,7 @@ def answer(verb, role=None, name=None, value=None):
     if verb == "changes":
         return changes
     for widget in widgets():
-        if widget.name == name and widget.getRoleName() == role:
+        if widget.name == name and role_of(widget) == role:
             if verb == "click":
                 widget.queryAction().doAction(0)
             elif verb == "extents":

@@ -12,7 +12,7 @@ pub const PYTHON: &str = "/usr/bin/python3";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Widget {
-    /// AT-SPI's name for it, such as "push button".
+    /// AT-SPI's name for it, such as "check box".
     pub role: String,
     pub name: String,
     pub description: String,
