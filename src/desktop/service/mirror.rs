@@ -20,6 +20,7 @@ use pipewire::types::ObjectType;
 
 use super::graph::{self, GlobalId, Graph, Node, Version, Write};
 use super::pods::{self, PortConfig};
+use super::routing::DEFAULT_SINK;
 
 /// While PipeWire tells a new client the metadata, it tells no other of a change. So the metadata is
 /// read again this long after a client has come.
@@ -45,6 +46,8 @@ struct State {
     metadata: RefCell<Option<(GlobalObject<PropertiesBox>, Metadata)>>,
     /// When the first and the last client came that the metadata has not been read after.
     new_clients: Cell<Option<[Instant; 2]>>,
+    /// A stream has come while no default output was known.
+    needs_default: Cell<bool>,
     registry: RegistryRc,
     core: CoreRc,
 }
@@ -63,6 +66,7 @@ impl Mirror {
             devices: RefCell::default(),
             metadata: RefCell::default(),
             new_clients: Cell::new(None),
+            needs_default: Cell::new(false),
             registry,
             core,
         });
@@ -94,6 +98,10 @@ impl Mirror {
 
     /// Reads the metadata again if it may have been missed. Returns when to call this next.
     pub fn refresh_metadata(&self) -> Option<Duration> {
+        // This cannot wait, or the stream would be steered to an output that is only a guess.
+        if self.state.needs_default.take() {
+            self.state.read_metadata_again();
+        }
         let [first, last] = self.state.new_clients.get()?;
         if first.elapsed() >= AFTER_NEW_CLIENT {
             self.state.new_clients.set((last > first).then_some([last; 2]));
@@ -208,6 +216,9 @@ impl State {
             .register();
         if let Some("Audio/Sink" | "Audio/Duplex" | graph::PLAYBACK_CLASS) = class {
             proxy.subscribe_params(&[ParamType::EnumFormat, ParamType::PortConfig]);
+        }
+        if class == Some(graph::PLAYBACK_CLASS) {
+            self.needs_default.set(self.graph.borrow().named_by(DEFAULT_SINK).is_none());
         }
         self.change().nodes.insert(id, Node { id, ..Node::default() });
         self.listeners.borrow_mut().insert(id, Box::new(listener));
