@@ -5,7 +5,7 @@ use std::process::{ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::command::{Home, Run, Running, at_home, eventually, quiet, wait_until};
+use crate::command::{Home, Run, Running, at_home, eventually, quiet, wait_for, wait_until};
 
 /// Debian's system Python, which has pyatspi.
 pub const PYTHON: &str = "/usr/bin/python3";
@@ -71,11 +71,8 @@ impl Atspi {
 
     /// In the order of the tree.
     pub fn widgets(&mut self) -> Vec<Widget> {
-        let mut listed = Value::Null;
-        wait_until("the widgets are listed", || {
-            listed = self.ask(&json!(["list"]));
-            listed.is_array()
-        });
+        let listed =
+            wait_for("the widgets are listed", || self.ask(&json!(["list"])).as_array().cloned());
         let widget = |widget: &Value| {
             let text = |key: &str| widget[key].as_str().unwrap_or_default().to_owned();
             Widget {
@@ -86,7 +83,7 @@ impl Atspi {
                 is_focused: widget["is_focused"] == true,
             }
         };
-        listed.as_array().unwrap().iter().map(widget).collect()
+        listed.iter().map(widget).collect()
     }
 
     /// Waits for a widget that matches, and returns the first.
