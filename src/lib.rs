@@ -19,53 +19,16 @@
 //! assert_eq!(audio, [0.01, -0.01]);
 //! ```
 
-// Some of its crate-private items are only for the plugins, the app or the service.
-#[cfg_attr(not(all(feature = "desktop", target_os = "linux")), allow(dead_code))]
-pub mod dsp;
-#[cfg_attr(not(feature = "plugin"), allow(dead_code, reason = "curve files need all of it"))]
-pub mod volume;
+#![warn(missing_docs)]
+
+#[doc(inline)]
+pub use evenkeel_dsp::{dsp, volume};
 
 #[cfg(feature = "plugin")]
-mod analysis;
-#[cfg(feature = "plugin")]
-mod android;
-#[cfg(feature = "app")]
-mod app;
-#[cfg(feature = "app")]
-mod cli;
-#[cfg(feature = "app")]
-mod desktop;
-#[cfg(feature = "plugin")]
-mod editor;
-#[cfg(feature = "plugin")]
-#[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only LV2 needs all of it"))]
-mod engine;
-#[cfg(feature = "plugin")]
-mod export;
-#[cfg(feature = "plugin")]
-mod hearing;
+mod clap;
 #[cfg(all(feature = "plugin", target_os = "linux"))]
 mod lv2;
-#[cfg(feature = "app")]
-mod media;
-#[cfg(feature = "plugin")]
-mod params;
-#[cfg(feature = "app")]
-mod phone;
 #[cfg(feature = "plugin")]
 mod plugin;
-#[cfg(feature = "app")]
-mod settings;
 #[cfg(feature = "plugin")]
-mod state;
-#[cfg(feature = "plugin")]
-mod support;
-
-/// For `src/main.rs` alone: not part of the library's interface.
-#[cfg(feature = "app")]
-#[doc(hidden)]
-pub use cli::main as __command_main;
-/// For `src/desktop/service` alone: not part of the library's interface.
-#[cfg(all(feature = "app", target_os = "linux"))]
-#[doc(hidden)]
-pub use desktop::for_service as __for_service;
+mod vst3;

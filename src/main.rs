@@ -1,5 +1,5 @@
-//! The `evenkeel` command. Its code is in the library, so that what it shares with the plugins stays private.
+//! The `evenkeel` command and app.
 
 fn main() -> std::process::ExitCode {
-    evenkeel::__command_main()
+    evenkeel_cli::main()
 }

@@ -26,7 +26,7 @@ jobs:
       - uses: dtolnay/rust-toolchain@1.95
         with:
           components: clippy, rustfmt
-      # Android's reference data is not in the repository. With CI unset, its tests skip.
+      # Real devices' curve files are not in the repository. With CI unset, their tests skip.
       - run: env -u CI cargo xtask test
       - run: cargo xtask package
       - uses: actions/upload-artifact@v4

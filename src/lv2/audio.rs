@@ -2,8 +2,9 @@
 
 use std::{array, ptr, slice};
 
-use crate::dsp::Layout;
-use crate::engine::Engine;
+use evenkeel_dsp::dsp::Layout;
+use evenkeel_dsp::internal::layout_inputs;
+use evenkeel_engine::Engine;
 
 const MAX_CHANNELS: usize = 8;
 /// Frames copied at a time where buffers overlap.
@@ -38,8 +39,9 @@ impl AudioPorts {
 
     #[cold]
     fn find_aliasing(&mut self) -> Aliasing {
-        let connected = &self.ports[..self.layout.inputs().len() + self.layout.speakers().len()];
-        let (inputs, outputs) = connected.split_at(self.layout.inputs().len());
+        let connected =
+            &self.ports[..layout_inputs(self.layout).len() + self.layout.speakers().len()];
+        let (inputs, outputs) = connected.split_at(layout_inputs(self.layout).len());
         let in_place = outputs.starts_with(inputs);
         let mut disjoint_bytes = if connected.contains(&ptr::null_mut()) { 0 } else { usize::MAX };
         for (channel, output) in outputs.iter().enumerate() {

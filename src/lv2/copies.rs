@@ -10,13 +10,13 @@ use std::ptr;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
 
+use evenkeel_engine::Shared;
+use evenkeel_engine::lv2::ports;
 use lv2_sys::{LV2_ATOM__eventTransfer, LV2_Atom, LV2_URID};
 use parking_lot::Mutex;
 
 use super::c_api::c_uri;
 use super::features::Features;
-use super::ports;
-use crate::engine::Shared;
 
 /// Every instance, with the number of the editor that last greeted it.
 static INSTANCES: Mutex<Vec<(Weak<Shared>, Weak<AtomicU32>)>> = Mutex::new(Vec::new());
@@ -80,13 +80,13 @@ impl Inbox {
 }
 
 /// The editor's end.
-pub(super) struct Outbox {
+pub(super) struct CopyLink {
     pub greeting: Greeting,
     /// The protocol with which to write it.
     pub transfer: LV2_URID,
 }
 
-impl Outbox {
+impl CopyLink {
     pub fn new(features: &Features) -> Option<Self> {
         static EDITORS: AtomicU32 = AtomicU32::new(1);
         let atom =

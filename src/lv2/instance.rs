@@ -7,6 +7,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use atomic_float::AtomicF32;
+use evenkeel_dsp::dsp::Layout;
+use evenkeel_engine::lv2::ports::{self, Port};
+use evenkeel_engine::params::{COUNT, Id, Level, PARAMS, Values};
+use evenkeel_engine::{Engine, Shared};
 use lv2_sys::{LV2_ATOM__String, LV2_Handle, LV2_URID};
 
 use super::audio::AudioPorts;
@@ -14,10 +18,6 @@ use super::c_api::c_uri;
 use super::copies::Inbox;
 use super::features::Features;
 use super::notify::Notifier;
-use super::ports::{self, Port};
-use crate::dsp::Layout;
-use crate::engine::{Engine, Shared};
-use crate::params::{COUNT, Id, Level, PARAMS, Values};
 
 /// `save` and the editor may run during `run`, so they see only the fields outside the cell.
 pub(super) struct Instance {

@@ -1,4 +1,4 @@
-//! The LV2 wrapper: the C interface, state, the editor's glue, and the Turtle that describes them.
+//! The LV2 wrapper: the C interface, state, and the editor's glue.
 
 mod audio;
 mod c_api;
@@ -6,22 +6,21 @@ mod copies;
 mod features;
 mod instance;
 mod notify;
-pub(crate) mod ports;
 mod state;
-#[cfg(feature = "app")]
-pub(crate) mod turtle;
 mod ui;
 mod ui_host;
 
 use std::ffi::{c_char, c_void};
 use std::ptr;
 
+use evenkeel_dsp::dsp::Layout;
+use evenkeel_dsp::internal::{LAYOUTS, layout_inputs};
+use evenkeel_engine::lv2::ports;
 use lv2_sys::{LV2_Descriptor, LV2_Feature, LV2_Handle, LV2_STATE__interface};
 
 use self::c_api::{Static, guarded};
 use self::features::{Features, is_uri};
 use self::instance::Instance;
-use crate::dsp::Layout;
 
 static DESCRIPTORS: Static<[LV2_Descriptor; 6]> = Static([
     descriptor::<1, 1>(Layout::Mono),
@@ -39,7 +38,7 @@ extern "C" fn lv2_descriptor(index: u32) -> *const LV2_Descriptor {
 }
 
 const fn descriptor<const INPUTS: usize, const OUTPUTS: usize>(layout: Layout) -> LV2_Descriptor {
-    assert!(layout.inputs().len() == INPUTS && layout.speakers().len() == OUTPUTS);
+    assert!(layout_inputs(layout).len() == INPUTS && layout.speakers().len() == OUTPUTS);
     LV2_Descriptor {
         URI: ports::uri(layout).as_ptr(),
         instantiate: Some(instantiate::<INPUTS, OUTPUTS>),
@@ -60,9 +59,10 @@ unsafe extern "C" fn instantiate<const INPUTS: usize, const OUTPUTS: usize>(
 ) -> LV2_Handle {
     // PipeWire 1.4 gives 0 until its node has played, and then instantiates again at the real rate.
     let sample_rate = if sample_rate == 0.0 { 48_000.0 } else { sample_rate };
-    let fits =
-        |layout: &Layout| (layout.inputs().len(), layout.speakers().len()) == (INPUTS, OUTPUTS);
-    guarded(ptr::null_mut(), || match Layout::ALL.into_iter().find(fits) {
+    let fits = |layout: &Layout| {
+        (layout_inputs(*layout).len(), layout.speakers().len()) == (INPUTS, OUTPUTS)
+    };
+    guarded(ptr::null_mut(), || match LAYOUTS.into_iter().find(fits) {
         Some(layout) if sample_rate.is_finite() && sample_rate > 0.0 => {
             // SAFETY: the host passes a list of features that ends in null.
             let features = unsafe { Features::new(features) };

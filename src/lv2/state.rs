@@ -2,6 +2,8 @@
 
 use std::slice;
 
+use evenkeel_engine::state::Document;
+use evenkeel_support::text::log;
 use lv2_sys::{
     LV2_Feature, LV2_Handle, LV2_State_Flags, LV2_State_Handle, LV2_State_Interface,
     LV2_State_Retrieve_Function, LV2_State_Status,
@@ -13,8 +15,6 @@ use lv2_sys::{
 
 use super::c_api::guarded;
 use super::instance::Instance;
-use crate::state::Document;
-use crate::support::text::log;
 
 pub(super) static INTERFACE: LV2_State_Interface =
     LV2_State_Interface { save: Some(save), restore: Some(restore) };

@@ -7,6 +7,11 @@ use std::num::NonZeroU32;
 use std::ptr;
 use std::sync::Arc;
 
+use evenkeel_dsp::dsp::Layout;
+use evenkeel_editor::{Edit, Host, HostProgram, MARK_DIRTY_PARAM, Window};
+use evenkeel_engine::lv2::ports::{self, Port};
+use evenkeel_engine::params::Id;
+use evenkeel_support::text::log;
 use lv2_sys::{
     LV2_Feature, LV2_INSTANCE_ACCESS_URI, LV2_UI__idleInterface, LV2_UI__parent, LV2_UI__resize,
     LV2_UI__touch, LV2UI_Controller, LV2UI_Descriptor, LV2UI_Handle, LV2UI_Idle_Interface,
@@ -16,15 +21,10 @@ use nice_plug::editor::ParentWindowHandle;
 use nice_plug_egui::EguiWindowSettings;
 
 use super::c_api::{Static, guarded};
-use super::copies::{Greeting, Outbox};
+use super::copies::{CopyLink, Greeting};
 use super::features::{Features, is_uri};
 use super::instance::Instance;
-use super::ports::{self, Port};
 use super::ui_host::QueueingHost;
-use crate::dsp::Layout;
-use crate::editor::{Edit, Host, HostProgram, MARK_DIRTY_PARAM, Window};
-use crate::params::Id;
-use crate::support::text::log;
 
 static DESCRIPTOR: Static<LV2UI_Descriptor> = Static(LV2UI_Descriptor {
     URI: ports::UI_URI.as_ptr(),
@@ -50,7 +50,7 @@ struct Ui {
 struct Link {
     host: Arc<QueueingHost>,
     layout: Layout,
-    copies: Option<Outbox>,
+    copies: Option<CopyLink>,
     write: LV2UI_Write_Function,
     controller: LV2UI_Controller,
     touch: Option<LV2UI_Touch>,
@@ -111,7 +111,7 @@ impl Link {
     ///
     /// As [`Self::flush`].
     unsafe fn greet_copies(&self) {
-        if let (Some(write), Some(Outbox { greeting, transfer })) = (self.write, &self.copies) {
+        if let (Some(write), Some(CopyLink { greeting, transfer })) = (self.write, &self.copies) {
             let (port, size) = (Port::Editor.index(self.layout), size_of::<Greeting>() as u32);
             // SAFETY: this is the host's function, with its own handle and a whole atom.
             unsafe {
@@ -150,7 +150,7 @@ unsafe extern "C" fn instantiate(
         let (Some(id), Ok(())) = (window.x11_id, window.show()) else { return ptr::null_mut() };
         let link = Link {
             layout: host.shared().layout(),
-            copies: Outbox::new(&features),
+            copies: CopyLink::new(&features),
             host,
             write,
             controller,

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use evenkeel_editor::{Edit, Host};
+use evenkeel_engine::Shared;
+use evenkeel_engine::params::{Id, Values};
 use parking_lot::Mutex;
 
 use super::instance::Instance;
-use crate::editor::{Edit, Host};
-use crate::engine::Shared;
-use crate::params::{Id, Values};
 
 pub(super) struct QueueingHost {
     shared: Arc<Shared>,

@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::sync::{Arc, Weak};
 
+use evenkeel_editor::{Geometry, Host, PASSES_ON_RESIZES, Window};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{
@@ -14,10 +15,9 @@ use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
 use parking_lot::Mutex;
 
 use super::editor_host::PluginHost;
-use crate::editor::{Geometry, Host, PASSES_ON_RESIZES, Window};
 
 /// Makes a fresh editor each time, so that a closed one holds no memory and no thread.
-pub(super) struct ClapEditor {
+pub struct ClapEditor {
     host: Arc<PluginHost>,
     /// That of the window, while there is one.
     geometry: Mutex<Weak<Mutex<Geometry>>>,
@@ -66,7 +66,7 @@ impl nice::Editor for ClapEditor {
     }
 }
 
-pub(super) struct Handle(Arc<PluginHost>);
+pub struct Handle(Arc<PluginHost>);
 
 impl EditorHandle for Handle {
     type Window = Window;

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::host_params::HostParams;
-use crate::editor::{Edit, Host};
-use crate::engine::Shared;
-use crate::params::Values;
+use evenkeel_editor::{Edit, Host};
+use evenkeel_engine::Shared;
+use evenkeel_engine::params::Values;
 
-pub(super) struct PluginHost {
+use super::host_params::HostParams;
+
+pub struct PluginHost {
     pub params: Arc<HostParams>,
     /// Gets the host to take an edit, in its format's way.
     pub notify: Box<dyn Fn(Edit) + Send + Sync>,

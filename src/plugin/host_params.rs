@@ -5,6 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use evenkeel_engine::Shared;
+use evenkeel_engine::params::{COUNT, Id, Kind, PARAMS, Param};
+use evenkeel_engine::state::Document;
+use evenkeel_support::text::log;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{
     BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr, Params,
@@ -13,15 +17,11 @@ use nice_plug::prelude::{
 use serde_json::json;
 
 use super::outbox::{Gesture, Outbox};
-use crate::engine::Shared;
-use crate::params::{COUNT, Id, Kind, PARAMS, Param};
-use crate::state::Document;
-use crate::support::text::log;
 
 /// The field of nice-plug's state that holds our document.
 const FIELD: &str = "evenkeel";
 
-pub(super) enum HostParam {
+pub enum HostParam {
     Float(FloatParam),
     Whole(IntParam),
     Switch(BoolParam),
@@ -75,9 +75,9 @@ macro_rules! with_param {
         }
     };
 }
-pub(super) use with_param;
+pub(crate) use with_param;
 
-pub(super) struct HostParams {
+pub struct HostParams {
     params: [HostParam; COUNT],
     pub shared: Arc<Shared>,
     pub outbox: Outbox,
@@ -204,7 +204,7 @@ unsafe impl Params for HostParams {
 
 /// Brings a state's values into range, which nice-plug does not do. What a newer release stored
 /// beside them moves into the document, since nice-plug would drop it.
-pub(super) fn sanitize_state(state: &mut PluginState) {
+pub fn sanitize_state(state: &mut PluginState) {
     // What an older release did not have must not keep the value that it had before the load.
     for param in &PARAMS[Id::Swap as usize..] {
         state.params.entry(param.key.to_owned()).or_insert(match param.kind {

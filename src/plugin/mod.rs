@@ -1,41 +1,40 @@
-//! CLAP and VST3, on nice-plug.
+//! What CLAP and VST3 share: the plugin as nice-plug sees it, and the way of edits to the host.
 
-mod clap;
-mod clap_editor;
-mod editor_host;
-mod host_params;
-mod outbox;
-mod vst3;
-mod workarounds;
+pub mod clap_editor;
+pub mod editor_host;
+pub mod host_params;
+pub mod outbox;
+pub mod workarounds;
 
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use evenkeel_dsp::dsp::Layout;
+use evenkeel_dsp::internal::{LAYOUTS, layout_inputs, layout_name};
+use evenkeel_engine::Engine;
+use evenkeel_support::text::NAME;
 use nice_plug::prelude::*;
 
 use self::clap_editor::ClapEditor;
 use self::host_params::HostParams;
-use crate::dsp::Layout;
-use crate::engine::Engine;
-use crate::support::text::NAME;
 
 /// What differs between the plugin formats.
-trait Format: Send + 'static {
+pub trait Format: Send + 'static {
     const LAYOUTS: &'static [AudioIOLayout];
 }
 
-const fn io_layout(layout: Layout) -> AudioIOLayout {
+pub const fn io_layout(layout: Layout) -> AudioIOLayout {
     AudioIOLayout {
-        main_input_channels: NonZeroU32::new(layout.inputs().len() as u32),
+        main_input_channels: NonZeroU32::new(layout_inputs(layout).len() as u32),
         main_output_channels: NonZeroU32::new(layout.speakers().len() as u32),
-        names: PortNames { layout: Some(layout.name()), ..PortNames::const_default() },
+        names: PortNames { layout: Some(layout_name(layout)), ..PortNames::const_default() },
         ..AudioIOLayout::const_default()
     }
 }
 
-struct Evenkeel<F> {
-    params: Arc<HostParams>,
+pub struct Evenkeel<F> {
+    pub params: Arc<HostParams>,
     engine: Option<Engine>,
     /// Held until nice-plug takes it. VST3 has none here, since its view is our own.
     editor: Option<ClapEditor>,
@@ -47,7 +46,7 @@ thread_local! {
 }
 
 /// nice-plug makes a plugin with `Default`. The one that it makes during `make` gets these parts.
-fn with_parts<T>(
+pub fn with_parts<T>(
     params: Arc<HostParams>,
     editor: Option<ClapEditor>,
     make: impl FnOnce() -> T,
@@ -96,7 +95,7 @@ impl<F: Format> Plugin for Evenkeel<F> {
         config: &BufferConfig,
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let layout = Layout::ALL.into_iter().find(|&layout| io_layout(layout) == *io);
+        let layout = LAYOUTS.into_iter().find(|&layout| io_layout(layout) == *io);
         self.engine = layout
             .map(|layout| Engine::new(&self.params.shared, layout, config.sample_rate.into()));
         self.params.mark_unplayed();

@@ -1,18 +1,18 @@
 //! The editor's edits, until the host takes them.
 //!
-//! A host that is stopped may take none for minutes, so only the last value of each parameter is
-//! kept, and nothing can overflow. It is lock-free, since a CLAP host takes them as it processes.
+//! A host that is stopped may take none for minutes. nice-plug's queue would overflow, so only the
+//! last value of each parameter is kept here. It is lock-free, since a CLAP host takes them as it
+//! processes.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 use atomic_float::AtomicF32;
-
-use crate::params::{COUNT, Id, PARAMS};
+use evenkeel_engine::params::{COUNT, Id, PARAMS};
 
 /// What a host is told. Values are normalised to 0..1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Gesture {
+pub enum Gesture {
     Begin,
     Value(f32),
     End,
@@ -26,7 +26,7 @@ struct Slot {
     is_held_for_host: AtomicBool,
 }
 
-pub(super) struct Outbox {
+pub struct Outbox {
     slots: [Slot; COUNT],
     has_edits: AtomicBool,
 }

@@ -4,7 +4,9 @@
 #![cfg(target_os = "linux")]
 
 mod cards;
+mod listening_test;
 mod neighbours;
+mod static_sink;
 mod transitions;
 
 use rig::command::{Home, Run, Running, quiet, wait_until};

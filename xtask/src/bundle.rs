@@ -1,16 +1,49 @@
 //! Builds `target/bundled`, or the same in another target's folder.
 
 use std::fs;
-use std::process::Command;
+use std::path::Path;
 
 use anyhow::Result;
 
 use crate::project::{Project, run};
 use crate::target::Target;
 
-pub fn bundle(project: &Project, target: Target) -> Result<()> {
-    run(&mut target.cargo("build --release --locked --package evenkeel"))?;
+#[derive(Clone, Copy, PartialEq)]
+pub enum Build {
+    /// The plugins alone, in the quick profile.
+    Plugins,
+    /// All of it, in the quick profile.
+    Quick,
+    /// All of it, with LTO.
+    Release,
+}
+
+impl Build {
+    pub fn profile(self) -> &'static str {
+        if self == Self::Release { "release" } else { "quick" }
+    }
+
+    /// Picks the packages and features for `cargo build`. Each build of one kind names the same
+    /// ones, or cargo would give the crates that they share other features, and build them again.
+    pub fn packages(self) -> &'static str {
+        match self {
+            Self::Plugins => {
+                "--package evenkeel --package evenkeel-engine --no-default-features --features evenkeel/plugin"
+            }
+            _ => "--package evenkeel --package evenkeel-engine",
+        }
+    }
+}
+
+pub fn bundle(project: &Project, target: Target, build: Build) -> Result<()> {
+    let (profile, packages) = (build.profile(), build.packages());
+    run(&mut target.cargo(&format!("build --locked --profile {profile} {packages}")))?;
+    if build == Build::Release {
+        // Cargo leaves LTO out of a library that is also built for other crates to use.
+        run(&mut target.cargo("rustc --locked --release --lib --crate-type cdylib"))?;
+    }
     let (folder, bundled) = (target.folder(project), target.bundled(project));
+    let built = folder.join(profile);
     // New files, since writing over a library that a host has loaded would crash that host.
     if bundled.exists() {
         fs::remove_dir_all(&bundled)?;
@@ -18,28 +51,33 @@ pub fn bundle(project: &Project, target: Target) -> Result<()> {
     if target.system() == "windows" {
         let vst3 = "Evenkeel.vst3/Contents/x86_64-win";
         fs::create_dir_all(bundled.join(vst3))?;
-        fs::copy(folder.join("release/evenkeel.exe"), bundled.join("evenkeel.exe"))?;
-        // MinGW's linker would leave all of the command's code in the plugins.
-        run(&mut target.cargo("build --release --locked --package evenkeel --lib --no-default-features --features plugin"))?;
         for name in ["Evenkeel.clap", &format!("{vst3}/Evenkeel.vst3")] {
-            fs::copy(folder.join("release/evenkeel.dll"), bundled.join(name))?;
+            fs::copy(built.join("evenkeel.dll"), bundled.join(name))?;
         }
-        eprintln!("Created the plugins and the app in '{}'", bundled.display());
-        return Ok(());
+    } else {
+        let options = ["--profile", profile].map(str::to_owned);
+        nice_plug_xtask::bundle(&folder, "evenkeel", &options, false)?;
     }
-    nice_plug_xtask::bundle(&folder, "evenkeel", &["--release".to_owned()], false)?;
-    match target.system() {
-        "macos" => drop(fs::copy(folder.join("release/evenkeel"), project.command())?),
-        _ => fs::rename(bundled.join("Evenkeel"), project.command())?,
-    }
-    eprintln!("The app and command is now at '{}'", project.command().display());
     if target.system() == "linux" {
-        fs::copy(folder.join("release/evenkeel-desktop"), bundled.join("evenkeel-desktop"))?;
-        let lv2 = bundled.join("evenkeel.lv2");
-        fs::create_dir(&lv2)?;
-        fs::copy(folder.join("release/libevenkeel.so"), lv2.join("evenkeel.so"))?;
-        run(Command::new(project.command()).arg("internal-turtle").arg(&lv2))?;
-        eprintln!("Created an LV2 bundle at '{}'", lv2.display());
+        // nice-plug's copy of the command, under the plugin's name.
+        let _ = fs::remove_file(bundled.join("Evenkeel"));
+        bundle_lv2(&built, &bundled.join("evenkeel.lv2"))?;
     }
+    let programs: &[&str] = match target.system() {
+        _ if build == Build::Plugins => &[],
+        "linux" => &["evenkeel", "evenkeel-desktop"],
+        "windows" => &["evenkeel.exe"],
+        _ => &["evenkeel"],
+    };
+    for name in programs {
+        fs::copy(built.join(name), bundled.join(name))?;
+    }
+    eprintln!("It is all in '{}'", bundled.display());
     Ok(())
+}
+
+fn bundle_lv2(built: &Path, bundle: &Path) -> Result<()> {
+    fs::create_dir(bundle)?;
+    fs::copy(built.join("libevenkeel.so"), bundle.join("evenkeel.so"))?;
+    run(std::process::Command::new(built.join("turtle")).arg(bundle))
 }

@@ -9,15 +9,16 @@ use cargo_metadata::Message;
 use crate::packages::{self, Need, as_root};
 use crate::project::{Project, cargo, run};
 
-/// The tests that run there, and the packages that they need.
-const TESTS: &[(&str, &str)] = &[
+/// The test programs that run there, a filter on their tests' names, and the packages they need.
+const TESTS: &[(&str, &str, &str)] = &[
     (
-        "desktop pipewire app_devices",
-        "dbus-daemon easyeffects libasound2-plugins pipewire-alsa pipewire-bin pipewire-jack \
-         pipewire-pulse pulseaudio-utils wireplumber xvfb",
+        "desktop",
+        "",
+        "dbus-daemon easyeffects pipewire-alsa pipewire-bin pipewire-jack pipewire-pulse \
+         pulseaudio-utils wireplumber xdotool xvfb",
     ),
-    ("ardour", "ardour espeak-ng lilv-utils sox"),
-    ("daws", "jackd2 jack-example-tools openbox qtractor xdotool"),
+    ("app", "devices::", "libasound2-plugins"),
+    ("daws", "", "ardour espeak-ng jackd2 jack-example-tools lilv-utils openbox qtractor sox"),
 ];
 
 /// The mounts belong to this one command, so deleting the folder can never reach the checkout.
@@ -95,18 +96,20 @@ pub fn test_programs(cargo_test: &mut Command) -> Result<Vec<PathBuf>> {
 }
 
 pub fn for_tests(project: &Project) -> Result<Debian13<'_>> {
-    let needed = TESTS.iter().flat_map(|(_, packages)| packages.split(' '));
+    let needed = TESTS.iter().flat_map(|(.., packages)| packages.split(' '));
     let packages: Vec<_> = packages::names(&[Need::Window]).chain(needed).collect();
     Debian13::with(project, &packages)
 }
 
 pub fn test(project: &Project) -> Result<()> {
     let system = for_tests(project)?;
-    let tests = TESTS.iter().flat_map(|(tests, _)| tests.split(' '));
-    let tests: String = tests.map(|test| format!(" --test {test}")).collect();
-    let outcomes: Vec<_> = test_programs(&mut cargo(&format!("test --locked --workspace{tests}")))?
-        .iter()
-        .map(|program| run(system.command()?.arg(program).arg("--include-ignored")))
-        .collect();
+    let mut outcomes = Vec::new();
+    for (name, filter, _) in TESTS {
+        for program in
+            test_programs(&mut cargo(&format!("test --locked --workspace --test {name}")))?
+        {
+            outcomes.push(run(system.command()?.arg(program).args([filter, "--include-ignored"])));
+        }
+    }
     outcomes.into_iter().collect()
 }

@@ -10,12 +10,15 @@ use crate::project::run;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Need {
+    /// Building more than the plugins.
     Build,
     Lilv,
     /// Drawing the editor.
     Window,
-    /// What the tests run.
+    /// The small hosts and tools that `test` runs.
     Hosts,
+    /// The DAWs and the desktop that `test --system` runs.
+    System,
     /// What the benchmark compares with.
     Peers,
     /// Making a Debian 13 in a folder.
@@ -60,31 +63,31 @@ const PACKAGES: &[(Need, &str, Probe)] = &[
     (Need::Hosts, "flac", Program("flac")),
     (Need::Hosts, "sox", Program("sox")),
     (Need::Hosts, "zip", Program("zip")),
-    (Need::Hosts, "espeak-ng", Program("espeak-ng")),
-    (Need::Hosts, "ardour", Program("ardour")),
-    (Need::Hosts, "qtractor", Program("qtractor")),
+    (Need::System, "espeak-ng", Program("espeak-ng")),
+    (Need::System, "ardour", Program("ardour")),
+    (Need::System, "qtractor", Program("qtractor")),
     (Need::Hosts, "jalv", Program("jalv.gtk3")),
     (Need::Hosts, "jackd2", Program("jackd")),
     (Need::Hosts, "xvfb", Program("Xvfb")),
     (Need::Hosts, "x11-xkb-utils", Program("setxkbmap")),
     (Need::Hosts, "openbox", Program("openbox")),
     (Need::Hosts, "xdotool", Program("xdotool")),
-    (Need::Hosts, "pipewire-bin", Program("pw-cli")),
-    (Need::Hosts, "pipewire-alsa", Library("alsa-lib/libasound_module_pcm_pipewire.so")),
-    (Need::Hosts, "libasound2-plugins", Library("alsa-lib/libasound_module_pcm_pulse.so")),
-    (Need::Hosts, "pipewire-jack", Program("pw-jack")),
-    (Need::Hosts, "pipewire-pulse", Program("pipewire-pulse")),
-    (Need::Hosts, "pulseaudio-utils", Program("pactl")),
-    (Need::Hosts, "easyeffects", Program("easyeffects")),
-    (Need::Hosts, "wireplumber", Program("wireplumber")),
-    (Need::Hosts, "dbus-daemon", Program("dbus-daemon")),
-    (Need::Hosts, "dbus-bin", Program("dbus-send")),
-    (Need::Hosts, "at-spi2-core", SystemFile("/usr/libexec/at-spi-bus-launcher")),
-    (Need::Hosts, "python3-pyatspi", SystemFile("/usr/lib/python3/dist-packages/pyatspi")),
-    (Need::Hosts, "gir1.2-gtk-3.0", Library("girepository-1.0/Gtk-3.0.typelib")),
-    (Need::Hosts, "sway", Program("sway")),
-    (Need::Hosts, "wtype", Program("wtype")),
-    (Need::Hosts, "grim", Program("grim")),
+    (Need::System, "pipewire-bin", Program("pw-cli")),
+    (Need::System, "pipewire-alsa", Library("alsa-lib/libasound_module_pcm_pipewire.so")),
+    (Need::System, "libasound2-plugins", Library("alsa-lib/libasound_module_pcm_pulse.so")),
+    (Need::System, "pipewire-jack", Program("pw-jack")),
+    (Need::System, "pipewire-pulse", Program("pipewire-pulse")),
+    (Need::System, "pulseaudio-utils", Program("pactl")),
+    (Need::System, "easyeffects", Program("easyeffects")),
+    (Need::System, "wireplumber", Program("wireplumber")),
+    (Need::System, "dbus-daemon", Program("dbus-daemon")),
+    (Need::System, "dbus-bin", Program("dbus-send")),
+    (Need::System, "at-spi2-core", SystemFile("/usr/libexec/at-spi-bus-launcher")),
+    (Need::System, "python3-pyatspi", SystemFile("/usr/lib/python3/dist-packages/pyatspi")),
+    (Need::System, "gir1.2-gtk-3.0", Library("girepository-1.0/Gtk-3.0.typelib")),
+    (Need::System, "sway", Program("sway")),
+    (Need::System, "wtype", Program("wtype")),
+    (Need::System, "grim", Program("grim")),
     (Need::Hosts, "valgrind", Program("valgrind")),
     (Need::Peers, "x42-plugins", Library("lv2/balance.lv2")),
     (Need::Peers, "calf-plugins", Library("lv2/calf.lv2")),
@@ -140,7 +143,7 @@ pub fn as_root() -> Command {
     Command::new(if is_root() { "env" } else { "sudo" })
 }
 
-/// Installs what is missing for building and for these needs.
+/// Installs what is missing for these needs.
 pub fn ensure(needs: &[Need]) -> Result<()> {
     if !cfg!(target_os = "linux") {
         return Ok(());
@@ -149,7 +152,7 @@ pub fn ensure(needs: &[Need]) -> Result<()> {
 }
 
 fn install_missing(packages: &[(Need, &str, Probe)], needs: &[Need]) -> Result<()> {
-    let wanted = packages.iter().filter(|(need, ..)| *need == Need::Build || needs.contains(need));
+    let wanted = packages.iter().filter(|(need, ..)| needs.contains(need));
     let mut missing: Vec<_> = wanted.filter(|row| !row.2.is_there()).map(|row| row.1).collect();
     missing.sort_unstable();
     missing.dedup();

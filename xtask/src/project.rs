@@ -9,6 +9,8 @@ use cargo_metadata::MetadataCommand;
 
 pub struct Project {
     pub target: PathBuf,
+    /// The names of the programs in `tests/`.
+    pub tests: Vec<String>,
 }
 
 impl Project {
@@ -16,7 +18,10 @@ impl Project {
     pub fn enter() -> Result<Self> {
         let metadata = MetadataCommand::new().no_deps().exec()?;
         std::env::set_current_dir(&metadata.workspace_root)?;
-        Ok(Self { target: metadata.target_directory.into() })
+        let targets = metadata.packages.iter().flat_map(|package| &package.targets);
+        let tests =
+            targets.filter(|target| target.is_test()).map(|test| test.name.clone()).collect();
+        Ok(Self { target: metadata.target_directory.into(), tests })
     }
 
     pub fn command(&self) -> PathBuf {

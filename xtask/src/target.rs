@@ -57,9 +57,9 @@ impl Target {
 
     pub fn install_tools(self) -> Result<()> {
         if self == Self::ThisMachine {
-            return packages::ensure(&[]);
+            return packages::ensure(&[Need::Build]);
         }
-        packages::ensure(&[Need::ForWindows])?;
+        packages::ensure(&[Need::Build, Need::ForWindows])?;
         add_with_rustup(WINDOWS).with_context(|| {
             format!("Rust's standard library for {WINDOWS} is missing: install it, then try again")
         })
@@ -108,11 +108,8 @@ fn add_source_from_conda_forge(project: &Project) -> Result<()> {
 }
 
 /// Lints for another system, with rustup's standard library or else one that is built from source.
-/// It runs at the lowest priority, so as not to disturb the tests beside it.
 pub fn type_check(project: &Project, triple: &str, what: &str) -> Result<()> {
-    let clippy = cargo(&format!("clippy --locked --target {triple} {what}"));
-    let mut check = Command::new("nice");
-    check.args(["-n", "19"]).arg(clippy.get_program()).args(clippy.get_args());
+    let mut check = cargo(&format!("clippy --locked --target {triple} {what}"));
     if let Err(no_target) = add_with_rustup(triple) {
         if let Err(no_source) = add_source_from_conda_forge(project) {
             let problem =

@@ -24,22 +24,21 @@ const PACKAGES: [&str; 11] = [
 pub fn test(project: &Project) -> Result<()> {
     let target = Target::Windows;
     target.install_tools()?;
-    crate::bundle::bundle(project, target)?;
+    crate::bundle::bundle(project, target, crate::bundle::Build::Release)?;
     let zip = crate::release::package(project, target)?;
-    run(&mut target.cargo("build --release --locked --package rig --bin windows-host"))?;
+    run(&mut target.cargo("build --profile quick --locked --package rig --bin windows-host"))?;
     let library_tests =
-        test_programs(&mut target.cargo("test --release --locked --package evenkeel --lib"))?;
+        test_programs(&mut target.cargo("test --profile quick --locked --workspace --exclude rig --exclude xtask --exclude xkbcommon-dl --lib"))?;
+    let library_tests = std::env::join_paths(library_tests)?.into();
     let packages: Vec<_> = packages::names(&[Need::Window]).chain(PACKAGES).collect();
     let system = Debian13::with(project, &packages)?;
-    for program in test_programs(&mut cargo("test --locked --workspace --test wine"))? {
+    for program in test_programs(&mut cargo("test --locked --workspace --test plugins"))? {
         let mut command = system.command()?;
-        let host = target.folder(project).join("release/windows-host.exe");
-        let files = [("ZIP", &zip), ("HOST", &host)]
-            .into_iter()
-            .chain(library_tests.iter().map(|tests| ("TESTS", tests)));
+        let host = target.folder(project).join("quick/windows-host.exe");
+        let files = [("ZIP", &zip), ("HOST", &host), ("TESTS", &library_tests)];
         command
             .args(files.map(|(name, file)| format!("EVENKEEL_WINDOWS_{name}={}", file.display())));
-        run(command.arg(program).args(["--ignored", "--test-threads=1"]))?;
+        run(command.arg(program).args(["wine::", "--ignored", "--test-threads=1"]))?;
     }
     Ok(())
 }

@@ -1,0 +1,223 @@
+//! `car_audio_configuration.xml`, and the gains in the policy configuration beside it.
+
+use evenkeel_support::text::number;
+use roxmltree::Node;
+
+use super::BusGain;
+use super::assemble::{Layout, MISSING_BUS, ParsedBus, ParsedZone, Port, WRONG_VERSION};
+use crate::import::{Import, ReadError};
+use crate::points::Unit;
+use crate::scan::{MISSING_INCLUDE, Scanner};
+use crate::xml::Xml;
+
+pub const POLICY_FILE: &str = "audio_policy_configuration.xml";
+const FIRST_VERSION_WITH_CONFIGS: u32 = 3;
+
+/// The usage by which each of our streams finds its OEM context.
+const USAGES: [(&str, &str); 8] = [
+    ("AUDIO_USAGE_MEDIA", "music"),
+    ("AUDIO_USAGE_VOICE_COMMUNICATION", "voice_call"),
+    ("AUDIO_USAGE_NOTIFICATION_TELEPHONY_RINGTONE", "ring"),
+    ("AUDIO_USAGE_ALARM", "alarm"),
+    ("AUDIO_USAGE_NOTIFICATION", "notification"),
+    ("AUDIO_USAGE_ASSISTANCE_SONIFICATION", "system"),
+    ("AUDIO_USAGE_ASSISTANT", "assistant"),
+    ("AUDIO_USAGE_ASSISTANCE_ACCESSIBILITY", "accessibility"),
+];
+
+struct Reader<'a> {
+    scanner: &'a mut Scanner,
+    xml: &'a Xml,
+}
+
+impl Reader<'_> {
+    /// The elements at this path of child names below `node`.
+    fn select<'a, 'x>(&mut self, node: Node<'a, 'x>, path: &[&str]) -> Vec<Node<'a, 'x>> {
+        path.iter().fold(vec![node], |nodes, name| {
+            let children = nodes.into_iter().flat_map(|node| node.children());
+            children.filter(|&child| self.scanner.is_element(self.xml, child, name)).collect()
+        })
+    }
+
+    fn text(&mut self, node: Node, attribute: &str) -> Result<String, ReadError> {
+        Ok(self.scanner.attribute(self.xml, node, attribute)?.trim().to_owned())
+    }
+
+    fn is_set(&mut self, node: Node, attribute: &str) -> Result<bool, ReadError> {
+        Ok(self.text(node, attribute)?.eq_ignore_ascii_case("true"))
+    }
+
+    fn oem_context(&mut self, node: Node) -> Result<(String, Vec<&'static str>), ReadError> {
+        let mut usages = Vec::new();
+        for usage in self.select(node, &["audioAttributes", "usage"]) {
+            usages.push(self.text(usage, "value")?);
+        }
+        // A stream has no tags, so it fits no attribute that has some.
+        for attribute in self.select(node, &["audioAttributes", "audioAttribute"]) {
+            if self.text(attribute, "tags")?.is_empty() {
+                usages.push(self.text(attribute, "usage")?);
+            }
+        }
+        let has = |usage: &str| usages.iter().any(|own| own.eq_ignore_ascii_case(usage));
+        let streams = USAGES.into_iter().filter(|(usage, _)| has(usage)).map(|(_, stream)| stream);
+        let streams = streams.collect();
+        Ok((self.text(node, "name")?.to_lowercase(), streams))
+    }
+
+    fn zone(&mut self, node: Node, next_id: u32, layout: &mut Layout) -> Result<(), ReadError> {
+        let is_primary = self.is_set(node, "isPrimary")?;
+        let id =
+            if is_primary { 0 } else { self.text(node, "audioZoneId")?.parse().unwrap_or(next_id) };
+        let name = Some(self.text(node, "name")?).filter(|name| !name.is_empty());
+        let name = name.unwrap_or_else(|| format!("zone {id}"));
+        let mut configs = self.select(node, &["zoneConfigs", "zoneConfig"]);
+        if configs.is_empty() == (layout.version >= Some(FIRST_VERSION_WITH_CONFIGS)) {
+            let detail = "volume groups are in a zoneConfig from version 3, and only then";
+            layout.findings.push(WRONG_VERSION.at(&self.xml.location(node), detail));
+        }
+        if configs.is_empty() {
+            configs.push(node);
+        }
+        let mut default = 0;
+        for (index, &config) in configs.iter().enumerate().rev() {
+            if self.is_set(config, "isDefault")? {
+                default = index;
+            }
+        }
+        for (number, config) in configs.into_iter().enumerate() {
+            let (location, is_default) = (self.xml.location(config), number == default);
+            layout.count(&location)?;
+            let name = match is_default {
+                true => name.clone(),
+                false => format!("{name}: {}", self.text(config, "name")?),
+            };
+            if is_default || self.has_only_buses(config)? {
+                let groups = self.groups(config, layout)?;
+                layout.zones.push(ParsedZone {
+                    location,
+                    name,
+                    id,
+                    is_primary,
+                    is_default,
+                    groups,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// From version 4 a configuration may be for a headset, whose gains are in no file.
+    fn has_only_buses(&mut self, config: Node) -> Result<bool, ReadError> {
+        for device in self.select(config, &["volumeGroups", "group", "device"]) {
+            if !["", "TYPE_BUS"].contains(&self.text(device, "type")?.to_uppercase().as_str()) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn groups(
+        &mut self,
+        config: Node,
+        layout: &mut Layout,
+    ) -> Result<Vec<Vec<ParsedBus>>, ReadError> {
+        let mut groups = Vec::new();
+        for group in self.select(config, &["volumeGroups", "group"]) {
+            layout.count(&self.xml.location(group))?;
+            let mut buses = Vec::new();
+            for device in self.select(group, &["device"]) {
+                let (location, mut contexts) = (self.xml.location(device), Vec::new());
+                layout.count(&location)?;
+                for context in self.select(device, &["context"]) {
+                    layout.count(&location)?;
+                    contexts.push(self.text(context, "context")?.to_lowercase());
+                }
+                contexts.retain(|context| !context.is_empty());
+                buses.push(ParsedBus {
+                    location,
+                    address: self.text(device, "address")?,
+                    contexts,
+                });
+            }
+            groups.push(buses);
+        }
+        Ok(groups)
+    }
+
+    fn gain(&mut self, node: Node) -> Result<BusGain, ReadError> {
+        // Android takes a value that is absent as 0.
+        let mut value = |name: &str| match self.text(node, name)? {
+            text if text.is_empty() => Ok(0),
+            text => number(&text).map(|value| value.round() as i32).ok_or_else(|| {
+                ReadError::at(
+                    &self.xml.location(node),
+                    format!("{name} is not a number of millibels"),
+                )
+            }),
+        };
+        Ok(BusGain {
+            min: value("minValueMB")?,
+            max: value("maxValueMB")?,
+            default: value("defaultValueMB")?,
+            step: value("stepValueMB")?,
+        })
+    }
+}
+
+/// Reads a `<carAudioConfiguration>`.
+pub fn read_layout(scanner: &mut Scanner, xml: &Xml, root: Node) -> Result<Layout, ReadError> {
+    let mut reader = Reader { scanner, xml };
+    let version = reader.text(root, "version")?.parse().ok().filter(|&version| version > 0);
+    let mut layout = Layout::new(xml.location(root), version.or(Some(1)));
+    if version.is_none() {
+        layout.findings.push(WRONG_VERSION.at(&layout.root, "the version must be 1 or more"));
+    }
+    for context in reader.select(root, &["oemContexts", "oemContext"]) {
+        layout.count(&xml.location(context))?;
+        layout.oem_contexts.push(reader.oem_context(context)?);
+    }
+    // Version 1 numbers the other zones in their order.
+    let mut next_id = 1;
+    for zone in reader.select(root, &["zones", "zone"]) {
+        reader.zone(zone, next_id, &mut layout)?;
+        next_id += u32::from(!reader.is_set(zone, "isPrimary")?);
+    }
+    Ok(layout)
+}
+
+/// Reads a `<devicePort>`, if it is one that a car's zone could name.
+pub fn read_port(scanner: &mut Scanner, xml: &Xml, node: Node) -> Result<Option<Port>, ReadError> {
+    let mut reader = Reader { scanner, xml };
+    let address = reader.text(node, "address")?;
+    if address.is_empty() || reader.text(node, "role")?.eq_ignore_ascii_case("source") {
+        return Ok(None);
+    }
+    let is_bus = reader.text(node, "type")?.eq_ignore_ascii_case("AUDIO_DEVICE_OUT_BUS");
+    let mut gain = None;
+    for element in reader.select(node, &["gains", "gain"]) {
+        if gain.is_none() && reader.text(element, "mode")?.to_uppercase().contains("MODE_JOINT") {
+            // A typo in the gain of a phone's port must not cost its curves.
+            gain = if is_bus { Some(reader.gain(element)?) } else { reader.gain(element).ok() };
+        }
+    }
+    let name = reader.text(node, "tagName")?;
+    Ok(Some(Port { location: xml.location(node), address, name, is_bus, gain }))
+}
+
+pub fn with_gains_from_policy(layout: Layout, mut scanner: Scanner) -> Result<Import, ReadError> {
+    if scanner.ports.is_empty() {
+        let cause = format!(
+            "a car's levels are the gains of its buses: open this file with {POLICY_FILE} and its includes in the same folder"
+        );
+        let policy = scanner.sources.find(POLICY_FILE);
+        // The policy's curves are not used, so nothing is asked about them.
+        scanner.unit = Some(Unit::Millibel);
+        scanner.file(policy.ok_or_else(|| ReadError::at(&layout.root, cause))?)?;
+    }
+    let mut import = layout.assemble(&scanner.ports)?;
+    let lacks_a_bus = import.findings.iter().any(|finding| finding.rule == MISSING_BUS);
+    scanner.findings.retain(|finding| finding.rule != MISSING_INCLUDE || lacks_a_bus);
+    import.findings.append(&mut scanner.findings);
+    import.files = scanner.seen.into_iter().collect();
+    Ok(import)
+}

@@ -1,0 +1,29 @@
+//! The frame of the Curves view's dialogs.
+
+use egui::{Context, Ui};
+
+use crate::{theme, widgets};
+
+const WIDTH: f32 = 600.0;
+
+/// Returns the index of the answer once there is one. Escape picks the last.
+pub(super) fn ask<const N: usize>(
+    context: &Context,
+    title: &str,
+    answers: [&str; N],
+    body: impl FnOnce(&mut Ui),
+) -> Option<usize> {
+    let modal = widgets::dialog(title).show(context, |ui| {
+        ui.set_width(WIDTH.min(context.content_rect().width() - 4.0 * theme::GAP));
+        ui.heading(title);
+        body(ui);
+        widgets::buttons(ui, answers).iter().position(|&clicked| clicked)
+    });
+    modal.inner.or(modal.should_close().then_some(N - 1))
+}
+
+/// The height of a dialog's scrolling part: `most`, or less in a small or zoomed window.
+pub(super) fn scroll_height(ui: &Ui, most: f32) -> f32 {
+    const AROUND: f32 = 160.0;
+    most.min(ui.ctx().content_rect().height() - AROUND).max(theme::ROW)
+}

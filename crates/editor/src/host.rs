@@ -1,0 +1,34 @@
+//! What the editor knows of its host.
+
+use evenkeel_engine::Shared;
+use evenkeel_engine::params::{Id, Values};
+
+/// What the editor tells a host. Each `Set` comes between a `Begin` and an `End`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Edit {
+    Begin(Id),
+    Set(Id, f32),
+    End(Id),
+    /// The stored curves have changed.
+    Curves,
+    /// The stored size of the window has changed.
+    WindowSize,
+}
+
+/// Where a host has no other way to learn that its project has changed, this parameter is set to
+/// the value that it has. It is the least likely one to be under automation.
+pub const MARK_DIRTY_PARAM: Id = Id::CurveExponent;
+
+/// The plugin host or the app, as the editor sees it. It is called from the window's thread, which
+/// is not the host's on X11.
+pub trait Host: Send + Sync + 'static {
+    fn shared(&self) -> &Shared;
+    /// The parameters, with every edit that has been sent, whether or not audio is running.
+    fn values(&self) -> Values;
+    fn send(&self, edit: Edit);
+
+    /// Whether edits are still waiting for a turn on the host's own thread.
+    fn is_behind(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,11 @@
+//! What a plugin is, apart from its format and its editor: the parameter table with its LV2 ports
+//! and Turtle, the stored format, an instance, the meters, and exports for other programs.
+
+pub mod analysis;
+pub mod export;
+mod instance;
+pub mod lv2;
+pub mod params;
+pub mod state;
+
+pub use instance::{ChangeListener, Engine, Overrides, Shared};

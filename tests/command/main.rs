@@ -1,0 +1,15 @@
+//! The built command.
+#![cfg(target_os = "linux")]
+
+mod cars;
+mod curve_files;
+mod curve_limits;
+mod export;
+mod ffmpeg_fallback;
+mod hearing;
+mod misreads;
+mod mix;
+mod render;
+mod settings;
+mod sound_formats;
+mod sound_matrix;
