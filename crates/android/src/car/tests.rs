@@ -115,7 +115,11 @@ fn edited(stream: &str, points: &[(u16, i32)]) -> Result<String, String> {
     let Import { mut table, dialect, .. } = open(CAR, POLICY).unwrap();
     let points = points.iter().map(|&(index, level)| Point::new(index, level));
     let owner = table.curve_owner(stream).to_owned();
-    table.insert(&owner, CurveTable::BUS_DEVICE, Curve::new(points).unwrap());
+    let curve = Curve::new(points).unwrap();
+    for sharer in dialect.car.iter().flat_map(|car| car.streams_sharing_bus(&owner)) {
+        table.insert(sharer, CurveTable::BUS_DEVICE, curve.clone());
+    }
+    table.insert(&owner, CurveTable::BUS_DEVICE, curve);
     export(&table, &dialect, Extent::Whole).map(|export| export.xml)
 }
 
