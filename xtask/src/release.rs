@@ -123,10 +123,8 @@ mod tests {
         }
         assert!(!licences.contains("egui_kittest"));
 
-        assert!(
-            shell(r#""$HOME/.local/bin/evenkeel" desktop status"#)
-                .contains("PipeWire is not running")
-        );
+        // The service's own program says this, whether PipeWire is missing or only stopped.
+        assert!(shell(r#""$HOME/.local/bin/evenkeel" desktop status"#).contains("PipeWire is not"));
         let at_login = home.join(".config/autostart/evenkeel-desktop.desktop");
         fs::create_dir_all(at_login.parent().unwrap()).unwrap();
         fs::write(

@@ -89,7 +89,7 @@ pub enum Arithmetic {
     /// Floating point, as in today's phones
     Float,
     /// Gains in Q4.12 and 16-bit samples, in which low steps lose detail
-    #[value(name = "16-bit")]
+    #[cfg_attr(any(test, feature = "clap"), value(name = "16-bit"))]
     SixteenBit,
 }
 
