@@ -25,6 +25,10 @@
 pub use evenkeel_dsp::{dsp, volume};
 
 #[cfg(feature = "plugin")]
+mod audio_ports;
+#[cfg(feature = "plugin")]
+mod c_api;
+#[cfg(feature = "plugin")]
 mod clap;
 #[cfg(all(feature = "plugin", target_os = "linux"))]
 mod lv2;

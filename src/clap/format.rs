@@ -1,27 +1,12 @@
 //! What a CLAP host is told of the plugin.
 
-use evenkeel_dsp::dsp::Layout;
 use evenkeel_engine::params::Page;
 use nice_plug::prelude::*;
 
+use crate::plugin::Evenkeel;
 use crate::plugin::host_params::{HostParam, with_param};
-use crate::plugin::{Evenkeel, Format, io_layout};
 
-pub(super) struct Clap;
-
-impl Format for Clap {
-    /// Hosts store a layout's index in this list.
-    const LAYOUTS: &'static [AudioIOLayout] = &[
-        io_layout(Layout::Stereo),
-        io_layout(Layout::Mono),
-        io_layout(Layout::Quad),
-        io_layout(Layout::Surround51),
-        io_layout(Layout::Surround71),
-        io_layout(Layout::MonoToStereo),
-    ];
-}
-
-impl ClapPlugin for Evenkeel<Clap> {
+impl ClapPlugin for Evenkeel {
     const CLAP_ID: &'static str = "org.evenkeel.evenkeel";
     const CLAP_DESCRIPTION: Option<&'static str> = Some(evenkeel_support::text::DESCRIPTION);
     const CLAP_MANUAL_URL: Option<&'static str> = None;

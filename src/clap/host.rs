@@ -3,6 +3,7 @@
 use std::ffi::CStr;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::timer_support::{CLAP_EXT_TIMER_SUPPORT, clap_host_timer_support};
@@ -40,6 +41,19 @@ impl HostLink {
         unsafe { (*self.host).get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref() }
     }
 
+    /// nice-plug's window needs it.
+    pub fn has_gui(&self) -> bool {
+        // SAFETY: that is the extension's struct.
+        let gui = unsafe { self.extension::<clap_host_gui>(CLAP_EXT_GUI) };
+        gui.is_some_and(|gui| gui.request_resize.is_some() && gui.closed.is_some())
+    }
+
+    /// Any thread may call it.
+    pub fn request_callback(&self) {
+        // SAFETY: the host is alive.
+        unsafe { (*self.host).request_callback.inspect(|request| request(self.host)) };
+    }
+
     pub fn notify(&self, edit: Edit) {
         // SAFETY: any thread but the audio thread may make these calls.
         unsafe {
@@ -47,12 +61,10 @@ impl HostLink {
             if let Some(request_flush) = params.and_then(|params| params.request_flush) {
                 request_flush(self.host);
             }
-            if let (Edit::End(_) | Edit::Curves | Edit::WindowSize, Some(request_callback)) =
-                (edit, (*self.host).request_callback)
-            {
-                self.is_dirty.store(true, Ordering::SeqCst);
-                request_callback(self.host);
-            }
+        }
+        if let Edit::End(_) | Edit::Curves | Edit::WindowSize = edit {
+            self.is_dirty.store(true, Ordering::SeqCst);
+            self.request_callback();
         }
     }
 

@@ -1,8 +1,12 @@
 //! The CLAP entry point. It takes the place of `nice_export_clap!`, to make our own instances.
 
 mod format;
+mod gui;
 mod host;
 mod instance;
+mod params;
+mod ports;
+mod process;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
@@ -13,11 +17,11 @@ use nice_plug::wrapper::clap::{
     clap_plugin_descriptor, clap_plugin_entry, clap_plugin_factory,
 };
 
-use self::format::Clap;
+use crate::c_api::guarded;
 use crate::plugin::Evenkeel;
 
 static DESCRIPTOR: LazyLock<PluginDescriptor> =
-    LazyLock::new(PluginDescriptor::for_plugin::<Evenkeel<Clap>>);
+    LazyLock::new(PluginDescriptor::for_plugin::<Evenkeel>);
 
 static FACTORY: clap_plugin_factory = clap_plugin_factory {
     get_plugin_count: Some(plugin_count),
@@ -34,7 +38,6 @@ static ENTRY: clap_plugin_entry = clap_plugin_entry {
 };
 
 extern "C" fn init(_path: *const c_char) -> bool {
-    nice_plug::wrapper::setup_logger::<Evenkeel<Clap>>();
     true
 }
 
@@ -67,6 +70,5 @@ unsafe extern "C" fn create_plugin(
         return ptr::null();
     }
     // SAFETY: the host outlives the instance.
-    let created = std::panic::catch_unwind(|| unsafe { instance::create(host) });
-    created.ok().flatten().unwrap_or(ptr::null())
+    guarded(None, || unsafe { instance::create(host) }).unwrap_or(ptr::null())
 }

@@ -1,7 +1,6 @@
-//! What every part of the C interface needs.
+//! What every part of the LV2 interface needs.
 
 use std::ffi::CStr;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// A table that C reads through a pointer.
 #[repr(transparent)]
@@ -9,12 +8,6 @@ pub(super) struct Static<T>(pub T);
 
 // SAFETY: the tables are never written, and point only to constants and functions.
 unsafe impl<T> Sync for Static<T> {}
-
-/// Keeps a panic from unwinding into the host.
-#[inline]
-pub(super) fn guarded<T>(on_panic: T, body: impl FnOnce() -> T) -> T {
-    catch_unwind(AssertUnwindSafe(body)).unwrap_or(on_panic)
-}
 
 /// One of `lv2_sys`'s URIs, which are bytes with a final zero.
 pub(super) fn c_uri(uri: &'static [u8]) -> &'static CStr {

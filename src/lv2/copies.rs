@@ -1,17 +1,18 @@
-//! Keeps the copies of a plugin on the same curves.
+//! Keeps the copies of a plugin on the same sound.
 //!
 //! A host may run one copy for each channel, and instance-access gives an editor only the first. But
 //! what the editor writes to a port reaches them all. So it writes its id to their atom input, as a
 //! [`Greeting`]. Their audio threads only store that id, and the host's UI thread then gives the
-//! curves to every instance that has it.
+//! editor's changes to every instance that has it.
 
 use std::ffi::c_void;
 use std::ptr;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
 
-use evenkeel_engine::Shared;
 use evenkeel_engine::lv2::ports;
+use evenkeel_engine::state::Curves;
+use evenkeel_engine::{Change, Pace, Shared};
 use lv2_sys::{LV2_ATOM__eventTransfer, LV2_Atom, LV2_URID};
 use parking_lot::Mutex;
 
@@ -97,16 +98,19 @@ impl CopyLink {
         })
     }
 
-    /// Gives the first copy's curves and overrides to all that have been greeted.
-    pub fn sync_copies(&self, first: &Shared) {
-        let (curves, overrides) = (first.curves(), first.overrides());
+    /// Gives the first copy's changes to all that have been greeted, and the curves that those have
+    /// led to in case a copy missed an earlier one.
+    pub fn sync_copies(&self, first: &Shared, changes: &[Change], curves: &Curves) {
         for (copy, editor) in INSTANCES.lock().iter() {
             let is_greeted =
                 editor.upgrade().is_some_and(|editor| editor.load(Relaxed) == self.greeting.editor);
-            let copy = copy.upgrade().filter(|copy| is_greeted && !ptr::eq(&**copy, first));
-            let differs = |copy: &Shared| copy.curves() != curves || copy.overrides() != overrides;
-            if let Some(copy) = copy.filter(|copy| differs(copy)) {
-                copy.apply(Some(curves.clone()), overrides);
+            let Some(copy) = copy.upgrade().filter(|copy| is_greeted && !ptr::eq(&**copy, first))
+            else {
+                continue;
+            };
+            changes.iter().for_each(|change| copy.change(change));
+            if copy.curves() != *curves {
+                copy.change(&Change { curves: Some(curves.clone()), ..Change::new(Pace::Gentle) });
             }
         }
     }

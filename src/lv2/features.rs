@@ -8,6 +8,7 @@ use lv2_sys::{
 };
 
 use super::c_api::c_uri;
+use crate::c_api::is_plausible_scale;
 
 /// # Safety
 ///
@@ -57,7 +58,7 @@ impl Features {
                 .cast::<f32>()
                 .as_ref()?
         };
-        (0.5..=8.0).contains(&scale).then_some(scale.into())
+        Some(scale.into()).filter(|&scale| is_plausible_scale(scale))
     }
 
     /// The host's number for a URI, if it maps them.

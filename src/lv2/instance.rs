@@ -4,29 +4,30 @@ use std::cell::UnsafeCell;
 use std::ffi::c_void;
 use std::ptr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
-use atomic_float::AtomicF32;
 use evenkeel_dsp::dsp::Layout;
 use evenkeel_engine::lv2::ports::{self, Port};
-use evenkeel_engine::params::{COUNT, Id, Level, PARAMS, Values};
-use evenkeel_engine::{Engine, Shared};
+use evenkeel_engine::params::{COUNT, Id, Level, PARAMS};
+use evenkeel_engine::{Engine, Hosting, Shared};
 use lv2_sys::{LV2_ATOM__String, LV2_Handle, LV2_URID};
+use parking_lot::Mutex;
 
-use super::audio::AudioPorts;
 use super::c_api::c_uri;
 use super::copies::Inbox;
 use super::features::Features;
+use super::inline_display::{Picture, QueueDraw};
 use super::notify::Notifier;
+use crate::audio_ports::AudioPorts;
 
 /// `save` and the editor may run during `run`, so they see only the fields outside the cell.
 pub(super) struct Instance {
+    pub layout: Layout,
     pub shared: Arc<Shared>,
     pub state_keys: Option<StateKeys>,
     /// Set by the editor when it changes the state, and cleared once the host has been told.
     pub edited: Arc<AtomicBool>,
-    /// The values of the last run, for an editor whose host sends it only changes.
-    values: Arc<[AtomicF32; COUNT]>,
+    pub picture: Mutex<Option<Picture>>,
     audio: UnsafeCell<AudioSide>,
 }
 
@@ -39,16 +40,18 @@ pub(super) struct StateKeys {
 pub(super) struct AudioSide {
     layout: Layout,
     engine: Engine,
-    values: Arc<[AtomicF32; COUNT]>,
     /// Never null: an unconnected port points to its default.
     controls: [*const f32; COUNT],
-    /// The `step` and `step_db` ports, and what they show.
+    freewheel: *const f32,
+    /// The `step` and `step_db` ports.
     meters: [*mut f32; 2],
-    readings: [f32; 2],
+    queue_draw: Option<QueueDraw>,
     notifier: Notifier,
     inbox: Inbox,
     audio: AudioPorts,
 }
+
+static OFF: f32 = 0.0;
 
 fn default_value(id: Id) -> &'static f32 {
     static ENABLED: f32 = 1.0;
@@ -59,34 +62,28 @@ impl Instance {
     pub fn new(layout: Layout, sample_rate: f64, features: &Features) -> Self {
         let shared = Arc::new(Shared::default());
         let edited = Arc::new(AtomicBool::new(false));
-        let engine = Engine::new(&shared, layout, sample_rate);
-        let values = Arc::new(PARAMS.each_ref().map(|param| AtomicF32::new(param.default)));
-        let mut audio = AudioSide {
+        let audio = AudioSide {
             layout,
-            values: values.clone(),
-            readings: readings(engine.level()),
-            engine,
+            engine: Engine::new(&shared, layout.into(), sample_rate, Hosting::Ports),
+            freewheel: &OFF,
+            queue_draw: QueueDraw::of(features),
             controls: PARAMS.each_ref().map(|param| ptr::from_ref(default_value(param.id))),
             meters: [ptr::null_mut(); 2],
             notifier: Notifier::new(features, edited.clone()),
             inbox: Inbox::new(features, &shared),
-            audio: AudioPorts::new(layout),
+            audio: AudioPorts::default(),
         };
-        audio.activate();
         Self {
+            layout,
             shared,
             state_keys: features
                 .urid(ports::STATE_KEY)
                 .zip(features.urid(c_uri(LV2_ATOM__String)))
                 .map(|(state, string)| StateKeys { state, string }),
             edited,
-            values,
+            picture: None.into(),
             audio: UnsafeCell::new(audio),
         }
-    }
-
-    pub fn values(&self) -> Values {
-        Values::from_raw(self.values.each_ref().map(|value| value.load(Ordering::Relaxed)))
     }
 
     /// # Safety
@@ -121,6 +118,8 @@ impl AudioSide {
             Some(Port::Notify) => self.notifier.connect(data),
             Some(Port::Audio(number)) => self.audio.connect(number, data.cast()),
             Some(Port::Editor) => self.inbox.connect(data),
+            Some(Port::Freewheel) if data.is_null() => self.freewheel = &OFF,
+            Some(Port::Freewheel) => self.freewheel = data.cast(),
             None => {}
         }
     }
@@ -128,10 +127,10 @@ impl AudioSide {
     /// Resets the engine, and its parameters too: a NaN on a port then means the default, and not
     /// a value from before the activation.
     pub fn activate(&mut self) {
-        self.engine
-            .update_params(|index| *default_value(PARAMS[index].id), converter(&self.values));
-        self.readings = readings(self.engine.level());
         self.engine.reset();
+        if !self.engine.is_ahead_of_host() {
+            self.engine.read_ports(|index| *default_value(PARAMS[index].id), ports::translate);
+        }
     }
 
     /// Inputs are read before any output is written, since a host may give them the same memory.
@@ -143,12 +142,13 @@ impl AudioSide {
     pub unsafe fn run<const INPUTS: usize, const OUTPUTS: usize>(&mut self, frames: usize) {
         // SAFETY: as the caller promises.
         unsafe {
-            if self.engine.update_params(|index| *self.controls[index], converter(&self.values)) {
-                self.readings = readings(self.engine.level());
+            self.engine.set_offline(*self.freewheel > 0.0);
+            if self.engine.read_ports(|index| *self.controls[index], ports::translate) {
+                self.queue_draw.into_iter().for_each(QueueDraw::call);
             }
             self.inbox.read();
-            self.audio.process::<INPUTS, OUTPUTS>(&mut self.engine, frames);
-            for (port, reading) in self.meters.into_iter().zip(self.readings) {
+            self.audio.process::<OUTPUTS>(&mut self.engine, [INPUTS, OUTPUTS], 0..frames);
+            for (port, reading) in self.meters.into_iter().zip(readings(self.engine.level())) {
                 if !port.is_null() {
                     *port = reading;
                 }
@@ -158,16 +158,7 @@ impl AudioSide {
     }
 }
 
-/// From a port's value to the parameter's, which it also keeps for an editor.
 #[inline]
-fn converter(values: &[AtomicF32; COUNT]) -> impl Fn(Id, f32) -> f32 {
-    |id, raw| {
-        let value = ports::translate(id, raw);
-        values[id as usize].store(value, Ordering::Relaxed);
-        value
-    }
-}
-
 fn readings(level: Level) -> [f32; 2] {
     [level.step.0.into(), level.decibels.0.max(ports::SILENCE_DB)]
 }

@@ -1,9 +1,9 @@
 //! The LV2 wrapper: the C interface, state, and the editor's glue.
 
-mod audio;
 mod c_api;
 mod copies;
 mod features;
+mod inline_display;
 mod instance;
 mod notify;
 mod state;
@@ -18,9 +18,10 @@ use evenkeel_dsp::internal::{LAYOUTS, layout_inputs};
 use evenkeel_engine::lv2::ports;
 use lv2_sys::{LV2_Descriptor, LV2_Feature, LV2_Handle, LV2_STATE__interface};
 
-use self::c_api::{Static, guarded};
+use self::c_api::Static;
 use self::features::{Features, is_uri};
 use self::instance::Instance;
+use crate::c_api::guarded;
 
 static DESCRIPTORS: Static<[LV2_Descriptor; 6]> = Static([
     descriptor::<1, 1>(Layout::Mono),
@@ -79,7 +80,7 @@ unsafe extern "C" fn connect_port(handle: LV2_Handle, port: u32, data: *mut c_vo
 
 unsafe extern "C" fn activate(handle: LV2_Handle) {
     // SAFETY: this is an instantiation-class call, so nothing else runs on the instance.
-    unsafe { Instance::audio(handle) }.activate();
+    guarded((), || unsafe { Instance::audio(handle) }.activate());
 }
 
 unsafe extern "C" fn run<const INPUTS: usize, const OUTPUTS: usize>(
@@ -98,8 +99,11 @@ unsafe extern "C" fn cleanup(handle: LV2_Handle) {
 
 unsafe extern "C" fn extension_data(uri: *const c_char) -> *const c_void {
     // SAFETY: the host passes a C string.
-    if unsafe { is_uri(uri, LV2_STATE__interface) } {
+    let is_wanted = |ours| unsafe { is_uri(uri, ours) };
+    if is_wanted(LV2_STATE__interface) {
         ptr::from_ref(&state::INTERFACE).cast()
+    } else if is_wanted(ports::INLINE_DISPLAY.to_bytes_with_nul()) {
+        ptr::from_ref(&inline_display::INTERFACE).cast()
     } else {
         ptr::null()
     }

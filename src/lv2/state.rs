@@ -13,8 +13,8 @@ use lv2_sys::{
     LV2_State_Status_LV2_STATE_SUCCESS as SUCCESS, LV2_State_Store_Function,
 };
 
-use super::c_api::guarded;
 use super::instance::Instance;
+use crate::c_api::guarded;
 
 pub(super) static INTERFACE: LV2_State_Interface =
     LV2_State_Interface { save: Some(save), restore: Some(restore) };
@@ -57,7 +57,7 @@ unsafe extern "C" fn restore(
         let value = unsafe { retrieve(host, keys.state, &mut size, &mut kind, &mut flags) };
         if value.is_null() {
             // LV2 lets a host reset a plugin with an empty state.
-            instance.shared.load(Document::default());
+            instance.shared.load(None, Document::default());
             return SUCCESS;
         }
         // PipeWire gives its strings type 0.
@@ -66,10 +66,10 @@ unsafe extern "C" fn restore(
         }
         // SAFETY: the host keeps `size` bytes there until this function returns.
         let bytes = unsafe { slice::from_raw_parts(value.cast::<u8>(), size) };
-        match Document::parse(String::from_utf8_lossy(bytes).trim_end_matches('\0')) {
+        match Document::parse_state(String::from_utf8_lossy(bytes).trim_end_matches('\0')) {
             Ok(document) if document.keeps_state() => SUCCESS,
             Ok(document) => {
-                instance.shared.load(document);
+                instance.shared.load(None, document);
                 SUCCESS
             }
             Err(error) => {

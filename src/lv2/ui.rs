@@ -20,11 +20,12 @@ use lv2_sys::{
 use nice_plug::editor::ParentWindowHandle;
 use nice_plug_egui::EguiWindowSettings;
 
-use super::c_api::{Static, guarded};
+use super::c_api::Static;
 use super::copies::{CopyLink, Greeting};
 use super::features::{Features, is_uri};
 use super::instance::Instance;
 use super::ui_host::QueueingHost;
+use crate::c_api::guarded;
 
 static DESCRIPTOR: Static<LV2UI_Descriptor> = Static(LV2UI_Descriptor {
     URI: ports::UI_URI.as_ptr(),
@@ -64,7 +65,8 @@ impl Link {
     /// This is the host's UI thread.
     unsafe fn flush(&self) {
         let edits = self.host.take_edits();
-        self.copies.iter().for_each(|copies| copies.sync_copies(self.host.shared()));
+        let (changes, curves) = self.host.take_changes();
+        self.copies.iter().for_each(|link| link.sync_copies(self.host.shared(), &changes, &curves));
         // SAFETY: as the caller promises.
         unsafe {
             if !self.has_greeted.replace(true) {
@@ -149,7 +151,7 @@ unsafe extern "C" fn instantiate(
         };
         let (Some(id), Ok(())) = (window.x11_id, window.show()) else { return ptr::null_mut() };
         let link = Link {
-            layout: host.shared().layout(),
+            layout: Instance::from_handle(instance).layout,
             copies: CopyLink::new(&features),
             host,
             write,
@@ -165,7 +167,10 @@ unsafe extern "C" fn instantiate(
             let [width, height] = window.geometry().opening_size();
             resize(handle, width as c_int, height as c_int);
         }
-        *widget = ptr::without_provenance_mut(id as usize);
+        widget
+            .as_mut()
+            .into_iter()
+            .for_each(|widget| *widget = ptr::without_provenance_mut(id as usize));
         Box::into_raw(Box::new(Ui { window, link })).cast()
     })
 }
@@ -196,7 +201,7 @@ unsafe extern "C" fn port_event(
     {
         // SAFETY: format 0 is one float.
         let value = unsafe { buffer.cast::<f32>().read_unaligned() };
-        link.host.update_value(id, ports::translate(id, value));
+        guarded((), || link.host.update_value(id, ports::translate(id, value)));
     }
 }
 
@@ -205,6 +210,7 @@ unsafe extern "C" fn idle(handle: LV2UI_Handle) -> c_int {
     guarded(1, || unsafe {
         let Ui { window, link } = &*handle.cast::<Ui>();
         link.flush();
+        link.host.shared().poll();
         c_int::from(!window.is_open())
     })
 }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use evenkeel_editor::{Edit, Host};
-use evenkeel_engine::Shared;
 use evenkeel_engine::params::{Id, Values};
+use evenkeel_engine::state::Curves;
+use evenkeel_engine::{Change, Shared};
 use parking_lot::Mutex;
 
 use super::instance::Instance;
@@ -15,12 +16,16 @@ pub(super) struct QueueingHost {
     edited: Arc<AtomicBool>,
     values: Mutex<Values>,
     edits: Mutex<Vec<Edit>>,
+    /// For the plugin's other copies.
+    changes: Mutex<Vec<Change>>,
 }
 
 impl QueueingHost {
     pub fn new(instance: &Instance) -> Self {
         let (shared, edited) = (instance.shared.clone(), instance.edited.clone());
-        Self { shared, edited, values: instance.values().into(), edits: Mutex::default() }
+        // Some hosts send an editor only the values that change.
+        let values = shared.values().into();
+        Self { shared, edited, values, edits: Mutex::default(), changes: Mutex::default() }
     }
 
     /// Stores a value from the host's `port_event` or from the editor, and repaints if it is new.
@@ -34,7 +39,15 @@ impl QueueingHost {
     }
 
     pub fn take_edits(&self) -> Vec<Edit> {
-        std::mem::take(&mut self.edits.lock())
+        let mut edits = self.edits.lock();
+        self.shared.set_has_unsent_edits(false);
+        std::mem::take(&mut edits)
+    }
+
+    /// With the curves that they have led to.
+    pub fn take_changes(&self) -> (Vec<Change>, Curves) {
+        let mut changes = self.changes.lock();
+        (std::mem::take(&mut changes), self.shared.curves())
     }
 }
 
@@ -47,6 +60,12 @@ impl Host for QueueingHost {
         *self.values.lock()
     }
 
+    fn change(&self, change: &Change) {
+        let mut changes = self.changes.lock();
+        self.shared.change(change);
+        changes.push(change.clone());
+    }
+
     fn send(&self, edit: Edit) {
         match edit {
             Edit::Curves | Edit::WindowSize => self.edited.store(true, Ordering::Relaxed),
@@ -54,10 +73,8 @@ impl Host for QueueingHost {
             Edit::Set(id, value) => self.update_value(id, value),
             _ => {}
         }
-        self.edits.lock().push(edit);
-    }
-
-    fn is_behind(&self) -> bool {
-        !self.edits.lock().is_empty()
+        let mut edits = self.edits.lock();
+        self.shared.set_has_unsent_edits(true);
+        edits.push(edit);
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use evenkeel_editor::{Edit, Host};
-use evenkeel_engine::Shared;
 use evenkeel_engine::params::Values;
+use evenkeel_engine::{Change, Shared};
 
 use super::host_params::HostParams;
 
@@ -20,14 +20,20 @@ impl Host for PluginHost {
     }
 
     fn values(&self) -> Values {
-        Values::from_raw(std::array::from_fn(|index| self.params.raw(index)))
+        self.params.values()
+    }
+
+    fn change(&self, change: &Change) {
+        change.edits().for_each(|(id, _)| self.params.inbox.discard(id));
+        self.params.shared.change(change);
     }
 
     fn send(&self, edit: Edit) {
+        let outbox = &self.params.outbox;
         match edit {
-            Edit::Begin(id) => self.params.outbox.hold(id, true),
-            Edit::Set(id, value) => self.params.edit(id, value),
-            Edit::End(id) => self.params.outbox.hold(id, false),
+            Edit::Begin(id) => outbox.begin(id, self.values()[id]),
+            Edit::Set(id, value) => outbox.set(id, value),
+            Edit::End(id) => outbox.end(id),
             Edit::Curves | Edit::WindowSize => {}
         }
         (self.notify)(edit);

@@ -2,21 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use evenkeel_engine::Shared;
-use evenkeel_engine::params::{COUNT, Id, Kind, PARAMS, Param};
+use evenkeel_engine::params::{COUNT, Id, Kind, PARAMS, Param, Values};
 use evenkeel_engine::state::Document;
-use evenkeel_support::text::log;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{
     BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr, Params,
     PluginState,
 };
+use parking_lot::ReentrantMutex;
 use serde_json::json;
 
-use super::outbox::{Gesture, Outbox};
+use super::inbox::Inbox;
+use super::outbox::Outbox;
 
 /// The field of nice-plug's state that holds our document.
 const FIELD: &str = "evenkeel";
@@ -55,7 +54,6 @@ impl HostParam {
         }
     }
 
-    #[inline]
     fn value(&self) -> f32 {
         match self {
             Self::Float(param) => param.value(),
@@ -77,24 +75,48 @@ macro_rules! with_param {
 }
 pub(crate) use with_param;
 
+/// The number by which CLAP and VST3 know each parameter: nice-plug's hash of its key.
+pub struct Numbers(pub [u32; COUNT]);
+
+impl Numbers {
+    #[inline]
+    pub fn param(&self, number: u32) -> Option<&'static Param> {
+        self.0.iter().position(|&known| known == number).map(|index| &PARAMS[index])
+    }
+}
+
+/// A value on the scale from 0 to 1.
+pub fn normalise(param: &Param, value: f32) -> f64 {
+    (f64::from(value) - f64::from(param.min)) / f64::from(param.max - param.min)
+}
+
+/// `None` for what is no number, which leaves the last good value in force.
+#[inline]
+pub fn denormalise(param: &Param, normalised: f64) -> Option<f32> {
+    let share = Some(normalised).filter(|share| share.is_finite())?.clamp(0.0, 1.0) as f32;
+    Some(match param.kind {
+        Kind::Switch => f32::from(share > 0.5),
+        _ => share * (param.max - param.min) + param.min,
+    })
+}
+
 pub struct HostParams {
+    /// They describe the parameters, and hold values only while a state is saved or loaded.
     params: [HostParam; COUNT],
+    state_lock: ReentrantMutex<()>,
     pub shared: Arc<Shared>,
+    pub inbox: Inbox,
     pub outbox: Outbox,
-    /// A state is being loaded, or the audio thread is reading the values.
-    are_busy: AtomicBool,
-    /// The engine is new, or has not had the last state that was loaded.
-    are_unplayed: AtomicBool,
 }
 
 impl Default for HostParams {
     fn default() -> Self {
         Self {
             params: PARAMS.each_ref().map(HostParam::new),
+            state_lock: ReentrantMutex::default(),
             shared: Arc::default(),
+            inbox: Inbox::default(),
             outbox: Outbox::default(),
-            are_busy: AtomicBool::new(false),
-            are_unplayed: AtomicBool::new(true),
         }
     }
 }
@@ -104,76 +126,23 @@ impl HostParams {
         &self.params[id as usize]
     }
 
-    #[inline]
-    pub fn raw(&self, index: usize) -> f32 {
-        self.params[index].value()
+    /// With all that the editor and the host have set, whether or not it has been played.
+    pub fn values(&self) -> Values {
+        let with_waiting = self.inbox.snapshot();
+        with_waiting(self.shared.values())
     }
 
-    pub fn normalised(&self, id: Id) -> f32 {
-        with_param!(self.get(id), |param| param.unmodulated_normalized_value())
-    }
-
-    fn set_normalised(&self, id: Id, value: f32) {
-        let param = with_param!(self.get(id), |param| param.as_ptr());
-        // SAFETY: the pointer is to a field of `self`, whose values are atomics.
-        unsafe { param._internal_set_normalized_value(value) };
-    }
-
-    /// An edit applies at once: it is saved, read back and played even before the host is told.
-    pub fn edit(&self, id: Id, value: f32) {
-        let Param { min, max, .. } = *id.param();
-        let normalised = (value - min) / (max - min);
-        self.outbox.set(id, normalised);
-        self.set_normalised(id, normalised);
-    }
-
-    /// Applies pending edits again, since a host that was stopped can deliver older values over them.
-    #[inline]
-    pub fn restore_edits(&self) {
-        if self.outbox.has_edits() {
-            self.outbox.values().for_each(|(id, value)| self.set_normalised(id, value));
+    /// Runs one of nice-plug's state functions, with the present values in its parameters.
+    pub fn with_state<T>(&self, save_or_load: impl FnOnce() -> T) -> T {
+        let (_lock, values) = (self.state_lock.lock(), self.values());
+        for param in &PARAMS {
+            let pointer = with_param!(self.get(param.id), |param| param.as_ptr());
+            // SAFETY: the pointer is to a field of `self`, whose values are atomics.
+            unsafe {
+                pointer._internal_set_normalized_value(normalise(param, values[param.id]) as f32)
+            };
         }
-    }
-
-    pub fn drain_edits(&self, mut tell: impl FnMut(Id, Gesture)) {
-        let apply_and_tell = |id, gesture| {
-            // `restore_edits` may just have put an earlier edit back.
-            if let Gesture::Value(value) = gesture {
-                self.set_normalised(id, value);
-            }
-            tell(id, gesture);
-        };
-        self.outbox.drain(|id| self.normalised(id), apply_and_tell);
-    }
-
-    /// A state is loaded value by value, and a mixture of two can be far louder than either. So the
-    /// audio thread takes no values until `load` is over.
-    pub fn while_loading<T>(&self, load: impl FnOnce() -> T) -> T {
-        while self.are_busy.swap(true, Acquire) {
-            std::thread::yield_now();
-        }
-        let result = load();
-        self.mark_unplayed();
-        self.are_busy.store(false, Release);
-        result
-    }
-
-    /// Call when the engine's values no longer stand for these, as when it is new.
-    pub fn mark_unplayed(&self) {
-        self.are_unplayed.store(true, Relaxed);
-    }
-
-    /// For the audio thread, which never waits: during a load it keeps the values that it has.
-    /// Returns whether those are fit to play.
-    #[inline]
-    pub fn unless_loading(&self, read: impl FnOnce()) -> bool {
-        if self.are_busy.swap(true, Acquire) {
-            return !self.are_unplayed.load(Relaxed);
-        }
-        read();
-        self.are_unplayed.store(false, Relaxed);
-        self.are_busy.store(false, Release);
-        true
+        save_or_load()
     }
 }
 
@@ -192,13 +161,18 @@ unsafe impl Params for HostParams {
         BTreeMap::from([(FIELD.to_owned(), self.shared.document().to_json().to_string())])
     }
 
+    /// nice-plug calls this last, so the whole state is there.
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        let read = |text: &String| {
+            Document::parse_state(text).unwrap_or_else(|error| {
+                Document::default().with_unreadable_curves(json!(text), error.to_string())
+            })
+        };
+        let document = fields.get(FIELD).map(read).unwrap_or_default();
+        let values = Values::from_raw(self.params.each_ref().map(HostParam::value));
         self.outbox.discard_values();
-        self.shared.wake_editor();
-        match fields.get(FIELD).map_or(Ok(Document::default()), |text| Document::parse(text)) {
-            Ok(document) => self.shared.load(document),
-            Err(error) => log(format_args!("the saved curves were not loaded: {error}")),
-        }
+        PARAMS.iter().for_each(|param| self.inbox.discard(param.id));
+        self.shared.load(Some(&values), document);
     }
 }
 
@@ -233,7 +207,8 @@ pub fn sanitize_state(state: &mut PluginState) {
     if unknown.is_empty() {
         return;
     }
-    if let Some(mut document) = state.fields.get(FIELD).and_then(|text| Document::parse(text).ok())
+    if let Some(mut document) =
+        state.fields.get(FIELD).and_then(|text| Document::parse_state(text).ok())
     {
         for (section, key, value) in unknown {
             document.set_in_section(section, &key, value);

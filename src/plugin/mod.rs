@@ -1,30 +1,38 @@
-//! What CLAP and VST3 share: the plugin as nice-plug sees it, and the way of edits to the host.
+//! What CLAP and VST3 share: the plugin as nice-plug describes it, its audio side, and the way of
+//! edits to the host.
 
+pub mod audio;
 pub mod clap_editor;
 pub mod editor_host;
 pub mod host_params;
+pub mod inbox;
 pub mod outbox;
-pub mod workarounds;
+pub mod speakers;
+mod workarounds;
 
 use std::cell::Cell;
-use std::marker::PhantomData;
 use std::sync::Arc;
 
 use evenkeel_dsp::dsp::Layout;
-use evenkeel_dsp::internal::{LAYOUTS, layout_inputs, layout_name};
-use evenkeel_engine::Engine;
+use evenkeel_dsp::internal::{layout_inputs, layout_name};
 use evenkeel_support::text::NAME;
 use nice_plug::prelude::*;
 
 use self::clap_editor::ClapEditor;
 use self::host_params::HostParams;
 
-/// What differs between the plugin formats.
-pub trait Format: Send + 'static {
-    const LAYOUTS: &'static [AudioIOLayout];
-}
+/// CLAP hosts store an index into this list.
+pub const CONFIGURATIONS: [Layout; 6] = [
+    Layout::Stereo,
+    Layout::Mono,
+    Layout::Quad,
+    Layout::Surround51,
+    Layout::Surround71,
+    Layout::MonoToStereo,
+];
 
-pub const fn io_layout(layout: Layout) -> AudioIOLayout {
+const fn io_layout(index: usize) -> AudioIOLayout {
+    let layout = CONFIGURATIONS[index];
     AudioIOLayout {
         main_input_channels: NonZeroU32::new(layout_inputs(layout).len() as u32),
         main_output_channels: NonZeroU32::new(layout.speakers().len() as u32),
@@ -33,12 +41,10 @@ pub const fn io_layout(layout: Layout) -> AudioIOLayout {
     }
 }
 
-pub struct Evenkeel<F> {
+pub struct Evenkeel {
     pub params: Arc<HostParams>,
-    engine: Option<Engine>,
     /// Held until nice-plug takes it. VST3 has none here, since its view is our own.
     editor: Option<ClapEditor>,
-    format: PhantomData<F>,
 }
 
 thread_local! {
@@ -55,23 +61,21 @@ pub fn with_parts<T>(
     make()
 }
 
-impl<F: Format> Default for Evenkeel<F> {
+impl Default for Evenkeel {
     fn default() -> Self {
         let (params, editor) = PARTS.take().unwrap_or_default();
-        Self { params, engine: None, editor, format: PhantomData }
+        Self { params, editor }
     }
 }
 
-impl<F: Format> Plugin for Evenkeel<F> {
+impl Plugin for Evenkeel {
     const NAME: &'static str = NAME;
     const VENDOR: &'static str = NAME;
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = F::LAYOUTS;
-    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
-    /// VST3 queues every automation point of a block, and allocates when the queue is full.
-    const INPUT_EVENT_CAPACITY: usize = 16_384;
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
+        &[io_layout(0), io_layout(1), io_layout(2), io_layout(3), io_layout(4), io_layout(5)];
 
     type Editor = ClapEditor;
     type SysExMessage = ();
@@ -89,42 +93,12 @@ impl<F: Format> Plugin for Evenkeel<F> {
         host_params::sanitize_state(state);
     }
 
-    fn activate(
-        &mut self,
-        io: &AudioIOLayout,
-        config: &BufferConfig,
-        _: &mut impl ActivateContext<Self>,
-    ) -> bool {
-        let layout = LAYOUTS.into_iter().find(|&layout| io_layout(layout) == *io);
-        self.engine = layout
-            .map(|layout| Engine::new(&self.params.shared, layout, config.sample_rate.into()));
-        self.params.mark_unplayed();
-        self.engine.is_some()
-    }
-
-    fn reset(&mut self) {
-        if let Some(engine) = &mut self.engine {
-            engine.reset();
-        }
-    }
-
     fn process(
         &mut self,
-        buffer: &mut Buffer,
+        _: &mut Buffer,
         _: &mut AuxiliaryBuffers,
         _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        if let Some(engine) = &mut self.engine {
-            let has_values = self.params.unless_loading(|| {
-                self.params.restore_edits();
-                engine.update_params(|index| self.params.raw(index), |_, value| value);
-            });
-            match has_values {
-                true => engine.process_in_place(buffer.as_slice()),
-                // The engine still has the defaults or older values, which may be far louder.
-                false => buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0)),
-            }
-        }
-        ProcessStatus::Normal
+        ProcessStatus::Error("blocks go to `audio`, for the reasons in `workarounds`")
     }
 }

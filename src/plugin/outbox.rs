@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use atomic_float::AtomicF32;
 use evenkeel_engine::params::{COUNT, Id, PARAMS};
 
-/// What a host is told. Values are normalised to 0..1.
+/// What a host is told.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gesture {
     Begin,
@@ -43,13 +43,19 @@ impl Default for Outbox {
 }
 
 impl Outbox {
-    pub fn hold(&self, id: Id, is_held: bool) {
-        self.slots[id as usize].is_held.store(is_held, SeqCst);
+    /// A gesture always has a value, since Qtractor 0.9.31 would record 0.
+    pub fn begin(&self, id: Id, value: f32) {
+        self.slots[id as usize].is_held.store(true, SeqCst);
+        self.set(id, value);
+    }
+
+    pub fn set(&self, id: Id, value: f32) {
+        self.slots[id as usize].value.store(value, SeqCst);
         self.has_edits.store(true, SeqCst);
     }
 
-    pub fn set(&self, id: Id, normalised: f32) {
-        self.slots[id as usize].value.store(normalised, SeqCst);
+    pub fn end(&self, id: Id) {
+        self.slots[id as usize].is_held.store(false, SeqCst);
         self.has_edits.store(true, SeqCst);
     }
 
@@ -62,36 +68,44 @@ impl Outbox {
         self.has_edits.load(Relaxed)
     }
 
-    /// The values that the host has not taken.
-    pub fn values(&self) -> impl Iterator<Item = (Id, f32)> {
-        let values =
-            PARAMS.iter().zip(&self.slots).map(|(p, slot)| (p.id, slot.value.load(SeqCst)));
-        values.filter(|(_, value)| !value.is_nan())
+    /// Whether the host has yet to hear of a value for this parameter.
+    #[inline]
+    pub fn has_value(&self, id: Id) -> bool {
+        !self.slots[id as usize].value.load(SeqCst).is_nan()
     }
 
-    /// Tells the host all that is new. One thread at a time may call it.
-    ///
-    /// A gesture with no value gets the `current` one, since Qtractor 0.9.31 would record 0.
-    pub fn drain(&self, current: impl Fn(Id) -> f32, mut tell: impl FnMut(Id, Gesture)) {
-        if !self.has_edits.swap(false, SeqCst) {
-            return;
+    /// Tells the host all that is new. What `tell` refuses waits for the next call. One thread at a
+    /// time may call it.
+    pub fn drain(&self, mut tell: impl FnMut(Id, Gesture) -> bool) {
+        let mut slots = PARAMS.iter().zip(&self.slots);
+        if self.has_edits.swap(false, SeqCst)
+            && !slots.all(|(param, slot)| slot.drain(|gesture| tell(param.id, gesture)).is_some())
+        {
+            self.has_edits.store(true, SeqCst);
         }
-        for (param, slot) in PARAMS.iter().zip(&self.slots) {
-            // In this order, a gesture that is seen to have ended is seen with its last value.
-            let is_held = slot.is_held.load(SeqCst);
-            let value = Some(slot.value.swap(f32::NAN, SeqCst)).filter(|value| !value.is_nan());
-            let was_held = slot.is_held_for_host.swap(is_held, SeqCst);
-            let begins = !was_held && (is_held || value.is_some());
-            if begins {
-                tell(param.id, Gesture::Begin);
+    }
+}
+
+impl Slot {
+    /// `None` if something was refused.
+    fn drain(&self, mut tell: impl FnMut(Gesture) -> bool) -> Option<()> {
+        let mut tell = |gesture| tell(gesture).then_some(());
+        // In this order, a gesture that is seen to have ended is seen with its last value.
+        let is_held = self.is_held.load(SeqCst);
+        let value = self.value.load(SeqCst);
+        if !value.is_nan() {
+            if !self.is_held_for_host.load(SeqCst) {
+                tell(Gesture::Begin)?;
+                self.is_held_for_host.store(true, SeqCst);
             }
-            if let Some(value) = value.or_else(|| begins.then(|| current(param.id))) {
-                tell(param.id, Gesture::Value(value));
-            }
-            if (begins || was_held) && !is_held {
-                tell(param.id, Gesture::End);
-            }
+            tell(Gesture::Value(value))?;
+            let _ = self.value.compare_exchange(value, f32::NAN, SeqCst, SeqCst);
         }
+        if !is_held && self.is_held_for_host.load(SeqCst) {
+            tell(Gesture::End)?;
+            self.is_held_for_host.store(false, SeqCst);
+        }
+        Some(())
     }
 }
 
@@ -100,30 +114,32 @@ mod tests {
     use super::Gesture::{Begin, End, Value};
     use super::*;
 
-    fn drained(outbox: &Outbox) -> Vec<Gesture> {
+    /// For a host whose queue has so much room.
+    fn drained(outbox: &Outbox, room: usize) -> Vec<Gesture> {
         let mut told = Vec::new();
-        outbox.drain(|_| 0.5, |_, gesture| told.push(gesture));
+        outbox.drain(|_, gesture| (told.len() < room).then(|| told.push(gesture)).is_some());
         told
     }
 
     #[test]
     fn a_touch_that_moves_nothing_has_the_present_value() {
         let outbox = Outbox::default();
-        outbox.hold(Id::Balance, true);
-        assert_eq!(drained(&outbox), [Begin, Value(0.5)]);
-        outbox.hold(Id::Balance, false);
-        assert_eq!(drained(&outbox), [End]);
-        assert_eq!(drained(&outbox), []);
+        outbox.begin(Id::Balance, 0.5);
+        assert_eq!(drained(&outbox, 9), [Begin, Value(0.5)]);
+        outbox.end(Id::Balance);
+        assert_eq!(drained(&outbox, 9), [End]);
+        assert_eq!(drained(&outbox, 9), []);
     }
 
     #[test]
-    fn a_host_that_takes_nothing_for_long_gets_one_whole_gesture() {
+    fn a_host_that_takes_nothing_for_long_or_little_at_a_time_gets_one_whole_gesture() {
         let outbox = Outbox::default();
         for step in 0..=10_000 {
-            outbox.hold(Id::Balance, true);
+            outbox.begin(Id::Balance, 0.0);
             outbox.set(Id::Balance, step as f32 / 40_000.0);
-            outbox.hold(Id::Balance, false);
+            outbox.end(Id::Balance);
         }
-        assert_eq!(drained(&outbox), [Begin, Value(0.25), End]);
+        let told = [0, 1, 0, 1, 1, 1].map(|room| drained(&outbox, room)).concat();
+        assert_eq!(told, [Begin, Value(0.25), End]);
     }
 }

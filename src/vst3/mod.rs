@@ -3,6 +3,7 @@
 mod edits;
 mod format;
 mod instance;
+mod process;
 mod run_loop;
 mod view;
 
@@ -11,11 +12,16 @@ use std::ffi::c_void;
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use parking_lot::Mutex;
 
-use self::format::Vst3;
+use self::run_loop::RunLoop;
+use crate::c_api::guarded;
 use crate::plugin::Evenkeel;
 
-struct Factory(PluginInfo);
+struct Factory {
+    info: PluginInfo,
+    run_loop: Mutex<Option<RunLoop>>,
+}
 
 /// Answers a question about the class at `index`, of which there is one.
 ///
@@ -38,7 +44,7 @@ impl Class for Factory {
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, out: *mut PFactoryInfo) -> tresult {
         // SAFETY: the host passes an out-pointer.
-        unsafe { answer(0, out, self.0.create_factory_info()) }
+        unsafe { answer(0, out, self.info.create_factory_info()) }
     }
 
     unsafe fn countClasses(&self) -> i32 {
@@ -47,7 +53,7 @@ impl IPluginFactoryTrait for Factory {
 
     unsafe fn getClassInfo(&self, index: i32, out: *mut PClassInfo) -> tresult {
         // SAFETY: the host passes an out-pointer.
-        unsafe { answer(index, out, self.0.create_class_info()) }
+        unsafe { answer(index, out, self.info.create_class_info()) }
     }
 
     unsafe fn createInstance(
@@ -57,16 +63,16 @@ impl IPluginFactoryTrait for Factory {
         out: *mut *mut c_void,
     ) -> tresult {
         // SAFETY: the host passes an id of 16 bytes.
-        let is_ours = unsafe { class.cast::<[u8; 16]>().as_ref() } == Some(self.0.cid);
+        let is_ours = unsafe { class.cast::<[u8; 16]>().as_ref() } == Some(self.info.cid);
         if !is_ours || interface.is_null() || out.is_null() {
             return kInvalidArgument;
         }
-        match std::panic::catch_unwind(instance::create) {
+        match guarded(None, || instance::create(self.run_loop.lock().clone())) {
             // SAFETY: the object is alive, and the host passes an id and an out-pointer.
-            Ok(Some(made)) => unsafe {
+            Some(made) => unsafe {
                 ((*(*made.as_ptr()).vtbl).queryInterface)(made.as_ptr(), interface.cast(), out)
             },
-            _ => kInternalError,
+            None => kInternalError,
         }
     }
 }
@@ -74,24 +80,29 @@ impl IPluginFactoryTrait for Factory {
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: i32, out: *mut PClassInfo2) -> tresult {
         // SAFETY: the host passes an out-pointer.
-        unsafe { answer(index, out, self.0.create_class_info_2()) }
+        unsafe { answer(index, out, self.info.create_class_info_2()) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: i32, out: *mut PClassInfoW) -> tresult {
         // SAFETY: the host passes an out-pointer.
-        unsafe { answer(index, out, self.0.create_class_info_unicode()) }
+        unsafe { answer(index, out, self.info.create_class_info_unicode()) }
     }
 
-    unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
+    unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the host passes null or its context.
+        *self.run_loop.lock() = unsafe { RunLoop::of(context) };
         kResultOk
     }
 }
 
 #[unsafe(export_name = "GetPluginFactory")]
 extern "system" fn factory() -> *mut IPluginFactory {
-    let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Evenkeel<Vst3>>()));
+    let factory = ComWrapper::new(Factory {
+        info: PluginInfo::for_plugin::<Evenkeel>(),
+        run_loop: None.into(),
+    });
     factory.to_com_ptr().map_or(std::ptr::null_mut(), ComPtr::into_raw)
 }
 
@@ -99,7 +110,6 @@ extern "system" fn factory() -> *mut IPluginFactory {
 #[cfg_attr(windows, unsafe(export_name = "InitDll"))]
 #[cfg_attr(not(any(target_os = "macos", windows)), unsafe(export_name = "ModuleEntry"))]
 extern "system" fn enter(#[cfg(not(windows))] _module: *mut c_void) -> bool {
-    nice_plug::wrapper::setup_logger::<Evenkeel<Vst3>>();
     true
 }
 

@@ -16,7 +16,8 @@ use nice_plug_egui::EguiWindowSettings;
 use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
 
 use super::edits::EditSender;
-use super::run_loop::Registration;
+use super::run_loop::{PollingThread, Registration, RunLoop};
+use crate::c_api::{guarded, is_plausible_scale, is_plausible_size};
 use crate::plugin::editor_host::PluginHost;
 
 const PLATFORM: FIDString = if cfg!(windows) {
@@ -58,6 +59,7 @@ struct Attached {
     /// Declared first, so that it closes while it can still wake the host.
     window: Window,
     run_loop: Option<Registration>,
+    _polling: Option<PollingThread>,
     opening: Cell<Opening>,
 }
 
@@ -122,10 +124,16 @@ impl View {
         let (edits, frame) = (self.edits.clone(), self.frame.clone());
         let on_ui_thread = move || {
             edits.send();
+            edits.params.shared.poll();
             frame.next_size.take().into_iter().for_each(|size| frame.resize(size));
         };
         let host_frame = self.frame.host.borrow().clone();
-        let run_loop = host_frame.and_then(|frame| Registration::new(&frame, on_ui_thread));
+        // SAFETY: the frame is alive.
+        let run_loop = host_frame.and_then(|frame| unsafe { RunLoop::of(frame.as_ptr().cast()) });
+        let run_loop = run_loop.or_else(|| self.edits.run_loop.lock().clone());
+        let run_loop = run_loop.and_then(|run_loop| Registration::new(run_loop, on_ui_thread));
+        let has_timer = run_loop.as_ref().is_some_and(Registration::has_timer);
+        let _polling = (!has_timer).then(|| PollingThread::spawn(self.edits.params.shared.clone()));
 
         let edits = self.edits.clone();
         let waker = run_loop.as_ref().map(|run_loop| run_loop.waker.clone());
@@ -133,6 +141,8 @@ impl View {
             edits.curves_changed.fetch_or(edit == Edit::Curves, Ordering::SeqCst);
             match &waker {
                 Some(waker) => waker.wake(),
+                // This is not the host's thread, so the edits wait until the view is removed.
+                None if cfg!(target_os = "linux") => {}
                 None => edits.send(),
             }
         });
@@ -148,7 +158,7 @@ impl View {
             (HostProgram::Ardour, Some(_)) => Opening::TellsSmallest,
             _ => Opening::Done,
         };
-        Some(Attached { window, run_loop, opening: opening.into() })
+        Some(Attached { window, run_loop, _polling, opening: opening.into() })
     }
 
     fn size_for_host(&self) -> HostSize {
@@ -169,7 +179,9 @@ impl View {
     }
 
     fn set_size(&self, size: HostSize) -> bool {
-        self.current().is_some_and(|attached| attached.window.set_size(size).is_ok())
+        let resize =
+            |attached: Rc<Attached>| guarded(false, || attached.window.set_size(size).is_ok());
+        is_plausible_size(size) && self.current().is_some_and(resize)
     }
 }
 
@@ -187,23 +199,25 @@ impl IPlugViewTrait for View {
         if !is_supported || self.current().is_some() {
             return kResultFalse;
         }
-        self.attached
-            .replace(parent_handle(parent).and_then(|parent| self.open(parent)).map(Rc::new));
+        self.attached.replace(guarded(None, || self.open(parent_handle(parent)?)).map(Rc::new));
         result(self.current().is_some())
     }
 
     unsafe fn removed(&self) -> tresult {
-        let was_attached = self.attached.take().is_some();
-        // Closing ends any open gesture, which the host must still hear of.
-        self.edits.send();
-        result(was_attached)
+        guarded(kInternalError, || {
+            let was_attached = self.attached.take().is_some();
+            // Closing ends any open gesture, which the host must still hear of.
+            self.edits.send();
+            result(was_attached)
+        })
     }
 
     unsafe fn getSize(&self, size: *mut ViewRect) -> tresult {
         // SAFETY: the host passes null or an out-pointer.
         let Some(size) = (unsafe { size.as_mut() }) else { return kInvalidArgument };
-        *size = rect(self.size_for_host());
-        kResultOk
+        result(
+            guarded(None, || Some(self.size_for_host())).map(|ours| *size = rect(ours)).is_some(),
+        )
     }
 
     unsafe fn onSize(&self, size: *mut ViewRect) -> tresult {
@@ -214,7 +228,10 @@ impl IPlugViewTrait for View {
     unsafe fn checkSizeConstraint(&self, wanted: *mut ViewRect) -> tresult {
         // SAFETY: the host passes null or a rectangle.
         let Some(wanted) = (unsafe { wanted.as_mut() }) else { return kInvalidArgument };
-        let size = self.geometry().constrain(size_of_rect(wanted));
+        let Some(size) = guarded(None, || Some(self.geometry().constrain(size_of_rect(wanted))))
+        else {
+            return kInternalError;
+        };
         wanted.right = wanted.left.saturating_add(size[0] as i32);
         wanted.bottom = wanted.top.saturating_add(size[1] as i32);
         // It asks this once its frame has changed, and tells us nothing more.
@@ -254,18 +271,20 @@ impl IPlugViewTrait for View {
 
 impl IPlugViewContentScaleSupportTrait for View {
     unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
-        if !(0.5..=8.0).contains(&scale) {
+        if !is_plausible_scale(scale.into()) {
             return kInvalidArgument;
         }
         self.host_scale.set(Some(scale.into()));
         let Some(attached) = self.current() else { return kResultOk };
-        let before = attached.window.geometry().size();
-        let is_taken = attached.window.suggest_fallback_scale_factor(scale.into()).is_ok();
-        let after = attached.window.geometry().size();
-        if after != before {
-            self.frame.resize(after);
-        }
-        result(is_taken)
+        guarded(kInternalError, || {
+            let before = attached.window.geometry().size();
+            let is_taken = attached.window.suggest_fallback_scale_factor(scale.into()).is_ok();
+            let after = attached.window.geometry().size();
+            if after != before {
+                self.frame.resize(after);
+            }
+            result(is_taken)
+        })
     }
 }
 

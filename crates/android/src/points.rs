@@ -250,7 +250,7 @@ mod tests {
             ("1,-5800\nend", "t:2: "),
             ("1,-5800,3", "t:1: "),
             ("index\tmB\n1\t-5,800", "t:2: write millibels with no thousands"),
-            ("1,-300 dB", "t:1: level -30000 mB is outside"),
+            ("1,-300 dB", "t:1: level -300 dB is outside"),
             ("hello", "holds no curves"),
         ] {
             let error = read("t", text, None).unwrap_err().to_string();

@@ -6,6 +6,7 @@ use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use evenkeel_desktop::Downstream;
 use evenkeel_desktop::settings::Stored;
 use evenkeel_support::text::log;
 
@@ -62,6 +63,7 @@ impl Controller {
         let in_use = desktop.as_ref().and_then(|desktop| Some(desktop.in_use.as_ref()?.id.clone()));
         self.ui_status.report(self.settings.synchronise(&self.audio_state, in_use.as_ref()));
         self.share_with_desktop();
+        self.audio_state.shared.poll();
         if let Some(desktop) = &mut desktop {
             desktop.has_own_settings =
                 in_use.is_some_and(|output| self.settings.synced.has_own(&output));
@@ -89,7 +91,7 @@ impl Controller {
     /// all.
     fn share_with_desktop(&mut self) {
         let has_volume = self.settings.synced.desktop_has_volume();
-        self.audio_state.downstream.set(self.desktop.is_processed(), has_volume);
+        self.audio_state.set_downstream(Downstream::new(self.desktop.is_processed(), has_volume));
         let is_testing = self.audio_state.trials.lock().playing != TestSound::Off;
         self.ui_status.report(self.desktop.set_listening_test(is_testing));
     }
@@ -137,7 +139,7 @@ impl Controller {
         // Some devices cannot be opened twice.
         self.ui_status
             .report(std::mem::replace(&mut self.audio, Audio::silent(&self.audio_state)).close());
-        self.audio_state.downstream.set(false, false);
+        self.audio_state.set_downstream(Downstream::default());
         self.desktop.await_no_stream();
         let backend =
             if self.route.backend == Backend::None { Backend::System } else { self.route.backend };

@@ -23,10 +23,12 @@ use std::sync::Arc;
 use std::sync::mpsc::channel;
 
 use anyhow::{Result, anyhow, ensure};
+use evenkeel_desktop::Downstream;
 use evenkeel_desktop::settings::SettingsFile;
-use evenkeel_editor::{Edit, Host};
-use evenkeel_engine::params::Id;
+use evenkeel_editor::Host;
+use evenkeel_engine::params::{Id, Values};
 use evenkeel_engine::state::Document;
+use evenkeel_engine::{Change, Pace};
 use evenkeel_support::text::log;
 
 use self::audio::{Audio, Backend, Route};
@@ -54,12 +56,13 @@ pub fn run(
     let is_signalled = evenkeel_support::interrupt::catch()?;
     let (audio_state, ui_status) = (Arc::new(AudioState::default()), Arc::new(UiStatus::default()));
     // Whose settings apply is known only once the device is open, so until then it is muted.
-    audio_state.send(Edit::Set(Id::Mute, 1.0));
+    audio_state.change(&Change::whole(&Values::default().with(Id::Mute, 1.0), None, Pace::Load));
     let mut settings_file = SettingsFile::of_user()?;
     let stored = settings_file.read()?;
     let audio = open_audio(&mut route, stored.app_output(), has_window, &audio_state, &ui_status)?;
     desktop.await_stream(&audio);
-    audio_state.downstream.set(desktop.is_processed(), stored.desktop_has_volume());
+    audio_state
+        .set_downstream(Downstream::new(desktop.is_processed(), stored.desktop_has_volume()));
     let settings = SettingsSync::start(settings_file, &audio_state, desktop.output(), change)?;
     PlayerHandle::play_now(&audio_state.test_sound, sound)?;
 

@@ -1,12 +1,11 @@
 //! Keeps the running app and the settings file in agreement.
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use anyhow::Result;
 use evenkeel_desktop::settings::{OutputId, SettingsFile, Stored};
 use evenkeel_editor::Host;
-use evenkeel_engine::params::{Id, PARAMS};
+use evenkeel_engine::params::PARAMS;
 use evenkeel_engine::state::Document;
+use evenkeel_engine::{Change, Pace};
 
 use super::audio_state::AudioState;
 
@@ -31,12 +30,7 @@ impl SettingsSync {
             update_static_sink,
         )?;
         let sound = synced.settings_for(output.as_ref());
-        let values = sound.values();
-        audio_state.shared.load(sound.clone());
-        // Mute goes last, since the device is open already.
-        for param in PARAMS.iter().filter(|param| param.id != Id::Mute).chain([Id::Mute.param()]) {
-            audio_state.values[param.id as usize].store(values[param.id], Relaxed);
-        }
+        audio_state.change(&Change::whole(&sound.values(), Some(sound.curves()), Pace::Load));
         synced.common.window().inspect(|&size| audio_state.shared.set_window(size));
         Ok(Self { file, synced, output })
     }
@@ -67,7 +61,7 @@ impl SettingsSync {
         output: Option<&OutputId>,
         more: impl FnOnce(&mut Stored) -> Result<()>,
     ) -> Result<()> {
-        let (values, curves) = (audio_state.values(), audio_state.shared.curves());
+        let (values, curves) = audio_state.values_and_curves();
         let before = self.synced.settings_for(self.output.as_ref());
         let synced_values = before.values();
         let change = |stored: &mut Stored| {
@@ -88,19 +82,18 @@ impl SettingsSync {
         // An edit that was made in the meantime stays, for the next round.
         let sound = self.synced.settings_for(output);
         let merged = sound.values();
-        let new_curves = Some(sound.curves())
-            .filter(|new| *new != curves && audio_state.shared.curves() == curves);
-        if merged == values && new_curves.is_none() {
+        if merged == values && sound.curves() == curves {
             return Ok(());
         }
-        // The values are stored one by one, and a mixture of old and new can be louder than either.
-        let is_new = |id| merged[id] != values[id];
-        let overrides = PARAMS.each_ref().map(|param| is_new(param.id).then(|| merged[param.id]));
-        audio_state.shared.apply(new_curves, overrides);
-        for (param, value) in PARAMS.iter().zip(&audio_state.values) {
-            let _ = value.compare_exchange(values[param.id], merged[param.id], Relaxed, Relaxed);
-        }
-        audio_state.shared.apply(None, Default::default());
+        audio_state.change_with(|present| {
+            let take = |id| (present[id] == values[id]).then(|| merged[id]);
+            Change {
+                values: PARAMS.each_ref().map(|param| take(param.id)),
+                curves: Some(sound.curves())
+                    .filter(|new| *new != curves && audio_state.shared.curves() == curves),
+                pace: Pace::Gentle,
+            }
+        });
         Ok(())
     }
 }

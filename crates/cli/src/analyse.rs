@@ -60,10 +60,10 @@ fn measure(file: &mut InputFile) -> Result<(SideLoudness, Alignment)> {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let (values, _) = self.sound.sound()?;
+        let (values, curves) = self.sound.sound()?;
         let (sides, alignment) =
             batch::map_files("Listening", &[&self.input], |_, file| measure(file))?.remove(0)?;
-        let balance = sides.balance(&values);
+        let balance = sides.balance(&values, &curves.law(&values));
         let [left, right] = sides.0.map(output::finite);
         let exact = balance.ok().and_then(output::finite);
         match self.format {
@@ -78,7 +78,10 @@ impl Args {
             Format::Table => {
                 let [left, right] = [left, right]
                     .map(|side| side.map_or("silent".into(), |lufs| format!("{lufs:.2} LUFS")));
-                let law = Id::BalanceCurve.param().spell(values[Id::BalanceCurve]);
+                let law = match values.is_on(Id::DrawnCurve) {
+                    true => "drawn".to_owned(),
+                    false => Id::BalanceCurve.param().spell(values[Id::BalanceCurve]),
+                };
                 let balance = match balance {
                     Ok(balance) => format!(
                         "{} ({}) centres it, under the {law} curve",

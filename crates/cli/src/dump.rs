@@ -30,7 +30,7 @@ pub(super) fn run() -> Result<()> {
         format!(
             "balance {} channelCount 2 volumes: {}",
             values[Id::Balance],
-            six_digits(values.law().gains(values[Id::Balance]))
+            six_digits(curves.law(&values).gains(values[Id::Balance]))
         ),
         format!("{stream} on {device}: {level}"),
         format!("whole chain: {}", six_digits(chain.gains())),

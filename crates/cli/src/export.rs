@@ -45,14 +45,14 @@ impl Args {
         let settings = stored
             .settings_for(which_output::chosen(&stored, None)?.as_ref().map(|output| &output.id));
         let values = settings.apply_to(Values::default());
-        let level = settings.curves().level(&values);
+        let curves = settings.curves();
         let notes = match &self.output {
             Some(path) if self.impulse_response => {
-                impulse_response::save(path, &values, level, self.rate)
+                impulse_response::save(path, &values, &curves, self.rate)
             }
-            Some(path) => equalizer_apo::save(path, &values, level),
+            Some(path) => equalizer_apo::save(path, &values, &curves),
             None => {
-                let config = equalizer_apo::Config::new(&values, level, &[]);
+                let config = equalizer_apo::Config::new(&values, &curves, &[]);
                 print(&config.text)?;
                 Ok(config.notes)
             }

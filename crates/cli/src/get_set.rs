@@ -29,7 +29,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  evenkeel get balance")]
 pub(super) struct Get {
-    /// A parameter, or step
+    /// A parameter, or step or balance_points
     id: Option<String>,
     #[arg(long, value_name = "NAME", help = which_output::HELP)]
     output: Option<String>,
@@ -39,7 +39,7 @@ pub(super) struct Get {
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Set {
-    /// A parameter, or step, preset, curves, zone or audiogram
+    /// A parameter, or step, balance_points, preset, curves, zone or audiogram
     id: String,
     /// What the flag of that name takes, or a change: 1+, 0.05-, 3dB-, toggle
     #[arg(allow_hyphen_values = true)]
@@ -89,7 +89,10 @@ impl Get {
         print(&match self.id.as_deref() {
             None => listed(settings, &[]),
             Some("step") => format!("{}\n", current_step(settings)),
-            Some(id) => format_value(settings, param(id, "and step")?) + "\n",
+            Some("balance_points" | "balance-points") => {
+                format!("{}\n", settings.curves().drawn_law)
+            }
+            Some(id) => format_value(settings, param(id, "step and balance_points")?) + "\n",
         })
     }
 }
@@ -178,10 +181,17 @@ impl Set {
                 flags.step = Some(text);
             }
             ("preset", _) => flags.preset = Some(text),
+            // What `get` prints must not change the sound, so the same points do not turn the law on.
+            ("balance_points" | "balance-points", _)
+                if text == settings.curves().drawn_law.to_string() =>
+            {
+                return Ok(());
+            }
+            ("balance_points" | "balance-points", _) => flags.balance_points = Some(text),
             ("zone", _) => flags.zone = Some(text),
             ("curves", _) => flags.curves = Some(text.into()),
             (id, _) => {
-                let param = param(id, "step, preset, curves, zone and audiogram")?;
+                let param = param(id, "step, balance_points, preset, curves, zone and audiogram")?;
                 let moved = param
                     .moved(values[param.id], &text)
                     .transpose()

@@ -10,7 +10,7 @@ use evenkeel_android::Unit;
 use evenkeel_dsp::volume::Step;
 use evenkeel_engine::params::{Id, Kind, OTHER, PARAMS, Param, Values};
 use evenkeel_engine::state::presets::{self, Preset, Presets};
-use evenkeel_engine::state::{Curves, Document};
+use evenkeel_engine::state::{Curves, Document, DrawnLaw};
 
 use super::curve_file::{self, resolve_name};
 
@@ -31,6 +31,7 @@ pub(super) struct SoundFlags<const FOR_MIX: bool = false> {
     /// As typed, since a stream or device may be a name from the curves.
     pub params: Vec<(Id, String)>,
     pub step: Option<String>,
+    pub balance_points: Option<String>,
 }
 
 fn flag(param: &Param) -> String {
@@ -119,6 +120,11 @@ impl<const FOR_MIX: bool> clap::Args for SoundFlags<FOR_MIX> {
             )
             .conflicts_with("volume_index"),
             own(
+                "balance-points",
+                "POINTS",
+                "Your own balance law: distances from the centre, each with the far side's dB, as in 20:-2,60:-10,80:-30",
+            ),
+            own(
                 "preset",
                 "NAME",
                 "Start from a preset: a built-in one, one of your own, or a file",
@@ -160,6 +166,7 @@ impl<const FOR_MIX: bool> clap::FromArgMatches for SoundFlags<FOR_MIX> {
             zone: text("zone"),
             params: PARAMS.iter().filter_map(|param| Some((param.id, text(param.key)?))).collect(),
             step: text("step"),
+            balance_points: text("balance-points"),
         })
     }
 
@@ -212,13 +219,16 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
             });
             PARAMS
                 .iter()
+                .filter(|param| param.id != Id::MonitorOnly)
                 .filter_map(|param| Some((param.id, preset.value(param.id)?)))
                 .for_each(|(id, value)| document.set_value(id, value));
             curves = preset.stored_curves().cloned().unwrap_or(curves);
         }
         let mut points = None;
         match &self.curves {
-            Some(path) if path == Path::new(BUILT_IN) => curves = Curves::default(),
+            Some(path) if path == Path::new(BUILT_IN) => {
+                curves = Curves { drawn_law: curves.drawn_law, ..Curves::default() }
+            }
             Some(path) => points = curve_file::adopt(path, self.unit, &mut curves)?,
             None => {}
         }
@@ -228,6 +238,11 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
         // A car has no steps but its own.
         if curves.dialect.car.is_some() && (self.curves.is_some() || self.zone.is_some()) {
             document.set_value(Id::VolumeSteps, 0.0);
+        }
+        if let Some(text) = &self.balance_points {
+            curves.drawn_law =
+                DrawnLaw::parse(text).map_err(|cause| anyhow!("in the balance points, {cause}"))?;
+            document.set_value(Id::DrawnCurve, 1.0);
         }
         for (id, text) in &self.params {
             let value = match (id, id.param().parse(text)) {

@@ -1,35 +1,35 @@
 //! Keeps sound from being processed twice, when the service processes it further on.
 
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-
-use evenkeel_engine::params::{Id, Values};
+use evenkeel_engine::params::{Id, PARAMS, Values};
 
 /// What the service applies to a sound after the app, or the static sink, has played it.
-#[derive(Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Downstream {
-    applies_settings: AtomicBool,
-    applies_step: AtomicBool,
+    applies_settings: bool,
+    applies_step: bool,
 }
 
 impl Downstream {
-    pub fn set(&self, is_processed: bool, desktop_has_volume: bool) {
-        self.applies_settings.store(is_processed, Relaxed);
-        self.applies_step.store(is_processed && desktop_has_volume, Relaxed);
+    pub fn new(is_processed: bool, desktop_has_volume: bool) -> Self {
+        Self { applies_settings: is_processed, applies_step: is_processed && desktop_has_volume }
     }
 
-    /// The value that is left to play. The audio thread may call it.
-    pub fn remainder(&self, id: Id, value: f32) -> f32 {
-        match id {
-            Id::FixedVolume if self.applies_step.load(Relaxed) => 1.0,
-            Id::Bypass | Id::RampMs | Id::RampShape => value,
-            _ if Values::affects_level(id) || !self.applies_settings.load(Relaxed) => value,
+    pub fn is_processed(self) -> bool {
+        self.applies_settings
+    }
+
+    /// The values that are left to play. With only the step left, bypass is no more than a fixed
+    /// volume.
+    pub fn remainders(self, values: &Values) -> Values {
+        let is_bypassed = values.is_on(Id::Bypass);
+        let remainder = |id: Id| match id {
+            _ if !self.applies_settings => values[id],
+            Id::FixedVolume if self.applies_step || is_bypassed => 1.0,
+            Id::Mute if is_bypassed => 0.0,
+            Id::RampMs | Id::RampShape => values[id],
+            _ if Values::affects_level(id) => values[id],
             _ => id.param().default,
-        }
-    }
-
-    pub fn remainders(&self, values: &Values) -> Values {
-        let params = evenkeel_engine::params::PARAMS.each_ref();
-        Values::from_raw(params.map(|param| self.remainder(param.id, values[param.id])))
+        };
+        Values::from_raw(PARAMS.each_ref().map(|param| remainder(param.id)))
     }
 }

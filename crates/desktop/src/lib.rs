@@ -10,6 +10,8 @@ mod listing;
 #[cfg(target_os = "linux")]
 mod login;
 #[cfg(target_os = "linux")]
+mod output_limiter;
+#[cfg(target_os = "linux")]
 mod output_params;
 #[cfg(target_os = "linux")]
 pub mod own_output;
@@ -17,8 +19,6 @@ pub mod own_output;
 mod plugin_graph;
 #[cfg(target_os = "linux")]
 pub mod program;
-#[cfg(target_os = "linux")]
-mod rise_limiter;
 pub mod settings;
 #[cfg(target_os = "linux")]
 pub mod static_sink;
@@ -28,9 +28,9 @@ pub use listing::Listing;
 #[cfg(target_os = "linux")]
 pub use {
     listing::{Listed, Method, OwnStream},
+    output_limiter::OutputLimiter,
     output_params::OutputParams,
     plugin_graph::PluginGraph,
-    rise_limiter::RiseLimiter,
 };
 
 /// The outputs that there are now.

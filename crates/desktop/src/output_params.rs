@@ -1,6 +1,7 @@
 //! What the desktop plays on one output, with the volume step worked out to a gain.
 
-use evenkeel_dsp::dsp::{Layout, Processor, Settings};
+use evenkeel_dsp::dsp::{BalanceLaw, Layout, Processor, Settings};
+use evenkeel_dsp::internal::ProcessorExt;
 use evenkeel_dsp::volume::{Decibels, Gain};
 use evenkeel_engine::params::{Id, Values};
 use evenkeel_engine::state::Document;
@@ -21,14 +22,12 @@ impl OutputParams {
     }
 
     pub fn of(settings: &Document, plays_step: bool) -> Self {
-        let mut values = settings.values();
+        let mut values = settings.curves().for_ports(&settings.values());
         if values.is_on(Id::Bypass) {
             return Self::bypassed();
         }
-        let mut unmuted = values;
-        unmuted.set(Id::Mute, 0.0);
         let step = if plays_step {
-            settings.curves().level(&unmuted).decibels.gain()
+            settings.curves().level(&values.with(Id::Mute, 0.0)).decibels.gain()
         } else {
             Gain::UNITY
         };
@@ -43,6 +42,8 @@ impl OutputParams {
             Id::Balance,
             Id::Mono,
             Id::Swap,
+            Id::Width,
+            Id::Source,
             Id::DelayMs,
             Id::Bands,
             Id::InvertLeft,
@@ -58,7 +59,11 @@ impl OutputParams {
 
     /// For a processor of the service's own.
     pub fn settings(&self) -> Settings {
-        self.values.settings(if self.is_muted() { Gain::ZERO } else { Gain::UNITY })
+        self.settings_at(if self.is_muted() { Gain::ZERO } else { Gain::UNITY })
+    }
+
+    fn settings_at(&self, stream: Gain) -> Settings {
+        self.values.settings(stream, self.values.law(BalanceLaw::default))
     }
 
     pub(super) fn scaled(mut self, gain: Gain) -> Self {
@@ -70,13 +75,9 @@ impl OutputParams {
         self.values.is_on(Id::Mute)
     }
 
-    /// Its level if it were not muted. The bands only ever turn a side down, so they are left out.
+    /// Its level if it were not muted.
     pub(super) fn louder_side(&self) -> Decibels {
-        let mut settings = self.values.settings(Gain::UNITY);
-        settings.bands = None;
-        let mut processor = Processor::new(Layout::Stereo, 8_000.0);
-        processor.set(&settings);
-        Gain(processor.gains().map(|gain| gain.0).fold(0.0, f32::max)).decibels()
+        Processor::new(Layout::Stereo, 8_000.0).peak_gain(&self.settings_at(Gain::UNITY)).decibels()
     }
 
     /// Its level as it is heard.

@@ -44,7 +44,7 @@ pub fn live_controls(values: &Values) -> Vec<(String, f32)> {
 }
 
 pub fn config(settings: &Document) -> String {
-    let controls: String = controls(settings.values())
+    let controls: String = controls(settings.curves().for_ports(&settings.values()))
         .map(|(symbol, value)| format!("              \"{symbol}\" = {value}\n"))
         .collect();
     let listed = |direction| {
@@ -124,7 +124,7 @@ pub fn update_sink(settings: &Document) -> Result<bool> {
     if program::is_running() {
         return Ok(is_installed());
     }
-    let controls: Vec<_> = live_controls(&settings.values())
+    let controls: Vec<_> = live_controls(&settings.curves().for_ports(&settings.values()))
         .iter()
         .map(|(name, value)| format!("\"{name}\" {value:?}"))
         .collect();

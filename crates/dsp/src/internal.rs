@@ -1,8 +1,10 @@
 //! What Evenkeel's own crates need beyond the public library. Methods are on traits, so that a
 //! user of the library, who cannot name this module, cannot call them.
 
+pub use crate::dsp::law::law_of_gains;
 pub use crate::dsp::layout::{LAYOUTS, Side, SpeakerExt, layout_inputs, layout_name};
 pub use crate::dsp::processor::ProcessorExt;
+pub use crate::dsp::settings::SettingsExt;
 pub use crate::volume::curve::CurveExt;
 pub use crate::volume::table::CurveTableExt;
 

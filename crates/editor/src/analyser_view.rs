@@ -14,8 +14,11 @@ const METER_FLOOR: f32 = -60.0;
 
 pub(super) fn show(ui: &mut Ui, controls: &mut Controls, readings: &Readings) {
     let speakers = controls.layout.speakers();
-    let (left, right) =
-        theme::split_right(ui.max_rect(), 76.0 + (34.0 * speakers.len() as f32).max(100.0));
+    let (left, right) = theme::beside(
+        ui.max_rect(),
+        76.0 + (34.0 * speakers.len() as f32).max(100.0),
+        [340.0, 320.0],
+    );
     spectra(&mut theme::card(ui, left), readings, speakers.len() > 2);
     let mut levels = right;
     if speakers.len() > 1 {

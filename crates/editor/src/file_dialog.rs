@@ -75,9 +75,7 @@ impl FileDialog {
             Some(Err(TryRecvError::Empty)) => {}
             _ => self.system = None,
         }
-        let modal = widgets::dialog(self.title).show(context, |ui| {
-            ui.set_width(520.0);
-            ui.heading(self.title);
+        let modal = widgets::dialog(context, self.title, 520.0, |ui| {
             if self.system.is_none() {
                 return self.browse(ui);
             }

@@ -8,8 +8,8 @@ use nice_plug_egui::baseview::dpi::{LogicalSize, PhysicalSize, Size};
 use super::workarounds::{HostProgram, Screen};
 
 /// Sizes are in points, which are pixels at 100%.
-pub(super) const MIN_SIZE: Vec2 = vec2(740.0, 560.0);
-const DEFAULT_SIZE: [u16; 2] = [860, 620];
+pub(super) const MIN_SIZE: Vec2 = vec2(420.0, 160.0);
+pub(super) const DEFAULT_SIZE: [u16; 2] = [860, 620];
 const MAX_SIZE: Vec2 = Vec2::splat(4096.0);
 /// Room for a title bar, and for the row of controls that some hosts put under it.
 const HOST_FRAME: Vec2 = vec2(0.0, 60.0);

@@ -1,7 +1,7 @@
 //! What the editor knows of its host.
 
-use evenkeel_engine::Shared;
 use evenkeel_engine::params::{Id, Values};
+use evenkeel_engine::{Change, Shared};
 
 /// What the editor tells a host. Each `Set` comes between a `Begin` and an `End`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,10 +25,8 @@ pub trait Host: Send + Sync + 'static {
     fn shared(&self) -> &Shared;
     /// The parameters, with every edit that has been sent, whether or not audio is running.
     fn values(&self) -> Values;
+    /// Hands a change to the engine.
+    fn change(&self, change: &Change);
+    /// Tells the host of a change that has been handed over.
     fn send(&self, edit: Edit);
-
-    /// Whether edits are still waiting for a turn on the host's own thread.
-    fn is_behind(&self) -> bool {
-        false
-    }
 }

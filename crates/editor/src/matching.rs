@@ -30,7 +30,9 @@ pub(super) fn finish(controls: &mut Controls, readings: &Readings) {
     let mut match_state = readings.match_state.lock();
     let MatchState::Done(measured) = *match_state else { return };
     *match_state = MatchState::Idle;
-    let outcome = measured.and_then(|(sides, _)| Ok((sides.0, sides.balance(&controls.values)?)));
+    let outcome = measured.and_then(|(sides, _)| {
+        Ok((sides.0, sides.balance(&controls.values, &controls.curves.law(&controls.values))?))
+    });
     let outcome = outcome.map(|([left, right], balance)| {
         controls.set(Id::Balance, balance);
         let side = if left > right { "left" } else { "right" };

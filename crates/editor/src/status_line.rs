@@ -3,11 +3,14 @@
 use egui::text::LayoutJob;
 use egui::{Button, FontId, Label, Sense, Ui};
 use evenkeel_engine::params::Id;
+use evenkeel_engine::state::Curves;
 
 use super::controls::Controls;
 use super::{Standalone, theme, widgets};
 
 const HINT: &str = "Hold Shift to drag finely. Double-click the balance slider to centre it.";
+
+const RISING: &str = "Rising gently to the new level, to spare your ears.";
 
 /// What the app has to say there.
 pub enum AppMessage {
@@ -18,24 +21,60 @@ pub enum AppMessage {
     Welcome(&'static str),
 }
 
+/// Whether it has something that even the smallest window must find room for.
+pub(super) fn is_urgent(controls: &Controls, app: Option<&dyn Standalone>) -> bool {
+    controls
+        .notice
+        .as_ref()
+        .is_some_and(|notice| notice.is_problem || !notice.suggested_edits.is_empty())
+        || controls.curves.unreadable.is_some()
+        || app.is_some_and(|app| matches!(app.message(), Some(AppMessage::Problem(_))))
+}
+
 /// The outcome of the last action, or else what is wrong or changing the sound, or else a hint.
-pub(super) fn show(ui: &mut Ui, controls: &mut Controls, app: Option<&mut Box<dyn Standalone>>) {
+pub(super) fn show(
+    ui: &mut Ui,
+    controls: &mut Controls,
+    app: Option<&mut Box<dyn Standalone>>,
+    is_small: bool,
+) {
     suggested_edits_button(ui, controls);
+    if is_small && controls.notice.is_some() && ui.add(Button::new("OK").small()).clicked() {
+        controls.notice = None;
+    }
     let message = app.as_ref().and_then(|app| app.message());
     if let (Some(app), None, Some(AppMessage::Problem(_))) = (app, &controls.notice, &message)
         && ui.add(Button::new("Dismiss").small()).clicked()
     {
         app.dismiss_problem();
     }
+    let unreadable = controls.curves.unreadable.clone().map(|unreadable| {
+        format!(
+            "Silent, since the saved curves cannot be read: {}. They are kept.",
+            unreadable.cause
+        )
+    });
+    if unreadable.is_some() && ui.add(Button::new("Use the built-in curves").small()).clicked() {
+        controls.change_curves(|curves| *curves = Curves::default());
+    }
     let level = controls.curves.level(&controls.values);
+    let is_rising = controls.host.shared().is_rising();
     let (text, colour) = match (&controls.notice, &message) {
         (Some(notice), _) if notice.is_problem => (notice.text.as_str(), theme::PROBLEM),
+        _ if unreadable.is_some() => (unreadable.as_deref().unwrap_or_default(), theme::PROBLEM),
+        _ if is_rising => (RISING, theme::WARNING),
         (Some(notice), _) => (notice.text.as_str(), theme::ACCENT),
         (_, Some(AppMessage::Problem(problem))) => (problem.as_str(), theme::PROBLEM),
         _ if controls.values.is_on(Id::Bypass) => {
             ("Bypassed: the sound passes through untouched.", theme::WARNING)
         }
-        _ if level.decibels.is_silence() => ("Silent: see the Volume view.", theme::WARNING),
+        _ if controls.values.is_on(Id::Mute) => ("Silent: Mute is on.", theme::WARNING),
+        _ if level.decibels.is_silence() => {
+            ("Silent: this volume step plays nothing.", theme::WARNING)
+        }
+        _ if controls.values[Id::MasterVolume] == 0.0 => {
+            ("Silent: the master volume is all the way down.", theme::WARNING)
+        }
         (_, Some(AppMessage::Warning(warning))) => (warning.as_str(), theme::WARNING),
         (_, Some(AppMessage::Welcome(welcome))) => (*welcome, theme::ACCENT),
         (_, None) => (HINT, theme::WEAK_TEXT),

@@ -4,6 +4,13 @@ mod balance;
 mod curves;
 mod gestures;
 mod hearing;
+mod law;
+mod layout;
+mod listener;
+mod presets;
+mod random_walk;
+mod rises;
+mod undo;
 mod views;
 
 use std::sync::Arc;
@@ -13,11 +20,12 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use evenkeel_dsp::dsp::Layout;
 use evenkeel_engine::params::{Id, PARAMS, Values};
-use evenkeel_engine::{Engine, Shared};
+use evenkeel_engine::{Change, Engine, Hosting, Shared};
 use parking_lot::Mutex;
 
-use super::geometry::MIN_SIZE;
 use super::*;
+
+const FULL_SIZE: egui::Vec2 = vec2(860.0, 620.0);
 
 #[derive(Default)]
 struct RecordingHost {
@@ -33,6 +41,10 @@ impl Host for RecordingHost {
 
     fn values(&self) -> Values {
         *self.values.lock()
+    }
+
+    fn change(&self, change: &Change) {
+        self.shared.change(change);
     }
 
     fn send(&self, edit: Edit) {
@@ -75,12 +87,18 @@ struct Rig {
 
 impl Rig {
     fn new(layout: Layout, view: &str) -> Self {
-        let host = Arc::new(RecordingHost::default());
+        let shared = Shared::default();
+        let engine = Engine::new(&shared, layout.into(), 48_000.0, Hosting::Ports);
+        Self::around(shared, engine, view)
+    }
+
+    fn around(shared: Shared, engine: Engine, view: &str) -> Self {
+        let host = Arc::new(RecordingHost { shared, ..RecordingHost::default() });
         let folder = tempfile::tempdir().unwrap();
-        let engine = Engine::new(&host.shared, layout, 48_000.0);
         let mut editor = Editor::new(host.clone(), None);
         editor.presets = PresetsMenu::new(Presets(Ok(folder.path().join("presets"))));
-        let builder = Harness::builder().with_size(MIN_SIZE).with_step_dt(0.02).with_max_steps(100);
+        let builder =
+            Harness::builder().with_size(FULL_SIZE).with_step_dt(0.02).with_max_steps(100);
         let ui = builder.build_ui_state(|ui, editor: &mut Editor| editor.ui(ui), editor);
         let mut rig = Self { ui, host, engine, folder };
         rig.click(view);
@@ -101,9 +119,26 @@ impl Rig {
         self.ui.run_steps(32);
     }
 
-    fn click(&mut self, label: &str) {
+    /// A click with no rest after it.
+    fn tap(&mut self, label: &str) {
         self.ui.query_all_by_label(label).next().unwrap_or_else(|| panic!("no {label}")).click();
+        self.ui.run_steps(3);
+    }
+
+    fn click(&mut self, label: &str) {
+        self.tap(label);
         self.rest();
+    }
+
+    fn paste(&mut self, text: &str) {
+        self.click("Paste…");
+        self.fill("Pasted text", text);
+        self.click("Use this text");
+    }
+
+    fn in_dialog(&mut self, button: &str, file: &str) {
+        self.click(button);
+        self.enter("Path", self.folder.path().join(file).to_str().unwrap());
     }
 
     fn shows(&self, text: &str) -> bool {
@@ -173,13 +208,14 @@ impl Rig {
     /// Plays a block through the engine, with the host's present values.
     fn play(&mut self, mut sides: [Vec<f32>; 2]) -> [Vec<f32>; 2] {
         let values = self.host.values();
-        self.engine.update_params(|index| values[PARAMS[index].id], |_, value| value);
+        self.engine.read_ports(|index| values[PARAMS[index].id], |_, value| value);
         self.engine.process_in_place(&mut sides.each_mut().map(Vec::as_mut_slice));
         sides
     }
 
-    /// The gains once any ramp is over.
+    /// The gains once any ramp or rise is over.
     fn gains(&mut self) -> [f32; 2] {
+        self.engine.reset();
         self.play([vec![1.0; 2000], vec![1.0; 2000]]).map(|side| side[1999])
     }
 }

@@ -1,8 +1,8 @@
 //! Colours, type and spacing.
 
 use egui::{
-    Color32, Context, CornerRadius, FontId, Margin, Rect, RichText, Stroke, TextStyle, Theme, Ui,
-    UiBuilder, vec2,
+    Color32, Context, CornerRadius, FontId, Margin, Rect, RichText, Shape, Stroke, TextStyle,
+    Theme, Ui, UiBuilder, Vec2, vec2,
 };
 
 pub const BACKGROUND: Color32 = Color32::from_rgb(0x10, 0x15, 0x1d);
@@ -93,7 +93,44 @@ pub fn apply(context: &Context) {
 /// Draws a card, and returns a `Ui` for its content.
 pub fn card(ui: &mut Ui, rect: Rect) -> Ui {
     ui.painter().rect_filled(rect, 8.0, CARD);
-    ui.new_child(UiBuilder::new().max_rect(rect.shrink2(vec2(GAP + 4.0, GAP))))
+    ui.expand_to_include_rect(rect);
+    ui.new_child(UiBuilder::new().max_rect(rect.shrink2(padding(rect))))
+}
+
+fn padding(card: Rect) -> Vec2 {
+    vec2(if is_narrow(card) { GAP } else { GAP + 4.0 }, GAP)
+}
+
+/// Puts a card as high as its content at the top of `area`, and returns the rest.
+pub fn top_card(ui: &mut Ui, area: Rect, content: impl FnOnce(&mut Ui)) -> Rect {
+    let background = ui.painter().add(Shape::Noop);
+    let mut inner =
+        ui.new_child(UiBuilder::new().max_rect(at_least(area, 4.0 * ROW).shrink2(padding(area))));
+    content(&mut inner);
+    let (card, rest) = split_top(area, inner.min_rect().height() + 2.0 * GAP);
+    ui.painter().set(background, Shape::rect_filled(card, 8.0, CARD));
+    ui.expand_to_include_rect(card);
+    rest
+}
+
+/// Whether a view in this area puts one thing under another, and not beside it.
+pub fn is_narrow(area: Rect) -> bool {
+    area.width() < 668.0
+}
+
+/// `area`, grown downwards if need be. The view then scrolls.
+pub fn at_least(area: Rect, height: f32) -> Rect {
+    area.with_max_y(area.bottom().max(area.top() + height))
+}
+
+/// A main part, and one that is `width` wide beside it, or under it where the view is narrow. They
+/// are at least so high.
+pub fn beside(area: Rect, width: f32, [main, side]: [f32; 2]) -> (Rect, Rect) {
+    if !is_narrow(area) {
+        return split_right(at_least(area, main.max(side)), width);
+    }
+    let area = at_least(area, main + GAP + side);
+    split_top(area, area.height() - GAP - side)
 }
 
 /// A left-to-right `Ui` in `rect`.

@@ -10,21 +10,25 @@ use super::theme::{self, ROW};
 use super::widgets::plot::{Axis, Plot};
 use super::widgets::{self, Scale, Slider};
 
-pub(super) fn show(ui: &mut Ui, controls: &mut Controls) {
-    let (top, rest) = theme::split_top(ui.max_rect(), 164.0);
-    let (left, right) = theme::split_right(rest, 330.0);
-    steps(&mut theme::card(ui, top), controls);
+pub(super) fn show(ui: &mut Ui, controls: &mut Controls, is_plugin: bool) {
+    let rest = theme::top_card(ui, ui.max_rect(), |ui| steps(ui, controls));
+    let trim_height = if controls.layout.speakers().len() > 2 { 296.0 } else { 240.0 };
+    let (left, right) = theme::beside(rest, 330.0, [220.0, trim_height]);
     curve(&mut theme::card(ui, left), controls);
-    trim(&mut theme::card(ui, right), controls);
+    trim(&mut theme::card(ui, right), controls, is_plugin);
 }
 
 fn steps(ui: &mut Ui, controls: &mut Controls) {
     let level @ Level { step, steps, .. } = controls.curves.level(&controls.values);
     let scale = Scale::steps(steps);
-    let readout = ui.horizontal(|ui| {
+    let is_narrow = theme::is_narrow(ui.max_rect());
+    let readout = ui.horizontal_wrapped(|ui| {
         let readout = ui.label(theme::readout(level.to_string()));
         if controls.values.is_on(Id::FixedVolume) {
             ui.label(RichText::new("Fixed volume is on").color(theme::WARNING));
+        }
+        if is_narrow {
+            ui.end_row();
         }
         widgets::right_aligned(ui, 230.0, |ui| {
             let field = widgets::Field {
@@ -67,7 +71,7 @@ fn steps(ui: &mut Ui, controls: &mut Controls) {
         );
         key(ui, controls, "+", "One step up", 1.0);
     });
-    ui.horizontal(|ui| widgets::curve_picker(ui, controls));
+    widgets::curve_picker(ui, controls);
 }
 
 fn curve(ui: &mut Ui, controls: &Controls) {
@@ -97,7 +101,7 @@ fn curve(ui: &mut Ui, controls: &Controls) {
         .on_hover_text_at_pointer("Each dot is a step, and a cross is silence");
 }
 
-fn trim(ui: &mut Ui, controls: &mut Controls) {
+fn trim(ui: &mut Ui, controls: &mut Controls, is_plugin: bool) {
     ui.spacing_mut().item_spacing.y = 4.0;
     ui.horizontal(|ui| {
         ui.heading(theme::weak("Trim"));
@@ -113,15 +117,25 @@ fn trim(ui: &mut Ui, controls: &mut Controls) {
             widgets::param_field(ui, controls, id);
         });
     }
-    ui.add_space(6.0);
-    ui.separator();
-    let chain = controls.curves.processor(&controls.values, controls.layout, 1.0);
     ui.horizontal(|ui| {
-        ui.label("Whole chain");
-        ui.label(theme::weak("track × master × step × balance").small());
+        let name = ui.label(theme::weak("Ramp shape"));
+        ui.add_space(96.0 - name.rect.width());
+        widgets::choice(ui, controls, Id::RampShape, 92.0);
     });
+    if is_plugin {
+        widgets::switch(ui, controls, Id::MonitorOnly);
+    }
+    if controls.layout.speakers().len() > 2 {
+        each_speaker(ui, controls);
+    }
+}
+
+/// The output bar has only each side's loudest.
+fn each_speaker(ui: &mut Ui, controls: &Controls) {
+    ui.separator();
+    let chain = controls.curves.processor(&controls.modulated(), controls.layout, 1.0);
     let speakers = controls.layout.speakers();
-    let (columns, size) = if speakers.len() > 2 { (4, 12.0) } else { (2, 20.0) };
+    let (columns, size) = (4, 12.0);
     let width = ui.available_width() / columns as f32;
     Grid::new("chain").spacing([0.0, 2.0]).min_col_width(width).min_row_height(size).show(
         ui,

@@ -6,6 +6,8 @@ pub mod export;
 mod instance;
 pub mod lv2;
 pub mod params;
+mod rise_limiter;
 pub mod state;
 
-pub use instance::{ChangeListener, Engine, Overrides, Shared};
+pub use instance::{Change, ChangeListener, Channels, Engine, Hosting, MAX_CHANNELS, Pace, Shared};
+pub use rise_limiter::RiseLimiter;

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use evenkeel_desktop::settings::OutputId;
-use evenkeel_desktop::{OutputParams, RiseLimiter};
+use evenkeel_desktop::{OutputLimiter, OutputParams};
 use evenkeel_support::text::log;
 
 use super::client::Client;
@@ -31,7 +31,7 @@ struct InFront {
     filter: Filter,
     name: String,
     outputs: Vec<Serial>,
-    limiter: RiseLimiter,
+    limiter: OutputLimiter,
 }
 
 impl Filters {
@@ -91,7 +91,7 @@ impl Filters {
                     filter: Filter::new(&client.connection()?, wanted, &params.settings())?,
                     name: steering::filter_name(wanted.sink),
                     outputs: Vec::new(),
-                    limiter: RiseLimiter::new(0.0),
+                    limiter: OutputLimiter::new(0.0),
                 })
             }
         };

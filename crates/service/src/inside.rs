@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use evenkeel_desktop::settings::OutputId;
-use evenkeel_desktop::{OutputParams, PluginGraph, RiseLimiter};
+use evenkeel_desktop::{OutputLimiter, OutputParams, PluginGraph};
 
 use super::graph::{Graph, Node, Position, Version};
 use super::mirror::Mirror;
@@ -25,7 +25,7 @@ pub struct OutputPlugin {
     /// While a load is pending: the node's `prop_info_changes` from before it.
     loading: Option<u32>,
     warm_up_until: Option<Instant>,
-    limiter: RiseLimiter,
+    limiter: OutputLimiter,
     /// What the node was last told, where that is known.
     sent: Option<OutputParams>,
     min_volume: Option<f32>,
@@ -49,7 +49,7 @@ impl OutputPlugin {
             channels: output.channels.clone(),
             loading: None,
             warm_up_until: None,
-            limiter: RiseLimiter::new(loaded.as_ref().map_or(0.0, |old| old.level_db.into())),
+            limiter: OutputLimiter::new(loaded.as_ref().map_or(0.0, |old| old.level_db.into())),
             sent: None,
             min_volume: None,
         };
@@ -133,7 +133,7 @@ impl OutputPlugin {
     /// Some PipeWires crash on removing a graph, so it stays at its defaults wherever it can.
     pub fn detach(&mut self, mirror: &Mirror, output: &Node) -> bool {
         self.send(mirror, output, OutputParams::bypassed());
-        self.limiter = RiseLimiter::new(0.0);
+        self.limiter = OutputLimiter::new(0.0);
         let graph = mirror.graph();
         let Some(soft_volumes) = dropped_soft_volumes(&graph, output) else { return true };
         mirror.set_props(output, &pods::text_param(SLOT, String::new()));

@@ -55,9 +55,9 @@ impl UserSettings {
 
     /// The controls of the sink of `evenkeel pipewire`.
     pub fn static_sink_controls(&self, is_processed_again: bool) -> Vec<(String, f32)> {
-        let downstream = Downstream::default();
-        downstream.set(is_processed_again, self.stored.desktop_has_volume());
-        static_sink::live_controls(&downstream.remainders(&self.stored.common.values()))
+        let downstream = Downstream::new(is_processed_again, self.stored.desktop_has_volume());
+        let values = self.stored.common.curves().for_ports(&self.stored.common.values());
+        static_sink::live_controls(&downstream.remainders(&values))
     }
 }
 

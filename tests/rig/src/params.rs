@@ -26,7 +26,7 @@ const fn choice(id: &'static str, default: f32, choices: &'static [&'static str]
 pub const V1_PARAM_COUNT: usize = 16;
 
 #[rustfmt::skip]
-pub static PARAMS: [Param; 28] = [
+pub static PARAMS: [Param; 32] = [
     float("balance", -1.0, 1.0, 0.0),
     choice("balance_curve", 0.0, &["Android", "Linear", "Exponential", "Sine", "Power"]),
     float("curve_exponent", 0.25, 4.0, 3.0),
@@ -58,6 +58,10 @@ pub static PARAMS: [Param; 28] = [
     float("band_2k", -20.0, 20.0, 0.0),
     float("band_4k", -20.0, 20.0, 0.0),
     float("band_8k", -20.0, 20.0, 0.0),
+    float("width", 0.0, 2.0, 1.0),
+    choice("source", 0.0, &["Both", "Left", "Right"]),
+    integer("drawn_curve", 1.0, 0.0),
+    integer("monitor_only", 1.0, 0.0),
 ];
 
 pub fn named(id: &str) -> &'static Param {

@@ -6,10 +6,10 @@ use evenkeel_android::phone::{
     Arithmetic, Event, Level, Mixer, Options, Phone, PhoneCurves, Platform, Ringer, SPAN, Stream,
     Sum,
 };
-use evenkeel_dsp::dsp::{Layout, Processor};
+use evenkeel_dsp::dsp::Layout;
 use evenkeel_dsp::internal::streams::STREAMS;
 use evenkeel_dsp::volume::{CurveTable, Gain};
-use evenkeel_engine::params::{Id, Values};
+use evenkeel_engine::{Engine, Hosting, Shared};
 use rtrb::{Consumer, Producer, RingBuffer};
 use triple_buffer::{Input, Output, triple_buffer};
 
@@ -65,8 +65,7 @@ pub struct Player {
     curves: Output<Arc<PhoneCurves>>,
     voices: [Voice; COUNT],
     sums: [Sum; 2],
-    /// Balance and the rest, but not the step of the Volume view.
-    last_stage: Processor,
+    last_stage: Engine,
     /// The frames left in the tail of `last_stage`.
     tail_frames: usize,
     snapshot: Input<Snapshot>,
@@ -88,7 +87,7 @@ fn snapshot(mixer: &Mixer, peak: impl Fn(usize) -> f32) -> Snapshot {
 
 impl Player {
     /// A new phone.
-    pub fn new(sample_rate: u32) -> (Self, Remote) {
+    pub fn new(sample_rate: u32, last_stage: &Shared) -> (Self, Remote) {
         let curves = Arc::new(PhoneCurves::stock(CurveTable::built_in()));
         let phone = Phone::with_default_steps(
             &curves,
@@ -112,7 +111,12 @@ impl Player {
             curves,
             voices: std::array::from_fn(|_| voices.remove(0)),
             sums: [(); 2].map(|()| Sum::new(Arithmetic::Float, SPAN)),
-            last_stage: Processor::new(Layout::Stereo, sample_rate.into()),
+            last_stage: Engine::new(
+                last_stage,
+                Layout::Stereo.into(),
+                sample_rate.into(),
+                Hosting::Standalone,
+            ),
             tail_frames: 0,
             snapshot: to_window,
             sample_rate,
@@ -158,7 +162,7 @@ impl Player {
         }
     }
 
-    pub fn add_to(&mut self, left: &mut [f32], right: &mut [f32], values: impl Fn() -> Values) {
+    pub fn add_to(&mut self, left: &mut [f32], right: &mut [f32]) {
         self.apply_commands();
         let mut done = 0;
         while done < left.len() {
@@ -176,10 +180,7 @@ impl Player {
                 self.tail_frames.saturating_sub(frames)
             };
             if self.tail_frames > 0 {
-                self.finish(
-                    [&mut left[done..done + frames], &mut right[done..done + frames]],
-                    &values(),
-                );
+                self.finish([&mut left[done..done + frames], &mut right[done..done + frames]]);
             } else {
                 self.last_stage.reset();
             }
@@ -209,11 +210,11 @@ impl Player {
         }
     }
 
-    fn finish(&mut self, outputs: [&mut [f32]; 2], values: &Values) {
+    fn finish(&mut self, outputs: [&mut [f32]; 2]) {
         let mut block = [[0.0; SPAN]; 2];
         let mut block = block.each_mut().map(|side| &mut side[..outputs[0].len()]);
         self.sums.iter_mut().zip(&mut block).for_each(|(sum, side)| _ = sum.take(side));
-        self.last_stage.set(&values.settings(Gain(1.0 - values[Id::Mute])));
+        self.last_stage.take_change();
         self.last_stage.process_in_place(&mut block);
         for (output, side) in outputs.into_iter().zip(block) {
             output
@@ -239,7 +240,7 @@ mod tests {
         use crate::phone::tests::policy_row::{phone_of, stream_named};
 
         for row in PolicyRow::all().iter().step_by(9) {
-            let (mut player, mut remote) = Player::new(8000);
+            let (mut player, mut remote) = Player::new(8000, &Shared::default());
             player.mixer.phone = phone_of(row, &remote.sent, 8000);
             let mut left = [0.0; 400];
             for name in &row.playing {
@@ -248,7 +249,7 @@ mod tests {
                 remote.sounds[stream.0].write(vec![[sample; 2]; 4000].into());
                 remote.commands.push(Command::Play { stream, repeats: true }).unwrap();
                 left.fill(0.0);
-                player.add_to(&mut left, &mut [0.0; 400], Values::default);
+                player.add_to(&mut left, &mut [0.0; 400]);
             }
             let heard = Gain(left[399]).decibels().0;
             assert!(
@@ -260,7 +261,7 @@ mod tests {
 
     #[test]
     fn twelve_streams_keys_and_new_curves_allocate_nothing_and_a_stop_fades() {
-        let (mut player, mut remote) = Player::new(8000);
+        let (mut player, mut remote) = Player::new(8000, &Shared::default());
         let mut heard = Vec::new();
         for block in 0..200 {
             let stream = Stream(block % COUNT);
@@ -275,10 +276,7 @@ mod tests {
                 .into_iter()
                 .for_each(|command| remote.commands.push(command).unwrap());
             let (mut left, mut right) = ([0.0; 100], [0.0; 100]);
-            assert_eq!(
-                rig::allocations::during(|| player.add_to(&mut left, &mut right, Values::default)),
-                0
-            );
+            assert_eq!(rig::allocations::during(|| player.add_to(&mut left, &mut right)), 0);
             assert_eq!(remote.snapshot.read().peaks.contains(&None), !(11..151).contains(&block));
             heard.extend(left.into_iter().filter(|_| block > 140));
         }

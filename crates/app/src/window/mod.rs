@@ -30,9 +30,8 @@ use super::test_sound::TestSound;
 /// The desktop entry's name, by which a dock finds the icon. It is also the X11 class.
 const APP_ID: &str = "evenkeel";
 const ICON: &[u8] = include_bytes!("../../../../assets/evenkeel.png");
-const DEFAULT_WIDTH: f32 = 860.0;
 /// Below the editor's own least size, the window scrolls.
-const MIN_SIZE: Vec2 = vec2(400.0, 300.0);
+const MIN_SIZE: Vec2 = vec2(400.0, 180.0);
 const MAX_SIZE: Vec2 = Vec2::splat(4096.0);
 
 pub(super) struct Options {
@@ -107,7 +106,7 @@ impl Window {
     fn stored_size(&self) -> Vec2 {
         let least = self.editor.min_size();
         let stored = self.audio_state.shared.window().map(|size| Vec2::from(size.map(f32::from)));
-        stored.unwrap_or(vec2(DEFAULT_WIDTH, least.y)).clamp(least, MAX_SIZE)
+        stored.unwrap_or(self.editor.default_size()).clamp(least, MAX_SIZE)
     }
 
     fn store_size_if_resized(&mut self, context: &Context) {
@@ -181,9 +180,11 @@ impl eframe::App for Window {
             zoom::resize(&context, frame, self.stored_size());
             let _ = self.requests.send(Request::Zoom(factor));
         }
-        zoom::scroll_if_too_small(ui, self.editor.min_size(), |ui, area| {
-            self.editor.show(ui, area);
-        });
+        zoom::drop_zoom_wheel(&context);
+        self.editor.ui(ui);
+        if let Some(size) = self.editor.take_size_request() {
+            zoom::resize(&context, frame, size);
+        }
 
         if context.input(|input| !input.raw.hovered_files.is_empty()) {
             show_drop_hint(&context);

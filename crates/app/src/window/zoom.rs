@@ -1,9 +1,8 @@
-//! Zooming the window, and scrolling where the zoomed editor does not fit in it.
+//! Zooming the window.
 
 use egui::gui_zoom::kb_shortcuts::{ZOOM_IN, ZOOM_IN_SECONDARY, ZOOM_OUT, ZOOM_RESET};
-use egui::scroll_area::ScrollSource;
-use egui::{Button, Context, Event, Rect, ScrollArea, Ui, Vec2, ViewportCommand, pos2, vec2};
-use evenkeel_editor::{theme, widgets};
+use egui::{Button, Context, Event, Ui, Vec2, ViewportCommand, pos2, vec2};
+use evenkeel_editor::theme;
 
 const FACTORS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
 /// A guess at the title bar and the desktop's panels, in points at 100%.
@@ -90,27 +89,11 @@ pub(super) fn fits(content: Vec2, window: Vec2) -> bool {
     (content - window).max_elem() <= ROUNDING
 }
 
-/// Gives `show` an area of at least `min_size`.
-pub(super) fn scroll_if_too_small(ui: &mut Ui, min_size: Vec2, show: impl FnOnce(&mut Ui, Rect)) {
-    let window = ui.ctx().content_rect().size();
-    let scrolls = !fits(min_size, window);
-    // Someone who scrolls, or tries to zoom with Ctrl, must not turn up a volume that passes under
-    // the pointer. egui has already summed the wheel for the scroll area.
-    ui.input_mut(|input| {
-        input.events.retain(|event| match event {
-            Event::MouseWheel { modifiers, .. } => !scrolls && !modifiers.command,
-            _ => true,
-        });
-    });
-    // The area is there either way, so that the widgets keep their ids and the focus.
-    let source = ScrollSource::SCROLL_BAR | ScrollSource::MOUSE_WHEEL;
-    let area = ScrollArea::new(scrolls).scroll_source(source).auto_shrink(false).animated(false);
-    area.show(ui, |ui| {
-        let size = if scrolls { ui.available_size().max(min_size) } else { window };
-        let (_, rect) = ui.allocate_space(size);
-        show(ui, rect);
-        if let Some(widget) = widgets::newly_focused(ui) {
-            ui.scroll_to_rect(widget.expand(theme::GAP), None);
-        }
+/// Someone who tries to zoom with Ctrl and the wheel must not turn up a volume under the pointer.
+pub(super) fn drop_zoom_wheel(context: &Context) {
+    context.input_mut(|input| {
+        input.events.retain(
+            |event| !matches!(event, Event::MouseWheel { modifiers, .. } if modifiers.command),
+        );
     });
 }

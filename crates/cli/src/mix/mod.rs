@@ -132,7 +132,7 @@ impl Args {
         let master = Gain(values[Id::MasterVolume]);
         values.set(Id::MasterVolume, 1.0);
         let mut last_stage = Processor::new(Layout::Stereo, self.rate.into());
-        last_stage.set(&values.settings(Gain::UNITY));
+        last_stage.set(&curves.settings_at(&values, Gain::UNITY));
         let mixer = Mixer::new(phone, &phone_curves, master, self.rate);
         // Opening a file may start ffmpeg, which a Ctrl-C must not leave behind.
         evenkeel_support::interrupt::catch()?;

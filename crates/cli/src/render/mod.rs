@@ -57,7 +57,7 @@ impl Args {
         let outputs = self.outputs(&inputs)?;
         outputs.iter().try_for_each(|output| self.sound.refuse_to_overwrite(output))?;
         if self.matching {
-            let balance = matching_balance(&inputs, &values)?;
+            let balance = matching_balance(&inputs, &values, &curves)?;
             values.set(Id::Balance, balance);
             log(format_args!("matched with balance {}", Id::Balance.param().show(balance)));
         }
@@ -159,7 +159,7 @@ fn is_identity(mut processor: Processor, channels: usize) -> bool {
 }
 
 /// Skips files that cannot be read or have no left and right. Rendering reports them.
-fn matching_balance(inputs: &[&Path], values: &Values) -> Result<f32> {
+fn matching_balance(inputs: &[&Path], values: &Values, curves: &Curves) -> Result<f32> {
     let is_pipe = |input: &&Path| {
         is_standard_stream(input)
             || input.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
@@ -181,7 +181,7 @@ fn matching_balance(inputs: &[&Path], values: &Values) -> Result<f32> {
         return Err(cause);
     }
     let blocks: Vec<[f32; 2]> = measured.into_iter().flatten().flatten().collect();
-    SideLoudness::of(&blocks).balance(values).with_context(|| match inputs {
+    SideLoudness::of(&blocks).balance(values, &curves.law(values)).with_context(|| match inputs {
         [input] => refusal(&input.display().to_string()),
         _ => refusal("the files"),
     })

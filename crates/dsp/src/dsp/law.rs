@@ -155,6 +155,11 @@ impl BalanceLaw {
     }
 }
 
+/// A law from a function that is known to rise from 0 to 1.
+pub fn law_of_gains(gain: impl Fn(f64) -> f64 + Send + Sync + 'static) -> BalanceLaw {
+    BalanceLaw(Shape::Custom(Normalised(Arc::new(gain))))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

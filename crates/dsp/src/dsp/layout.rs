@@ -49,6 +49,11 @@ impl Speaker {
         !matches!(self, Self::Lfe | Self::Unknown)
     }
 
+    /// Whether it joins the mono blend and has no side.
+    pub(super) fn is_centre(self) -> bool {
+        matches!(self, Self::Centre | Self::BackCentre)
+    }
+
     /// The usual abbreviation, such as `FL`.
     pub const fn label(self) -> &'static str {
         match self {

@@ -1,4 +1,5 @@
-//! Polarity, track gains, swap, mono, volume, balance and fade, as one weighted sum for each output.
+//! Polarity, track gains, source, swap, width, mono, volume, balance and fade, as one weighted sum
+//! for each output.
 //!
 //! A full mixing matrix would be mostly zeros. An output only ever needs its own input, that of the
 //! opposite speaker, and the sums of the left and of the right inputs, so it has four gains. Every
@@ -15,8 +16,9 @@ use super::{Side, Speaker};
 use crate::dsp::layout::SpeakerExt;
 
 /// The gains on an output's own input, on the opposite speaker's, and on the sums of the left and of
-/// the right inputs. Two sums are enough for mono with track gains, since those go by side.
-pub(super) type Weights = [f32; 4];
+/// the right inputs. A centre input gives half to each sum, which suits the track gains. Source and
+/// width pass it by, so a fifth gain, on the centre inputs, makes up for what they do to the sums.
+pub(super) type Weights = [f32; 5];
 
 /// Frames at a time while the inputs are copied.
 const CHUNK: usize = 512;
@@ -31,10 +33,19 @@ pub(super) struct Channel {
     pub speaker: Speaker,
     /// The channel that it trades places with in a swap.
     pub opposite: Option<usize>,
-    pub weights: Ramp<4>,
+    weights: Ramp<4>,
+    /// The fifth weight is nearly always zero, so no other loop should pay for it.
+    centre: Ramp<1>,
+    /// The last weights that were asked for. The ramps may be held below them.
+    pub wanted: Weights,
 }
 
 impl Channel {
+    pub fn target(&self) -> Weights {
+        let [own, opposite, left, right] = self.weights.target;
+        [own, opposite, left, right, self.centre.target[0]]
+    }
+
     fn uses_other_inputs(&self) -> bool {
         self.weights.uses(1) || self.uses_sums()
     }
@@ -50,10 +61,10 @@ impl Channel {
 enum Matrix {
     /// Each output is its own input times one gain, which may be moving (80%).
     Diagonal,
-    /// At rest with swap or polarity, each output is one input times one gain (60%).
-    Permutation { swaps: bool },
-    /// At rest with mono on, stereo needs only a 2 × 2 matrix (130%).
-    StereoDownmix,
+    /// At rest with swap, source or polarity, each output is one input times one gain (60%).
+    OneInputEach,
+    /// At rest with mono or width, stereo needs only a 2 × 2 matrix (130%).
+    Stereo([[f32; 2]; 2]),
     /// Anything else.
     General,
 }
@@ -64,42 +75,66 @@ pub(super) struct Mixer {
     /// A gain of 1 or −1 on the left inputs, and one on the right.
     polarity: [Ramp<1>; 2],
     matrix: Matrix,
+}
+
+/// The general loop's working memory.
+#[derive(Clone, Debug)]
+pub(super) struct Scratch {
     /// The inputs after polarity. In place, one output would also overwrite what the next needs.
     copies: Box<[Chunk]>,
-    /// The sums of the left and of the right inputs, then the four weights on each frame of a ramp.
-    scratch: Box<([Chunk; 2], [Chunk; 4])>,
+    /// The sums of the left and of the right inputs, then four weights on each frame of a ramp.
+    work: Box<([Chunk; 2], [Chunk; 4])>,
+}
+
+impl Scratch {
+    pub fn new(channels: usize) -> Self {
+        const SILENCE: Chunk = Chunk([0.0; CHUNK]);
+        Self {
+            copies: vec![SILENCE; channels].into(),
+            work: Box::new(([SILENCE; 2], [SILENCE; 4])),
+        }
+    }
 }
 
 impl Mixer {
     pub fn new(speakers: &[Speaker]) -> Self {
-        const SILENCE: Chunk = Chunk([0.0; CHUNK]);
         let indices_of = |wanted| (0..speakers.len()).filter(move |&n| speakers[n] == wanted);
         let channel = |(index, &speaker): (usize, &Speaker)| {
             let rank = indices_of(speaker).take_while(|&n| n < index).count();
-            let opposite = speaker.opposite().and_then(|opposite| indices_of(opposite).nth(rank));
-            Channel { speaker, opposite, weights: Ramp::at([1.0, 0.0, 0.0, 0.0]) }
+            Channel {
+                speaker,
+                opposite: speaker.opposite().and_then(|opposite| indices_of(opposite).nth(rank)),
+                weights: Ramp::at([1.0, 0.0, 0.0, 0.0]),
+                centre: Ramp::at([0.0]),
+                wanted: [1.0, 0.0, 0.0, 0.0, 0.0],
+            }
         };
         Self {
             channels: speakers.iter().enumerate().map(channel).collect(),
             polarity: [Ramp::at([1.0]), Ramp::at([1.0])],
             matrix: Matrix::Diagonal,
-            copies: vec![SILENCE; speakers.len()].into(),
-            scratch: Box::new(([SILENCE; 2], [SILENCE; 4])),
         }
     }
 
+    /// `limit` gets a channel and its new weights, and returns what to ramp to.
     #[inline]
     pub fn set(
         &mut self,
         weights: impl Fn(&Channel) -> Weights,
+        limit: impl Fn(&Channel, Weights) -> Weights,
         invert: [bool; 2],
         how: Transition,
     ) {
         let mut stays_diagonal = self.matrix == Matrix::Diagonal && invert == [false; 2];
         for channel in &mut self.channels {
-            let target = weights(channel);
-            stays_diagonal &= target[1..] == [0.0; 3];
-            channel.weights.set_target(target, how);
+            let wanted = weights(channel);
+            let [own, opposite, left, right, centre] = limit(channel, wanted);
+            channel.wanted = wanted;
+            stays_diagonal &= [opposite, left, right, centre] == [0.0; 4];
+            channel.weights.set_target([own, opposite, left, right], how);
+            if !stays_diagonal {
+                channel.centre.set_target([centre], how);
+            }
         }
         // Any other shape holds only at rest, so each change has to be classified.
         if !stays_diagonal {
@@ -110,37 +145,48 @@ impl Mixer {
         }
     }
 
+    /// Jumps to the weights that were last asked for.
+    pub fn jump_to_wanted(&mut self) {
+        let invert = self.polarity.each_ref().map(|ramp| ramp.target != [1.0]);
+        self.set(|channel| channel.wanted, |_, wanted| wanted, invert, Transition::Jump);
+    }
+
     fn classify(&self) -> Matrix {
         let channels = || self.channels.iter();
         let is_at_rest = self.polarity.iter().all(Ramp::is_settled)
-            && channels().all(|channel| channel.weights.is_settled());
+            && channels().all(|channel| {
+                channel.weights.is_settled()
+                    && channel.centre.is_settled()
+                    && !channel.centre.uses(0)
+            });
         if !is_at_rest {
             return Matrix::General;
         }
         let inverts = self.polarity.iter().any(|ramp| ramp.target != [1.0]);
-        let swaps = channels().any(|channel| channel.weights.uses(1));
-        let uses_sums = channels().any(Channel::uses_sums);
-        // A weight of zero has to keep NaN out, which the downmix does not.
-        let downmixes = |channel: &Channel, side| {
-            channel.speaker.side() == Some(side)
-                && channel.weights.uses(2)
-                && channel.weights.uses(3)
+        if !inverts && !channels().any(Channel::uses_other_inputs) {
+            return Matrix::Diagonal;
+        }
+        let has_one_input = |channel: &Channel| {
+            matches!(channel.weights.target, [0.0, _, 0.0, 0.0] | [_, 0.0, 0.0, 0.0])
         };
+        if channels().all(has_one_input) {
+            return Matrix::OneInputEach;
+        }
         match &*self.channels {
-            _ if !uses_sums && !swaps && !inverts => Matrix::Diagonal,
-            _ if !uses_sums => Matrix::Permutation { swaps },
             [left, right]
-                if !inverts && downmixes(left, Side::Left) && downmixes(right, Side::Right) =>
+                if !inverts
+                    && left.speaker.side() == Some(Side::Left)
+                    && left.opposite.is_some() =>
             {
-                Matrix::StereoDownmix
+                let [[ll, lr, l_sum_l, l_sum_r], [rr, rl, r_sum_l, r_sum_r]] =
+                    [left.weights.target, right.weights.target];
+                let matrix = [[ll + l_sum_l, lr + l_sum_r], [rl + r_sum_l, rr + r_sum_r]];
+                // A weight of zero has to keep NaN out, which that loop does not.
+                let has_zero = matrix.as_flattened().contains(&0.0);
+                if has_zero { Matrix::General } else { Matrix::Stereo(matrix) }
             }
             _ => Matrix::General,
         }
-    }
-
-    pub fn end_ramps(&mut self) {
-        self.channels.iter_mut().for_each(|channel| channel.weights.end());
-        self.polarity.iter_mut().for_each(Ramp::end);
     }
 
     #[inline(always)] // See `Processor::render`.
@@ -149,9 +195,10 @@ impl Mixer {
         inputs: &[impl AsRef<[f32]>],
         outputs: &mut [impl AsMut<[f32]>],
         frames: usize,
+        scratch: &mut Scratch,
     ) {
         assert!(outputs.len() >= self.channels.len(), "a channel is missing");
-        match (self.matrix, &mut *outputs) {
+        match (&self.matrix, &mut *outputs) {
             (Matrix::Diagonal, _) => {
                 for (index, output) in outputs.iter_mut().enumerate() {
                     let Some(Channel { weights, .. }) = self.channels.get_mut(index) else { break };
@@ -159,37 +206,44 @@ impl Mixer {
                     weights.advance(frames);
                 }
             }
-            (Matrix::Permutation { swaps }, _) => self.permute(swaps, inputs, outputs, frames),
-            (Matrix::StereoDownmix, [left, right, ..]) => {
-                let matrix = [0, 1].map(|n| [2, 3].map(|sum| self.channels[n].weights.target[sum]));
+            (Matrix::OneInputEach, _) => self.route(inputs, outputs, frames),
+            (&Matrix::Stereo(matrix), [left, right, ..]) => {
                 let inputs = input_of(inputs, 0).zip(input_of(inputs, 1));
                 let [left, right] = [left, right].map(|output| &mut output.as_mut()[..frames]);
                 mix_stereo(matrix, inputs, left, right);
             }
             _ => {
                 for start in (0..frames).step_by(CHUNK) {
-                    self.mix_chunk(inputs, outputs, start..frames.min(start + CHUNK));
+                    self.mix_chunk(inputs, outputs, start..frames.min(start + CHUNK), scratch);
                 }
                 self.matrix = self.classify();
             }
         }
     }
 
-    /// In place, a pair's samples are swapped before the first of the two gets its gain.
+    /// In place, a pair's samples are moved before the first of the two gets its gain.
     #[inline(never)]
-    fn permute(
+    fn route(
         &self,
-        swaps: bool,
         inputs: &[impl AsRef<[f32]>],
         outputs: &mut [impl AsMut<[f32]>],
         frames: usize,
     ) {
         for (index, channel) in self.channels.iter().enumerate() {
             let [own, opposite, ..] = channel.weights.target;
-            let source = channel.opposite.filter(|_| swaps).unwrap_or(index);
-            if inputs.is_empty() && source > index {
-                let (before, after) = outputs.split_at_mut(source);
-                swap_samples(&mut before[index].as_mut()[..frames], after[0].as_mut());
+            let source = channel.opposite.filter(|_| opposite != 0.0).unwrap_or(index);
+            if let Some(other) =
+                channel.opposite.filter(|&other| inputs.is_empty() && other > index)
+            {
+                let (before, after) = outputs.split_at_mut(other);
+                let [first, second] =
+                    [&mut before[index], &mut after[0]].map(|side| &mut side.as_mut()[..frames]);
+                match (source == other, self.channels[other].weights.uses(1)) {
+                    (true, true) => swap_samples(first, second),
+                    (true, false) => first.copy_from_slice(second),
+                    (false, true) => second.copy_from_slice(first),
+                    (false, false) => {}
+                }
             }
             let side = self.channels[source].speaker.side();
             let sign = side.map_or(1.0, |side| self.polarity[side as usize].target[0]);
@@ -204,9 +258,10 @@ impl Mixer {
         inputs: &[impl AsRef<[f32]>],
         outputs: &mut [impl AsMut<[f32]>],
         span: Range<usize>,
+        Scratch { copies, work }: &mut Scratch,
     ) {
         let frames = span.len();
-        for (index, (channel, copy)) in self.channels.iter().zip(&mut self.copies).enumerate() {
+        for (index, (channel, copy)) in self.channels.iter().zip(&mut *copies).enumerate() {
             let input = input_of(inputs, index).unwrap_or(outputs[index].as_mut());
             let input = Some(&input[span.clone()]);
             let copy = &mut copy.0[..frames];
@@ -216,9 +271,9 @@ impl Mixer {
             }
         }
         self.polarity.iter_mut().for_each(|ramp| ramp.advance(frames));
-        let input = |index: usize| &self.copies[index].0[..frames];
+        let input = |index: usize| &copies[index].0[..frames];
 
-        let (sums, gains) = &mut *self.scratch;
+        let (sums, gains) = &mut **work;
         if self.channels.iter().any(Channel::uses_sums) {
             sums.iter_mut().for_each(|sum| sum.0[..frames].fill(0.0));
             for (index, channel) in self.channels.iter().enumerate() {
@@ -238,11 +293,25 @@ impl Mixer {
             }
             match channel.weights.target {
                 [gain, 0.0, 0.0, 0.0] => apply_constant(gain, Some(&own[done..]), settled),
-                [_, gain, 0.0, 0.0] => apply_constant(gain, Some(&opposite[done..]), settled),
-                [.., a, b] => mix_sums([a, b], &left[done..], &right[done..], settled),
+                [0.0, gain, 0.0, 0.0] => apply_constant(gain, Some(&opposite[done..]), settled),
+                [a, b, 0.0, 0.0] => mix_two([a, b], &own[done..], &opposite[done..], settled),
+                [.., a, b] => mix_two([a, b], &left[done..], &right[done..], settled),
             }
             channel.weights.advance(frames);
         }
+        for (index, channel) in self.channels.iter().enumerate() {
+            if channel.centre.uses(0) {
+                let output = &mut outputs[index].as_mut()[span.clone()];
+                for centre in
+                    (0..self.channels.len()).filter(|&n| self.channels[n].speaker.is_centre())
+                {
+                    let scaled = &mut gains[0].0[..frames];
+                    apply_ramp(&channel.centre, Some(input(centre)), scaled);
+                    output.iter_mut().zip(scaled).for_each(|(y, x)| *y += *x);
+                }
+            }
+        }
+        self.channels.iter_mut().for_each(|channel| channel.centre.advance(frames));
     }
 }
 
@@ -275,7 +344,7 @@ fn add_to_sums(speaker: Speaker, input: &[f32], sums: &mut [Chunk; 2]) {
     let (sides, share) = match speaker.side() {
         Some(Side::Left) => (0..1, 1.0),
         Some(Side::Right) => (1..2, 1.0),
-        None if speaker.joins_mono() => (0..2, 0.5),
+        None if speaker.is_centre() => (0..2, 0.5),
         None => return,
     };
     for sum in &mut sums[sides] {
@@ -284,9 +353,9 @@ fn add_to_sums(speaker: Speaker, input: &[f32], sums: &mut [Chunk; 2]) {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn mix_sums([a, b]: [f32; 2], left: &[f32], right: &[f32], output: &mut [f32]) {
-    for ((y, &left), &right) in output.iter_mut().zip(left).zip(right) {
-        *y = scale(a, left) + scale(b, right);
+fn mix_two([a, b]: [f32; 2], first: &[f32], second: &[f32], output: &mut [f32]) {
+    for ((y, &first), &second) in output.iter_mut().zip(first).zip(second) {
+        *y = scale(a, flush_denormal(first)) + scale(b, flush_denormal(second));
     }
 }
 
@@ -319,7 +388,7 @@ mod tests {
     use crate::dsp::Layout;
     use crate::dsp::buffers::IN_PLACE;
     use crate::dsp::settings::LayoutInfo;
-    use crate::dsp::tests::any_settings;
+    use crate::dsp::tests::any_pair_settings;
 
     #[test]
     fn each_shortcut_gives_the_bits_of_the_general_loop() {
@@ -329,26 +398,34 @@ mod tests {
         };
         let (mut random, mut seen) = (fastrand::Rng::with_seed(7), Vec::new());
         for speakers in crate::dsp::layout::LAYOUTS.map(Layout::speakers).repeat(100) {
-            let (settings, mut mixer) = (any_settings(&mut random), Mixer::new(speakers));
+            let (settings, mut mixer) = (any_pair_settings(&mut random), Mixer::new(speakers));
+            let scratch = &mut Scratch::new(speakers.len());
             let weights = settings.weights(&settings.law, LayoutInfo::of(speakers));
-            mixer.set(weights, settings.invert, Transition::Jump);
+            mixer.set(weights, |_, wanted| wanted, settings.invert, Transition::Jump);
             let mut sample = |_| samples[random.usize(..samples.len())];
             let inputs: Vec<[f32; 8]> =
                 speakers.iter().map(|_| std::array::from_fn(&mut sample)).collect();
             let [mut general, mut apart, mut in_place] = [(); 3].map(|()| inputs.clone());
-            Mixer { matrix: Matrix::General, ..mixer.clone() }.process(&inputs, &mut general, 8);
-            mixer.process(&inputs, &mut apart, 8);
-            mixer.process(IN_PLACE, &mut in_place, 8);
+            Mixer { matrix: Matrix::General, ..mixer.clone() }.process(
+                &inputs,
+                &mut general,
+                8,
+                scratch,
+            );
+            mixer.process(&inputs, &mut apart, 8, scratch);
+            mixer.process(IN_PLACE, &mut in_place, 8, scratch);
             assert_eq!(
                 [bits(&apart), bits(&in_place)],
                 [(); 2].map(|()| bits(&general)),
                 "{settings:?}"
             );
-            seen.push(mixer.matrix);
+            seen.push(std::mem::discriminant(&mixer.matrix));
         }
-        let permutations = [true, false].map(|swaps| Matrix::Permutation { swaps });
-        for shortcut in [Matrix::Diagonal, Matrix::StereoDownmix].iter().chain(&permutations) {
-            assert!(seen.contains(shortcut), "{shortcut:?} was not tried");
+        for shortcut in [Matrix::Diagonal, Matrix::OneInputEach, Matrix::Stereo([[0.0; 2]; 2])] {
+            assert!(
+                seen.contains(&std::mem::discriminant(&shortcut)),
+                "{shortcut:?} was not tried"
+            );
         }
     }
 }

@@ -23,12 +23,12 @@ mod cross_fade;
 mod delay;
 mod easing;
 mod gain;
-mod law;
+pub(crate) mod law;
 pub(crate) mod layout;
 mod mixer;
 pub(crate) mod processor;
 mod ramp;
-mod settings;
+pub(crate) mod settings;
 #[cfg(test)]
 mod tests;
 

@@ -4,7 +4,7 @@
 //! thread. The processor keeps its own clamped copy.
 
 use super::mixer::{Channel, Weights};
-use super::{BalanceLaw, RampShape, Speaker, bands, delay};
+use super::{BalanceLaw, RampShape, Side, Speaker, bands, delay};
 use crate::dsp::layout::SpeakerExt;
 use crate::volume::{Decibels, Gain};
 
@@ -44,6 +44,48 @@ pub struct Settings {
     /// Balance by frequency: how much louder the right is than the left at 250 Hz and at each octave
     /// up to 8 kHz, from −20 to 20 dB.
     pub bands: Option<[Decibels; 6]>,
+    /// From 0 (mono) to 2 (the sides alone).
+    pub(super) width: f32,
+    /// The input that feeds both sides.
+    pub(super) source: Option<Side>,
+    /// A gain on everything, bypass included, by which a rise is held back.
+    pub(super) attenuation: Gain,
+}
+
+/// The settings that are not in the public library.
+#[doc(hidden)]
+pub trait SettingsExt {
+    fn set_pairs(&mut self, width: f32, source: Option<Side>);
+    fn set_attenuation(&mut self, gain: Gain);
+    /// The share of the left and of the right input in each side of a pair, after source, swap and
+    /// width.
+    fn pair_matrix(&self) -> [[f32; 2]; 2];
+}
+
+impl SettingsExt for Settings {
+    #[inline]
+    fn set_pairs(&mut self, width: f32, source: Option<Side>) {
+        self.width = width;
+        self.source = source;
+    }
+
+    #[inline]
+    fn set_attenuation(&mut self, gain: Gain) {
+        self.attenuation = gain;
+    }
+
+    #[inline]
+    fn pair_matrix(&self) -> [[f32; 2]; 2] {
+        let (mid, side) =
+            if self.width > 1.0 { (2.0 - self.width, 1.0) } else { (1.0, self.width) };
+        let (same, other) = ((mid + side) / 2.0, (mid - side) / 2.0);
+        match self.source {
+            Some(Side::Left) => [[mid, 0.0]; 2],
+            Some(Side::Right) => [[0.0, mid]; 2],
+            None if self.swap => [[other, same], [same, other]],
+            None => [[same, other], [other, same]],
+        }
+    }
 }
 
 impl Default for Settings {
@@ -63,6 +105,9 @@ impl Default for Settings {
             delay_ms: 0.0,
             ramp_shape: RampShape::Straight,
             bands: None,
+            width: 1.0,
+            source: None,
+            attenuation: Gain::UNITY,
         }
     }
 }
@@ -93,6 +138,9 @@ impl Settings {
             });
             levels
         });
+        self.width = new.width;
+        self.source = new.source;
+        self.attenuation = new.attenuation;
         self.mono = new.mono;
         self.bypass = new.bypass;
         self.swap = new.swap;
@@ -110,31 +158,43 @@ impl Settings {
         let sides = law.gains(self.balance);
         let [rear, front] = if layout.has_rear { law.gains(self.fade) } else { [Gain::UNITY; 2] };
         let [left, right] = self.track.map(|gain| gain.0);
+        let pair = self.pair_matrix();
         move |&Channel { speaker, opposite, .. }| {
             if self.bypass {
-                return [1.0, 0.0, 0.0, 0.0];
+                return [self.attenuation.0, 0.0, 0.0, 0.0, 0.0];
             }
-            let swaps = self.swap && opposite.is_some();
-            let (track, balance) = match speaker.side() {
-                Some(side) => {
-                    (self.track[side as usize ^ usize::from(swaps)].0, sides[side as usize].0)
-                }
-                None => ((left + right) / 2.0, 1.0),
-            };
+            let balance = speaker.side().map_or(1.0, |side| sides[side as usize].0);
             let fade = match speaker {
                 speaker if speaker.is_front() => front.0,
                 speaker if speaker.is_rear() => rear.0,
                 _ => 1.0,
             };
-            let after_blend = self.master.0 * self.stream.0 * balance * fade;
+            let after_blend = self.attenuation.0 * self.master.0 * self.stream.0 * balance * fade;
             if self.mono && layout.mono_channels > 1 && speaker.joins_mono() {
                 let share = after_blend / layout.mono_channels as f32;
-                [0.0, 0.0, flush_tiny_gain(left * share), flush_tiny_gain(right * share)]
-            } else if swaps {
-                [0.0, flush_tiny_gain(track * after_blend), 0.0, 0.0]
-            } else {
-                [flush_tiny_gain(track * after_blend), 0.0, 0.0, 0.0]
+                let to_left = (pair[0][0] + pair[1][0]) * left;
+                let to_right = (pair[0][1] + pair[1][1]) * right;
+                let centre = if layout.centres > 0 {
+                    (left - to_left + (right - to_right)) / 2.0
+                } else {
+                    0.0
+                };
+                return [0.0, 0.0, to_left, to_right, centre]
+                    .map(|weight| flush_tiny_gain(weight * share));
             }
+            let [own, other] = match (speaker.side(), opposite) {
+                (Some(Side::Left), Some(_)) => [pair[0][0] * left, pair[0][1] * right],
+                (Some(Side::Right), Some(_)) => [pair[1][1] * right, pair[1][0] * left],
+                (Some(side), None) => [self.track[side as usize].0, 0.0],
+                (None, _) => [(left + right) / 2.0, 0.0],
+            };
+            [
+                flush_tiny_gain(own * after_blend),
+                flush_tiny_gain(other * after_blend),
+                0.0,
+                0.0,
+                0.0,
+            ]
         }
     }
 }
@@ -142,7 +202,7 @@ impl Settings {
 /// Gains under −400 dB become zero: they would only make denormal samples.
 #[inline]
 fn flush_tiny_gain(gain: f32) -> f32 {
-    if gain < 1e-20 { 0.0 } else { gain }
+    if gain.abs() < 1e-20 { 0.0 } else { gain }
 }
 
 /// What the gains need to know of the whole set of speakers.
@@ -151,6 +211,7 @@ pub(super) struct LayoutInfo {
     pub has_sides: bool,
     has_rear: bool,
     mono_channels: usize,
+    centres: usize,
 }
 
 impl LayoutInfo {
@@ -159,6 +220,13 @@ impl LayoutInfo {
             has_sides: speakers.iter().any(|speaker| speaker.side().is_some()),
             has_rear: speakers.iter().any(|speaker| speaker.is_rear()),
             mono_channels: speakers.iter().filter(|speaker| speaker.joins_mono()).count(),
+            centres: speakers.iter().filter(|speaker| speaker.is_centre()).count(),
         }
+    }
+
+    /// The most that an output with these weights can be, for inputs at full scale.
+    pub(super) fn peak_gain(self, [own, opposite, left, right, centre]: Weights) -> f32 {
+        let sums = (left + right) * (self.mono_channels as f32 / 2.0);
+        own.abs() + opposite.abs() + sums + centre * self.centres as f32
     }
 }

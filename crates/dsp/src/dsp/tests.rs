@@ -1,5 +1,7 @@
 //! The signal path as a whole.
 
+mod overshoot;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -142,6 +144,15 @@ pub(super) fn any_settings(random: &mut fastrand::Rng) -> Settings {
     }
 }
 
+/// With a width and a source too.
+pub(super) fn any_pair_settings(random: &mut fastrand::Rng) -> Settings {
+    Settings {
+        width: [1.0, 1.0, 0.0, 2.0, 2.0 * random.f32()][random.usize(..5)],
+        source: [None, None, Some(Side::Left), Some(Side::Right)][random.usize(..4)],
+        ..any_settings(random)
+    }
+}
+
 /// The same figure on every processor shows that they all give the same bits.
 #[test]
 fn random_changes_give_the_same_bits_on_every_machine() {
@@ -162,7 +173,7 @@ fn random_changes_give_the_same_bits_on_every_machine() {
             });
         }
     }
-    assert_eq!(digest, 0x56bb296583b77b7d);
+    assert_eq!(digest, 0x4bd244db12a616c2);
 }
 
 #[test]
@@ -216,7 +227,7 @@ proptest! {
         let mut planar = Processor::new(layout, 48_000.0);
         let mut interleaved = planar.clone();
         for (seed, frames) in changes {
-            let settings = any_settings(&mut fastrand::Rng::with_seed(seed));
+            let settings = any_pair_settings(&mut fastrand::Rng::with_seed(seed));
             let wave = |channel: usize| (0..frames).map(|n| ((n * (channel + 1)) as f32).sin()).collect();
             let inputs: Vec<Vec<f32>> = (0..width).map(wave).collect();
             let mut outputs = inputs.clone();

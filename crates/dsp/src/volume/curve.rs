@@ -35,7 +35,7 @@ pub enum CurveError {
     #[error("index {0} is outside the limits of 0 to 10,000")]
     Index(i64),
     /// A level, in millibels, was out of range.
-    #[error("level {0} mB is outside the limits of -200 to +24 dB")]
+    #[error("level {} dB is outside the limits of -200 to +24 dB", *.0 as f64 / 100.0)]
     Level(i64),
 }
 

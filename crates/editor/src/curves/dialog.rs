@@ -13,9 +13,7 @@ pub(super) fn ask<const N: usize>(
     answers: [&str; N],
     body: impl FnOnce(&mut Ui),
 ) -> Option<usize> {
-    let modal = widgets::dialog(title).show(context, |ui| {
-        ui.set_width(WIDTH.min(context.content_rect().width() - 4.0 * theme::GAP));
-        ui.heading(title);
+    let modal = widgets::dialog(context, title, WIDTH, |ui| {
         body(ui);
         widgets::buttons(ui, answers).iter().position(|&clicked| clicked)
     });
@@ -25,5 +23,5 @@ pub(super) fn ask<const N: usize>(
 /// The height of a dialog's scrolling part: `most`, or less in a small or zoomed window.
 pub(super) fn scroll_height(ui: &Ui, most: f32) -> f32 {
     const AROUND: f32 = 160.0;
-    most.min(ui.ctx().content_rect().height() - AROUND).max(theme::ROW)
+    most.min(ui.ctx().content_rect().height() - AROUND).max(3.0 * theme::ROW)
 }

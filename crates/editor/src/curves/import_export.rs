@@ -9,7 +9,8 @@ use evenkeel_android::{
     self as android, Content, Export, Extent, Finding, ReadError, Severity, Unit,
 };
 use evenkeel_dsp::internal::CurveTableExt;
-use evenkeel_dsp::volume::Step;
+use evenkeel_dsp::volume::{Decibels, Step};
+use evenkeel_engine::Change;
 use evenkeel_engine::params::Id;
 use evenkeel_support::files;
 use evenkeel_support::text::{counted, sentence};
@@ -31,6 +32,8 @@ enum Dialog {
     Paste(String),
     Reading(BackgroundRead),
     WhichUnit(Input),
+    /// A change that would play at this level, and what to say once it is made.
+    TooLoud(Decibels, Box<Change>, String),
     Message(&'static str, String),
 }
 
@@ -216,6 +219,24 @@ impl ImportExport {
                     _ => None,
                 }
             }
+            Dialog::TooLoud(level, change, outcome) => {
+                let answer = ask(
+                    context,
+                    "These curves go above full volume",
+                    ["Play them", "Cancel"],
+                    |ui| {
+                        ui.label(format!(
+                            "They reach +{level}, which is louder than the input and may clip."
+                        ));
+                        ui.label(theme::weak("If these are attenuations, they need a minus sign."));
+                    },
+                );
+                if answer == Some(0) {
+                    controls.apply((**change).clone());
+                    controls.notify(Ok(std::mem::take(outcome)));
+                }
+                answer.is_none().then_some(dialog)
+            }
             Dialog::Message(title, text) => {
                 let show = |ui: &mut Ui| {
                     ScrollArea::vertical()
@@ -254,8 +275,13 @@ impl ImportExport {
             Input::File(path) => files::name_of(path),
             Input::Text(_) => "Pasted curves".to_owned(),
         };
-        match read.and_then(|content| self.apply_import(content, &name, controls)) {
+        let (outcome, change) = controls.propose(|draft| self.apply_import(read?, &name, draft));
+        match outcome {
             Ok(outcome) => {
+                if let Some(level) = level_above_full(controls, &change) {
+                    return Some(Dialog::TooLoud(level, change.into(), outcome));
+                }
+                controls.apply(change);
                 controls.notify(Ok(outcome));
                 None
             }
@@ -313,6 +339,20 @@ impl ImportExport {
             if left_out { ", but not all is well: see the errors above the graph." } else { "." }
         ))
     }
+}
+
+/// The highest level that a change puts within reach of the volume slider, if that is above 0 dB. A
+/// car's top steps are so by design, and only the step that it opens at counts.
+fn level_above_full(controls: &Controls, change: &Change) -> Option<Decibels> {
+    let (curves, mut values) = (change.curves.as_ref()?, controls.values);
+    change.apply_to(&mut values);
+    let playing = curves.playing(&values);
+    let steps = values.steps(playing.steps);
+    let counts = |step: &Step| {
+        curves.dialect.car.is_none() || *step == steps.step_at(values[Id::VolumeIndex])
+    };
+    let levels = steps.iter().filter(counts).map(|step| playing.curve.level(step, steps).0);
+    Some(Decibels(levels.fold(0.0, f32::max))).filter(|level| level.0 > 0.0)
 }
 
 /// A report's indented lines are its details.

@@ -4,58 +4,47 @@ mod background_read;
 mod dialog;
 mod even;
 mod graph;
-mod history;
 mod import_export;
-mod points;
-mod points_table;
 
 use std::sync::Arc;
 
-use egui::{Button, Key, Label, Modifiers, RichText, ScrollArea, Ui};
+use egui::{Button, Label, RichText, ScrollArea, Ui};
 use evenkeel_android::{Finding, Import, MODEM_NOTE, complaints, is_call_curve};
 use evenkeel_dsp::internal::CurveTableExt;
 use evenkeel_dsp::volume::{Curve, CurveTable};
+use evenkeel_engine::Pace;
 use evenkeel_engine::params::Id;
 use evenkeel_engine::state::Curves;
 use evenkeel_support::text::{counted, sentence};
 
 use self::even::EvenSteps;
 use self::graph::Graph;
-use self::history::History;
 use self::import_export::ImportExport;
 use super::controls::Controls;
-use super::{theme, widgets};
+use super::{points, theme, widgets};
 
 #[derive(Default)]
 pub(super) struct CurvesView {
-    history: History,
     import_export: ImportExport,
     even: Option<EvenSteps>,
     graph: Graph,
-    /// The selected point's position in the list, shared by the graph and the table.
-    selected: Option<usize>,
 }
 
 impl CurvesView {
-    /// Call on each frame, whatever the view: a preset changes the curves too.
-    pub fn record_history(&mut self, ui: &Ui, controls: &Controls) {
-        self.history.record(&controls.curves, ui.input(|input| input.pointer.primary_down()));
-    }
-
     pub fn open(&mut self, path: &std::path::Path, controls: &mut Controls) {
         self.import_export.open(path, controls);
     }
 
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let (top, rest) = theme::split_top(ui.max_rect(), 84.0);
-        let (left, right) = theme::split_right(rest, 200.0);
-        let bar = &mut theme::card(ui, top);
-        bar.horizontal(|ui| {
-            self.import_export.show(ui, controls);
-            self.zone_or_even_steps(ui, controls);
-            widgets::right_aligned(ui, 200.0, |ui| self.undo_and_reset(ui, controls));
+        let rest = theme::top_card(ui, ui.max_rect(), |bar| {
+            bar.horizontal_wrapped(|ui| {
+                self.import_export.show(ui, controls);
+                self.zone_or_even_steps(ui, controls);
+                widgets::right_aligned(ui, 60.0, |ui| reset_menu(ui, controls));
+            });
+            widgets::curve_picker(bar, controls);
         });
-        bar.horizontal(|ui| widgets::curve_picker(ui, controls));
+        let (left, right) = theme::beside(rest, 200.0, [300.0, 240.0]);
 
         let (stream, device) = controls.chosen();
         let edited = controls.curves.table.resolve(&stream, &device);
@@ -75,8 +64,7 @@ impl CurvesView {
             None => Ok("Check finds nothing wrong at these steps.".to_owned()),
         };
         let mut points = edited.curve.points().to_vec();
-        let selected_before = self.selected.filter(|&at| at < points.len());
-        self.selected = selected_before;
+        let selected_before = self.graph.handles.selected;
 
         let card = &mut theme::card(ui, left);
         card.horizontal(|ui| caption_and_switch(ui, controls, &mut self.import_export));
@@ -92,7 +80,7 @@ impl CurvesView {
             current: steps.step_at(controls.values[Id::VolumeIndex]),
             findings: &findings,
         };
-        self.graph.show(card, rect, &backdrop, &mut points, &mut self.selected);
+        let pace = self.graph.show(card, rect, &backdrop, &mut points);
         list(
             &mut card
                 .new_child(egui::UiBuilder::new().max_rect(below.expand2(egui::vec2(0.0, 4.0)))),
@@ -100,16 +88,22 @@ impl CurvesView {
             verdict,
         );
 
-        let reveal = self.selected != selected_before;
-        let typed = points_table::show(
+        let selected = &mut self.graph.handles.selected;
+        let reveal = *selected != selected_before;
+        let dragged = points.clone();
+        let typed = points::table::show(
             &mut theme::card(ui, right),
+            &graph::CURVE,
             &mut points,
-            &mut self.selected,
+            selected,
             reveal,
         );
+        let pace = if points == dragged { pace } else { Pace::Gentle };
         match typed.and_then(|()| Curve::new(points).map_err(|error| error.to_string())) {
             Ok(curve) if curve == edited.curve => {}
-            Ok(curve) => controls.change_curves(|curves| curves.edit(&stream, &device, curve)),
+            Ok(curve) => {
+                controls.change_curves_at(pace, |curves| curves.edit(&stream, &device, curve))
+            }
             Err(cause) => controls.notify(Err(cause)),
         }
     }
@@ -141,38 +135,22 @@ impl CurvesView {
             ui.ctx().request_repaint();
         }
     }
+}
 
-    fn undo_and_reset(&mut self, ui: &mut Ui, controls: &mut Controls) {
-        let pressed = |modifiers, key| {
-            !ui.ctx().text_edit_focused() && ui.input_mut(|input| input.consume_key(modifiers, key))
-        };
-        let redo_keys = pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
-            || pressed(Modifiers::COMMAND, Key::Y);
-        let undo_keys = pressed(Modifiers::COMMAND, Key::Z);
-        let undo = ui.add_enabled(self.history.can_undo(), Button::new("Undo"));
-        if undo.on_hover_text("Takes back the last change of the curves (Ctrl+Z)").clicked()
-            || undo_keys
-        {
-            controls.change_curves(|curves| self.history.undo(curves));
+fn reset_menu(ui: &mut Ui, controls: &mut Controls) {
+    let menu = ui.menu_button("Reset", |ui| {
+        if ui.button("This curve to the original").clicked() {
+            let (stream, device) = controls.chosen();
+            controls.change_curves(|curves| curves.revert(&stream, &device));
         }
-        let redo = ui.add_enabled(self.history.can_redo(), Button::new("Redo"));
-        if redo.on_hover_text("Makes that change again (Ctrl+Shift+Z)").clicked() || redo_keys {
-            controls.change_curves(|curves| self.history.redo(curves));
+        if ui.button("All curves to built-in").clicked() {
+            controls.change_curves(|curves| {
+                curves.adopt(Import::of(CurveTable::built_in().clone()), "")
+            });
         }
-        let menu = ui.menu_button("Reset", |ui| {
-            if ui.button("This curve to the original").clicked() {
-                let (stream, device) = controls.chosen();
-                controls.change_curves(|curves| curves.revert(&stream, &device));
-            }
-            if ui.button("All curves to built-in").clicked() {
-                controls.change_curves(|curves| {
-                    curves.adopt(Import::of(CurveTable::built_in().clone()), "")
-                });
-            }
-        });
-        menu.response
-            .on_hover_text("Goes back to the curve as it was opened, or to stock Android's table");
-    }
+    });
+    menu.response
+        .on_hover_text("Goes back to the curve as it was opened, or to stock Android's table");
 }
 
 /// Plays curves that are meant for their own number of steps, no louder than the ones before.

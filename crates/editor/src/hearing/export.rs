@@ -79,11 +79,10 @@ impl ExportForm {
     }
 
     fn save(&mut self, kind: Kind, path: &Path, controls: &mut Controls) {
-        let values = &controls.values;
-        let level = controls.curves.level(values);
+        let (values, curves) = (&controls.values, &controls.curves);
         let outcome = match kind {
-            Kind::ImpulseResponse => impulse_response::save(path, values, level, self.sample_rate),
-            Kind::EqualizerApo => equalizer_apo::save(path, values, level),
+            Kind::ImpulseResponse => impulse_response::save(path, values, curves, self.sample_rate),
+            Kind::EqualizerApo => equalizer_apo::save(path, values, curves),
         };
         self.notes = outcome.clone().unwrap_or_default();
         controls.notify(outcome.map(|_| format!("Saved {}.", name_of(path))));

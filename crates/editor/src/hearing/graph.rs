@@ -46,10 +46,14 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls) -> [f32; 6]
             controls.begin_gesture(id);
             if drag.has_moved && !response.double_clicked() {
                 let per_db = if drag.is_fine { 10.0 } else { 2.0 };
-                controls.set(id, (plot.value_at(drag.to).1 * per_db).round() / per_db);
+                controls.set_at(
+                    drag.pace,
+                    id,
+                    (plot.value_at(drag.to).1 * per_db).round() / per_db,
+                );
             }
         }
-        controls.set(id, Scale::of(id).adjusted(ui, &response, controls.values[id]));
+        Scale::of(id).adjust(ui, &response, controls, id);
         if response.double_clicked() {
             controls.reset(id);
         } else if controls.values[id] != before {

@@ -35,9 +35,18 @@ impl HearingView {
 
     /// Returns whether the listening test is asked for, which only the app has.
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls, has_test: bool) -> bool {
-        let (card, foot) = theme::split_top(ui.max_rect(), ui.max_rect().height() - 44.0);
+        let mut area = theme::at_least(ui.max_rect(), 420.0);
+        // The forms are tables, which cannot be stacked.
+        if self.form.is_some() {
+            area.set_width(area.width().max(crate::WIDE_VIEW));
+        }
+        let is_narrow = theme::is_narrow(area);
+        let area = theme::at_least(area, if is_narrow { 500.0 } else { 0.0 });
+        let (card, foot) =
+            theme::split_top(area, area.height() - if is_narrow { 76.0 } else { 44.0 });
         theme::row(ui, foot.shrink2(vec2(4.0, 0.0)))
             .add(Label::new(theme::weak(CAUTION).small()).wrap());
+        ui.expand_to_include_rect(foot);
         let ui = &mut theme::card(ui, card);
         if let Some(form) = &mut self.form {
             let stays_open = match form {
@@ -50,8 +59,11 @@ impl HearingView {
             return false;
         }
         let mut wants_test = false;
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             widgets::named_switch(ui, controls, Id::Bands, "Use the bands");
+            if is_narrow {
+                ui.end_row();
+            }
             widgets::right_aligned(ui, 380.0, |ui| {
                 let help = "Finds the six levels by ear, in about three minutes";
                 wants_test = has_test && ui.button("Listening test…").on_hover_text(help).clicked();
@@ -76,14 +88,15 @@ impl HearingView {
             _ => "For each pitch, drag towards the ear that should be louder. Switch off and on to compare.",
         }));
         let area = ui.available_rect_before_wrap();
-        let (plot, fields) = theme::split_top(area, area.height() - theme::ROW - theme::GAP);
-        for ((id, hertz), x) in
-            BANDS.into_iter().zip(CENTRES_HZ).zip(graph::show(ui, plot, controls))
-        {
-            let rect = Rect::from_center_size(
-                egui::pos2(x, fields.center().y),
-                vec2(widgets::FIELD_WIDTH, theme::ROW),
-            );
+        // Where the fields would overlap, every other one goes under its neighbours.
+        let rows = if area.width() < 620.0 { 2.0 } else { 1.0 };
+        let (plot, fields) =
+            theme::split_top(area, area.height() - rows * (theme::ROW + 4.0) - 8.0);
+        let handles = graph::show(ui, plot, controls);
+        for (band, ((id, hertz), x)) in BANDS.into_iter().zip(CENTRES_HZ).zip(handles).enumerate() {
+            let y = fields.top() + theme::ROW / 2.0 + band as f32 % rows * (theme::ROW + 4.0);
+            let rect =
+                Rect::from_center_size(egui::pos2(x, y), vec2(widgets::FIELD_WIDTH, theme::ROW));
             level_field(&mut theme::row(ui, rect), controls, id, hertz);
         }
         wants_test

@@ -9,7 +9,7 @@ fn stereo() -> Rig {
 }
 
 impl Rig {
-    fn on_slider(&self, position: f32) -> Pos2 {
+    pub(super) fn on_slider(&self, position: f32) -> Pos2 {
         let track = self.ui.get_by_role_and_label(Role::Slider, "Balance").rect().shrink(12.0);
         track.left_center() + vec2(track.width() * position / 200.0, 0.0)
     }

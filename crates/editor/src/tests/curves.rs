@@ -15,17 +15,6 @@ impl Rig {
         let playing = self.host.shared.curves().playing(&self.host.values());
         playing.curve.points().iter().map(|point| (point.index, point.level.0)).collect()
     }
-
-    fn paste(&mut self, text: &str) {
-        self.click("Paste…");
-        self.fill("Pasted text", text);
-        self.click("Use this text");
-    }
-
-    fn in_dialog(&mut self, button: &str, file: &str) {
-        self.click(button);
-        self.enter("Path", self.folder.path().join(file).to_str().unwrap());
-    }
 }
 
 #[test]
@@ -88,7 +77,10 @@ fn a_preset_loaded_in_another_view_can_be_undone_and_a_reset_adds_no_curve() {
     }
     let mut edited = Curves::default();
     edited.edit("backcar", "bus", edited.playing(&rig.host.values()).curve);
-    rig.host.shared.set_curves(edited.clone());
+    rig.host.change(&Change {
+        curves: Some(edited.clone()),
+        ..Change::new(evenkeel_engine::Pace::Load)
+    });
     for label in ["Presets", "My preset 1", "Curves", "Undo"] {
         rig.click(label);
     }
@@ -117,9 +109,12 @@ fn bad_input_is_explained_and_changes_nothing() {
     }
     assert!(rig.ui.get_by_label("Pasted text").value().unwrap().starts_with("<volumes>"));
     rig.click("Cancel");
-    for (field, text, said) in
-        [("Level of point 1", "30", "outside the limits"), ("Index of point 1", "20", "already")]
-    {
+    for (field, text, said) in [
+        ("Level of point 1", "45", "Type -45"),
+        ("Level of point 1", "+45", "level 45 dB is outside"),
+        ("Index of point 1", "-1", "must be 0 to"),
+        ("Index of point 1", "20", "already"),
+    ] {
         rig.enter(field, text);
         assert!(rig.shows(said), "{said}");
     }

@@ -148,6 +148,8 @@ fn fewer_steps_never_round_the_volume_far_up() {
     assert_eq!(rig.value(Id::VolumeSteps), 16.0);
     assert!(rig.rise(|rig| rig.enter("Volume steps value", "1")) <= 3.0);
     assert_eq!(rig.value(Id::VolumeSteps), 1.0);
+    rig.enter("Volume steps value", "15");
+    assert!(rig.shows("step 8 of 15"), "the visit to 1 has cost the volume");
 }
 
 #[test]

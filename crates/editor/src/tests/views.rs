@@ -126,18 +126,57 @@ fn no_view_repaints_while_nothing_changes() {
 }
 
 #[test]
-fn a_saved_preset_brings_the_sound_back() {
+fn every_view_shows_the_whole_gain_and_a_label_that_leads_to_its_cause() {
     let mut rig = Rig::new(Layout::Stereo, "Balance");
-    let choose = |rig: &mut Rig, item| ["Presets", item].map(|label| rig.click(label));
-    choose(&mut rig, "Left ear only");
-    choose(&mut rig, "Phone speaker");
-    let saved = rig.gains();
-    assert!(saved[1] == 0.0 && (saved[0] - 0.055_911).abs() < 1e-6 && rig.value(Id::Mono) == 1.0);
-    choose(&mut rig, "Save as…");
-    rig.click("Save");
-    choose(&mut rig, "Centre");
-    assert_ne!(rig.gains(), saved);
-    choose(&mut rig, "My preset 1");
-    assert_eq!(rig.gains(), saved);
-    rig.host.gestures();
+    for (id, value) in [(Id::VolumeSteps, 0.0), (Id::VolumeIndex, 20.0), (Id::Balance, 0.5)] {
+        rig.automate(id, value);
+    }
+    for view in ["Balance", "Analyser", "Curves", "Hearing"] {
+        rig.click(view);
+        assert!(rig.shows("L -50.7 dB") && rig.shows("R -40.0 dB"), "{view}");
+        rig.click("Step 3 of 15, in the Volume view");
+        assert!(rig.ui.state().view == View::Volume && !rig.shows("in the Volume view"));
+    }
+    rig.automate(Id::VolumeIndex, 100.0);
+    rig.click("Analyser");
+    let without_a_label = [
+        Id::BalanceCurve,
+        Id::CurveExponent,
+        Id::DrawnCurve,
+        Id::VolumeSteps,
+        Id::Stream,
+        Id::Device,
+        Id::RampMs,
+        Id::RampShape,
+        Id::Bypass,
+    ];
+    rig.automate(Id::Balance, 0.0);
+    let alters =
+        |id: &Id| !without_a_label.contains(id) && !evenkeel_engine::params::BANDS.contains(id);
+    for param in PARAMS.iter().filter(|param| alters(&param.id)) {
+        assert!(!rig.shows(", in the "));
+        rig.automate(param.id, if param.default == param.max { param.min } else { param.max });
+        assert!(rig.shows(", in the "), "{} has no label", param.key);
+        rig.automate(param.id, param.default);
+    }
+}
+
+#[test]
+fn the_meters_wake_for_sound_draw_30_frames_a_second_at_most_and_sleep_again() {
+    let mut rig = Rig::new(Layout::Stereo, "Hearing");
+    let reading = |rig: &Rig| rig.ui.get_by_label("Output peaks").value().unwrap();
+    rig.ui.remove_cursor();
+    for (sample, is_news) in [(0.0, false), (f32::NAN, false), (0.5, true)] {
+        rig.play([vec![0.0; 64], vec![0.0; 64]]);
+        rig.host.shared.poll();
+        rig.rest();
+        rig.play([vec![sample; 64], vec![0.0; 64]]);
+        assert_eq!(rig.host.shared.has_news(), is_news, "{sample}");
+    }
+    rig.ui.step();
+    assert_eq!(reading(&rig), "left minus 6 decibels and right silent");
+    let delay = |rig: &Rig| rig.ui.output().viewport_output[&egui::ViewportId::ROOT].repaint_delay;
+    assert!((33..40).contains(&delay(&rig).as_millis()), "{:?}", delay(&rig));
+    rig.ui.run_steps(200);
+    assert!(reading(&rig).starts_with("left silent") && delay(&rig) == Duration::MAX);
 }

@@ -53,10 +53,11 @@ pub fn focusable_label(ui: &mut Ui, text: egui::RichText) -> Response {
 }
 
 /// The rectangle of the widget in this layer that has just gained the focus, unless by the pointer.
-pub fn newly_focused(ui: &Ui) -> Option<egui::Rect> {
+/// Each `watcher` is told once.
+pub(super) fn newly_focused(ui: &Ui, watcher: egui::Id) -> Option<egui::Rect> {
     let focused = ui.memory(|memory| memory.focused());
     let before = ui.data_mut(|data| {
-        std::mem::replace(data.get_temp_mut_or_default(egui::Id::unique("last focus")), focused)
+        std::mem::replace(data.get_temp_mut_or_default(watcher.with("last focus")), focused)
     });
     let is_pointing = ui.input(|input| input.pointer.any_down() || input.pointer.any_released());
     let widget = ui.ctx().read_response(focused.filter(|_| focused != before && !is_pointing)?)?;

@@ -3,7 +3,8 @@
 use egui::{Align2, Rect, Role, Sense, Stroke, Ui, Vec2, pos2, remap_clamp, vec2};
 use evenkeel_dsp::dsp::Speaker;
 use evenkeel_dsp::internal::SpeakerExt;
-use evenkeel_engine::params::Id;
+use evenkeel_engine::Pace;
+use evenkeel_engine::params::{Id, Values};
 
 use super::input::{Drag, arrows, wheel};
 use super::{Scale, describe, side_mark};
@@ -18,12 +19,11 @@ pub fn fade_pad(ui: &mut Ui, controls: &mut Controls) {
     );
     let response = ui.allocate_rect(pad, Sense::click_and_drag());
     let inner = pad.shrink(9.0);
-    let handle = |controls: &Controls| {
-        inner.center()
-            + vec2(controls.values[Id::Balance], -controls.values[Id::Fade]) * inner.size() / 2.0
+    let spot = |values: &Values| {
+        inner.center() + vec2(values[Id::Balance], -values[Id::Fade]) * inner.size() / 2.0
     };
 
-    let drag = Drag::track(ui, &response, handle(controls), Vec2::splat(10.0));
+    let drag = Drag::track(ui, &response, spot(&controls.values), Vec2::splat(10.0));
     let keys = arrows(ui, &response);
     for (id, axis, span, nudges) in [
         (Id::Balance, 0, inner.left()..=inner.right(), keys.x),
@@ -32,13 +32,14 @@ pub fn fade_pad(ui: &mut Ui, controls: &mut Controls) {
         if let Some(drag) = drag {
             controls.begin_gesture(id);
             if drag.has_moved {
-                controls.set(
+                controls.set_at(
+                    drag.pace,
                     id,
                     Scale::PAN.dragged(remap_clamp(drag.to[axis], span, 0.0..=200.0), drag),
                 );
             }
         }
-        controls.set(id, Scale::PAN.nudged(controls.values[id], nudges));
+        controls.set_at(Pace::Direct, id, Scale::PAN.nudged(controls.values[id], nudges));
         if response.double_clicked() {
             controls.reset(id);
         }
@@ -69,7 +70,11 @@ pub fn fade_pad(ui: &mut Ui, controls: &mut Controls) {
         painter.text(centre, Align2::CENTER_CENTER, speaker.label(), theme::small(), theme::WELL);
     }
     let ring = if response.has_focus() { theme::ACCENT } else { theme::WELL };
-    painter.circle(handle(controls), 8.0, theme::TEXT, Stroke::new(2.0, ring));
+    let modulated = controls.modulated();
+    if [Id::Balance, Id::Fade].iter().any(|&id| modulated[id] != controls.values[id]) {
+        painter.circle_stroke(spot(&modulated), 5.0, Stroke::new(2.0, theme::WARNING));
+    }
+    painter.circle(spot(&controls.values), 8.0, theme::TEXT, Stroke::new(2.0, ring));
     let shown = [Id::Balance, Id::Fade].map(|id| id.param().show(controls.values[id]));
     describe(&response, Role::Canvas, "Balance and fade", &shown.join(" and "));
     response.on_hover_text("Drag towards the speakers that should be loudest");

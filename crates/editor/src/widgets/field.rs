@@ -2,6 +2,7 @@
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align, Key, Margin, Response, TextEdit, Ui, vec2};
+use evenkeel_engine::Pace;
 use evenkeel_engine::params::{Id, Kind};
 use evenkeel_support::text::number;
 
@@ -87,8 +88,8 @@ impl Field<'_> {
         read: impl Fn(&str, &Controls) -> Option<f32>,
     ) {
         let id = self.id;
-        if let Some(value) = self.edit(ui, controls, controls.values[id], shown, read) {
-            controls.set(id, value);
+        if let Some((value, pace)) = self.edit(ui, controls, controls.values[id], shown, read) {
+            controls.set_at(pace, id, value);
         }
     }
 
@@ -100,20 +101,25 @@ impl Field<'_> {
         value: f32,
         shown: &str,
         read: impl Fn(&str, &Controls) -> Option<f32>,
-    ) -> Option<f32> {
+    ) -> Option<(f32, Pace)> {
         let Self { name, help, expected, scale, .. } = self;
-        let (response, typed) =
-            text_field(ui, egui::Id::unique(name), &format!("{name} value"), shown, FIELD_WIDTH);
+        let (response, typed) = text_field(
+            ui,
+            egui::Id::unique(name),
+            &format!("{name} value"),
+            shown,
+            FIELD_WIDTH.min(ui.available_width()),
+        );
         let response = response.on_hover_text(help);
         let Some(text) = typed else {
             let by = arrows(ui, &response).y + wheel(ui, &response);
-            return (by != 0.0).then(|| scale.nudged(value, by));
+            return (by != 0.0).then(|| (scale.nudged(value, by), Pace::Direct));
         };
         let value = read(&text, controls);
         if value.is_none() {
             controls.notify(Err(format!("{name} must be {expected}.")));
         }
-        value
+        Some((value?, Pace::Gentle))
     }
 }
 
@@ -131,6 +137,9 @@ pub fn param_field(ui: &mut Ui, controls: &mut Controls, id: Id) {
         let is_too_loud = param.kind == Kind::Gain
             && param.parse(text).is_err()
             && number(text).is_none_or(|decibels| decibels > 0.0);
-        param.parse_field(text).filter(|_| !is_too_loud)
+        // The field shows a percentage, so a bare 2 is 2%.
+        let percentage =
+            number(text).filter(|_| param.kind == Kind::Percent).map(|number| format!("{number}%"));
+        param.parse_field(percentage.as_deref().unwrap_or(text)).filter(|_| !is_too_loud)
     });
 }

@@ -2,6 +2,8 @@
 
 use egui::{Event, EventFilter, Key, MouseWheelUnit, Pos2, Response, Ui, Vec2, vec2};
 
+use evenkeel_engine::Pace;
+
 use super::accessibility::requested_steps;
 
 /// How far a fine drag moves, for each point of the pointer's.
@@ -58,6 +60,8 @@ pub struct Drag {
     pub is_fine: bool,
     /// False while the handle is only being held.
     pub has_moved: bool,
+    /// Gentle on the frame in which a press on the track makes the handle jump.
+    pub pace: Pace,
     pointer: Pos2,
 }
 
@@ -91,6 +95,7 @@ impl Drag {
                 to: if holds { handle } else { pressed },
                 is_fine: false,
                 has_moved: !holds,
+                pace: if holds { Pace::Direct } else { Pace::Gentle },
                 pointer: pressed,
             })
         })?;
@@ -106,7 +111,7 @@ impl Drag {
             };
         }
         if is_down {
-            ui.data_mut(|data| data.insert_temp(id, drag));
+            ui.data_mut(|data| data.insert_temp(id, Self { pace: Pace::Direct, ..drag }));
         }
         Some(drag)
     }

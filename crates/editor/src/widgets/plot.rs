@@ -130,6 +130,11 @@ impl Plot {
         )
     }
 
+    /// The high ends of the two axes.
+    pub fn top_right(&self) -> [f32; 2] {
+        [self.x_axis.high, self.y_axis.high]
+    }
+
     pub fn line(&self, stroke: Stroke, points: impl Iterator<Item = (f32, f32)>) {
         self.painter.line(points.map(|(x, y)| self.at(x, y)).collect(), stroke);
     }

@@ -7,6 +7,7 @@ use egui::{
     Align2, Rangef, Rect, Response, Role, Sense, Stroke, Ui, Vec2, pos2, remap_clamp, vec2,
 };
 use evenkeel_dsp::volume::{Decibels, Gain, StepRange};
+use evenkeel_engine::Pace;
 use evenkeel_engine::params::{Id, Kind};
 
 use super::accessibility::{describe, requested_number};
@@ -31,6 +32,7 @@ enum Shape {
         max: f32,
     },
     Pan,
+    Percent,
     Steps(StepRange),
     /// Half a dB a position, with silence at 0.
     Gain,
@@ -48,6 +50,7 @@ impl Scale {
         match id.param().kind {
             Kind::Pan(_) => Self::PAN,
             Kind::Gain => Self { last: 120.0, shape: Shape::Gain },
+            Kind::Percent => Self { last: 100.0 * max, shape: Shape::Percent },
             _ if id == Id::DelayMs => Self { last: 800.0, shape: Shape::Linear { min, max } },
             Kind::Number("dB") => Self { last: 80.0, shape: Shape::Linear { min, max } },
             _ => Self {
@@ -62,6 +65,7 @@ impl Scale {
         match self.shape {
             Shape::Linear { min, max } => min + (max - min) * position / self.last,
             Shape::Pan => (position - 100.0) / 100.0,
+            Shape::Percent => position / 100.0,
             Shape::Steps(_) => position * 100.0 / self.last,
             Shape::Gain if position == 0.0 => 0.0,
             Shape::Gain => Decibels((position - self.last) / 2.0).gain().0,
@@ -72,6 +76,7 @@ impl Scale {
         match self.shape {
             Shape::Linear { min, max } => (value - min) / (max - min) * self.last,
             Shape::Pan => 100.0 + value * 100.0,
+            Shape::Percent => value * 100.0,
             Shape::Steps(steps) => steps.step_at(value).0.into(),
             Shape::Gain => (self.last + 2.0 * Gain(value).decibels().0).max(0.0),
         }
@@ -91,10 +96,17 @@ impl Scale {
         }
     }
 
+    /// Applies [`Self::adjusted`] to a parameter. A screen reader's number is as a typed one.
+    pub fn adjust(self, ui: &Ui, response: &Response, controls: &mut Controls, id: Id) {
+        let pace = requested_number(ui, response.id).map_or(Pace::Direct, |_| Pace::Gentle);
+        controls.set_at(pace, id, self.adjusted(ui, response, controls.values[id]));
+    }
+
     /// The ends, in the unit that is shown.
     fn spoken_range(self) -> RangeInclusive<f32> {
         match self.shape {
             Shape::Linear { min, max } => min..=max,
+            Shape::Percent => 0.0..=self.last,
             Shape::Pan => -100.0..=100.0,
             Shape::Steps(_) => 0.0..=self.last,
             Shape::Gain => -self.last / 2.0..=0.0,
@@ -147,23 +159,26 @@ impl Slider {
         Self { id, scale: Scale::of(id), ticks: 0, numbered: 0 }
     }
 
-    pub fn show(self, ui: &mut Ui, controls: &mut Controls, size: Vec2) {
+    /// Returns where it is.
+    pub fn show(self, ui: &mut Ui, controls: &mut Controls, size: Vec2) -> Rect {
         let Self { id, scale, .. } = self;
         let (rect, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
-        let radius = if size.y > theme::ROW { 12.0 } else { 7.0 };
+        let radius = (size.y / 5.0).clamp(7.0, 12.0);
         let span = rect.x_range().shrink(radius);
         let y = rect.center().y - if self.numbered > 0 { 8.0 } else { 0.0 };
+        // In a low slider the marks move in, to stay inside it.
+        let spread = ((rect.bottom() - y) / 48.0).min(1.0);
         let x_of = |position: f32| remap_clamp(position, 0.0..=scale.last, span);
 
         let handle = pos2(x_of(scale.position(controls.values[id])), y);
         if let Some(drag) = Drag::track(ui, &response, handle, vec2(radius, size.y)) {
             controls.begin_gesture(id);
             if drag.has_moved && !response.double_clicked() {
-                controls
-                    .set(id, scale.dragged(remap_clamp(drag.to.x, span, 0.0..=scale.last), drag));
+                let position = remap_clamp(drag.to.x, span, 0.0..=scale.last);
+                controls.set_at(drag.pace, id, scale.dragged(position, drag));
             }
         }
-        controls.set(id, scale.adjusted(ui, &response, controls.values[id]));
+        scale.adjust(ui, &response, controls, id);
         if response.double_clicked() && !scale.is_volume() {
             controls.reset(id);
         }
@@ -176,16 +191,21 @@ impl Slider {
         let (start, colour) = match scale.shape {
             Shape::Pan => (span.center(), theme::SIDES[usize::from(position > 100.0)]),
             Shape::Steps(_) => (span.min, theme::ACCENT),
+            Shape::Percent => (span.center(), theme::ACCENT),
             _ => (span.min, theme::WEAK_TEXT),
         };
         painter.rect_filled(rail(span), radius, theme::RAIL);
         painter.rect_filled(rail(Rangef::new(start.min(x), start.max(x))), radius, colour);
         for tick in (0..=self.ticks).filter(|_| self.ticks > 0) {
             let at = scale.last * f32::from(tick) / f32::from(self.ticks);
-            painter.vline(x_of(at), y + 14.0..=y + 19.0, Stroke::new(1.0, theme::RAIL));
+            painter.vline(
+                x_of(at),
+                y + 8.0 + 6.0 * spread..=y + 10.0 + 9.0 * spread,
+                Stroke::new(1.0, theme::RAIL),
+            );
             if self.numbered > 0 && tick % self.numbered == 0 {
                 painter.text(
-                    pos2(x_of(at), y + 32.0),
+                    pos2(x_of(at), (y + 32.0).min(rect.bottom() - 14.0)),
                     Align2::CENTER_TOP,
                     at,
                     theme::small(),
@@ -194,9 +214,19 @@ impl Slider {
             }
         }
         if scale.shape == Shape::Pan {
-            painter.vline(span.center(), y - 22.0..=y + 24.0, Stroke::new(2.0, theme::WEAK_TEXT));
+            painter.vline(
+                span.center(),
+                y - 22.0 * spread..=y + 24.0 * spread,
+                Stroke::new(2.0, theme::WEAK_TEXT),
+            );
         }
         painter.circle(pos2(x, y), radius, theme::TEXT, Stroke::new(2.0, theme::CARD));
+        let modulated = controls.modulated()[id];
+        if modulated != controls.values[id] {
+            let tip = pos2(x_of(scale.position(modulated)), y - radius / 3.0 - 1.0);
+            let corners = vec![tip, tip + vec2(-5.0, -8.0), tip + vec2(5.0, -8.0)];
+            painter.add(egui::Shape::convex_polygon(corners, theme::WARNING, Stroke::NONE));
+        }
         if response.has_focus() || response.hovered() {
             let ring = if response.has_focus() { theme::ACCENT } else { theme::WEAK_TEXT };
             painter.circle_stroke(pos2(x, y), radius + 2.5, Stroke::new(1.5, ring));
@@ -207,5 +237,6 @@ impl Slider {
         };
         scale.describe(&response, id.param().name, controls.values[id], &shown);
         response.on_hover_text(id.param().help);
+        rect
     }
 }

@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use atomic_float::AtomicF32;
-use evenkeel_dsp::dsp::Layout;
 use parking_lot::Mutex;
 
 use super::meter::{Correlation, Meter};
@@ -14,6 +13,7 @@ use super::{
     Alignment, Correlator, FLOOR_DB, Loudness, MatchError, SideLoudness, Source, Spectra,
     TapReader, sanitize,
 };
+use crate::Channels;
 
 const MATCH_SECONDS: f64 = 3.0;
 const READING_SECONDS: f32 = 1.0 / 30.0;
@@ -75,7 +75,7 @@ impl Readings {
 }
 
 struct Displays {
-    format: (Layout, f64),
+    format: (Channels, f64),
     meters: [Meter; 8],
     spectrum: Spectrum,
     correlation: Correlation,
@@ -87,7 +87,7 @@ pub struct Analyser {
     channels: Vec<Vec<f32>>,
     displays: Option<Displays>,
     /// With the format that it was made for.
-    loudness: Option<((Loudness, Correlator), (Layout, f64))>,
+    loudness: Option<((Loudness, Correlator), (Channels, f64))>,
     source: Source,
     last_sound: Instant,
 }
@@ -148,7 +148,7 @@ impl Analyser {
         self.poll(listener);
     }
 
-    fn update_displays(&mut self, format: (Layout, f64)) -> bool {
+    fn update_displays(&mut self, format: (Channels, f64)) -> bool {
         self.displays.take_if(|displays| displays.format != format);
         let displays = self.displays.get_or_insert_with(|| Displays {
             format,
@@ -176,7 +176,7 @@ impl Analyser {
         self.readings.publish(&displays.meters, spectra, displays.correlation.read())
     }
 
-    fn update_match(&mut self, format: (Layout, f64), has_stopped: bool) -> bool {
+    fn update_match(&mut self, format: (Channels, f64), has_stopped: bool) -> bool {
         let (layout, rate) = format;
         let earlier = self.loudness.take().filter(|(_, made_for)| *made_for == format);
         let start = || Ok((Loudness::new(layout.speakers(), rate as u32)?, Correlator::new(rate)));

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use ebur128::{Channel, EbuR128, Mode};
+use evenkeel_dsp::dsp::BalanceLaw;
 use evenkeel_dsp::dsp::Speaker;
 use evenkeel_dsp::internal::{Side, SpeakerExt};
 use evenkeel_dsp::volume::{Decibels, Gain};
@@ -27,6 +28,8 @@ pub enum MatchError {
     TooSteep,
     #[error("with Mono on, both sides already carry the same sound")]
     Mono,
+    #[error("Width or Source mixes the two inputs, so put them back first")]
+    Mixed,
 }
 
 /// The loudness of the left and of the right speakers, in LUFS.
@@ -35,12 +38,14 @@ pub struct SideLoudness(pub [f32; 2]);
 
 impl SideLoudness {
     /// The balance that makes the sides equally loud under these settings.
-    pub fn balance(self, values: &Values) -> Result<f32, MatchError> {
+    pub fn balance(self, values: &Values, law: &BalanceLaw) -> Result<f32, MatchError> {
         let track = |id| Gain(values[id]).decibels().0;
         let (left, right) = (self.0[0] + track(Id::TrackLeft), self.0[1] + track(Id::TrackRight));
         let [left, right] = if values.is_on(Id::Swap) { [right, left] } else { [left, right] };
         if values.is_on(Id::Mono) {
             Err(MatchError::Mono)
+        } else if values[Id::Width] != 1.0 || values.source().is_some() {
+            Err(MatchError::Mixed)
         } else if left.max(right) == f32::NEG_INFINITY {
             Err(MatchError::Silence)
         } else if (left - right).abs() > DEAD_SIDE_DB {
@@ -50,11 +55,9 @@ impl SideLoudness {
                 "right"
             }))
         } else {
-            let balance =
-                Id::Balance.param().accept(values.law().balance_for(Decibels(left - right)));
+            let balance = Id::Balance.param().accept(law.balance_for(Decibels(left - right)));
             let evens_out = |balance: &f32| {
-                let [left_gain, right_gain] =
-                    values.law().gains(*balance).map(|gain| gain.decibels().0);
+                let [left_gain, right_gain] = law.gains(*balance).map(|gain| gain.decibels().0);
                 (left + left_gain - right - right_gain).abs() < 0.1
             };
             balance.filter(evens_out).ok_or(MatchError::TooSteep)

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use evenkeel_dsp::dsp::Layout;
 use rtrb::{Consumer, Producer, RingBuffer};
+
+use crate::Channels;
 
 /// Samples held, over all channels. It is small enough to exist for an instance's whole life, so
 /// that no buffer ever has to be handed to the audio thread or taken from it.
@@ -35,7 +36,7 @@ pub struct Tap {
 
 /// The analyser's end.
 pub struct TapReader {
-    pub layout: Layout,
+    pub layout: Channels,
     pub sample_rate: f64,
     rings: Box<[Consumer<f32>]>,
     selector: Arc<SourceSelector>,
@@ -43,7 +44,7 @@ pub struct TapReader {
     buffered_source: Option<Source>,
 }
 
-pub fn tap(layout: Layout, sample_rate: f64) -> (Tap, TapReader) {
+pub fn tap(layout: Channels, sample_rate: f64) -> (Tap, TapReader) {
     let channels = layout.speakers().len();
     let (producers, consumers): (Vec<_>, Vec<_>) =
         (0..channels).map(|_| RingBuffer::new(CAPACITY / channels)).unzip();
@@ -64,8 +65,7 @@ impl Tap {
         }
     }
 
-    /// Drops what does not fit, and as much from every channel, so that they stay in step. A single
-    /// input goes to every ring.
+    /// Drops what does not fit, and as much from every channel, so that they stay in step.
     #[inline(never)]
     pub fn copy(&mut self, source: Source, channels: &[impl AsRef<[f32]>]) {
         if std::mem::replace(&mut self.copying, source) != source {
@@ -77,7 +77,7 @@ impl Tap {
                 frames = frames.min(ring.slots());
             }
         }
-        for (ring, channel) in self.rings.iter_mut().zip(channels.iter().cycle()) {
+        for (ring, channel) in self.rings.iter_mut().zip(channels) {
             let _ = ring.push_partial_slice(&channel.as_ref()[..frames]);
         }
     }
@@ -107,7 +107,7 @@ mod tests {
 
     #[test]
     fn nothing_is_wanted_until_asked_and_sources_never_mix() {
-        let (mut tap, mut listener) = tap(Layout::Mono, 48_000.0);
+        let (mut tap, mut listener) = tap(evenkeel_dsp::dsp::Layout::Mono.into(), 48_000.0);
         let mut heard = Vec::new();
         assert_eq!(tap.wanted(), Source::Nothing);
         for (source, sample) in [(Source::Output, 1.0), (Source::Input, 2.0)] {

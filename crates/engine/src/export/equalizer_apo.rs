@@ -7,6 +7,7 @@
 use std::path::Path;
 
 use evenkeel_dsp::dsp::Settings;
+use evenkeel_dsp::internal::SettingsExt;
 use evenkeel_dsp::internal::bands::{CENTRES_HZ, Design};
 use evenkeel_dsp::volume::Gain;
 use evenkeel_support::text::trimmed;
@@ -14,6 +15,7 @@ use evenkeel_support::text::trimmed;
 use super::COMMON_RATES;
 use super::impulse_response::ImpulseResponse;
 use crate::params::{Id, Level, Values};
+use crate::state::Curves;
 
 const SIDES: [&str; 2] = ["L", "R"];
 /// `Preamp` takes no infinity.
@@ -28,7 +30,8 @@ pub struct Config {
 impl Config {
     /// Each of `responses` is a sample rate, and the name of the file that holds the bands at it.
     /// At any other rate they go through the graphic equaliser.
-    pub fn new(values: &Values, level: Level, responses: &[(u32, String)]) -> Self {
+    pub fn new(values: &Values, curves: &Curves, responses: &[(u32, String)]) -> Self {
+        let (level, settings) = (curves.level(values), curves.settings(values));
         let unsupported = unsupported(values, level, !responses.is_empty());
         let mut lines = vec!["# Written by `evenkeel export --equalizer-apo`.".to_owned()];
         lines.extend(unsupported.iter().map(|what| format!("# Not carried: {what}.")));
@@ -36,10 +39,10 @@ impl Config {
         if master != Gain::UNITY {
             lines.extend(["Channel: all".to_owned(), preamp(master)]);
         }
-        let gains = values.law().gains(values[Id::Balance]);
+        let gains = settings.law.gains(values[Id::Balance]);
         // `Copy` takes a channel that the device lacks for a constant, which would be loud DC.
         lines.push("If: outputChannelCount >= 2".to_owned());
-        lines.push(copy(values, gains));
+        lines.push(copy(values, settings.pair_matrix(), gains));
         for side in (0..2).filter(|&side| gains[side] != Gain::ZERO) {
             lines.extend([format!("Channel: {}", SIDES[side]), preamp(gains[side])]);
             if values.is_on(Id::Bands) && responses.is_empty() {
@@ -59,7 +62,7 @@ impl Config {
 
 /// Writes the config, and beside it a response for each usual rate if the bands are on. Returns
 /// notes for the user.
-pub fn save(path: &Path, values: &Values, level: Level) -> Result<Vec<String>, String> {
+pub fn save(path: &Path, values: &Values, curves: &Curves) -> Result<Vec<String>, String> {
     // Equalizer APO evaluates text between backticks, and strips the spaces before a name.
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let stem = stem
@@ -76,7 +79,7 @@ pub fn save(path: &Path, values: &Values, level: Level) -> Result<Vec<String>, S
         files.push((path.with_file_name(name), ImpulseResponse::of(&bands_alone, *rate).to_wav()?));
     }
     // It comes last, since Equalizer APO may load it the moment that it appears.
-    let Config { text, mut notes } = Config::new(values, level, &responses);
+    let Config { text, mut notes } = Config::new(values, curves, &responses);
     files.push((path.to_owned(), text.into_bytes()));
     super::write_all(&files)?;
 
@@ -105,17 +108,19 @@ fn preamp(gain: Gain) -> String {
     format!("Preamp: {} dB", trimmed(gain.decibels().0.max(SILENCE_DB), 2))
 }
 
-/// Invert, the track gains, swap and mono, and a side that the balance silences.
-fn copy(values: &Values, balance: [Gain; 2]) -> String {
+/// Invert, the track gains, source, swap, width and mono, and a side that the balance silences.
+fn copy(values: &Values, pair: [[f32; 2]; 2], balance: [Gain; 2]) -> String {
     let inputs = [(Id::TrackLeft, Id::InvertLeft), (Id::TrackRight, Id::InvertRight)]
         .map(|(track, invert)| values[track] * (1.0 - 2.0 * values[invert]));
     // A number with no decimal point would be taken for a channel.
     let term =
         |input: usize, weight: f32| format!("{:.6}*{}", inputs[input] * weight, SIDES[input]);
-    let source = |side: usize| match (balance[side], values.is_on(Id::Mono)) {
-        (Gain::ZERO, _) => "0.0".to_owned(),
-        (_, true) => format!("{}+{}", term(0, 0.5), term(1, 0.5)),
-        (_, false) => term(side ^ values.choice(Id::Swap), 1.0),
+    let blend = [0, 1].map(|input| f32::midpoint(pair[0][input], pair[1][input]));
+    let source = |side: usize| {
+        let shares = if values.is_on(Id::Mono) { blend } else { pair[side] };
+        let heard = (0..2).filter(|&input| shares[input] != 0.0 && balance[side] != Gain::ZERO);
+        let terms: Vec<String> = heard.map(|input| term(input, shares[input])).collect();
+        if terms.is_empty() { "0.0".to_owned() } else { terms.join("+") }
     };
     format!("Copy: L={} R={}", source(0), source(1))
 }

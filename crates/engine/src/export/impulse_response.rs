@@ -9,7 +9,8 @@ use std::path::Path;
 use evenkeel_dsp::dsp::{Layout, Processor, Settings};
 use hound::{SampleFormat, WavSpec, WavWriter};
 
-use crate::params::{Id, Level, Values};
+use crate::params::{Id, Values};
+use crate::state::Curves;
 
 /// The longest delay, and twice the time in which the bands' ringing falls by 120 dB.
 const SECONDS: f64 = 0.064;
@@ -64,7 +65,7 @@ impl ImpulseResponse {
 pub fn save(
     path: &Path,
     values: &Values,
-    level: Level,
+    curves: &Curves,
     sample_rate: u32,
 ) -> Result<Vec<String>, String> {
     // ViPER4Android and JamesDSP call the same format .irs.
@@ -72,7 +73,8 @@ pub fn save(
     if extension != "wav" && extension != "irs" {
         return Err(format!("{} must end in .wav, since a response is a WAV file", path.display()));
     }
-    let response = ImpulseResponse::of(&values.settings(level.decibels.gain()), sample_rate);
+    let level = curves.level(values);
+    let response = ImpulseResponse::of(&curves.settings(values), sample_rate);
     super::write_all(&[(path.to_owned(), response.to_wav()?)])?;
 
     let mut notes = Vec::new();
@@ -83,7 +85,7 @@ pub fn save(
     }
     if response.channels.len() == 4 {
         notes.push(
-            "swap and mono need four channels, and a convolver for true stereo: left to left, left to right, right to left, right to right"
+            "swap, mono, width and source need four channels, and a convolver for true stereo: left to left, left to right, right to left, right to right"
                 .to_owned(),
         );
     }

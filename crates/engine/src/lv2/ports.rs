@@ -5,11 +5,12 @@ use std::ffi::CStr;
 use evenkeel_dsp::dsp::{Layout, Speaker};
 use evenkeel_dsp::internal::{LAYOUTS, layout_inputs};
 
-use crate::params::{COUNT, Id, PARAMS, Param};
+use crate::params::{Id, PARAMS, Param};
 
 /// So many parameters come first. The rest come after the audio outputs.
 pub const FIRST_CONTROLS: usize = 16;
-const _: () = assert!(COUNT == 28, "a new parameter's port goes after `Port::Editor`");
+/// So many parameters come before the ports `editor` and `freewheel`.
+const BEFORE_EDITOR: usize = 28;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Port {
@@ -20,6 +21,7 @@ pub enum Port {
     /// The inputs are counted first, and then the outputs.
     Audio(usize),
     Editor,
+    Freewheel,
 }
 
 impl Port {
@@ -34,8 +36,10 @@ impl Port {
             }
             _ if index < FIRST_AUDIO + audio => Self::Audio(index - FIRST_AUDIO),
             _ => match index - FIRST_AUDIO - audio + FIRST_CONTROLS {
-                COUNT => Self::Editor,
-                param => Self::Control(PARAMS.get(param)?.id),
+                param @ ..BEFORE_EDITOR => Self::Control(PARAMS[param].id),
+                BEFORE_EDITOR => Self::Editor,
+                later if later == BEFORE_EDITOR + 1 => Self::Freewheel,
+                later => Self::Control(PARAMS.get(later - 2)?.id),
             },
         })
     }
@@ -56,6 +60,9 @@ pub const SILENCE_DB: f32 = -200.0;
 pub const UI_URI: &CStr = c"urn:evenkeel:editor";
 /// The type of the one message that the editor sends.
 pub const GREETING: &CStr = c"urn:evenkeel:greeting";
+/// Ardour's extension for a picture in the mixer strip: our interface, and the host's feature.
+pub const INLINE_DISPLAY: &CStr = c"http://harrisonconsoles.com/lv2/inlinedisplay#interface";
+pub const QUEUE_DRAW: &CStr = c"http://harrisonconsoles.com/lv2/inlinedisplay#queue_draw";
 pub const STATE_KEY: &CStr = c"urn:evenkeel:state";
 
 /// In the order of `LAYOUTS`.

@@ -25,6 +25,7 @@ const PREFIXES: &str = "\
 @prefix lv2: <http://lv2plug.in/ns/lv2core#> .
 @prefix opts: <http://lv2plug.in/ns/ext/options#> .
 @prefix pg: <http://lv2plug.in/ns/ext/port-groups#> .
+@prefix pprops: <http://lv2plug.in/ns/ext/port-props#> .
 @prefix pset: <http://lv2plug.in/ns/ext/presets#> .
 @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -54,7 +55,8 @@ pub fn files() -> Vec<(&'static str, String)> {
         facts.push(format!("rdfs:seeAlso <{PRESETS}>"));
         subject(&preset_uri(preset), &facts)
     }));
-    let described = Page::ALL.map(page_group).into_iter().chain(LAYOUTS.map(plugin));
+    let described =
+        Page::ALL.map(page_group).into_iter().chain(inline_display()).chain(LAYOUTS.map(plugin));
     vec![
         ("manifest.ttl", file(manifest)),
         (PLUGINS, file(described.collect())),
@@ -72,6 +74,12 @@ fn editor() -> String {
         "opts:supportedOption ui:scaleFactor".into(),
         "lv2:extensionData ui:idleInterface".into(),
     ])
+}
+
+/// Only Ardour installs a definition of these, and a validator wants one.
+fn inline_display() -> [String; 2] {
+    [(ports::INLINE_DISPLAY, "a lv2:ExtensionData"), (ports::QUEUE_DRAW, "a lv2:Feature")]
+        .map(|(uri, class)| subject(&uri.to_string_lossy(), &[class.into()]))
 }
 
 fn state_property() -> String {
@@ -170,15 +178,15 @@ fn plugin(layout: Layout) -> String {
     groups
         + &subject(&uri, &[
             "a lv2:Plugin, lv2:SpatialPlugin, doap:Project".into(),
-            format!("doap:name \"Evenkeel {}\"", layout_name(layout)),
+            format!("doap:name \"Evenkeel Balance {}\"", layout_name(layout)),
             format!("rdfs:comment {}", quoted(DESCRIPTION)),
             "doap:license <https://spdx.org/licenses/MIT>, <https://spdx.org/licenses/Apache-2.0>".into(),
             "doap:maintainer [ a foaf:Person ; foaf:name \"Evenkeel\" ]".into(),
             // LV2 takes an odd or zero minor version for a development build, which hosts may hide.
             format!("lv2:minorVersion {}", 2 * (100 * version(env!("CARGO_PKG_VERSION_MAJOR")) + version(env!("CARGO_PKG_VERSION_MINOR")))),
             format!("lv2:microVersion {}", 2 * version(env!("CARGO_PKG_VERSION_PATCH"))),
-            "lv2:optionalFeature lv2:hardRTCapable, urid:map".into(),
-            "lv2:extensionData state:interface".into(),
+            format!("lv2:optionalFeature lv2:hardRTCapable, urid:map, <{}>", ports::QUEUE_DRAW.to_string_lossy()),
+            format!("lv2:extensionData state:interface, <{}>", ports::INLINE_DISPLAY.to_string_lossy()),
             format!("ui:ui <{}>", ports::UI_URI.to_string_lossy()),
             format!("pg:mainInput <{uri}#in>"),
             format!("pg:mainOutput <{uri}#out>"),
@@ -243,6 +251,15 @@ fn describe(layout: Layout, port: Port) -> String {
             "Editor".into(),
             vec![SEQUENCE.into(), optional],
         ),
+        Port::Freewheel => {
+            let facts = vec![
+                range(0.0, 1.0),
+                "lv2:default 0.0".into(),
+                "lv2:designation lv2:freeWheeling".into(),
+                optional + ", lv2:toggled, pprops:notOnGUI",
+            ];
+            ("lv2:InputPort, lv2:ControlPort", "freewheel".into(), "Freewheel".into(), facts)
+        }
         Port::Audio(number) => {
             let (classes, direction, way, speaker) = match layout_inputs(layout).get(number) {
                 Some(&speaker) => ("lv2:InputPort, lv2:AudioPort", "in", "Input", speaker),
@@ -292,6 +309,7 @@ fn control(param: &Param) -> Vec<String> {
         Kind::Number("ms") => (Some("units:unit units:ms"), vec![]),
         Kind::Number("dB") => (Some("units:unit units:db"), vec![]),
         Kind::Number(_) => (None, vec![]),
+        Kind::Percent => (None, vec![0.0, 1.0, 2.0]),
         Kind::Gain => (Some(GAIN_UNIT), vec![0.0, 1.0]),
         Kind::StepCount => (Some("lv2:portProperty lv2:integer"), vec![0.0]),
         Kind::Switch => (Some("lv2:portProperty lv2:integer, lv2:toggled"), vec![]),

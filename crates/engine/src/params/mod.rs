@@ -43,9 +43,13 @@ pub enum Id {
     Band2k,
     Band4k,
     Band8k,
+    Width,
+    Source,
+    DrawnCurve,
+    MonitorOnly,
 }
 
-pub const COUNT: usize = 28;
+pub const COUNT: usize = 32;
 
 /// The bands' levels, lowest first.
 pub const BANDS: [Id; 6] =
@@ -58,6 +62,8 @@ pub enum Kind {
     Pan([&'static str; 2]),
     /// A number with this unit after it.
     Number(&'static str),
+    /// A factor, shown in percent.
+    Percent,
     /// A linear gain, shown in dB.
     Gain,
     /// A whole number of steps, where 0 means the stream's own.
@@ -192,6 +198,18 @@ pub static PARAMS: [Param; COUNT] = [
     band!(Band2k, "band_2k", "2 kHz"),
     band!(Band4k, "band_4k", "4 kHz"),
     band!(Band8k, "band_8k", "8 kHz"),
+    Param { id: Id::Width, key: "width", name: "Width", page: Page::Sides,
+        kind: Kind::Percent, min: 0.0, max: 2.0, default: 1.0,
+        help: "Stereo width, from mono at 0% to the sides alone at 200%" },
+    Param { id: Id::Source, key: "source", name: "Source", page: Page::Sides,
+        kind: Kind::Choice(&["both", "left", "right"]), min: 0.0, max: 2.0, default: 0.0,
+        help: "The input that feeds both sides, for a recording with one dead channel" },
+    Param { id: Id::DrawnCurve, key: "drawn_curve", name: "Drawn curve", page: Page::Balance,
+        kind: Kind::Switch, min: 0.0, max: 1.0, default: 0.0,
+        help: "Balance and fade follow your own law, in place of the balance curve" },
+    Param { id: Id::MonitorOnly, key: "monitor_only", name: "Monitor only", page: Page::Trim,
+        kind: Kind::Switch, min: 0.0, max: 1.0, default: 0.0,
+        help: "Bypasses the plugin while its host exports, so that it changes only what you hear" },
 ];
 
 impl Id {
@@ -224,6 +242,16 @@ impl Param {
         PARAMS.iter().find(|param| param.key == key)
     }
 
+    /// A value with a host's offset. A switch turns half way, and not at the least offset.
+    pub fn modulated(&self, value: f32, offset: f32) -> f32 {
+        if self.kind == Kind::Switch { f32::from(value + offset > 0.5) } else { value + offset }
+    }
+
+    /// Whether a preset may hold it. The others belong to the project.
+    pub fn is_in_presets(&self) -> bool {
+        !matches!(self.id, Id::Bypass | Id::MonitorOnly)
+    }
+
     pub fn is_whole(&self) -> bool {
         matches!(self.kind, Kind::StepCount | Kind::Switch | Kind::Choice(_))
     }
@@ -245,7 +273,7 @@ impl Param {
             Kind::StepCount | Kind::Choice(_) => 1.0,
             Kind::Pan(_) => 1e6,
             Kind::Number(_) if self.max > 100.0 => 1e3,
-            Kind::Number(_) => 1e4,
+            Kind::Number(_) | Kind::Percent => 1e4,
         };
         let on_grid = (f64::from(value) * per_unit + 0.5f64.copysign(value.into())) as i32;
         Some((f64::from(on_grid) / per_unit) as f32)

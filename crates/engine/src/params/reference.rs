@@ -24,6 +24,7 @@ fn table() -> String {
             param.key,
             (param.id as usize)
                 .checked_sub(16)
+                .map(|n| if n < 12 { n } else { n + 2 })
                 .map_or((param.id as usize).to_string(), |n| format!("*n* + {n}")),
             param.spell(param.default),
             param.help

@@ -22,7 +22,7 @@ impl Param {
         let moved = self.moved_by(value, &amount.to_lowercase(), sign);
         Some(moved.and_then(|moved| self.accept(moved)).ok_or_else(|| {
             let examples = match self.kind {
-                Kind::Pan(_) => "0.05+ or 5%-",
+                Kind::Pan(_) | Kind::Percent => "0.05+ or 5%-",
                 Kind::Gain => "0.1+, 10%- or 3dB-",
                 _ => "1+ or 1-",
             };
@@ -44,6 +44,7 @@ impl Param {
                 None => ((value + with_unit("").or_else(fraction)?) * 1e6).round() / 1e6,
             },
             Kind::Pan(_) => value + with_unit("").or_else(fraction)?,
+            Kind::Percent => value + with_unit("").or_else(|| Some(with_unit("%")? / 100.0))?,
             Kind::Number(unit) => {
                 value + with_unit(&unit.to_lowercase()).or(with_unit("")).or_else(fraction)?
             }

@@ -25,6 +25,7 @@ impl Param {
             Kind::Number(unit) => {
                 format!("{} {unit}", trimmed(value, if self.max > 100.0 { 1 } else { 2 }))
             }
+            Kind::Percent => format!("{}%", trimmed(value * 100.0, 1)),
             Kind::Gain => Gain(value).decibels().to_string(),
             Kind::StepCount if value == 0.0 => OWN_STEPS.to_owned(),
             Kind::StepCount => value.to_string(),
@@ -51,6 +52,7 @@ impl Param {
                 format!("{min} to {max}, or {low}100 through C to {high}100")
             }
             Kind::Number(unit) => format!("{min} to {max} {unit}").trim_end().to_owned(),
+            Kind::Percent => format!("{min} to {max}, or 0% to {}%", max * 100.0),
             Kind::Gain => format!("{min} to {max}, or a level up to 0 dB such as -6dB"),
             Kind::StepCount => format!("a whole number from {min} to {max}"),
             Kind::Switch => "on or off".to_owned(),
@@ -74,6 +76,7 @@ impl Param {
         self.accept(match (self.kind, number(text)) {
             (Kind::Gain, Some(level)) if level <= 0.0 => Decibels(level as f32).gain().0,
             (Kind::Pan(_), Some(percent)) if percent.abs() > 1.0 => percent as f32 / 100.0,
+            (Kind::Percent, Some(percent)) if percent > self.max.into() => percent as f32 / 100.0,
             _ => self.read(text)?,
         })
     }
@@ -84,6 +87,7 @@ impl Param {
         plain(&text).or_else(|| match self.kind {
             Kind::Pan(ends) => read_pan(&text, ends),
             Kind::Number(unit) => plain(text.strip_suffix(&unit.to_lowercase())?),
+            Kind::Percent => Some(plain(text.strip_suffix('%')?)? / 100.0),
             Kind::Gain => match text.strip_suffix("db").unwrap_or(&text).trim() {
                 "-inf" | "-∞" => Some(0.0),
                 level => Some(Decibels(plain(level)?).gain().0),

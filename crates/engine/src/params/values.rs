@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use evenkeel_dsp::dsp::{BalanceLaw, RampShape, Settings};
+use evenkeel_dsp::internal::{SettingsExt, Side};
 use evenkeel_dsp::volume::{Decibels, Gain, Resolved, Step, StepRange};
 
 use super::{BANDS, COUNT, Id, PARAMS};
@@ -18,6 +19,12 @@ pub struct Level {
     pub steps: StepRange,
     /// What the stream plays at, after mute and fixed volume.
     pub decibels: Decibels,
+}
+
+impl Level {
+    pub(crate) fn silenced_if(self, is_silent: bool) -> Self {
+        if is_silent { Self { decibels: Decibels::SILENCE, ..self } } else { self }
+    }
 }
 
 impl std::fmt::Display for Level {
@@ -58,6 +65,17 @@ impl Values {
         }
     }
 
+    /// For a value that [`super::Param::accept`] has given.
+    #[inline]
+    pub(crate) fn put(&mut self, id: Id, value: f32) {
+        self.0[id as usize] = value;
+    }
+
+    pub fn with(mut self, id: Id, value: f32) -> Self {
+        self.set(id, value);
+        self
+    }
+
     #[inline]
     pub fn is_on(&self, id: Id) -> bool {
         self[id] > 0.0
@@ -68,9 +86,11 @@ impl Values {
         self[id] as usize
     }
 
+    /// `drawn` gives the user's own, which is kept with the curves.
     #[inline]
-    pub fn law(&self) -> BalanceLaw {
+    pub fn law(&self, drawn: impl FnOnce() -> BalanceLaw) -> BalanceLaw {
         match self.choice(Id::BalanceCurve) {
+            _ if self.is_on(Id::DrawnCurve) => drawn(),
             0 => BalanceLaw::ANDROID,
             1 => BalanceLaw::LINEAR,
             2 => BalanceLaw::EXPONENTIAL,
@@ -81,13 +101,22 @@ impl Values {
 
     /// Whether any setting needs a left and a right channel.
     pub fn needs_sides(&self) -> bool {
-        [Id::Balance, Id::Swap, Id::InvertLeft, Id::InvertRight, Id::DelayMs, Id::Bands]
-            .iter()
-            .any(|&id| self[id] != 0.0)
+        [
+            Id::Balance,
+            Id::Swap,
+            Id::InvertLeft,
+            Id::InvertRight,
+            Id::DelayMs,
+            Id::Bands,
+            Id::Width,
+            Id::Source,
+        ]
+        .iter()
+        .any(|&id| self[id] != id.param().default)
     }
 
     pub fn uses_exponent(&self) -> bool {
-        self[Id::BalanceCurve] == Id::BalanceCurve.param().max
+        self[Id::BalanceCurve] == Id::BalanceCurve.param().max && !self.is_on(Id::DrawnCurve)
     }
 
     /// Whether [`Self::level`] depends on this parameter.
@@ -123,11 +152,11 @@ impl Values {
     }
 
     #[inline]
-    pub fn settings(&self, stream: Gain) -> Settings {
+    pub fn settings(&self, stream: Gain, law: BalanceLaw) -> Settings {
         let mut settings = Settings::default();
         settings.balance = self[Id::Balance];
         settings.fade = self[Id::Fade];
-        settings.law = self.law();
+        settings.law = law;
         settings.mono = self.is_on(Id::Mono);
         settings.stream = stream;
         settings.master = Gain(self[Id::MasterVolume]);
@@ -140,7 +169,18 @@ impl Values {
         settings.ramp_shape =
             if self.is_on(Id::RampShape) { RampShape::Smooth } else { RampShape::Straight };
         settings.bands = self.is_on(Id::Bands).then(|| self.bands());
+        settings.set_pairs(self[Id::Width], self.source());
         settings
+    }
+
+    /// The input that feeds both sides.
+    #[inline]
+    pub fn source(&self) -> Option<Side> {
+        match self.choice(Id::Source) {
+            0 => None,
+            1 => Some(Side::Left),
+            _ => Some(Side::Right),
+        }
     }
 
     /// All 0 dB while the bands are off.

@@ -3,10 +3,11 @@
 use std::sync::{Arc, LazyLock};
 
 use evenkeel_android::{Dialect, EvenError, Import, even_curve};
-use evenkeel_dsp::dsp::{Processor, Speaker};
+use evenkeel_dsp::dsp::{BalanceLaw, Processor, Settings, Speaker};
 use evenkeel_dsp::internal::CurveTableExt;
-use evenkeel_dsp::volume::{Curve, CurveTable, Decibels, Entry, Resolved, Step};
+use evenkeel_dsp::volume::{Curve, CurveTable, Decibels, Entry, Gain, Resolved, Step};
 
+use super::DrawnLaw;
 use crate::params::{DEVICE_CHOICES, Id, Level, OTHER, STREAM_CHOICES, Values};
 
 /// A clone is cheap: it shares the tables.
@@ -24,6 +25,16 @@ pub struct Curves {
     /// The vendor names that the `other` choices stand for.
     pub other_stream: String,
     pub other_device: String,
+    pub drawn_law: DrawnLaw,
+    /// While this is there the sound is silent, and the rest is not saved.
+    pub unreadable: Option<Arc<Unreadable>>,
+}
+
+/// Stored curves that this release cannot read. They are kept, to be saved again as they were.
+#[derive(Debug, PartialEq)]
+pub struct Unreadable {
+    pub(super) stored: serde_json::Value,
+    pub cause: String,
 }
 
 impl Default for Curves {
@@ -38,6 +49,8 @@ impl Default for Curves {
             source: String::new(),
             other_stream: OTHER.to_owned(),
             other_device: OTHER.to_owned(),
+            drawn_law: DrawnLaw::default(),
+            unreadable: None,
         }
     }
 }
@@ -49,6 +62,7 @@ impl Curves {
         self.original = self.table.clone();
         self.dialect = import.dialect;
         self.source = source.to_owned();
+        self.unreadable = None;
         self.hear_original = false;
     }
 
@@ -218,7 +232,36 @@ impl Curves {
     }
 
     pub fn level(&self, values: &Values) -> Level {
-        values.level(&self.playing(values))
+        values.level(&self.playing(values)).silenced_if(self.unreadable.is_some())
+    }
+
+    /// The law for balance and fade.
+    pub fn law(&self, values: &Values) -> BalanceLaw {
+        values.law(|| self.drawn_law.law())
+    }
+
+    /// With the stream at this gain, in place of its step's.
+    pub fn settings_at(&self, values: &Values, stream: Gain) -> Settings {
+        values.settings(stream, self.law(values))
+    }
+
+    pub fn settings(&self, values: &Values) -> Settings {
+        self.settings_at(values, self.level(values).decibels.gain())
+    }
+
+    /// Values that give the same sound with no drawn law, for where only the control ports can be
+    /// set. Nothing but a plugin in a DAW heeds Monitor only.
+    pub fn for_ports(&self, values: &Values) -> Values {
+        let mut plain = values.with(Id::MonitorOnly, 0.0);
+        if values.is_on(Id::DrawnCurve) {
+            const LINEAR: f32 = 1.0;
+            plain = plain.with(Id::DrawnCurve, 0.0).with(Id::BalanceCurve, LINEAR);
+            for id in [Id::Balance, Id::Fade] {
+                let [low, high] = self.law(values).gains(values[id]);
+                plain.set(id, high.0 - low.0);
+            }
+        }
+        plain
     }
 
     /// A processor that is set to these values and curves.
@@ -229,7 +272,7 @@ impl Curves {
         sample_rate: f64,
     ) -> Processor {
         let mut processor = Processor::new(speakers, sample_rate);
-        processor.set(&values.settings(self.level(values).decibels.gain()));
+        processor.set(&self.settings(values));
         processor
     }
 }

@@ -6,18 +6,19 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::Curves;
 use super::table_json::CurvesJson;
+use super::{Curves, Unreadable};
 use crate::params::{Id, Kind, PARAMS, Param, Values};
 
 /// The version that this release writes.
 const FORMAT: u64 = 1;
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "format",
     "params",
     "curves",
     "window",
+    "preset",
     "keep_state",
     "host_params",
     "host_fields",
@@ -85,9 +86,30 @@ impl Document {
         Ok(Self { json, curves, must_write_curves: !newer })
     }
 
+    /// Reads a plugin's state. A project must open even if its curves cannot be read, and any other
+    /// curves might be far louder: so it is silent, and keeps them.
+    pub fn parse_state(text: &str) -> Result<Self, DocumentError> {
+        let mut json: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
+        let Some(cause) = json.get("curves").and_then(|curves| read_curves(curves).err()) else {
+            return Self::from_json(json);
+        };
+        let stored =
+            json.as_object_mut().and_then(|json| json.remove("curves")).unwrap_or_default();
+        Ok(Self::from_json(json)?.with_unreadable_curves(stored, cause))
+    }
+
+    pub fn with_unreadable_curves(mut self, stored: Value, cause: String) -> Self {
+        let unreadable = Some(Unreadable { stored, cause }.into());
+        self.set_curves(Curves { unreadable, ..Curves::default() });
+        self
+    }
+
     pub fn to_json(&self) -> Value {
         let mut json = self.json.clone();
-        if let Some(curves) = self.curves.as_ref().filter(|_| self.must_write_curves) {
+        if let Some(unreadable) = self.curves.as_ref().and_then(|curves| curves.unreadable.as_ref())
+        {
+            json.insert("curves".to_owned(), unreadable.stored.clone());
+        } else if let Some(curves) = self.curves.as_ref().filter(|_| self.must_write_curves) {
             let mut stored = json!(CurvesJson::from(curves));
             if let (Some(Value::Object(newer)), Some(ours)) =
                 (json.remove("curves"), stored.as_object_mut())
@@ -164,6 +186,17 @@ impl Document {
         };
         if let Some(params) = self.json.get_mut("params").and_then(Value::as_object_mut) {
             params.retain(|key, stored| !is_past(key, stored));
+        }
+    }
+
+    /// A whole preset from before width, source and the drawn law was saved with them at their
+    /// defaults, and must sound so again. Only whole ones hold curves.
+    pub(super) fn add_later_defaults(&mut self) {
+        let is_whole = self.curves.is_some() && self.value(Id::RampMs).is_some();
+        for id in [Id::Width, Id::Source, Id::DrawnCurve] {
+            if is_whole && self.value(id).is_none() {
+                self.set_value(id, id.param().default);
+            }
         }
     }
 
@@ -296,7 +329,7 @@ mod tests {
     fn a_newer_document_gives_what_it_can_and_loses_nothing() {
         let mut newer = json!({
             "format": 7,
-            "params": { "balance": 0.25, "stream": "hologram", "width": 2 },
+            "params": { "balance": 0.25, "stream": "hologram", "depth": 2 },
             "curves": { "table": "in a new shape" },
             "loudness": [1, 2],
         });

@@ -37,6 +37,9 @@ impl BuiltIn {
     }
 }
 
+/// The name of [`Preset::default`].
+pub const DEFAULT: &str = "Default";
+
 /// The folder of the user's presets, which every format and the command share.
 pub struct Presets(pub io::Result<PathBuf>);
 
@@ -67,6 +70,9 @@ impl Presets {
         if let Some(own) = exact.or(own.iter().find(|own| loose(own) == loose(name))) {
             return read(&self.path(own)?);
         }
+        if loose(name) == loose(DEFAULT) {
+            return Ok(Preset::default());
+        }
         let built_in = BUILT_IN.iter().find(|preset| loose(preset.name) == loose(name));
         built_in
             .map(|preset| Preset { document: preset.document(), warnings: Vec::new() })
@@ -80,8 +86,8 @@ impl Presets {
             })
     }
 
-    /// Stores the curves and every value but bypass, which is the host's.
-    pub fn save(&self, name: &str, values: &Values, curves: Curves) -> Result<(), String> {
+    /// The file for a name that the user has typed.
+    fn new_path(&self, name: &str) -> Result<PathBuf, String> {
         let name = name.trim();
         if name.is_empty()
             || name.starts_with('.')
@@ -95,14 +101,29 @@ impl Presets {
         if BUILT_IN.iter().any(|preset| preset.name.eq_ignore_ascii_case(name)) {
             return Err(format!("\"{name}\" is a built-in preset, so choose another name"));
         }
-        let mut document = Document::default();
-        for param in PARAMS.iter().filter(|param| param.id != Id::Bypass) {
-            document.set_value(param.id, values[param.id]);
-        }
-        document.set_curves(curves);
-        let path = self.path(name)?;
+        self.path(name)
+    }
+
+    /// Stores the curves and the values that presets hold.
+    pub fn save(&self, name: &str, values: &Values, curves: Curves) -> Result<(), String> {
+        let (path, document) = (self.new_path(name)?, document_of(values, curves, |_| true));
         files::write_in_folder(&path, &document.to_file_text())
             .map_err(|error| format!("{} cannot be written: {error}", path.display()))
+    }
+
+    pub fn rename(&self, old: &str, new: &str) -> Result<(), String> {
+        let (from, to) = (self.path(old)?, self.new_path(new)?);
+        if self.names().iter().any(|own| own != old && own.eq_ignore_ascii_case(new.trim())) {
+            return Err(format!("there is a preset \"{}\" already", new.trim()));
+        }
+        std::fs::rename(&from, to)
+            .map_err(|error| format!("{} cannot be renamed: {error}", from.display()))
+    }
+
+    pub fn delete(&self, name: &str) -> Result<(), String> {
+        let path = self.path(name)?;
+        std::fs::remove_file(&path)
+            .map_err(|error| format!("{} cannot be deleted: {error}", path.display()))
     }
 
     fn path(&self, name: &str) -> Result<PathBuf, String> {
@@ -115,10 +136,28 @@ pub struct Preset {
     pub warnings: Vec<String>,
 }
 
+/// Every default and the built-in curves. Like every built-in preset, it leaves Mute alone.
+impl Default for Preset {
+    fn default() -> Self {
+        let document = document_of(&Values::default(), Curves::default(), |id| id != Id::Mute);
+        Self { document, warnings: Vec::new() }
+    }
+}
+
+fn document_of(values: &Values, curves: Curves, is_named: impl Fn(Id) -> bool) -> Document {
+    let mut document = Document::default();
+    for param in PARAMS.iter().filter(|param| param.is_in_presets() && is_named(param.id)) {
+        document.set_value(param.id, values[param.id]);
+    }
+    document.set_curves(curves);
+    document
+}
+
 pub fn read(path: &Path) -> Result<Preset, String> {
     let mut document = Document::read(path)
         .map_err(|error| format!("the preset {} was not loaded: {error}", path.display()))?;
     let warnings = document.warnings();
+    document.add_later_defaults();
     document.drop_volumes_above_max();
     Ok(Preset { document, warnings })
 }

@@ -7,7 +7,7 @@ use evenkeel_dsp::internal::CurveExt;
 use evenkeel_dsp::volume::{Curve, CurveError, CurveTable, Step, StepRange};
 use serde::{Deserialize, Serialize};
 
-use super::Curves;
+use super::{Curves, DrawnLaw};
 
 /// One curve. `evenkeel curves list` prints the same shape.
 #[derive(Debug, Serialize, Deserialize)]
@@ -65,11 +65,22 @@ pub(super) struct CurvesJson {
     source: String,
     other_stream: Option<String>,
     other_device: Option<String>,
+    /// Pairs of a distance and a level in dB.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    balance_points: Vec<(f64, f64)>,
 }
 
 impl CurvesJson {
-    pub const KEYS: [&str; 7] =
-        ["table", "original", "hear_original", "dialect", "source", "other_stream", "other_device"];
+    pub const KEYS: [&str; 8] = [
+        "table",
+        "original",
+        "hear_original",
+        "dialect",
+        "source",
+        "other_stream",
+        "other_device",
+        "balance_points",
+    ];
 }
 
 impl From<&Curves> for CurvesJson {
@@ -83,14 +94,15 @@ impl From<&Curves> for CurvesJson {
             source: curves.source.clone(),
             other_stream: Some(curves.other_stream.clone()),
             other_device: Some(curves.other_device.clone()),
+            balance_points: curves.drawn_law.pairs(),
         }
     }
 }
 
 impl TryFrom<CurvesJson> for Curves {
-    type Error = CurveError;
+    type Error = Box<dyn std::error::Error>;
 
-    fn try_from(stored: CurvesJson) -> Result<Self, CurveError> {
+    fn try_from(stored: CurvesJson) -> Result<Self, Self::Error> {
         let stock = Self::default();
         let table = stored.table.map_or(Ok(stock.table), CurveJson::table)?;
         let mut curves = Self {
@@ -101,6 +113,8 @@ impl TryFrom<CurvesJson> for Curves {
             source: stored.source,
             other_stream: stored.other_stream.unwrap_or(stock.other_stream),
             other_device: stored.other_device.unwrap_or(stock.other_device),
+            drawn_law: DrawnLaw::new(stored.balance_points)?,
+            unreadable: None,
         };
         curves.apply_dialect();
         Ok(curves)

@@ -9,7 +9,7 @@ mod filter;
 
 pub use self::design::Design;
 use self::filter::{Filter, MAX_SPAN};
-use super::cross_fade::{CrossFade, MAX_FADE_SPAN};
+use super::cross_fade::CrossFade;
 use super::ramp::Timing;
 use super::{Side, Speaker};
 use crate::dsp::layout::SpeakerExt;
@@ -18,19 +18,28 @@ use crate::volume::Decibels;
 /// The middle of each band.
 pub const CENTRES_HZ: [f64; 6] = [250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0];
 pub(super) const MAX_LEVEL_DB: f32 = 20.0;
+/// A faster change of the gains would make the filters ring above both of its ends.
+pub(super) const SHORTEST_RAMP_MS: f32 = 10.0;
 /// How long a new filter rings from being started.
 const WARM_UP_SECONDS: f64 = 0.015;
 
 /// The level of the right over the left, at each centre.
 pub type Levels = [Decibels; 6];
 
+/// One of the two signals of a cross-fade.
+#[derive(Clone, Copy)]
+pub(super) enum Path {
+    Current,
+    Outgoing,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Bands {
     pub is_active: bool,
     pub design: Design,
     /// `None` is off.
-    target: Option<Levels>,
-    levels: CrossFade<Option<Levels>>,
+    pub target: Option<Levels>,
+    pub levels: CrossFade<Option<Levels>>,
     sides: Box<[Option<Side>]>,
     /// For every two channels: the current filter, and the outgoing one.
     filters: Box<[[Filter; 2]]>,
@@ -64,46 +73,47 @@ impl Bands {
         self.levels = CrossFade::at(self.target);
     }
 
-    #[inline(never)]
-    pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>], frames: usize, timing: Timing) {
-        let mut start = 0;
-        while start < frames {
-            let prepare = || {
-                replace_filters(&mut self.filters, &self.sides, &self.design, self.target);
-                self.target.map_or(0, |_| (WARM_UP_SECONDS * self.design.sample_rate) as usize)
-            };
-            let Some(span) = self.levels.next_span(self.target, timing, prepare) else {
-                self.is_active = false;
-                return;
-            };
-            let end = frames.min(start + span.min(MAX_SPAN));
-            for (index, pair) in channels[..self.sides.len()].chunks_mut(2).enumerate() {
-                let mut spans = pair.iter_mut().map(|channel| &mut channel.as_mut()[start..end]);
-                self.process_pair(index, [(); 2].map(|()| spans.next().unwrap_or_default()));
-            }
-            self.levels.advance(end - start);
-            start = end;
-        }
+    /// Whether a cross-fade is under way, or waiting to start.
+    pub fn is_changing(&self) -> bool {
+        self.levels.outgoing.is_some() || self.levels.current != self.target
     }
 
-    fn process_pair(&mut self, index: usize, [first, second]: [&mut [f32]; 2]) {
-        let [current, outgoing] = &mut self.filters[index];
-        let Some(outgoing_levels) = self.levels.outgoing else {
-            return filter::run(current, [first, second]);
+    /// How many frames may be processed before the next call. It calls `on_fade` as it starts a
+    /// cross-fade.
+    pub fn next_span(&mut self, timing: Timing, mut on_fade: impl FnMut()) -> usize {
+        let prepare = || {
+            on_fade();
+            replace_filters(&mut self.filters, &self.sides, &self.design, self.target);
+            self.target.map_or(0, |_| (WARM_UP_SECONDS * self.design.sample_rate) as usize)
         };
-        let new_first = &mut [0.0; MAX_FADE_SPAN][..first.len()];
-        let new_second = &mut [0.0; MAX_FADE_SPAN][..second.len()];
-        new_first.copy_from_slice(first);
-        new_second.copy_from_slice(second);
-        if outgoing_levels.is_some() {
-            filter::run(outgoing, [first, second]);
-        }
-        if self.levels.current.is_some() {
-            filter::run(current, [new_first, new_second]);
-        }
-        self.levels.blend(first, new_first);
-        self.levels.blend(second, new_second);
+        let span = self.levels.next_span(self.target, timing, prepare);
+        self.is_active = span.is_some();
+        span.unwrap_or(usize::MAX)
     }
+
+    /// Runs one path's filters in place, unless its bands are off.
+    pub fn filter(&mut self, path: Path, channels: &mut [impl AsMut<[f32]>], frames: usize) {
+        let levels = [self.levels.current, self.levels.outgoing.flatten()][path as usize];
+        for start in (0..frames).step_by(MAX_SPAN).filter(|_| levels.is_some()) {
+            let end = frames.min(start + MAX_SPAN);
+            for (filters, pair) in
+                self.filters.iter_mut().zip(channels[..self.sides.len()].chunks_mut(2))
+            {
+                let mut spans = pair.iter_mut().map(|channel| &mut channel.as_mut()[start..end]);
+                filter::run(
+                    &mut filters[path as usize],
+                    [(); 2].map(|()| spans.next().unwrap_or_default()),
+                );
+            }
+        }
+    }
+}
+
+/// The gain that the bands are set to give a side, where that is highest.
+pub(super) fn peak_gain(levels: &Levels, side: Side) -> f32 {
+    let sign = if side == Side::Left { -1.0 } else { 1.0 };
+    let highest = levels.iter().map(|level| sign * level.0).fold(f32::MIN, f32::max);
+    Decibels(highest.min(0.0)).gain().0
 }
 
 /// Makes the current filters the outgoing ones, and designs their successors.

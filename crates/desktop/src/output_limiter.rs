@@ -1,20 +1,14 @@
-//! Lets an output's level fall at once, and rise only gently.
-//!
-//! It is a slew limiter in decibels. A reference level follows what is played, at once downwards and
-//! at a fixed rate upwards, and nothing is played more than a fixed step above it. So a burst of
-//! small rises is no faster than one large one.
+//! Keeps an output to the rule of [`RiseLimiter`], by the clock and through its control ports.
 
 use std::time::{Duration, Instant};
 
 use evenkeel_dsp::volume::Decibels;
+use evenkeel_engine::RiseLimiter;
 use evenkeel_engine::params::Id;
 
 use super::output_params::OutputParams;
 use crate::settings::OutputId;
 
-const AT_ONCE_DB: f32 = 10.0;
-const DB_A_SECOND: f32 = 15.0;
-const LOWEST_DB: f32 = -60.0;
 /// PipeWire answers each step with a change, which must not bring on the next step at once.
 const SHORTEST_STEP: Duration = Duration::from_millis(20);
 /// For this long after the route has switched, as when headphones are plugged in, ramps take only
@@ -22,10 +16,9 @@ const SHORTEST_STEP: Duration = Duration::from_millis(20);
 const AFTER_SWITCH: Duration = Duration::from_millis(200);
 const SWITCH_RAMP_MS: f32 = 2.0;
 
-/// One for each output. Its levels are those of the louder side, with mute left out.
-pub struct RiseLimiter {
-    reference_db: f32,
-    played_db: f32,
+/// One for each output.
+pub struct OutputLimiter {
+    limiter: RiseLimiter,
     last: Option<Last>,
     switched_at: Option<Instant>,
     is_moving: bool,
@@ -37,13 +30,11 @@ struct Last {
     time: Instant,
 }
 
-impl RiseLimiter {
+impl OutputLimiter {
     /// For an output that has been playing at this level, in dB.
     pub fn new(level_db: f32) -> Self {
-        let level_db = level_db.max(LOWEST_DB);
         Self {
-            reference_db: level_db,
-            played_db: level_db,
+            limiter: RiseLimiter::at(Decibels(level_db)),
             last: None,
             switched_at: None,
             is_moving: false,
@@ -56,10 +47,7 @@ impl RiseLimiter {
         if let Some(last) = &self.last {
             match now.duration_since(last.time) {
                 elapsed if elapsed < SHORTEST_STEP => time = last.time,
-                elapsed => {
-                    let risen = DB_A_SECOND * elapsed.as_secs_f32();
-                    self.reference_db = (self.reference_db + risen).min(self.played_db);
-                }
+                elapsed => self.limiter.advance(elapsed.as_secs_f32()),
             }
             let has_switched = last.output != *output;
             if has_switched {
@@ -67,17 +55,15 @@ impl RiseLimiter {
             }
             // Unmute returns at once. Any other way out of mute is a rise from silence.
             if last.is_muted && (has_switched || target.is_bypassed) {
-                self.reference_db = LOWEST_DB;
+                self.limiter = RiseLimiter::at(Decibels::SILENCE);
             }
         }
         self.last = Some(Last { output: output.clone(), is_muted: target.is_muted(), time });
-        let target_db = target.louder_side().0.max(LOWEST_DB);
-        self.played_db = target_db.min(self.reference_db + AT_ONCE_DB);
-        self.reference_db = self.reference_db.min(self.played_db);
+        self.limiter.set_target(target.louder_side());
         self.switched_at.take_if(|time| now.duration_since(*time) > AFTER_SWITCH);
-        self.is_moving = self.played_db < target_db || self.switched_at.is_some();
+        self.is_moving = self.limiter.is_holding() || self.switched_at.is_some();
 
-        let mut params = target.scaled(Decibels(self.played_db - target_db).gain());
+        let mut params = target.scaled(self.limiter.attenuation());
         if self.switched_at.is_some() {
             params.values.set(Id::RampMs, SWITCH_RAMP_MS);
         }
@@ -91,11 +77,8 @@ impl RiseLimiter {
 
     /// What to give [`Self::new`] to carry on from here.
     pub fn level_db(&self) -> f32 {
-        if self.last.as_ref().is_some_and(|last| last.is_muted) {
-            LOWEST_DB
-        } else {
-            self.played_db
-        }
+        let is_muted = self.last.as_ref().is_some_and(|last| last.is_muted);
+        if is_muted { RiseLimiter::at(Decibels::SILENCE) } else { self.limiter }.played().0
     }
 }
 
@@ -114,7 +97,7 @@ mod tests {
 
     /// The level in whole dB after each step of (ms, route, target).
     fn levels(steps: &[(u64, &str, OutputParams)]) -> Vec<i32> {
-        let (mut limiter, start) = (RiseLimiter::new(0.0), Instant::now());
+        let (mut limiter, start) = (OutputLimiter::new(0.0), Instant::now());
         let level = |&(ms, route, target): &(u64, &str, OutputParams)| {
             let output = OutputId { node: "card".into(), route: Some(route.into()) };
             let played = limiter.limit(&output, target, start + Duration::from_millis(ms));

@@ -1,11 +1,11 @@
-//! The curve as numbers to type.
+//! The points as numbers to type.
 
 use egui::{Button, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use evenkeel_dsp::internal::CurveExt;
 use evenkeel_dsp::volume::{Curve, Decibels, Point};
 use evenkeel_support::text::{number, trimmed};
 
-use super::points::insert_point;
+use super::{Kind, insert_point};
 use crate::theme::{self, ROW};
 use crate::widgets::text_field;
 
@@ -13,15 +13,16 @@ const COLUMN: f32 = 72.0;
 const SPACING: f32 = 4.0;
 
 /// `reveal` scrolls to the selected point. An error says why what was typed is not taken.
-pub(super) fn show(
+pub fn show(
     ui: &mut Ui,
+    kind: &Kind,
     points: &mut Vec<Point>,
     selected: &mut Option<usize>,
     reveal: bool,
 ) -> Result<(), String> {
     ui.spacing_mut().item_spacing = vec2(SPACING, SPACING);
     ui.horizontal(|ui| {
-        for heading in ["Index", "dB"] {
+        for heading in [kind.index_name, "dB"] {
             ui.add_sized([COLUMN, ROW], egui::Label::new(theme::weak(heading)));
         }
     });
@@ -48,14 +49,11 @@ pub(super) fn show(
                 let cells =
                     [points[at].index.to_string(), trimmed(Decibels::from(points[at].level).0, 2)];
                 ui.horizontal(|ui| {
-                    for (column, name) in ["Index", "Level"].into_iter().enumerate() {
+                    for (column, name) in [kind.index_name, "Level"].into_iter().enumerate() {
                         let name = format!("{name} of point {}", at + 1);
                         let (field, text) =
                             text_field(ui, egui::Id::unique(&name), &name, &cells[column], COLUMN);
-                        let help = [
-                            "Where the point is along the curve, usually 0 to 100",
-                            "The level there, in dB",
-                        ];
+                        let help = [kind.index_help, "The level there, in dB"];
                         let field = field.on_hover_text(help[column]);
                         if field.gained_focus() {
                             *selected = Some(at);
@@ -69,7 +67,7 @@ pub(super) fn show(
         },
     );
     ui.new_child(UiBuilder::new().max_rect(buttons_rect))
-        .horizontal(|ui| buttons(ui, points, selected));
+        .horizontal(|ui| buttons(ui, kind, points, selected));
 
     let Some((at, column, text)) = typed.filter(|(at, ..)| *at < points.len()) else {
         return Ok(());
@@ -80,20 +78,30 @@ pub(super) fn show(
         0 => (value.round() as i64, points[at].level.0.into()),
         _ => (points[at].index.into(), (value * 100.0).round() as i64),
     };
-    let point = Curve::point(index, level).map_err(|error| error.to_string())?;
     // "20" is far more often -20 dB that has lost its minus.
     if column == 1 && value > 0.0 && !text.trim().starts_with('+') {
-        return Err(format!("Type -{value} for a level below 0 dB, or +{value} for one above."));
+        let may_boost = !kind.never_rises && Curve::point(index, level).is_ok();
+        let above = if may_boost { format!(", or +{value} for one above") } else { String::new() };
+        return Err(format!("Type -{value} for a level below 0 dB{above}."));
     }
+    let name = kind.index_name.to_lowercase();
+    if !u16::try_from(index).is_ok_and(|index| kind.indices.contains(&index)) {
+        return Err(format!(
+            "The {name} must be {} to {}.",
+            kind.indices.start(),
+            kind.indices.end()
+        ));
+    }
+    let point = Curve::point(index, level).map_err(|error| error.to_string())?;
     if point.index != points[at].index && points.iter().any(|other| other.index == point.index) {
-        return Err(format!("There is a point at index {index} already."));
+        return Err(format!("There is a point at {name} {index} already."));
     }
     points.remove(at);
     *selected = Some(insert_point(points, point));
     Ok(())
 }
 
-fn buttons(ui: &mut Ui, points: &mut Vec<Point>, selected: &mut Option<usize>) {
+fn buttons(ui: &mut Ui, kind: &Kind, points: &mut Vec<Point>, selected: &mut Option<usize>) {
     let between = |pair: &[Point]| {
         Point::new(pair[0].index.midpoint(pair[1].index), pair[0].level.0.midpoint(pair[1].level.0))
     };
@@ -101,8 +109,11 @@ fn buttons(ui: &mut Ui, points: &mut Vec<Point>, selected: &mut Option<usize>) {
     let after_selected =
         selected.and_then(|at| points.get(at..at + 2)).filter(|pair| room(pair) > 1);
     let gap = after_selected.or(points.windows(2).max_by_key(room)).filter(|pair| room(pair) > 1);
-    let other_end = Point { index: if points[0].index == 100 { 0 } else { 100 }, ..points[0] };
+    let [first, last] = [*kind.indices.start(), (*kind.indices.end()).min(100)];
+    let other_end =
+        Point { index: if points[0].index == last { first } else { last }, ..points[0] };
     let new = gap.map(between).or((points.len() == 1).then_some(other_end));
+    let new = new.filter(|_| points.len() < kind.most_points);
     let button = |name| Button::new(name).min_size(vec2(COLUMN, ROW));
 
     let add = ui.add_enabled(new.is_some(), button("Add"));
