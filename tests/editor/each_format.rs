@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use rig::command::{status, wait_until};
-use rig::gui::{ANALYSER_TAB, CENTRE, GuiFixture, HALF_RIGHT};
+use rig::gui::{ANALYSER_TAB, CENTRE, FIRST_OWN_PRESET, GuiFixture, HALF_RIGHT, PRESETS_MENU};
 use rig::hosted::Hosted;
 use rig::reference::music_curve;
 use rig::signal::{assert_close, peak};
@@ -14,8 +14,6 @@ use crate::gui;
 
 const VOLUME_TAB: [u32; 2] = [230, 28];
 const STEP_FIELD: [u32; 2] = [685, 78];
-const PRESETS_MENU: [u32; 2] = [720, 28];
-const FIRST_OWN_PRESET: [u32; 2] = [718, 269];
 
 /// A new instance with its editor open, and the editor's window.
 fn opened(gui: &GuiFixture, format: Format) -> (Hosted, u32) {

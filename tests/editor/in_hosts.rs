@@ -22,12 +22,12 @@ fn in_jalv_it_draws_at_once_and_a_drag_changes_the_sound() {
     let _jalv = quiet(jack.client("jalv.gtk3").env("DISPLAY", &display.name)).arg(uri(2)).start();
     let window = display.editor();
     for input in ["in_fl", "in_fr"] {
-        jack.connect("jack_simple_client:output1", &format!("Evenkeel Stereo:{input}"));
+        jack.connect("jack_simple_client:output1", &format!("Evenkeel Stereo Balance:{input}"));
     }
     display.drag(window, CENTRE, HALF_RIGHT);
     display.xdotool("mouseup 1");
     wait_until("the left side is at 0.291667", || {
-        let heard = jack.record(&["Evenkeel Stereo:out_fl", "Evenkeel Stereo:out_fr"]);
+        let heard = jack.record(&["Evenkeel Stereo Balance:out_fl", "Evenkeel Stereo Balance:out_fr"]);
         (rms(&heard[0]) / rms(&heard[1]) - 0.291_667).abs() < 1e-4
     });
 }

@@ -4,6 +4,8 @@
 mod each_format;
 mod in_hosts;
 mod presets;
+mod rises;
+mod values;
 
 use rig::gui::GuiFixture;
 

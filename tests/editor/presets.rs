@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use rig::clap::Clap;
 use rig::command::{Run, quiet, wait_until};
-use rig::gui::GuiFixture;
+use rig::gui::{FIRST_OWN_PRESET, GuiFixture, PRESETS_MENU};
 use rig::jack::Jack;
 use rig::lv2::{Editor, Info, Lv2, uri};
 use rig::reference::music_curve;
@@ -13,8 +13,6 @@ use rig::signal::{assert_close, rms};
 use rig::{Plugin, Process, RATE, wav};
 
 use crate::gui;
-
-const PRESETS_BUTTON: [u32; 2] = [720, 28];
 
 #[test]
 fn lv2_hosts_list_the_presets_and_one_gives_the_sound_that_render_does() {
@@ -44,11 +42,11 @@ fn lv2_hosts_list_the_presets_and_one_gives_the_sound_that_render_does() {
     let _tone = quiet(&mut jack.client("jack_simple_client")).start();
     // By its console, since jalv 1.6.8 uses what it has freed after `--preset`.
     let mut jalv = quiet(&mut jack.client("jalv")).arg(uri(2)).stdin(Stdio::piped()).start();
-    jack.connect("jack_simple_client:output1", "Evenkeel Stereo:in_fl");
+    jack.connect("jack_simple_client:output1", "Evenkeel Stereo Balance:in_fl");
     let mut console = jalv.0.stdin.take().unwrap();
     writeln!(console, "presets\npreset urn:evenkeel:preset:phone-call").unwrap();
     wait_until("the preset is heard", || {
-        let heard = jack.record(&["jack_simple_client:output1", "Evenkeel Stereo:out_fl"]);
+        let heard = jack.record(&["jack_simple_client:output1", "Evenkeel Stereo Balance:out_fl"]);
         (rms(&heard[1]) / rms(&heard[0]) - gain).abs() < 1e-4
     });
 }
@@ -67,8 +65,6 @@ fn an_lv2_preset_leaves_the_users_curves_alone() {
 
 #[test]
 fn a_preset_saved_in_clap_loads_in_lv2_and_in_render() {
-    /// The item under the built-in presets: "Save as", and then the first of the user's own.
-    const EIGHTH_ITEM: [u32; 2] = [730, 270];
     let gui = gui(&[]);
     let (mut clap, mut lv2, parents) =
         (Clap::stereo(), Lv2::new(uri(2), RATE), [0, 950].map(|left| gui.display.window(left)));
@@ -77,7 +73,7 @@ fn a_preset_saved_in_clap_loads_in_lv2_and_in_render() {
     let saved = clap.gains();
     clap.main.open_editor(parents[0]).unwrap();
     let window = gui.wait_for_editor(parents[0]);
-    for position in [PRESETS_BUTTON, EIGHTH_ITEM] {
+    for position in [PRESETS_MENU, FIRST_OWN_PRESET] {
         gui.act_and_settle(window, |display| display.click(window, position));
     }
     gui.act_and_settle(window, |display| display.enter("Mine"));
@@ -85,7 +81,7 @@ fn a_preset_saved_in_clap_loads_in_lv2_and_in_render() {
 
     let mut editor = Editor::open(&lv2, parents[1]).unwrap();
     let window = gui.wait_for_editor(parents[1]);
-    for position in [PRESETS_BUTTON, EIGHTH_ITEM] {
+    for position in [PRESETS_MENU, FIRST_OWN_PRESET] {
         gui.act_and_settle(window, |display| display.click(window, position));
     }
     editor.idle(&mut lv2);

@@ -147,3 +147,16 @@ fn bad_samples_and_silence_leave_no_trace() {
     let [a, b] = [&mut clean, &mut disturbed].map(|plugin| plugin.run(&noise(2, 4800)).concat());
     rig::signal::assert_close(&a, &b, 1e-6);
 }
+
+#[test]
+fn trading_balance_for_bands_in_one_automation_point_lifts_neither_ear() {
+    let tone = vec![rig::signal::tone(1000.0, 1.0, 9600); 2];
+    for format in Format::ALL {
+        let mut plugin = with_bands(format, 2, RATE, [20.0; 6]);
+        for (balance, bands) in [(0.73, 0.0), (0.0, 1.0), (0.73, 0.0)] {
+            plugin.set(&[("balance", balance), ("bands", bands)]);
+            let left = peak(&plugin.run(&tone)[0]);
+            assert!((0.09..0.107).contains(&left), "{format:?}: {left}");
+        }
+    }
+}

@@ -100,7 +100,7 @@ fn clap_and_vst3_have_the_groups_of_lv2() {
 }
 
 #[test]
-fn loading_a_state_while_playing_is_never_louder_than_both_ends() {
+fn loading_a_state_while_playing_plays_neither_a_mixture_nor_silence() {
     // One is quiet by its curve and the other by its master volume, and a mixture is at 0 dB.
     let states = [(-4000, 1.0), (0, 0.01)].map(|(millibels, master)| {
         let mut plugin = Clap::stereo();
@@ -112,18 +112,20 @@ fn loading_a_state_while_playing_is_never_louder_than_both_ends() {
     let (mut plugin, is_over) = (Clap::stereo(), AtomicBool::new(false));
     assert!(plugin.load(&states[0]));
     let Clap { audio, main, .. } = &mut plugin;
-    let loudest = std::thread::scope(|scope| {
+    let [quietest, loudest] = std::thread::scope(|scope| {
         let player = scope.spawn(|| {
-            let mut loudest = peak(&audio.gains());
+            let mut range = [peak(&audio.gains()); 2];
             while !is_over.load(Ordering::Relaxed) {
-                loudest = loudest.max(peak(&audio.gains()));
+                let gain = peak(&audio.gains());
+                range = [range[0].min(gain), range[1].max(gain)];
             }
-            loudest.max(peak(&audio.gains()))
+            range
         });
         let loaded = states.iter().cycle().take(600).filter(|state| main.load(state)).count();
         is_over.store(true, Ordering::Relaxed);
         assert_eq!(loaded, 600);
         player.join().unwrap()
     });
+    assert!((0.0099..0.0101).contains(&quietest), "the gain fell to {quietest}");
     assert!((0.0099..0.0101).contains(&loudest), "the gain reached {loudest}");
 }

@@ -1,4 +1,5 @@
-//! A state that cannot be read is refused, and the one in use stays.
+//! A state that cannot be read is refused, and the one in use stays. One whose curves cannot be
+//! read is silent.
 
 use rig::clap::with_length;
 use rig::lv2::{Lv2, string_type, uri, urid};
@@ -33,14 +34,28 @@ fn junk_and_truncated_state_is_refused() {
 }
 
 #[test]
-fn a_damaged_table_leaves_the_one_in_use() {
+fn curves_that_cannot_be_read_are_silent_and_saved_again() {
+    let mut from_a_newer_release = music_curve(&[[0, 0]], [0, 15]);
+    from_a_newer_release["format"] = json!(2);
+    from_a_newer_release["curves"]["table"] = json!("in a new shape");
+    let bad_law = json!({ "format": 1, "curves": { "balance_points": [[20, 3]] } });
+    for format in Format::ALL {
+        for document in [&music_curve(&[[0, -4000], [100, 99_999]], [0, 15]), &from_a_newer_release, &bad_law] {
+            let mut plugin = format.stereo();
+            plugin.load_document(document);
+            plugin.set(&[("fixed_volume", 1.0)]);
+            assert_eq!((plugin.gains(), &plugin.document()), (vec![0.0; 2], document), "{format:?}");
+        }
+    }
+}
+
+#[test]
+fn a_document_that_is_not_ours_is_never_louder() {
     for format in Format::ALL {
         let mut plugin = turned_down(format);
-        for document in [music_curve(&[[0, 99_999]], [0, 15]), json!({ "curves": 1 })] {
-            let state = plugin.state_with(&document);
-            plugin.load(&state);
-            assert_close(&plugin.settled_gains(), &[0.0, 0.1], 1e-7);
-        }
+        let state = plugin.state_with(&json!({ "curves": 1 }));
+        let expected = if plugin.load(&state) { 0.0 } else { 0.1 };
+        assert_close(&plugin.settled_gains(), &[0.0, expected], 1e-7);
     }
 }
 

@@ -4,9 +4,12 @@
 mod bands;
 mod clap_host;
 mod damaged_state;
+mod host_values;
+mod layouts;
 mod levels;
 mod lv2_hosts;
 mod misbehaving_hosts;
+mod mixing;
 mod no_allocation;
 mod ramps;
 mod released;

@@ -82,6 +82,28 @@ fn running_without_activate_does_no_harm() {
 }
 
 #[test]
+fn no_sloppy_clap_host_ends_the_process() {
+    assert!((0..20).all(|seed| rig::clap::sloppy::survives(seed, 1000, None)));
+}
+
+#[test]
+fn no_sloppy_vst3_host_ends_the_process() {
+    assert!((0..20).all(|seed| rig::vst3::sloppy::survives(seed, 1000, None)));
+}
+
+#[test]
+fn an_output_too_many_is_silent_and_the_others_play() {
+    for format in [Format::Clap, Format::Vst3] {
+        let (mut plugin, mut audio) = (format.stereo(), ones(3, 4));
+        plugin.set(&[("balance", 0.5)]);
+        let buffers: Vec<_> = audio.iter_mut().map(Vec::as_mut_ptr).collect();
+        // SAFETY: each buffer holds four samples.
+        unsafe { plugin.run_raw(&buffers, &buffers, 4) };
+        assert_close(&[audio[0][3], audio[1][3], audio[2][3]], &[0.291_667, 1.0, 0.0], 1e-6);
+    }
+}
+
+#[test]
 fn an_empty_block_changes_nothing() {
     let input = noise(2, 400);
     for format in Format::ALL {
@@ -126,10 +148,7 @@ fn shared_and_crossed_buffers_give_the_usual_samples() {
                     run_in_buffers(&mut *format.stereo(), mono, [wiring[0], wiring[1], 2, 3]);
                 let mut plugin = format.stereo();
                 let output = run_in_buffers(&mut *plugin, mono, wiring);
-                // nice-plug copies inputs over outputs in turn, so crossed ones can be lost.
-                if format == Format::Lv2 || wiring == wirings[0] {
-                    assert_same_bits(&output, &apart, &format!("{format:?} wired as {wiring:?}"));
-                }
+                assert_same_bits(&output, &apart, &format!("{format:?} wired as {wiring:?}"));
                 let afterwards = run_in_buffers(&mut *plugin, mono, [wiring[0], wiring[1], 2, 3]);
                 assert_same_bits(&afterwards, &apart, &format!("{format:?} after {wiring:?}"));
             }
@@ -142,7 +161,7 @@ fn a_value_out_of_range_is_clamped() {
     for format in Format::ALL {
         for param in &PARAMS {
             for (out_of_range, end) in [(1e9, param.max), (-1e9, param.min)] {
-                // nice-plug passes over an infinite value, as over a NaN.
+                // In CLAP and VST3 an infinite value is passed over, as a NaN is.
                 let infinite =
                     if format == Format::Lv2 { out_of_range * f32::INFINITY } else { out_of_range };
                 let gains = [end, out_of_range, infinite].map(|value| {

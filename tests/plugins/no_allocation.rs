@@ -46,10 +46,8 @@ fn automation_and_new_tables_allocate_nothing_in_any_format_or_layout() {
     }
 }
 
-/// On a thread that is not the main one, nice-plug's VST3 wrapper asks for the thread's id at each
-/// change of a value. Rust allocates for that once in a thread's life, which we cannot prevent.
 #[test]
-fn vst3_on_its_own_thread_allocates_nothing_after_that_threads_first_change() {
+fn vst3_on_its_own_thread_allocates_nothing() {
     let mut plugin = Vst3::new(2, RATE);
     plugin.activate();
     let (input, mut output) = (noise(2, 64), noise(2, 64));
@@ -62,5 +60,5 @@ fn vst3_on_its_own_thread_allocates_nothing_after_that_threads_first_change() {
     let calls: Vec<usize> = std::thread::scope(|scope| {
         scope.spawn(|| (0..1000).map(|n| block(n as f32 / 1000.0)).collect()).join().unwrap()
     });
-    assert!(calls[0] == 0 && calls[1] <= 2 && calls[2..] == [0; 998], "{:?}", &calls[..4]);
+    assert!(calls == [0; 1000], "{:?}", &calls[..4]);
 }

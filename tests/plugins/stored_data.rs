@@ -158,7 +158,7 @@ fn what_a_newer_version_stored_gives_what_it_can_and_is_kept() {
 fn a_newer_versions_host_parameter_survives_a_save() {
     let mut plugin = Format::Vst3.stereo();
     let mut state: Value = serde_json::from_slice(&plugin.save()).unwrap();
-    state["params"]["width"] = json!({ "f32": 0.5 });
+    state["params"]["depth"] = json!({ "f32": 0.5 });
     assert!(plugin.load(state.to_string().as_bytes()));
-    assert_eq!(plugin.document()["host_params"]["width"], json!({ "f32": 0.5 }));
+    assert_eq!(plugin.document()["host_params"]["depth"], json!({ "f32": 0.5 }));
 }

@@ -18,7 +18,7 @@ impl Format {
 
     /// The channel counts of its layouts that have as many outputs as inputs.
     pub fn channel_counts(self) -> &'static [usize] {
-        if self == Self::Vst3 { &[1, 2, 6] } else { &[1, 2, 4, 6, 8] }
+        &[1, 2, 4, 6, 8]
     }
 
     /// An instance that is ready to run.

@@ -10,6 +10,10 @@ use crate::display::Display;
 pub const ANALYSER_TAB: [u32; 2] = [305, 28];
 pub const CURVES_TAB: [u32; 2] = [380, 28];
 const OPEN_BUTTON: [u32; 2] = [58, 76];
+pub const PRESETS_MENU: [u32; 2] = [720, 28];
+/// With no preset of the user's own, "Save as" is there.
+pub const FIRST_OWN_PRESET: [u32; 2] = [718, 269];
+pub const SIZE_BUTTON: [u32; 2] = [835, 572];
 /// In the app.
 pub const PHONE_TAB: [u32; 2] = [520, 28];
 pub const PHONE_UP: [u32; 2] = [756, 98];

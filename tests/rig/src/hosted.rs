@@ -56,7 +56,7 @@ impl Hosted {
         }
     }
 
-    /// Automates a parameter from the host, and notifies the editor.
+    /// Automates a parameter from the host, and gives the editor a turn. A VST3 host need not echo it.
     pub fn automate(&mut self, id: &str, value: f32) {
         self.plugin().set(&[(id, value)]);
         self.plugin().gains();
@@ -67,7 +67,7 @@ impl Hosted {
                 editor.iter_mut().for_each(|editor| editor.port_event(port as u32, value));
             }
             Self::Clap(plugin) => plugin.main.idle(),
-            Self::Vst3(_, plugin) => plugin.set_controller_value(id, value),
+            Self::Vst3(editor, plugin) => editor.iter().for_each(|editor| _ = editor.idle(plugin)),
         }
     }
 

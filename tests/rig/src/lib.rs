@@ -33,6 +33,7 @@ pub mod pipewire;
 mod plugin;
 pub mod reference;
 pub mod signal;
+mod sloppy;
 #[cfg(target_os = "linux")]
 pub mod soak;
 #[cfg(target_os = "linux")]

@@ -103,6 +103,9 @@ pub trait Plugin: Process {
     /// Activates the instance at another sample rate. In LV2 that takes a new instance.
     fn restart_at(&mut self, rate: f64);
 
+    /// Says whether the host renders offline, with no new activation.
+    fn set_offline(&mut self, is_offline: bool);
+
     /// The state as the host would store it. In LV2 that leaves the control ports out.
     fn save(&mut self) -> Vec<u8>;
 

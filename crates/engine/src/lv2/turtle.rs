@@ -178,7 +178,7 @@ fn plugin(layout: Layout) -> String {
     groups
         + &subject(&uri, &[
             "a lv2:Plugin, lv2:SpatialPlugin, doap:Project".into(),
-            format!("doap:name \"Evenkeel Balance {}\"", layout_name(layout)),
+            format!("doap:name \"Evenkeel {} Balance\"", layout_name(layout)),
             format!("rdfs:comment {}", quoted(DESCRIPTION)),
             "doap:license <https://spdx.org/licenses/MIT>, <https://spdx.org/licenses/Apache-2.0>".into(),
             "doap:maintainer [ a foaf:Person ; foaf:name \"Evenkeel\" ]".into(),

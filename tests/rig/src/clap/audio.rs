@@ -2,9 +2,10 @@
 
 use std::ptr;
 
-use clack_host::events::event_types::ParamValueEvent;
+use clack_host::events::event_types::{ParamModEvent, ParamValueEvent};
 use clack_host::prelude::*;
 use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::events::{clap_event_header, clap_output_events};
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::clap_process;
 
@@ -15,7 +16,9 @@ pub struct ClapAudio {
     pub(super) processor: Option<StartedPluginAudioProcessor<Host>>,
     /// For calling `process` while inactive, which clack rightly rules out.
     plugin: *const clap_plugin,
-    ports: [usize; 2],
+    pub(super) ports: [usize; 2],
+    /// The host's queue takes no event from the plugin.
+    pub is_queue_full: bool,
     changes: EventBuffer,
     /// What the plugin sent during the last block.
     pub sent: EventBuffer,
@@ -27,7 +30,7 @@ unsafe impl Send for ClapAudio {}
 impl ClapAudio {
     pub(super) fn new(plugin: &clap_plugin, ports: [usize; 2]) -> Self {
         let [changes, sent] = [4 * MAX_BLOCK, 256].map(EventBuffer::with_capacity);
-        Self { processor: None, plugin, ports, changes, sent }
+        Self { processor: None, plugin, ports, is_queue_full: false, changes, sent }
     }
 
     pub(super) fn as_audio_thread<T>(call: impl FnOnce() -> T) -> T {
@@ -37,9 +40,20 @@ impl ClapAudio {
         result
     }
 
+    /// An offset in the parameter's own unit, from the start of the next block.
+    pub fn modulate(&mut self, id: &str, offset: f32) {
+        let param = params::named(id);
+        let amount = param.for_clap(offset) - param.for_clap(0.0);
+        self.changes.push(&ParamModEvent::new(0, ClapId::new(param.numeric_id()), Pckn::match_all(), amount));
+    }
+
     pub fn reset(&mut self) {
         Self::as_audio_thread(|| self.processor.as_mut().unwrap().reset());
     }
+}
+
+pub(super) extern "C" fn refuse_event(_: *const clap_output_events, _: *const clap_event_header) -> bool {
+    false
 }
 
 impl Process for ClapAudio {
@@ -65,6 +79,9 @@ impl Process for ClapAudio {
         });
         self.sent.clear();
         let (changes, mut sent) = (self.changes.as_input(), self.sent.as_output());
+        if self.is_queue_full {
+            sent.as_raw_mut().try_push = Some(refuse_event);
+        }
         let frames = frames as u32;
         // SAFETY: the caller promises the buffers, and the instance outlives this half of it.
         Self::as_audio_thread(|| unsafe {

@@ -2,7 +2,9 @@
 
 mod audio;
 mod host;
+pub mod sloppy;
 
+use std::ffi::CStr;
 use std::sync::atomic::Ordering;
 
 pub use audio::ClapAudio;
@@ -11,6 +13,11 @@ use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Wi
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use clap_sys::ext::configurable_audio_ports::*;
+use clap_sys::ext::render::{CLAP_EXT_RENDER, clap_plugin_render};
+use clap_sys::ext::surround::{CLAP_EXT_SURROUND, CLAP_PORT_SURROUND, clap_plugin_surround};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::plugin::clap_plugin;
 use serde_json::Value;
 pub use {clack_extensions as extensions, clack_host};
 
@@ -54,6 +61,25 @@ impl Clap {
         Self { audio: ClapAudio::new(main.0.raw_instance(), ports), main, rate }
     }
 
+    /// With these speaker ids on both ports, by `configurable-audio-ports`. `None` if it refuses.
+    pub fn with_speakers(ids: &[u8]) -> Option<Self> {
+        let mut this = Self::new(2, crate::RATE);
+        let requests = [true, false].map(|is_input| clap_audio_port_configuration_request {
+            is_input,
+            port_index: 0,
+            channel_count: ids.len() as u32,
+            port_type: CLAP_PORT_SURROUND.as_ptr(),
+            port_details: ids.as_ptr().cast(),
+        });
+        let (plugin, ports) = this.main.raw::<clap_plugin_configurable_audio_ports>(CLAP_EXT_CONFIGURABLE_AUDIO_PORTS);
+        let answers = [ports?.can_apply_configuration?, ports?.apply_configuration?];
+        // SAFETY: the instance is alive, and each request has an id for each channel.
+        let [can_apply, is_applied] = answers.map(|ask| unsafe { ask(plugin, requests.as_ptr(), 2) });
+        assert_eq!(can_apply, is_applied);
+        this.audio.ports = [ids.len(); 2];
+        is_applied.then_some(this)
+    }
+
     pub fn stereo() -> Self {
         let mut plugin = Self::new(2, crate::RATE);
         plugin.activate();
@@ -70,6 +96,27 @@ impl Clap {
 impl ClapMain {
     pub fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&mut self) -> E {
         self.0.plugin_handle().get_extension().expect("the plugin lacks an extension")
+    }
+
+    /// For an extension that clack is not built with here. `T` must be its struct.
+    fn raw<T: Copy>(&self, id: &CStr) -> (*const clap_plugin, Option<T>) {
+        let plugin = self.0.raw_instance();
+        // SAFETY: the instance is alive, and the callers name the right struct.
+        (plugin, unsafe { plugin.get_extension.unwrap()(plugin, id.as_ptr()).cast::<T>().as_ref().copied() })
+    }
+
+    /// The speaker ids of the output, by `surround`.
+    pub fn speakers(&self) -> Vec<u8> {
+        let ((plugin, surround), mut ids) = (self.raw::<clap_plugin_surround>(CLAP_EXT_SURROUND), vec![0; 32]);
+        // SAFETY: the instance is alive, and there is that much room.
+        let count = unsafe { surround.unwrap().get_channel_map.unwrap()(plugin, false, 0, ids.as_mut_ptr(), 32) };
+        ids[..count as usize].to_vec()
+    }
+
+    pub fn tail(&self) -> u32 {
+        let (plugin, tail) = self.raw::<clap_plugin_tail>(CLAP_EXT_TAIL);
+        // SAFETY: the instance is alive.
+        unsafe { tail.unwrap().get.unwrap()(plugin) }
     }
 
     pub fn idle(&mut self) {
@@ -151,6 +198,12 @@ impl Plugin for Clap {
     fn restart_at(&mut self, rate: f64) {
         self.rate = rate;
         self.activate();
+    }
+
+    fn set_offline(&mut self, is_offline: bool) {
+        let (plugin, render) = self.main.raw::<clap_plugin_render>(CLAP_EXT_RENDER);
+        // SAFETY: the instance is alive.
+        assert!(unsafe { render.unwrap().set.unwrap()(plugin, is_offline.into()) });
     }
 
     fn save(&mut self) -> Vec<u8> {

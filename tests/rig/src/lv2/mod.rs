@@ -186,6 +186,21 @@ impl Lv2 {
         sequence[0] as u32 == 32 && (sequence[4] >> 32) as u32 == changed
     }
 
+    /// Ardour's inline display, at most so large: its width, and its pixels.
+    pub fn inline_display(&self, [width, height]: [u32; 2]) -> Option<(usize, Vec<u32>)> {
+        #[repr(C)]
+        struct Surface(*const u32, i32, i32, i32);
+        type Render = unsafe extern "C" fn(LV2_Handle, u32, u32) -> *const Surface;
+        let uri = c"http://harrisonconsoles.com/lv2/inlinedisplay#interface";
+        // SAFETY: that interface is this one function, whose picture lasts until the next call.
+        unsafe {
+            let render = self.descriptor.extension_data?(uri.as_ptr()).cast::<Render>().as_ref()?;
+            let &Surface(data, width, height, stride) = render(self.handle, width, height).as_ref()?;
+            assert_eq!(stride, 4 * width);
+            Some((width as usize, std::slice::from_raw_parts(data, (width * height) as usize).to_vec()))
+        }
+    }
+
     fn deactivate(&mut self) {
         if let (true, Some(deactivate)) = (self.active, self.descriptor.deactivate) {
             // SAFETY: the instance is active.
@@ -239,6 +254,10 @@ impl Plugin for Lv2 {
     fn restart_at(&mut self, rate: f64) {
         *self = Self::new(uri(self.channels()), rate);
         self.activate();
+    }
+
+    fn set_offline(&mut self, is_offline: bool) {
+        self.controls[self.info.index("freewheel")] = is_offline.into();
     }
 
     fn save(&mut self) -> Vec<u8> {

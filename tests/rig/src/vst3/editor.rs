@@ -12,15 +12,30 @@ use super::Vst3;
 use crate::EditEvent;
 
 #[derive(Default)]
-struct Frame {
+pub(super) struct Frame {
     events: RefCell<Vec<EditEvent>>,
     /// What the editor has set, for the next block.
     edits: RefCell<Vec<(ParamID, f64)>>,
     handlers: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
+    timers: RefCell<Vec<ComPtr<ITimerHandler>>>,
     thread: Cell<Option<std::thread::ThreadId>>,
 }
 
 impl Frame {
+    pub fn on_this_thread() -> ComWrapper<Self> {
+        ComWrapper::new(Self { thread: Some(std::thread::current().id()).into(), ..Self::default() })
+    }
+
+    /// Qtractor, too, calls them whether or not they are due.
+    pub fn run_handlers(&self) {
+        let (handlers, timers) = (self.handlers.borrow().clone(), self.timers.borrow().clone());
+        // SAFETY: the handlers are alive.
+        unsafe {
+            handlers.iter().for_each(|(handler, file)| handler.onFDIsSet(*file));
+            timers.iter().for_each(|timer| timer.onTimer());
+        }
+    }
+
     fn record(&self, event: EditEvent) -> tresult {
         assert_eq!(self.thread.get(), Some(std::thread::current().id()), "not on the UI thread");
         self.events.borrow_mut().push(event);
@@ -88,12 +103,15 @@ impl IRunLoopTrait for Frame {
         kResultOk
     }
 
-    unsafe fn registerTimer(&self, _: *mut ITimerHandler, _: TimerInterval) -> tresult {
-        kNotImplemented
+    unsafe fn registerTimer(&self, timer: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        // SAFETY: the plugin passes its handler.
+        self.timers.borrow_mut().push(unsafe { ComRef::from_raw(timer) }.unwrap().to_com_ptr());
+        kResultOk
     }
 
-    unsafe fn unregisterTimer(&self, _: *mut ITimerHandler) -> tresult {
-        kNotImplemented
+    unsafe fn unregisterTimer(&self, timer: *mut ITimerHandler) -> tresult {
+        self.timers.borrow_mut().retain(|known| known.as_ptr() != timer);
+        kResultOk
     }
 }
 
@@ -111,9 +129,18 @@ impl Vst3Editor {
     ///
     /// The window and the plugin outlive the editor.
     pub unsafe fn open(plugin: &Vst3, parent: *mut c_void, scale: Option<f32>) -> Self {
+        // SAFETY: as the caller promises.
+        unsafe { Self::open_with(plugin, parent, scale, false) }
+    }
+
+    /// With `is_on_context` the run loop is on the host's context alone, and there is no frame.
+    ///
+    /// # Safety
+    ///
+    /// As [`Self::open`].
+    pub unsafe fn open_with(plugin: &Vst3, parent: *mut c_void, scale: Option<f32>, is_on_context: bool) -> Self {
         let controller = plugin.component.cast::<IEditController>().unwrap();
-        let frame = ComWrapper::new(Frame::default());
-        frame.thread.set(Some(std::thread::current().id()));
+        let frame = Frame::on_this_thread();
         let platform =
             if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
         let mut size = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
@@ -121,7 +148,10 @@ impl Vst3Editor {
         unsafe {
             controller.setComponentHandler(frame.as_com_ref().unwrap().as_ptr());
             let view = ComPtr::from_raw(controller.createView(ViewType::kEditor)).unwrap();
-            view.setFrame(frame.as_com_ref().unwrap().as_ptr());
+            match is_on_context {
+                true => plugin.component.initialize(frame.as_com_ref::<IPlugFrame>().unwrap().as_ptr().cast()),
+                false => view.setFrame(frame.as_com_ref().unwrap().as_ptr()),
+            };
             if let Some(scale) = scale {
                 let scaling = view.cast::<IPlugViewContentScaleSupport>().unwrap();
                 assert_eq!(scaling.setContentScaleFactor(scale), kResultOk, "scale refused");
@@ -134,9 +164,7 @@ impl Vst3Editor {
 
     /// Runs the editor's event handlers, and queues its edits for the plugin's next block.
     pub fn idle(&self, plugin: &mut Vst3) -> Vec<EditEvent> {
-        let handlers = self.frame.handlers.borrow().clone();
-        // SAFETY: the handlers are alive. Qtractor, too, calls them whether or not they are due.
-        handlers.iter().for_each(|(handler, file)| unsafe { handler.onFDIsSet(*file) });
+        self.frame.run_handlers();
         for (id, value) in self.frame.edits.take() {
             let queue = plugin.changes.0.iter().find(|queue| queue.id == id).unwrap();
             *queue.points.borrow_mut() = vec![(0, value)];

@@ -2,6 +2,7 @@
 
 mod editor;
 mod objects;
+pub mod sloppy;
 
 use std::cell::RefCell;
 use std::ffi::c_void;
@@ -29,6 +30,9 @@ pub struct Vst3 {
     changes: ComWrapper<Changes>,
     ports: [usize; 2],
     rate: f64,
+    is_offline: bool,
+    /// Whether the transport runs.
+    pub is_playing: bool,
     _library: Library,
 }
 
@@ -64,23 +68,54 @@ impl Vst3 {
             let component = ComPtr::<IComponent>::from_raw(made.cast()).expect("no such class");
             assert_eq!(component.initialize(ptr::null_mut()), kResultOk);
             let processor = component.cast::<IAudioProcessor>().unwrap();
-            let [mut inputs, mut outputs] =
-                ports.map(|count| if count == 1 { kSpeakerM } else { (1 << count) - 1 });
-            assert_eq!(processor.setBusArrangements(&mut inputs, 1, &mut outputs, 1), kResultOk);
-            Self { component, processor, changes, ports, rate, _library: library }
+            let (is_offline, is_playing) = (false, false);
+            let mut this = Self { component, processor, changes, ports, rate, is_offline, is_playing, _library: library };
+            assert!(this.arrange(ports.map(|count| match count {
+                1 => kSpeakerM,
+                4 => SpeakerArr::k40Music,
+                8 => SpeakerArr::k71Music,
+                _ => (1 << count) - 1,
+            })));
+            this
         }
     }
 
-    /// Each parameter's number, step count and default, and whether it is the host's bypass.
-    pub fn params(&self) -> Vec<(u32, i32, f64, bool)> {
+    /// Returns whether the plugin takes these speakers for its input and its output.
+    pub fn arrange(&mut self, masks: [u64; 2]) -> bool {
+        let [mut input, mut output] = masks;
+        // SAFETY: the instance is alive, and the pointers are to locals.
+        unsafe {
+            let is_taken = self.processor.setBusArrangements(&mut input, 1, &mut output, 1) == kResultOk;
+            self.processor.getBusArrangement(0, 0, &mut input);
+            self.processor.getBusArrangement(1, 0, &mut output);
+            assert_eq!([input, output] == masks, is_taken, "it has {input:#x} and {output:#x}");
+            self.ports = [input, output].map(|mask| mask.count_ones() as usize);
+            is_taken
+        }
+    }
+
+    pub fn tail(&self) -> u32 {
+        // SAFETY: the instance is alive.
+        unsafe { self.processor.getTailSamples() }
+    }
+
+    /// The normalised value that the controller has.
+    pub fn controller_value(&self, id: &str) -> f64 {
+        let controller = self.component.cast::<IEditController>().unwrap();
+        // SAFETY: the instance is alive.
+        unsafe { controller.getParamNormalized(params::named(id).numeric_id()) }
+    }
+
+    /// Each parameter's number, step count and default, and whether it is the host's bypass and a list.
+    pub fn params(&self) -> Vec<(u32, i32, f64, [bool; 2])> {
         let controller = self.component.cast::<IEditController>().unwrap();
         // SAFETY: the instance is alive, and the information is plain data.
         unsafe {
             let describe = |index| {
                 let mut info: ParameterInfo = mem::zeroed();
                 controller.getParameterInfo(index, &mut info);
-                let is_bypass = info.flags & ParameterInfo_::ParameterFlags_::kIsBypass != 0;
-                (info.id, info.stepCount, info.defaultNormalizedValue, is_bypass)
+                let flags = [ParameterInfo_::ParameterFlags_::kIsBypass, ParameterInfo_::ParameterFlags_::kIsList];
+                (info.id, info.stepCount, info.defaultNormalizedValue, flags.map(|flag| info.flags & flag != 0))
             };
             (0..controller.getParameterCount()).map(describe).collect()
         }
@@ -145,7 +180,10 @@ impl Process for Vst3 {
         });
         // SAFETY: the caller promises the buffers, and zero means none or the default for the rest.
         let result = unsafe {
+            let mut context = ProcessContext { state: u32::from(self.is_playing) << 1, ..mem::zeroed() };
             self.processor.process(&mut ProcessData {
+                processMode: 2 * i32::from(self.is_offline),
+                processContext: &mut context,
                 numSamples: frames as i32,
                 numInputs: 1,
                 numOutputs: 1,
@@ -182,6 +220,10 @@ impl Plugin for Vst3 {
     fn restart_at(&mut self, rate: f64) {
         self.rate = rate;
         self.activate();
+    }
+
+    fn set_offline(&mut self, is_offline: bool) {
+        self.is_offline = is_offline;
     }
 
     fn save(&mut self) -> Vec<u8> {
