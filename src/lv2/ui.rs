@@ -7,6 +7,7 @@ use std::num::NonZeroU32;
 use std::ptr;
 use std::sync::Arc;
 
+use baseview::WindowSettings;
 use evenkeel_dsp::dsp::Layout;
 use evenkeel_editor::{Edit, Host, HostProgram, MARK_DIRTY_PARAM, Window};
 use evenkeel_engine::lv2::ports::{self, Port};
@@ -18,7 +19,6 @@ use lv2_sys::{
     LV2UI_Resize, LV2UI_Touch, LV2UI_Widget, LV2UI_Write_Function,
 };
 use nice_plug::editor::ParentWindowHandle;
-use nice_plug_egui::EguiWindowSettings;
 
 use super::c_api::Static;
 use super::copies::{CopyLink, Greeting};
@@ -143,7 +143,7 @@ unsafe extern "C" fn instantiate(
             return ptr::null_mut();
         };
         let host = Arc::new(QueueingHost::new(Instance::from_handle(instance)));
-        let settings = EguiWindowSettings::new()
+        let settings = WindowSettings::new()
             .with_parent(&ParentWindowHandle::XcbWindow(parent))
             .with_fallback_scale_factor(features.scale_factor());
         let Ok(window) = Window::open(host.clone(), settings, None) else {

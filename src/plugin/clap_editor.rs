@@ -3,15 +3,14 @@
 use std::error::Error;
 use std::sync::{Arc, Weak};
 
+use baseview::{HandlerError, WindowSettings, WindowSize};
 use evenkeel_editor::{Geometry, Host, PASSES_ON_RESIZES, Window};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{
-    self as nice, EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods,
-    ParentWindowHandle, ResizeHint, SpawnedEditor,
+    self as nice, EditorHandle, HostCallbacks, HostMethods, ParentWindowHandle, ResizeHint,
+    SpawnedEditor,
 };
-use nice_plug_egui::EguiWindowSettings;
-use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
 use parking_lot::Mutex;
 
 use super::editor_host::PluginHost;
@@ -40,15 +39,13 @@ impl nice::Editor for ClapEditor {
         _: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
-        let settings = EguiWindowSettings::new()
+        let settings = WindowSettings::new()
             .with_parent(parent.as_ref())
             .with_wait_for_parent(wait_for_parent)
             .with_fallback_scale_factor(fallback_scale);
-        let host = host.map(|host| {
-            baseview::host::Host::new()
-                .with_callbacks(Callbacks(host.callbacks))
-                .with_main_thread(Caller(host.main_thread_caller))
-        });
+        let host = host
+            .filter(|_| PASSES_ON_RESIZES)
+            .map(|host| baseview::host::Host::new().with_callbacks(Callbacks(host.callbacks)));
         let window = Window::open(self.host.clone(), settings, host)?;
         *self.geometry.lock() = Arc::downgrade(&window.geometry);
         Ok(SpawnedEditor { handle: Handle(self.host.clone()), window })
@@ -92,9 +89,7 @@ impl EditorHandle for Handle {
         window.set_size([size.width, size.height])
     }
 
-    fn host_main_thread_callback(&self, window: &Window) {
-        window.host_main_thread_callback();
-    }
+    fn host_main_thread_callback(&self, _: &Window) {}
 
     fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
         let [width, height] = window.geometry().constrain([size.width, size.height]);
@@ -118,23 +113,12 @@ struct Callbacks(Box<dyn HostCallbacks>);
 
 impl baseview::host::HostCallbacks for Callbacks {
     fn request_resize(&mut self, size: WindowSize) -> Result<(), HandlerError> {
-        if !PASSES_ON_RESIZES {
-            return Ok(());
-        }
         self.0
             .request_resize(size.physical.into(), size.scale_factor)
             .map_err(HandlerError::from_boxed)
     }
 
-    fn destroyed(&mut self) {
-        self.0.destroyed();
-    }
-}
-
-struct Caller(Box<dyn HostMainThreadCaller>);
-
-impl baseview::host::HostMainThreadCaller for Caller {
-    fn call_main_thread(&mut self) {
-        self.0.call_main_thread();
-    }
+    /// A host answers CLAP's `closed` by destroying the editor at once, and nice-plug aborts if that
+    /// comes during one of its own calls. The window goes only with the host's, so the host knows.
+    fn destroyed(&mut self) {}
 }

@@ -8,12 +8,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use baseview::{HandlerError, WindowSettings, WindowSize};
 use evenkeel_editor::{Edit, Geometry, HostProgram, HostSize, PASSES_ON_RESIZES, Window};
 use nice_plug::editor::ParentWindowHandle;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
-use nice_plug_egui::EguiWindowSettings;
-use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
 
 use super::edits::EditSender;
 use super::run_loop::{PollingThread, Registration, RunLoop};
@@ -147,7 +146,7 @@ impl View {
             }
         });
         let host = Arc::new(PluginHost { params: self.edits.params.clone(), notify });
-        let settings = EguiWindowSettings::new()
+        let settings = WindowSettings::new()
             .with_parent(&parent)
             .with_fallback_scale_factor(self.host_scale.get());
         let callbacks = PASSES_ON_RESIZES

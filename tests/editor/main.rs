@@ -3,6 +3,8 @@
 
 mod each_format;
 mod in_hosts;
+mod keyboard;
+mod machines;
 mod presets;
 mod rises;
 mod values;

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use rig::command::{Run, Running, quiet, wait_until};
-use rig::gui::{CENTRE, HALF_RIGHT};
+use rig::gui::{CENTRE, HALF_RIGHT, PRESETS_MENU, SAVE_AS};
 use rig::signal::{assert_same_bits, noise};
 use rig::wine::{Wine, built};
 use rig::{Format, wav, workout};
@@ -28,7 +28,7 @@ fn the_librarys_tests_pass() {
 #[test]
 #[ignore = "needs Wine 10"]
 fn the_files_need_only_what_windows_has_and_the_app_has_its_icon_and_version() {
-    const OF_WINDOWS: &str = "advapi32 bcryptprimitives combase dwmapi gdi32 imm32 kernel32 \
+    const OF_WINDOWS: &str = "advapi32 bcryptprimitives combase dwmapi dwrite gdi32 imm32 kernel32 \
         mmdevapi msvcrt ntdll ole32 oleaut32 opengl32 propsys rpcrt4 shell32 shlwapi \
         uiautomationcore user32 userenv uxtheme ws2_32";
     let wine = Wine::start();
@@ -93,6 +93,52 @@ fn in_a_hosts_window_the_editor_draws_and_a_drag_changes_the_sound() {
         wine.display.xdotool("mouseup 1");
         wait_until("the left is down", || wine.home.read("gains").ends_with("[0.2917, 1.0000]\n"));
         assert!(host.0.wait().unwrap().success(), "{format}");
+    }
+}
+
+#[test]
+#[ignore = "needs Wine 10"]
+fn keys_go_to_the_host_unless_they_are_typed_into_a_field_on_a_french_keyboard() {
+    const SPACE: &str = "key 32";
+    const HOME: &str = "key 36";
+    let wine = Wine::start();
+    wine.display.use_keyboard("fr");
+    for format in ["clap", "vst3"] {
+        let mut host = wine.run(built("HOST"));
+        let said = File::create(wine.home.join("said")).unwrap();
+        let mut host = host.args(["edit", format]).stdin(Stdio::piped()).stdout(said).start();
+        let window = wine.display.editor();
+        let keys = || {
+            let said = wine.home.read("said");
+            said.lines().filter(|line| line.starts_with("key")).collect::<Vec<_>>().join(" ")
+        };
+        wine.display.click(window, HALF_RIGHT);
+        wait_until("the click is heard", || wine.home.read("said").contains("0.2917"));
+        wine.display.xdotool("key space Left Home");
+        wait_until("the host has had Home", || keys().ends_with(HOME));
+
+        [PRESETS_MENU, SAVE_AS].into_iter().for_each(|at| wine.display.click(window, at));
+        // By their X11 codes: Ctrl+Q, Ctrl+A, A, Space, a dead circumflex, and E.
+        wine.display.xdotool("sleep 1 key --delay 100 ctrl+38 ctrl+24 24 65 34 26 Return");
+        let saved = || wine.home.run("find .wine/drive_c/users -path */presets/*.json");
+        wait_until("a preset is saved", || !saved().is_empty());
+        assert!(saved().ends_with("/a ê.json\n"), "{}", saved());
+        fs::remove_file(wine.home.join(saved().trim())).unwrap();
+        assert_eq!(keys(), format!("{SPACE} {HOME}"), "{format}");
+        assert!(host.0.wait().unwrap().success(), "{format}");
+    }
+}
+
+#[test]
+#[ignore = "needs Wine 10"]
+fn at_200_percent_the_clap_reports_its_real_size() {
+    let wine = Wine::start();
+    let dpi = ["add", r"HKCU\Control Panel\Desktop", "/v", "LogPixels", "/t", "REG_DWORD"];
+    wine.run("reg").args(dpi).args(["/d", "192", "/f"]).succeeds();
+    for scale in ["2", "none"] {
+        // The screen is too low for all of the height.
+        let sizes = wine.run(built("HOST")).args(["sizes", scale]).succeeds();
+        assert_eq!(sizes.trim(), ["[1720, 880]"; 3].join(" "), "with the scale {scale}");
     }
 }
 

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Result, bail};
 
-use self::Probe::{Libclang, Library, PkgConfig, Program, SystemFile};
+use self::Probe::{Font, Libclang, Library, PkgConfig, Program, SystemFile};
 use crate::project::run;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,6 +34,8 @@ enum Probe {
     /// A path under a library folder.
     Library(&'static str),
     SystemFile(&'static str),
+    /// Any font for this language.
+    Font(&'static str),
     /// The library with which PipeWire's bindings are made, and its own headers.
     Libclang,
 }
@@ -56,6 +58,7 @@ const PACKAGES: &[(Need, &str, Probe)] = &[
     (Need::Window, "libxi6", Library("libXi.so.6")),
     (Need::Window, "libx11-xcb1", Library("libX11-xcb.so.1")),
     (Need::Window, "libxkbcommon-x11-0", Library("libxkbcommon-x11.so.0")),
+    (Need::Window, "libfontconfig1", Library("libfontconfig.so.1")),
     (Need::Hosts, "lilv-utils", Program("lv2apply")),
     (Need::Hosts, "lv2-dev", Program("lv2_validate")),
     (Need::Hosts, "sordi", Program("sord_validate")),
@@ -70,6 +73,9 @@ const PACKAGES: &[(Need, &str, Probe)] = &[
     (Need::Hosts, "jackd2", Program("jackd")),
     (Need::Hosts, "xvfb", Program("Xvfb")),
     (Need::Hosts, "x11-xkb-utils", Program("setxkbmap")),
+    (Need::Hosts, "xauth", Program("xauth")),
+    (Need::Hosts, "fonts-dejavu-core", Font("he")),
+    (Need::Hosts, "fonts-wqy-microhei", Font("ko")),
     (Need::Hosts, "openbox", Program("openbox")),
     (Need::Hosts, "xdotool", Program("xdotool")),
     (Need::System, "pipewire-bin", Program("pw-cli")),
@@ -125,6 +131,10 @@ impl Probe {
                         .into_iter()
                         .any(|llvm| llvm.path().join("lib/libclang.so").exists())
             }
+            Font(language) => Command::new("fc-list")
+                .args(["--quiet", &format!(":lang={language}")])
+                .status()
+                .is_ok_and(|status| status.success()),
             SystemFile(path) => Path::new(path).exists(),
         }
     }

@@ -1,9 +1,9 @@
 //! The size of a plugin's window: as it is stored, as the screen allows, and as the host counts it.
 
+use baseview::WindowSize;
+use baseview::dpi::{LogicalSize, PhysicalSize, Size};
 use egui::{Vec2, vec2};
 use evenkeel_engine::Shared;
-use nice_plug_egui::baseview::WindowSize;
-use nice_plug_egui::baseview::dpi::{LogicalSize, PhysicalSize, Size};
 
 use super::workarounds::{HostProgram, Screen};
 
@@ -23,16 +23,21 @@ pub struct Geometry {
     opening_size: Vec2,
     /// Pixels in a point.
     scale: f32,
+    /// The scale is the window's own, and no longer a forecast.
+    is_measured: bool,
     screen: Option<Screen>,
 }
 
 impl Geometry {
-    /// The geometry of a window that is about to open. The desktop's scale overrides the host's.
+    /// The geometry of a window that is about to open.
     pub fn stored(shared: &Shared, host_scale: Option<f64>) -> Self {
         let screen = Screen::query();
-        let scale = screen.and_then(|screen| screen.scale).or(host_scale.map(|scale| scale as f32));
+        let (desktop, host) =
+            (screen.and_then(|screen| screen.scale), host_scale.map(|it| it as f32));
+        // On X11 baseview prefers the desktop's. On Windows only the host knows which monitor's counts.
+        let scale = if cfg!(windows) { host.or(desktop) } else { desktop.or(host) }.unwrap_or(1.0);
         let size = Vec2::from(shared.window().unwrap_or(DEFAULT_SIZE).map(f32::from));
-        let unfitted = Self { size, opening_size: size, scale: scale.unwrap_or(1.0), screen };
+        let unfitted = Self { size, opening_size: size, scale, is_measured: false, screen };
         let size = unfitted.fit(size);
         Self { size, opening_size: size, ..unfitted }
     }
@@ -93,7 +98,19 @@ impl Geometry {
         }
     }
 
+    pub(super) fn scale(&self) -> f64 {
+        self.scale.into()
+    }
+
+    /// On Windows a CLAP host gives its scale, and asks for the size, before there is a window.
+    pub(super) fn expect_scale(&mut self, scale: f64) {
+        if cfg!(windows) && !self.is_measured {
+            self.scale = scale as f32;
+        }
+    }
+
     pub(super) fn set(&mut self, size: WindowSize) {
+        self.is_measured = true;
         self.scale = size.scale_factor as f32;
         self.size = vec2(size.logical.width as f32, size.logical.height as f32);
     }

@@ -9,6 +9,7 @@ mod controls;
 mod curves;
 mod file_dialog;
 mod focus;
+pub mod fonts;
 mod geometry;
 mod header;
 mod hearing;

@@ -136,11 +136,11 @@ impl Display {
         Command::new("xdotool").env("DISPLAY", &self.name).args(words.split(' ')).outcome().stdout
     }
 
-    /// Call before an editor opens, with a layout such as "de".
+    /// Takes setxkbmap's words, such as "de".
     pub fn use_keyboard(&self, layout: &str) {
         // A first key makes xdotool's keyboard the server's current one.
         self.xdotool("key shift");
-        Command::new("setxkbmap").env("DISPLAY", &self.name).arg(layout).succeeds();
+        Command::new("setxkbmap").env("DISPLAY", &self.name).args(layout.split(' ')).succeeds();
     }
 
     /// Moves the pointer to a point in a window, and gives the window time to notice.

@@ -3,17 +3,19 @@
 use std::os::unix::fs::symlink;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::command::{Home, wait_until};
+use crate::Format;
+use crate::command::{Home, wait_for, wait_until};
 use crate::display::Display;
+use crate::hosted::Hosted;
 
 // Positions in the editor at its default size, in pixels.
 pub const ANALYSER_TAB: [u32; 2] = [305, 28];
 pub const CURVES_TAB: [u32; 2] = [380, 28];
 const OPEN_BUTTON: [u32; 2] = [58, 76];
 pub const PRESETS_MENU: [u32; 2] = [720, 28];
-/// With no preset of the user's own, "Save as" is there.
-pub const FIRST_OWN_PRESET: [u32; 2] = [718, 269];
 pub const SIZE_BUTTON: [u32; 2] = [835, 572];
+/// While the user has no presets.
+pub const SAVE_AS: [u32; 2] = [730, 270];
 /// In the app.
 pub const PHONE_TAB: [u32; 2] = [520, 28];
 pub const PHONE_UP: [u32; 2] = [756, 98];
@@ -63,6 +65,13 @@ impl GuiFixture {
         self.display.innermost(parent)
     }
 
+    /// A new instance with its editor open, and the editor's window.
+    pub fn open(&self, format: Format) -> (Hosted, u32) {
+        let (mut hosted, parent) = (Hosted::new(format), self.display.window(0));
+        hosted.open(parent, None);
+        (hosted, self.wait_for_editor(parent))
+    }
+
     /// Runs `action`, and waits for the window to redraw and then stop changing.
     #[track_caller]
     pub fn act_and_settle(&self, window: u32, action: impl FnOnce(&Display)) {
@@ -74,6 +83,20 @@ impl GuiFixture {
             let before = std::mem::replace(&mut seen, self.display.screenshot(window));
             before == seen
         });
+    }
+
+    /// Runs xdotool's `words` in the dialog that names a preset, and returns the name that is saved.
+    pub fn name_a_preset(&self, window: u32, words: &str) -> String {
+        for position in [PRESETS_MENU, SAVE_AS] {
+            self.act_and_settle(window, |display| display.click(window, position));
+        }
+        self.act_and_settle(window, |display| _ = display.xdotool(words));
+        self.act_and_settle(window, |display| _ = display.xdotool("key Return"));
+        let file = wait_for("a preset is saved", || {
+            self.home.join("config/evenkeel/presets").read_dir().ok()?.next()?.ok()
+        });
+        std::fs::remove_file(file.path()).unwrap();
+        file.path().file_stem().unwrap().to_str().unwrap().to_owned()
     }
 
     /// Leaves music on speaker at -20 dB at index 20, and at -6 dB at the top.

@@ -98,6 +98,7 @@ impl Window {
     fn set_up(&self, context: &Context) {
         self.ui_status.window.get_or_init(|| context.clone());
         self.zoom.set_up(context);
+        evenkeel_editor::fonts::fall_back_on_system(context);
         #[cfg(target_os = "linux")]
         context.add_plugin(atspi::Descriptions::default());
     }

@@ -1,23 +1,24 @@
-//! What the plugins' window does only because of a fault in baseview 0.4.2, egui-baseview 0.9 or a
-//! host. Those of nice-plug are in `plugin/workarounds`.
+//! What the plugins' window does only because of a fault in baseview 0.4.2 or a host. Those of
+//! nice-plug are in `plugin/workarounds`.
 
 #[cfg(target_os = "linux")]
 mod driver;
-#[cfg(target_os = "linux")]
-mod key_forwarder;
+#[cfg_attr(target_os = "linux", path = "keyboard_x11.rs")]
+#[cfg_attr(target_os = "macos", path = "keyboard_macos.rs")]
+#[cfg_attr(windows, path = "keyboard_windows.rs")]
+mod keyboard;
+mod macos_version;
 mod screen;
+#[cfg(target_os = "linux")]
+mod xkb;
 
 use std::sync::LazyLock;
-use std::time::Duration;
 
 #[cfg(target_os = "linux")]
 pub(super) use driver::keep_driver_loaded;
-#[cfg(target_os = "linux")]
-pub(super) use key_forwarder::KeyForwarder;
+pub(super) use keyboard::Keyboard;
+pub(super) use macos_version::is_system_too_old;
 pub(super) use screen::Screen;
-
-/// egui-baseview has a polling timer that cannot be turned off. Nothing of ours needs it.
-pub(super) const POLL_INTERVAL: Duration = Duration::from_secs(3600);
 
 /// On X11 baseview reports the host's own resizing as a resize request. Passing that on makes a
 /// loop, which never ends if the host scales the size.

@@ -7,7 +7,7 @@ use egui::{Vec2, vec2};
 pub struct Screen {
     /// In pixels, or in points on macOS.
     pub size: Vec2,
-    /// The desktop's own scale, which baseview prefers to the host's.
+    /// The desktop's own scale.
     pub scale: Option<f32>,
 }
 
@@ -29,6 +29,7 @@ impl Screen {
 
     #[cfg(windows)]
     pub fn query() -> Option<Self> {
+        use windows_sys::Win32::UI::HiDpi::GetDpiForSystem;
         use windows_sys::Win32::UI::WindowsAndMessaging::{
             GetSystemMetrics, SM_CXVIRTUALSCREEN, SM_CYVIRTUALSCREEN,
         };
@@ -36,7 +37,9 @@ impl Screen {
         // SAFETY: the call takes and returns plain numbers.
         let side = |metric| unsafe { GetSystemMetrics(metric) } as f32;
         let size = vec2(side(SM_CXVIRTUALSCREEN), side(SM_CYVIRTUALSCREEN));
-        (size.min_elem() > 0.0).then_some(Self { size, scale: None })
+        // SAFETY: as above. It gives 96 in a host that leaves scaling to Windows.
+        let scale = Some(unsafe { GetDpiForSystem() } as f32 / 96.0);
+        (size.min_elem() > 0.0).then_some(Self { size, scale })
     }
 
     #[cfg(target_os = "macos")]

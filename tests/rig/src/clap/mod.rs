@@ -139,6 +139,16 @@ impl ClapMain {
     }
 
     pub fn open_scaled_editor(&mut self, parent: u32, scale: Option<f32>) -> Option<[u32; 2]> {
+        self.open_editor_after(parent, scale, |_| ())
+    }
+
+    /// `step` comes once the editor is created, and before it has a parent.
+    pub fn open_editor_after(
+        &mut self,
+        parent: u32,
+        scale: Option<f32>,
+        step: impl FnOnce(&mut Self),
+    ) -> Option<[u32; 2]> {
         let gui: PluginGui = self.extension();
         let plugin = self.0.plugin_handle();
         let (api_type, parent) = match cfg!(windows) {
@@ -151,11 +161,17 @@ impl ClapMain {
         };
         gui.create(&plugin, GuiConfiguration { api_type, is_floating: false }).ok()?;
         scale.into_iter().for_each(|scale| gui.set_scale(&plugin, scale.into()).unwrap());
-        let size = gui.get_size(&plugin).unwrap();
+        step(self);
+        let (size, plugin) = (self.editor_size(), self.0.plugin_handle());
         // SAFETY: the caller keeps the window until the editor is closed.
         unsafe { gui.set_parent(&plugin, parent) }.unwrap();
         gui.show(&plugin).unwrap();
-        Some([size.width, size.height])
+        Some(size)
+    }
+
+    pub fn editor_size(&mut self) -> [u32; 2] {
+        let size = self.extension::<PluginGui>().get_size(&self.0.plugin_handle()).unwrap();
+        [size.width, size.height]
     }
 
     pub fn resize_editor(&mut self, [width, height]: [u32; 2]) {

@@ -9,6 +9,8 @@ fn main() {
         ["workout", folder, from, to] => print!("{}", rig::workout::run(folder.as_ref(), from, to)),
         #[cfg(windows)]
         ["edit", format] => window::edit(format),
-        _ => panic!("give `workout FOLDER FROM TO` or, on Windows, `edit FORMAT`"),
+        #[cfg(windows)]
+        ["sizes", scale] => window::print_sizes(scale.parse().ok()),
+        _ => panic!("give `workout FOLDER FROM TO` or, on Windows, `edit FORMAT` or `sizes SCALE`"),
     }
 }
