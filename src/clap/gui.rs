@@ -123,7 +123,7 @@ entry_points! {
         pass(this, plugin, || inner(plugin, width, height))
     }
 
-    fn set_size(this, plugin, width: u32, height: u32) -> bool {
+    pub(super) fn set_size(this, plugin, width: u32, height: u32) -> bool {
         let inner = this.inner.gui.set_size.filter(|_| is_plausible_size([width, height]))?;
         pass(this, plugin, || inner(plugin, width, height))
     }

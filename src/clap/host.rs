@@ -8,7 +8,7 @@ use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::timer_support::{CLAP_EXT_TIMER_SUPPORT, clap_host_timer_support};
 use clap_sys::host::clap_host;
-use evenkeel_editor::{Edit, HostProgram};
+use evenkeel_editor::{Edit, HostProgram, HostSize};
 use parking_lot::Mutex;
 
 const TIMER_MS: u32 = 50;
@@ -17,6 +17,8 @@ pub(super) struct HostLink {
     host: *const clap_host,
     /// The editor has finished an edit, of which the main thread is to tell the host.
     is_dirty: AtomicBool,
+    /// For the main thread to ask the host for.
+    wanted_size: Mutex<Option<HostSize>>,
     timer: Mutex<Option<u32>>,
 }
 
@@ -30,7 +32,7 @@ impl HostLink {
     ///
     /// The host outlives the result.
     pub unsafe fn new(host: *const clap_host) -> Self {
-        Self { host, is_dirty: false.into(), timer: None.into() }
+        Self { host, is_dirty: false.into(), wanted_size: None.into(), timer: None.into() }
     }
 
     /// # Safety
@@ -62,9 +64,21 @@ impl HostLink {
                 request_flush(self.host);
             }
         }
-        if let Edit::End(_) | Edit::Curves | Edit::WindowSize = edit {
-            self.is_dirty.store(true, Ordering::SeqCst);
-            self.request_callback();
+        match edit {
+            Edit::Begin(_) | Edit::Set(..) => return,
+            Edit::Resize(size) => *self.wanted_size.lock() = Some(size),
+            _ => self.is_dirty.store(true, Ordering::SeqCst),
+        }
+        self.request_callback();
+    }
+
+    /// The size that the user wants, if the host agrees. It need not set that size itself.
+    pub fn ask_for_size(&self) -> Option<HostSize> {
+        let [width, height] = self.wanted_size.lock().take()?;
+        // SAFETY: that is the extension's struct, and any thread may make this call.
+        unsafe {
+            let request = self.extension::<clap_host_gui>(CLAP_EXT_GUI)?.request_resize?;
+            request(self.host, width, height).then_some([width, height])
         }
     }
 

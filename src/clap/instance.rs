@@ -223,6 +223,9 @@ entry_points! {
     fn on_main_thread(this, plugin) -> () {
         let inner = this.inner.plugin.on_main_thread?;
         gui::pass(this, plugin, || inner(plugin));
+        if let Some([width, height]) = this.link.ask_for_size().filter(|_| !this.gui.is_closed()) {
+            gui::set_size(plugin, width, height);
+        }
         this.params.shared.poll();
         this.link.mark_if_dirty(PARAMS.iter().any(|param| this.params.outbox.has_value(param.id)));
         None

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use baseview::WindowSettings;
 use evenkeel_dsp::dsp::Layout;
-use evenkeel_editor::{Edit, Host, HostProgram, MARK_DIRTY_PARAM, Window};
+use evenkeel_editor::{Edit, Host, HostProgram, HostSize, MARK_DIRTY_PARAM, Window};
 use evenkeel_engine::lv2::ports::{self, Port};
 use evenkeel_engine::params::Id;
 use evenkeel_support::text::log;
@@ -57,13 +57,14 @@ struct Link {
     touch: Option<LV2UI_Touch>,
     /// The copies are greeted in the first `idle`, by when the host is ready for writes.
     has_greeted: Cell<bool>,
+    resize: Option<LV2UI_Resize>,
 }
 
 impl Link {
     /// # Safety
     ///
     /// This is the host's UI thread.
-    unsafe fn flush(&self) {
+    unsafe fn flush(&self, window: Option<&Window>) {
         let edits = self.host.take_edits();
         let (changes, curves) = self.host.take_changes();
         self.copies.iter().for_each(|link| link.sync_copies(self.host.shared(), &changes, &curves));
@@ -83,6 +84,11 @@ impl Link {
                         self.write_port(MARK_DIRTY_PARAM, self.host.values()[MARK_DIRTY_PARAM]);
                     }
                     Edit::WindowSize => {}
+                    Edit::Resize(size) => {
+                        // A host that follows its child's size does not set it.
+                        let window = window.filter(|_| self.ask_for_size(size));
+                        window.into_iter().for_each(|window| _ = window.set_size(size));
+                    }
                 }
             }
         }
@@ -107,6 +113,19 @@ impl Link {
             // SAFETY: this is the host's function, with its own handle.
             unsafe { touch(handle, Port::Control(id).index(self.layout), is_held) };
         }
+    }
+
+    /// Returns `false` if the host refuses.
+    ///
+    /// # Safety
+    ///
+    /// As [`Self::flush`].
+    unsafe fn ask_for_size(&self, [width, height]: HostSize) -> bool {
+        let Some(LV2UI_Resize { handle, ui_resize: Some(resize) }) = self.resize else {
+            return true;
+        };
+        // SAFETY: this is the host's function, with its own handle.
+        unsafe { resize(handle, width as c_int, height as c_int) == 0 }
     }
 
     /// # Safety
@@ -159,14 +178,10 @@ unsafe extern "C" fn instantiate(
             touch: (features.data(LV2_UI__touch).map(|touch| *touch.cast()))
                 .filter(|_| HostProgram::current() != HostProgram::Qtractor),
             has_greeted: Cell::new(false),
+            resize: features.data(LV2_UI__resize).map(|resize| *resize.cast()),
         };
-        // This is said once. All later sizes are the host's own, and an echo could go on for ever.
-        if let Some(LV2UI_Resize { handle, ui_resize: Some(resize) }) =
-            features.data(LV2_UI__resize).map(|resize| *resize.cast())
-        {
-            let [width, height] = window.geometry().opening_size();
-            resize(handle, width as c_int, height as c_int);
-        }
+        // A size that the host sets is never said back to it: the echo could go on for ever.
+        link.ask_for_size(window.geometry().opening_size());
         widget
             .as_mut()
             .into_iter()
@@ -181,7 +196,7 @@ unsafe extern "C" fn cleanup(handle: LV2UI_Handle) {
         let ui = handle.cast::<Ui>();
         // Closing ends any open gesture, which the host must still hear of.
         ptr::drop_in_place(&raw mut (*ui).window);
-        (*ui).link.flush();
+        (*ui).link.flush(None);
         ptr::drop_in_place(&raw mut (*ui).link);
         drop(Box::from_raw(ui.cast::<std::mem::MaybeUninit<Ui>>()));
     });
@@ -209,7 +224,7 @@ unsafe extern "C" fn idle(handle: LV2UI_Handle) -> c_int {
     // SAFETY: this is the UI thread, and the UI is alive.
     guarded(1, || unsafe {
         let Ui { window, link } = &*handle.cast::<Ui>();
-        link.flush();
+        link.flush(Some(window));
         link.host.shared().poll();
         c_int::from(!window.is_open())
     })

@@ -34,7 +34,7 @@ impl Host for PluginHost {
             Edit::Begin(id) => outbox.begin(id, self.values()[id]),
             Edit::Set(id, value) => outbox.set(id, value),
             Edit::End(id) => outbox.end(id),
-            Edit::Curves | Edit::WindowSize => {}
+            Edit::Curves | Edit::WindowSize | Edit::Resize(_) => {}
         }
         (self.notify)(edit);
     }

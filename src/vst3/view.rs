@@ -13,6 +13,7 @@ use evenkeel_editor::{Edit, Geometry, HostProgram, HostSize, PASSES_ON_RESIZES, 
 use nice_plug::editor::ParentWindowHandle;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
+use parking_lot::Mutex;
 
 use super::edits::EditSender;
 use super::run_loop::{PollingThread, Registration, RunLoop};
@@ -33,7 +34,7 @@ struct Frame {
     host: RefCell<Option<ComPtr<IPlugFrame>>>,
     view: Cell<*mut IPlugView>,
     /// A size to ask for when the run loop next gives us a turn.
-    next_size: Cell<Option<HostSize>>,
+    next_size: Arc<Mutex<Option<HostSize>>>,
 }
 
 impl Frame {
@@ -124,7 +125,8 @@ impl View {
         let on_ui_thread = move || {
             edits.send();
             edits.params.shared.poll();
-            frame.next_size.take().into_iter().for_each(|size| frame.resize(size));
+            let next_size = frame.next_size.lock().take();
+            next_size.into_iter().for_each(|size| frame.resize(size));
         };
         let host_frame = self.frame.host.borrow().clone();
         // SAFETY: the frame is alive.
@@ -134,10 +136,13 @@ impl View {
         let has_timer = run_loop.as_ref().is_some_and(Registration::has_timer);
         let _polling = (!has_timer).then(|| PollingThread::spawn(self.edits.params.shared.clone()));
 
-        let edits = self.edits.clone();
+        let (edits, next_size) = (self.edits.clone(), self.frame.next_size.clone());
         let waker = run_loop.as_ref().map(|run_loop| run_loop.waker.clone());
         let notify = Box::new(move |edit| {
             edits.curves_changed.fetch_or(edit == Edit::Curves, Ordering::SeqCst);
+            if let Edit::Resize(size) = edit {
+                *next_size.lock() = Some(size);
+            }
             match &waker {
                 Some(waker) => waker.wake(),
                 // This is not the host's thread, so the edits wait until the view is removed.
@@ -169,7 +174,7 @@ impl View {
                 return geometry.smallest_size();
             }
             Opening::GrowsOnceLaidOut => {
-                self.frame.next_size.set(Some(geometry.opening_size()));
+                *self.frame.next_size.lock() = Some(geometry.opening_size());
                 attached.run_loop.iter().for_each(|run_loop| run_loop.waker.wake());
             }
             Opening::Done => {}

@@ -36,6 +36,12 @@ fn random_settings(seed: u64) -> Vec<(&'static str, String)> {
         ("invert_right", random.bool()),
     ];
     settings.extend(switches.map(|(id, is_on)| (id, if is_on { "on" } else { "off" }.to_owned())));
+    match seed % 6 {
+        3 => settings.push(("balance_points", "10:-3,50:-20".into())),
+        4 => settings.push(("width", "1.4".into())),
+        5 => settings.push(("source", "right".into())),
+        _ => {}
+    }
     settings
 }
 

@@ -203,3 +203,28 @@ fn stored_samples_open_whole() {
         home.evenkeel("set mute toggle").succeeds();
     }
 }
+
+#[test]
+fn width_source_and_a_drawn_law_are_set_read_and_rendered() {
+    let home = Home::default();
+    rig::wav::write(home.join("in.wav"), &[vec![0.8], vec![-0.2]]);
+    for (id, value, heard) in [
+        ("width", "0.5", [0.55 * 0.1, 0.05]),
+        ("source", "left", [0.8 * 0.1, 0.8]),
+        ("source", "right", [-0.2 * 0.1, -0.2]),
+    ] {
+        let flags = format!("--{id} {value} --balance R50 --balance-points 20:-3,50:-20");
+        home.evenkeel(&format!("render in.wav -o out.wav {flags}")).succeeds();
+        rig::signal::assert_close(&rig::wav::read(home.join("out.wav")).concat(), &heard, 1e-6);
+        home.evenkeel(&format!("set {id} {value}")).succeeds();
+        assert_eq!(home.evenkeel(&format!("get {id}")).succeeds().trim(), value);
+    }
+    home.evenkeel("set balance_points 20:-3,50:-20").succeeds();
+    let before = home.read(SETTINGS);
+    assert!(home.evenkeel("get balance_points").succeeds().contains("20:-3,50:-20"));
+    assert_eq!(home.evenkeel("get drawn_curve").succeeds(), "on\n");
+    for points in ["20:3", "20:-9,50:-3", "20:-3,20:-4", "120:-3", "loud"] {
+        home.evenkeel(&format!("set balance_points {points}")).fails(2);
+    }
+    assert_eq!(home.read(SETTINGS), before);
+}

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use rig::Format;
 use rig::command::{eventually, wait_until, within};
 use rig::daw::{Ardour, Daw, Qtractor, Session};
-use rig::gui::{CENTRE, GuiFixture, HALF_RIGHT};
+use rig::gui::{CENTRE, GuiFixture, HALF_RIGHT, SIZE_BUTTON};
 
 const USUAL_SIZE: [u32; 2] = [860, 620];
 const SMALL_SIZE: [u32; 2] = [780, 580];
@@ -69,6 +69,12 @@ fn play_and_shrink<D: Daw>(gui: &GuiFixture) {
     D::stop(&session);
     assert_plays(&session, SILENCE);
     D::rewind(&session);
+
+    // The button for the small size, there and back.
+    gui.display.click(session.editor, session.pixels(SIZE_BUTTON));
+    assert_size(gui, &session, [420, 160]);
+    gui.display.click(session.editor, session.pixels([400, 140]));
+    assert_size(gui, &session, USUAL_SIZE);
 
     let [frame, from, to] =
         [gui.display.size(session.frame()), session.pixels(USUAL_SIZE), session.pixels(SMALL_SIZE)];

@@ -94,6 +94,24 @@ fn each_profile_of_a_card_is_processed_in_its_own_layout() {
 }
 
 #[test]
+fn width_source_and_a_drawn_law_reach_the_card() {
+    let server = laptop();
+    let _service = server.start_service();
+    // The left track gain makes the two inputs differ.
+    server.run("evenkeel set track_left 0.5");
+    let _music = music(&server);
+    for (words, levels) in [
+        ("width 0.5", [0.625, 0.875]),
+        ("source left", [0.5, 0.5]),
+        ("balance_points 20:-3,50:-20", [0.5, 0.5]),
+        ("balance R50", [0.05, 0.5]),
+    ] {
+        server.run(&format!("evenkeel set {words}"));
+        server.wait_for_levels("analog", &levels);
+    }
+}
+
+#[test]
 fn a_split_interface_is_an_output() {
     let server = PipeWire::with_card(Home::default(), Some(Card::Split));
     server.run("evenkeel set --output current balance 0.5");

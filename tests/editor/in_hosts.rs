@@ -27,7 +27,8 @@ fn in_jalv_it_draws_at_once_and_a_drag_changes_the_sound() {
     display.drag(window, CENTRE, HALF_RIGHT);
     display.xdotool("mouseup 1");
     wait_until("the left side is at 0.291667", || {
-        let heard = jack.record(&["Evenkeel Stereo Balance:out_fl", "Evenkeel Stereo Balance:out_fr"]);
+        let heard =
+            jack.record(&["Evenkeel Stereo Balance:out_fl", "Evenkeel Stereo Balance:out_fr"]);
         (rms(&heard[0]) / rms(&heard[1]) - 0.291_667).abs() < 1e-4
     });
 }

@@ -40,11 +40,17 @@ fn curves_that_cannot_be_read_are_silent_and_saved_again() {
     from_a_newer_release["curves"]["table"] = json!("in a new shape");
     let bad_law = json!({ "format": 1, "curves": { "balance_points": [[20, 3]] } });
     for format in Format::ALL {
-        for document in [&music_curve(&[[0, -4000], [100, 99_999]], [0, 15]), &from_a_newer_release, &bad_law] {
+        for document in
+            [&music_curve(&[[0, -4000], [100, 99_999]], [0, 15]), &from_a_newer_release, &bad_law]
+        {
             let mut plugin = format.stereo();
             plugin.load_document(document);
             plugin.set(&[("fixed_volume", 1.0)]);
-            assert_eq!((plugin.gains(), &plugin.document()), (vec![0.0; 2], document), "{format:?}");
+            assert_eq!(
+                (plugin.gains(), &plugin.document()),
+                (vec![0.0; 2], document),
+                "{format:?}"
+            );
         }
     }
 }

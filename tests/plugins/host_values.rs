@@ -37,10 +37,17 @@ fn every_stepped_clap_value_reads_back_whole() {
         for value in 0..=param.max as u8 {
             plugin.set(&[(param.id, value.into())]);
             plugin.gains();
-            let (handle, id) = (&mut plugin.main.0.plugin_handle(), ClapId::new(param.numeric_id()));
-            let text = params.value_to_text(handle, id, value.into(), &mut [0; 64]).unwrap().to_vec();
+            let (handle, id) =
+                (&mut plugin.main.0.plugin_handle(), ClapId::new(param.numeric_id()));
+            let text =
+                params.value_to_text(handle, id, value.into(), &mut [0; 64]).unwrap().to_vec();
             let typed = params.text_to_value(handle, id, &std::ffi::CString::new(text).unwrap());
-            assert_eq!([params.get_value(handle, id), typed], [Some(value.into()); 2], "{}", param.id);
+            assert_eq!(
+                [params.get_value(handle, id), typed],
+                [Some(value.into()); 2],
+                "{}",
+                param.id
+            );
         }
     }
 }

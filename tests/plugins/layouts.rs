@@ -28,7 +28,9 @@ fn assert_plays(plugin: &mut dyn Plugin, gains: &[f32]) {
     plugin.activate();
     plugin.set(&[("balance_curve", 1.0), ("balance", 0.5), ("fade", -0.25)]);
     for (channel, gain) in gains.iter().enumerate() {
-        let alone = |level: f32| (0..gains.len()).map(|n| vec![level * f32::from(n == channel)]).collect::<Vec<_>>();
+        let alone = |level: f32| {
+            (0..gains.len()).map(|n| vec![level * f32::from(n == channel)]).collect::<Vec<_>>()
+        };
         assert_eq!(plugin.run(&alone(1.0)), alone(*gain), "channel {channel} of {gains:?}");
     }
 }
@@ -37,7 +39,8 @@ fn assert_plays(plugin: &mut dyn Plugin, gains: &[f32]) {
 fn each_channel_is_heard_by_its_speaker_in_clap() {
     for (ids, gains) in ARRANGEMENTS {
         // A CLAP host may give them in any order.
-        let (reversed_ids, reversed_gains): (Vec<u8>, Vec<f32>) = ids.iter().zip(gains).rev().unzip();
+        let (reversed_ids, reversed_gains): (Vec<u8>, Vec<f32>) =
+            ids.iter().zip(gains).rev().unzip();
         for (ids, gains) in [(ids, gains), (&reversed_ids, &reversed_gains)] {
             let mut plugin = Clap::with_speakers(ids).unwrap();
             assert_eq!(plugin.main.speakers(), ids);
@@ -59,7 +62,9 @@ fn each_channel_is_heard_by_its_speaker_in_vst3() {
 #[test]
 fn each_channel_of_the_usual_layouts_is_heard_in_every_format() {
     for format in Format::ALL {
-        for gains in [&[1.0][..], &[0.5, 1.0], ARRANGEMENTS[1].1, ARRANGEMENTS[2].1, ARRANGEMENTS[6].1] {
+        for gains in
+            [&[1.0][..], &[0.5, 1.0], ARRANGEMENTS[1].1, ARRANGEMENTS[2].1, ARRANGEMENTS[6].1]
+        {
             assert_plays(&mut *format.inactive(gains.len(), RATE), gains);
         }
     }
@@ -82,10 +87,15 @@ fn the_tail_covers_the_delay_and_the_bands() {
     let (mut clap, mut vst3) = (Clap::new(2, 96_000.0), Vst3::new(2, 96_000.0));
     clap.activate();
     vst3.activate();
-    for (tail, plugin) in [(clap.main.tail(), &mut clap as &mut dyn Plugin), (vst3.tail(), &mut vst3)] {
+    for (tail, plugin) in
+        [(clap.main.tail(), &mut clap as &mut dyn Plugin), (vst3.tail(), &mut vst3)]
+    {
         plugin.set(&[("delay_ms", 20.0), ("bands", 1.0), ("band_250", -20.0), ("band_500", 20.0)]);
         plugin.run(&rig::signal::noise(2, 9600));
         let after = plugin.run(&vec![vec![0.0; 20_000]; 2]).remove(1);
-        assert!(rig::signal::peak(&after[1900..]) > 0.01 && rig::signal::peak(&after[tail as usize..]) < 1e-7);
+        assert!(
+            rig::signal::peak(&after[1900..]) > 0.01
+                && rig::signal::peak(&after[tail as usize..]) < 1e-7
+        );
     }
 }

@@ -32,7 +32,8 @@ fn expected(channels: usize, [width, source, swap, mono]: [f32; 4]) -> Vec<f32> 
         let side = (left - right) / 2.0 * width.min(1.0);
         frame[at..at + 2].copy_from_slice(&[mid + side, mid - side]);
     }
-    let blended: Vec<usize> = (0..channels).filter(|&n| mono == 1.0 && (channels < 6 || n != 3)).collect();
+    let blended: Vec<usize> =
+        (0..channels).filter(|&n| mono == 1.0 && (channels < 6 || n != 3)).collect();
     let mean = blended.iter().map(|&n| frame[n]).sum::<f32>() / blended.len() as f32;
     blended.into_iter().for_each(|n| frame[n] = mean);
     frame
@@ -45,9 +46,19 @@ fn width_and_source_act_on_every_pair_between_the_track_gains_and_mono() {
             let mut plugin = format.open(channels, RATE);
             let input: Vec<_> = INPUT[..channels].iter().map(|&sample| vec![sample; 2]).collect();
             for case in 0..60u8 {
-                let values = [f32::from(case % 5) / 2.0, f32::from(case / 5 % 3), f32::from(case / 15 % 2), f32::from(case / 30)];
+                let values = [
+                    f32::from(case % 5) / 2.0,
+                    f32::from(case / 5 % 3),
+                    f32::from(case / 15 % 2),
+                    f32::from(case / 30),
+                ];
                 plugin.set(&[("ramp_ms", 0.0), ("track_left", 0.5)]);
-                plugin.set(&["width", "source", "swap", "mono"].into_iter().zip(values).collect::<Vec<_>>());
+                plugin.set(
+                    &["width", "source", "swap", "mono"]
+                        .into_iter()
+                        .zip(values)
+                        .collect::<Vec<_>>(),
+                );
                 for output in [plugin.run(&input), plugin.run_in_place(&input)] {
                     let last: Vec<f32> = output.iter().map(|channel| channel[1]).collect();
                     assert_close(&last, &expected(channels, values), 1e-6);
@@ -69,7 +80,9 @@ fn a_source_keeps_a_bad_dead_channel_out() {
 
 fn with_a_drawn_law(format: Format, channels: usize) -> Box<dyn Plugin> {
     let mut plugin = format.open(channels, RATE);
-    plugin.load_document(&json!({ "format": 1, "curves": { "balance_points": [[20, -2], [60, -10], [80, -30]] } }));
+    plugin.load_document(
+        &json!({ "format": 1, "curves": { "balance_points": [[20, -2], [60, -10], [80, -30]] } }),
+    );
     plugin
 }
 
@@ -78,14 +91,20 @@ fn a_drawn_law_gives_its_levels_for_balance_and_fade() {
     for format in Format::ALL {
         for &channels in &format.channel_counts()[1..] {
             let mut plugin = with_a_drawn_law(format, channels);
-            for (distance, level) in [(0.0, 0.0), (0.1, -1.0), (0.4, -6.0), (0.9, -36.02), (1.0, f32::NEG_INFINITY)] {
+            for (distance, level) in
+                [(0.0, 0.0), (0.1, -1.0), (0.4, -6.0), (0.9, -36.02), (1.0, f32::NEG_INFINITY)]
+            {
                 plugin.set(&[("drawn_curve", 1.0), ("balance", distance), ("fade", 0.0)]);
                 let gains = plugin.settled_gains();
                 for &left in pairs(channels) {
                     assert_close(&[decibels(gains[left]), gains[left + 1]], &[level, 1.0], 0.005);
                 }
                 plugin.set(&[("balance", 0.0), ("fade", -distance)]);
-                assert_close(&[decibels(plugin.settled_gains()[1])], &[if channels > 2 { level } else { 0.0 }], 0.005);
+                assert_close(
+                    &[decibels(plugin.settled_gains()[1])],
+                    &[if channels > 2 { level } else { 0.0 }],
+                    0.005,
+                );
             }
         }
     }
@@ -98,7 +117,12 @@ fn the_new_settings_ramp_like_the_rest() {
         for (id, value) in [("width", 0.0), ("width", 2.0), ("source", 2.0), ("drawn_curve", 1.0)] {
             let mut plugin = with_a_drawn_law(format, 2);
             let left = &plugin.render(&input, 64, &[(0, "balance", 0.4), (500, id, value)])[0];
-            assert!(left[1458] != left[1459] && left[1459] == left[2999] && max_sample_delta(left) < 1.001 / 960.0, "{id}");
+            assert!(
+                left[1458] != left[1459]
+                    && left[1459] == left[2999]
+                    && max_sample_delta(left) < 1.001 / 960.0,
+                "{id}"
+            );
         }
     }
 }

@@ -26,7 +26,10 @@ fn lv2_ports_keep_their_indices() {
             speakers.split(' ').map(move |speaker| format!("{direction}_{speaker}"))
         });
         let later = PARAMS[V1_PARAM_COUNT..28].iter().map(|param| param.id);
-        let later = later.chain(["editor", "freewheel"]).chain(PARAMS[28..].iter().map(|param| param.id)).map(str::to_owned);
+        let later = later
+            .chain(["editor", "freewheel"])
+            .chain(PARAMS[28..].iter().map(|param| param.id))
+            .map(str::to_owned);
         let expected: Vec<String> = controls.map(str::to_owned).chain(audio).chain(later).collect();
         assert_eq!(info.ports.iter().map(|port| port.symbol.clone()).collect::<Vec<_>>(), expected);
         for param in &PARAMS {
@@ -70,14 +73,27 @@ fn every_lv2_port_has_its_number() {
         ("width", [35, 36, 37, 41, 45, 49]), ("source", [36, 37, 38, 42, 46, 50]),
         ("drawn_curve", [37, 38, 39, 43, 47, 51]), ("monitor_only", [38, 39, 40, 44, 48, 52]),
     ];
-    for (column, name) in ["mono", "mono_to_stereo", "stereo", "quad", "surround51", "surround71"].into_iter().enumerate() {
+    for (column, name) in ["mono", "mono_to_stereo", "stereo", "quad", "surround51", "surround71"]
+        .into_iter()
+        .enumerate()
+    {
         let info = Info::of(&format!("urn:evenkeel:{name}"));
         let first = common.split(", ").map(|port| port.split_once(' ').unwrap());
-        let mut expected: Vec<(usize, &str)> = first.map(|(index, symbol)| (index.parse().unwrap(), symbol)).collect();
-        expected.extend(rest.iter().map(|(symbol, indices)| (indices[column], *symbol)).filter(|port| port.0 > 0));
+        let mut expected: Vec<(usize, &str)> =
+            first.map(|(index, symbol)| (index.parse().unwrap(), symbol)).collect();
+        expected.extend(
+            rest.iter()
+                .map(|(symbol, indices)| (indices[column], *symbol))
+                .filter(|port| port.0 > 0),
+        );
         expected.sort();
-        assert_eq!(info.ports.iter().map(|port| &*port.symbol).enumerate().collect::<Vec<_>>(), expected);
-        assert!(info.text.lines().any(|line| line.contains("Name:") && line.ends_with(" Balance") && line.contains("Evenkeel")));
+        assert_eq!(
+            info.ports.iter().map(|port| &*port.symbol).enumerate().collect::<Vec<_>>(),
+            expected
+        );
+        assert!(info.text.lines().any(|line| line.contains("Name:")
+            && line.ends_with(" Balance")
+            && line.contains("Evenkeel")));
     }
 }
 
@@ -98,7 +114,11 @@ fn clap_parameters_keep_their_numbers_ranges_and_choices() {
             1e-5,
         );
         assert_eq!(
-            (info.id, [ParamInfoFlags::IS_BYPASS, ParamInfoFlags::IS_ENUM].map(|flag| info.flags.contains(flag))),
+            (
+                info.id,
+                [ParamInfoFlags::IS_BYPASS, ParamInfoFlags::IS_ENUM]
+                    .map(|flag| info.flags.contains(flag))
+            ),
             (id, [param.id == "bypass", !param.choices.is_empty()])
         );
         for (number, choice) in param.choices.iter().enumerate() {

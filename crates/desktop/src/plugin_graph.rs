@@ -18,6 +18,8 @@ pub struct PluginGraph {
     instances: Vec<Instance>,
     /// For each channel, the instance and the speaker of that instance which carry it.
     ports: Vec<(usize, Speaker)>,
+    /// The controls fit only so. A graph that version 0.2.0 left in a node has longer ones.
+    pub has_short_names: bool,
 }
 
 struct Instance {
@@ -65,18 +67,22 @@ impl PluginGraph {
             add(&mut ports, Instance { layout, is_level_only: true }, channels);
         }
         let ports = ports.into_iter().collect::<Option<_>>()?;
-        (instances.len() <= MOST_INSTANCES).then_some(Self { instances, ports })
+        (instances.len() <= MOST_INSTANCES).then_some(Self {
+            instances,
+            ports,
+            has_short_names: true,
+        })
     }
 
     /// As PipeWire reads it.
     pub fn text(&self) -> String {
         let nodes = self.instances.iter().enumerate().map(|(number, instance)| {
             let uri = ports::uri(instance.layout).to_string_lossy();
-            serde_json::json!({ "type": "lv2", "name": name(number), "plugin": uri })
+            serde_json::json!({ "type": "lv2", "name": self.name(number), "plugin": uri })
         });
         let listed = |direction| -> Vec<String> {
             let port = |&(number, speaker): &(usize, Speaker)| {
-                format!("{}:{}", name(number), ports::audio_symbol(direction, speaker))
+                format!("{}:{}", self.name(number), ports::audio_symbol(direction, speaker))
             };
             self.ports.iter().map(port).collect()
         };
@@ -103,16 +109,16 @@ impl PluginGraph {
         for (number, instance) in self.instances.iter().enumerate() {
             let values = if instance.is_level_only { level_only(&to.values) } else { to.values };
             controls.extend(params.iter().map(|param| {
-                let control = format!("{}:{}", name(number), ports::control_symbol(param));
+                let control = format!("{}:{}", self.name(number), ports::control_symbol(param));
                 (control, ports::translate(param.id, values[param.id]))
             }));
         }
         controls
     }
-}
 
-fn name(instance: usize) -> String {
-    format!("ek{instance}")
+    fn name(&self, instance: usize) -> String {
+        format!("{}{instance}", if self.has_short_names { "" } else { "ek" })
+    }
 }
 
 /// As the processor treats a channel with no side.
@@ -147,18 +153,29 @@ mod tests {
         );
         let is_level_first = |from, to| {
             let order = |name| graph.controls(from, to).iter().position(|(own, _)| own == name);
-            order("ek0:master_volume").unwrap() < order("ek0:balance").unwrap()
+            order("0:master_volume").unwrap() < order("0:balance").unwrap()
         };
         assert_eq!([is_level_first(&loud, &quiet), is_level_first(&quiet, &loud)], [true, false]);
     }
 
     #[test]
+    fn the_controls_of_the_largest_graph_fit_pipewires_list() {
+        let (graph, params) = (PluginGraph::new(&[Unknown; 24]).unwrap(), OutputParams::bypassed());
+        let mut names: Vec<_> =
+            graph.controls(&params, &params).into_iter().map(|it| it.0).collect();
+        names.extend((0..MOST_INSTANCES).map(|number| format!("{}:freewheel", graph.name(number))));
+        // Each is a padded string and a number, with a header each.
+        let bytes: usize = names.iter().map(|name| 24 + (name.len() + 1).next_multiple_of(8)).sum();
+        assert!(bytes + 64 <= 4096, "{bytes}");
+    }
+
+    #[test]
     fn every_channel_has_a_port_of_its_own_side() {
         let no_lfe = [FrontLeft, FrontRight, Centre, BackLeft, BackRight];
-        assert_eq!(inputs(&no_lfe).unwrap(), "ek0:fl,ek0:fr,ek0:c,ek0:bl,ek0:br");
+        assert_eq!(inputs(&no_lfe).unwrap(), "0:fl,0:fr,0:c,0:bl,0:br");
         let side_51 = [FrontLeft, FrontRight, Centre, Lfe, SideLeft, SideRight];
-        assert_eq!(inputs(&side_51).unwrap(), "ek0:fl,ek0:fr,ek2:fl,ek2:fr,ek1:fl,ek1:fr");
-        assert_eq!(inputs(&[Centre]).unwrap(), "ek0:c");
+        assert_eq!(inputs(&side_51).unwrap(), "0:fl,0:fr,2:fl,2:fr,1:fl,1:fr");
+        assert_eq!(inputs(&[Centre]).unwrap(), "0:c");
         assert_eq!([24, 25].map(|count| inputs(&vec![Unknown; count]).is_some()), [true, false]);
     }
 }

@@ -69,7 +69,11 @@ impl Geometry {
     }
 
     pub fn smallest_size(&self) -> HostSize {
-        self.in_host_units(self.fit(MIN_SIZE))
+        self.fitted(MIN_SIZE)
+    }
+
+    pub(super) fn fitted(&self, points: Vec2) -> HostSize {
+        self.in_host_units(self.fit(points))
     }
 
     /// The nearest size that the editor can take.

@@ -3,6 +3,8 @@
 use evenkeel_engine::params::{Id, Values};
 use evenkeel_engine::{Change, Shared};
 
+use crate::HostSize;
+
 /// What the editor tells a host. Each `Set` comes between a `Begin` and an `End`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Edit {
@@ -13,6 +15,8 @@ pub enum Edit {
     Curves,
     /// The stored size of the window has changed.
     WindowSize,
+    /// The user wants the window at this size, which on X11 is the host's to give.
+    Resize(HostSize),
 }
 
 /// Where a host has no other way to learn that its project has changed, this parameter is set to

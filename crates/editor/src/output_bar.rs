@@ -42,8 +42,7 @@ impl Default for OutputBar {
 impl OutputBar {
     /// Asks for the next frame only while a meter has somewhere to fall.
     fn update(&mut self, ui: &Ui, controls: &Controls) {
-        let (shared, (now, frame)) =
-            (controls.host.shared(), ui.input(|input| (input.time, input.predicted_dt)));
+        let (shared, now) = (controls.host.shared(), ui.input(|input| input.time));
         let was_awake = self.is_awake();
         if now - self.updated_at >= FRAME_SECONDS || !was_awake {
             let fall =
@@ -63,8 +62,7 @@ impl OutputBar {
         }
         shared.set_meters_asleep(!self.is_awake());
         if self.is_awake() {
-            // egui takes the length of a frame off the delay.
-            let delay = self.updated_at + FRAME_SECONDS - now + f64::from(frame) + 0.001;
+            let delay = self.updated_at + FRAME_SECONDS - now + 0.001;
             ui.ctx().request_repaint_after(Duration::from_secs_f64(delay));
         }
     }
@@ -109,7 +107,8 @@ impl OutputBar {
             );
             meter(ui, bar, self.peaks[channel], widgets::speaker_colour(speakers[channel]));
         }
-        let response = ui.interact(rest, ui.scope_id().with("meters"), Sense::hover());
+        let response =
+            ui.interact(rest, ui.scope_id().with("meters"), Sense::focusable_noninteractive());
         widgets::describe_reading(&response, "Output peaks", || {
             let read = |channel: usize| match self.peaks[channel][1].level_db {
                 FLOOR_DB => format!("{} silent", widgets::speaker_name(speakers, channel)),

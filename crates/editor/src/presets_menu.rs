@@ -155,7 +155,7 @@ impl PresetsMenu {
             // The first key replaces the name that is suggested.
             naming.is_new &= !field.changed()
                 && !field.is_pointer_button_down_on()
-                && ui.input(|input| input.keys_down.is_empty() || !field.has_focus());
+                && (ui.input(|input| input.keys_down.is_empty()) || !field.has_focus());
             if naming.is_new {
                 output.state.cursor.set_char_range(Some(all));
                 output.state.store(ui.ctx(), field.id);

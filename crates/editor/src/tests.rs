@@ -133,6 +133,7 @@ impl Rig {
     fn paste(&mut self, text: &str) {
         self.click("Paste…");
         self.fill("Pasted text", text);
+        self.ui.run_steps(3);
         self.click("Use this text");
     }
 

@@ -53,7 +53,9 @@ impl OutputPlugin {
             sent: None,
             min_volume: None,
         };
-        if loaded.is_none_or(|loaded| loaded.channels != output.channels) {
+        if let Some(loaded) = loaded.filter(|loaded| loaded.channels == output.channels) {
+            plugin.graph.has_short_names = loaded.has_short_names;
+        } else {
             mirror.set_props(output, &pods::text_param(SLOT, plugin.graph.text()));
             mirror.request_sync();
             plugin.loading = Some(output.prop_info_changes);
@@ -84,7 +86,8 @@ impl OutputPlugin {
 
     pub fn loaded(&self) -> LoadedPlugin {
         let level_db = (self.limiter.level_db() + 0.01).floor() as i16;
-        LoadedPlugin { channels: self.channels.clone(), level_db }
+        let has_short_names = self.graph.has_short_names;
+        LoadedPlugin { channels: self.channels.clone(), level_db, has_short_names }
     }
 
     pub fn play(

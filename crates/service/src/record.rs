@@ -23,6 +23,8 @@ pub struct LoadedPlugin {
     pub channels: Vec<Position>,
     /// Rounded down to whole dB.
     pub level_db: i16,
+    #[serde(default)]
+    pub has_short_names: bool,
 }
 
 impl Record {

@@ -14,6 +14,7 @@ pub const CURVES_TAB: [u32; 2] = [380, 28];
 const OPEN_BUTTON: [u32; 2] = [58, 76];
 pub const PRESETS_MENU: [u32; 2] = [720, 28];
 pub const SIZE_BUTTON: [u32; 2] = [835, 572];
+pub const FIRST_OWN_PRESET: [u32; 2] = SAVE_AS;
 /// While the user has no presets.
 pub const SAVE_AS: [u32; 2] = [730, 270];
 /// In the app.

@@ -14,7 +14,22 @@ impl Dice {
     /// An index or a count, mostly near the ends of some list.
     pub fn index(&mut self) -> u32 {
         let count = crate::params::PARAMS.len() as u32;
-        self.one_of(&[0, 0, 0, 1, 2, 5, 6, 7, count - 1, count, count + 1, i32::MAX as u32, 1 << 31, u32::MAX])
+        self.one_of(&[
+            0,
+            0,
+            0,
+            1,
+            2,
+            5,
+            6,
+            7,
+            count - 1,
+            count,
+            count + 1,
+            i32::MAX as u32,
+            1 << 31,
+            u32::MAX,
+        ])
     }
 
     pub fn param(&mut self) -> u32 {
@@ -24,7 +39,18 @@ impl Dice {
 
     pub fn number(&mut self) -> f64 {
         let fraction = self.0.f64();
-        self.one_of(&[fraction, fraction, 0.0, 1.0, 2.0, -1.0, 100.0, 1e300, f64::INFINITY, f64::NAN])
+        self.one_of(&[
+            fraction,
+            fraction,
+            0.0,
+            1.0,
+            2.0,
+            -1.0,
+            100.0,
+            1e300,
+            f64::INFINITY,
+            f64::NAN,
+        ])
     }
 
     pub fn rate(&mut self) -> f64 {

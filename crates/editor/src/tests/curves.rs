@@ -111,7 +111,7 @@ fn bad_input_is_explained_and_changes_nothing() {
     rig.click("Cancel");
     for (field, text, said) in [
         ("Level of point 1", "45", "Type -45"),
-        ("Level of point 1", "+45", "level 45 dB is outside"),
+        ("Level of point 1", "+45", "Level 45 dB is outside"),
         ("Index of point 1", "-1", "must be 0 to"),
         ("Index of point 1", "20", "already"),
     ] {

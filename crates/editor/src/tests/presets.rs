@@ -11,7 +11,11 @@ impl Rig {
     }
 
     fn preset(&self) -> Option<String> {
-        self.ui.get_by_label("Presets").accesskit_node().description()
+        self.ui
+            .get_by_label("Presets")
+            .accesskit_node()
+            .description()
+            .filter(|it| !it.starts_with("Load"))
     }
 
     fn own_presets(&self) -> Vec<String> {

@@ -56,11 +56,22 @@ pub fn focusable_label(ui: &mut Ui, text: egui::RichText) -> Response {
 /// Each `watcher` is told once.
 pub(super) fn newly_focused(ui: &Ui, watcher: egui::Id) -> Option<egui::Rect> {
     let focused = ui.memory(|memory| memory.focused());
-    let before = ui.data_mut(|data| {
-        std::mem::replace(data.get_temp_mut_or_default(watcher.with("last focus")), focused)
-    });
     let is_pointing = ui.input(|input| input.pointer.any_down() || input.pointer.any_released());
-    let widget = ui.ctx().read_response(focused.filter(|_| focused != before && !is_pointing)?)?;
+    let frames_left = ui.data_mut(|data| {
+        let (known, left) = data.get_temp_mut_or_default::<(_, u8)>(watcher.with("last focus"));
+        // An area around another finds the widget only once the inner one has scrolled.
+        let is_new = std::mem::replace(known, focused) != focused;
+        *left = if is_pointing {
+            0
+        } else if is_new {
+            3
+        } else {
+            left.saturating_sub(1)
+        };
+        *left
+    });
+    let widget = ui.ctx().read_response(focused.filter(|_| frames_left > 0)?)?;
+    ui.ctx().request_repaint();
     (widget.layer_id == ui.layer_id()).then_some(widget.rect)
 }
 

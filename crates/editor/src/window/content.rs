@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::{Context, PlatformOutput, RawInput, RichText, Ui};
+use egui::{Context, PlatformOutput, RawInput, RichText, Ui, Vec2};
 
 use super::canvas::Picture;
 use super::caught;
@@ -46,6 +46,10 @@ impl Content {
         frame.map_err(|cause| self.fail(cause)).ok()
     }
 
+    pub fn take_size_request(&mut self) -> Option<Vec2> {
+        self.editor.as_mut()?.take_size_request()
+    }
+
     /// Neither the editor nor egui can be trusted after half a frame, so both are replaced.
     fn fail(&mut self, cause: String) {
         self.close_editor();
@@ -65,7 +69,7 @@ impl Content {
         let Some(cause) = &self.failure else {
             let editor = self.editor.get_or_insert_with(|| Editor::new(self.host.clone(), None));
             editor.ui(ui);
-            return self.claims.update(ui.ctx(), editor.view);
+            return self.claims.update(ui.ctx(), editor);
         };
         theme::apply(ui.ctx());
         ui.set_style(ui.ctx().global_style());
@@ -92,8 +96,8 @@ mod tests {
 
     use egui::accesskit::{Action, ActionRequest, NodeId, TreeId};
     use egui::{Event, Pos2, Rect};
-    use evenkeel_engine::Shared;
     use evenkeel_engine::params::Values;
+    use evenkeel_engine::{Change, Shared};
 
     use super::*;
     use crate::Edit;
@@ -114,6 +118,8 @@ mod tests {
             assert!(!self.panics.load(Relaxed), "a test's fault");
             Values::default()
         }
+
+        fn change(&self, _: &Change) {}
 
         fn send(&self, _: Edit) {}
     }

@@ -12,7 +12,7 @@ use baseview::{
     DamageArea, Event, EventStatus, HandlerError, MouseCursor, MouseEvent, WindowContext,
     WindowEvent, WindowHandler, WindowSize,
 };
-use egui::{CursorIcon, OutputCommand, Pos2, RawInput, Rect, vec2};
+use egui::{CursorIcon, OutputCommand, Pos2, RawInput, Rect, Vec2, vec2};
 use parking_lot::Mutex;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 
@@ -22,7 +22,7 @@ use super::content::Content;
 use super::input::Input;
 use crate::geometry::Geometry;
 use crate::keys::KeyClaims;
-use crate::workarounds::Keyboard;
+use crate::workarounds::{Keyboard, PASSES_ON_RESIZES};
 use crate::{Edit, Host};
 
 pub struct Handler {
@@ -124,6 +124,14 @@ impl Handler {
         }
     }
 
+    fn resize(&self, host: &dyn Host, points: Vec2) {
+        let geometry = *self.geometry.lock();
+        match geometry.fitted(points) {
+            size if PASSES_ON_RESIZES => _ = self.window.resize(geometry.native(size)),
+            size => host.send(Edit::Resize(size)),
+        }
+    }
+
     /// egui's viewport commands are not heeded: only the host closes or resizes this window.
     fn run_frame(&self, content: &mut Content) {
         let age = self.first_frame.get_or_init(Instant::now).elapsed();
@@ -138,6 +146,9 @@ impl Handler {
         let size = self.window.size();
         let frame = content.run(self.take_input(size, age));
         self.claims.set(content.claims);
+        if let Some(points) = content.take_size_request() {
+            self.resize(&*content.host, points);
+        }
         // egui has told the waker too, but on macOS baseview forgets that as the frame ends.
         if content.wants_next_frame {
             self.request_frame();

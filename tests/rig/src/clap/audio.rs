@@ -44,7 +44,12 @@ impl ClapAudio {
     pub fn modulate(&mut self, id: &str, offset: f32) {
         let param = params::named(id);
         let amount = param.for_clap(offset) - param.for_clap(0.0);
-        self.changes.push(&ParamModEvent::new(0, ClapId::new(param.numeric_id()), Pckn::match_all(), amount));
+        self.changes.push(&ParamModEvent::new(
+            0,
+            ClapId::new(param.numeric_id()),
+            Pckn::match_all(),
+            amount,
+        ));
     }
 
     pub fn reset(&mut self) {
@@ -52,7 +57,10 @@ impl ClapAudio {
     }
 }
 
-pub(super) extern "C" fn refuse_event(_: *const clap_output_events, _: *const clap_event_header) -> bool {
+pub(super) extern "C" fn refuse_event(
+    _: *const clap_output_events,
+    _: *const clap_event_header,
+) -> bool {
     false
 }
 
@@ -80,7 +88,8 @@ impl Process for ClapAudio {
         self.sent.clear();
         let (changes, mut sent) = (self.changes.as_input(), self.sent.as_output());
         if self.is_queue_full {
-            sent.as_raw_mut().try_push = Some(refuse_event);
+            // SAFETY: the function ignores the list's context.
+            unsafe { sent.as_raw_mut().try_push = Some(refuse_event) };
         }
         let frames = frames as u32;
         // SAFETY: the caller promises the buffers, and the instance outlives this half of it.

@@ -71,10 +71,13 @@ impl Clap {
             port_type: CLAP_PORT_SURROUND.as_ptr(),
             port_details: ids.as_ptr().cast(),
         });
-        let (plugin, ports) = this.main.raw::<clap_plugin_configurable_audio_ports>(CLAP_EXT_CONFIGURABLE_AUDIO_PORTS);
+        let (plugin, ports) = this
+            .main
+            .raw::<clap_plugin_configurable_audio_ports>(CLAP_EXT_CONFIGURABLE_AUDIO_PORTS);
         let answers = [ports?.can_apply_configuration?, ports?.apply_configuration?];
         // SAFETY: the instance is alive, and each request has an id for each channel.
-        let [can_apply, is_applied] = answers.map(|ask| unsafe { ask(plugin, requests.as_ptr(), 2) });
+        let [can_apply, is_applied] =
+            answers.map(|ask| unsafe { ask(plugin, requests.as_ptr(), 2) });
         assert_eq!(can_apply, is_applied);
         this.audio.ports = [ids.len(); 2];
         is_applied.then_some(this)
@@ -102,14 +105,19 @@ impl ClapMain {
     fn raw<T: Copy>(&self, id: &CStr) -> (*const clap_plugin, Option<T>) {
         let plugin = self.0.raw_instance();
         // SAFETY: the instance is alive, and the callers name the right struct.
-        (plugin, unsafe { plugin.get_extension.unwrap()(plugin, id.as_ptr()).cast::<T>().as_ref().copied() })
+        (plugin, unsafe {
+            plugin.get_extension.unwrap()(plugin, id.as_ptr()).cast::<T>().as_ref().copied()
+        })
     }
 
     /// The speaker ids of the output, by `surround`.
     pub fn speakers(&self) -> Vec<u8> {
-        let ((plugin, surround), mut ids) = (self.raw::<clap_plugin_surround>(CLAP_EXT_SURROUND), vec![0; 32]);
+        let ((plugin, surround), mut ids) =
+            (self.raw::<clap_plugin_surround>(CLAP_EXT_SURROUND), vec![0; 32]);
         // SAFETY: the instance is alive, and there is that much room.
-        let count = unsafe { surround.unwrap().get_channel_map.unwrap()(plugin, false, 0, ids.as_mut_ptr(), 32) };
+        let count = unsafe {
+            surround.unwrap().get_channel_map.unwrap()(plugin, false, 0, ids.as_mut_ptr(), 32)
+        };
         ids[..count as usize].to_vec()
     }
 

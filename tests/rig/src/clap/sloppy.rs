@@ -8,8 +8,8 @@ use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::events::*;
 use clap_sys::ext::{
-    audio_ports::*, audio_ports_config::*, configurable_audio_ports::*, gui::*, latency::*, params::*,
-    remote_controls::*, render::*, state::*, surround::*, tail::*, timer_support::*,
+    audio_ports::*, audio_ports_config::*, configurable_audio_ports::*, gui::*, latency::*,
+    params::*, remote_controls::*, render::*, state::*, surround::*, tail::*, timer_support::*,
 };
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;
@@ -57,7 +57,10 @@ unsafe extern "C" fn event(list: *const clap_input_events, index: u32) -> *const
 
 unsafe extern "C" fn write(stream: *const clap_ostream, bytes: *const c_void, size: u64) -> i64 {
     // SAFETY: the context is our vector, and the plugin passes `size` bytes.
-    unsafe { (*(*stream).ctx.cast::<Vec<u8>>()).extend(slice::from_raw_parts(bytes.cast::<u8>(), size as usize)) };
+    unsafe {
+        (*(*stream).ctx.cast::<Vec<u8>>())
+            .extend(slice::from_raw_parts(bytes.cast::<u8>(), size as usize))
+    };
     size as i64
 }
 
@@ -95,12 +98,24 @@ impl Caller {
             let mut event: clap_event_param_value = unsafe { mem::zeroed() };
             event.header.size = dice.one_of(&[16, 56, 56, 56]);
             event.header.time = dice.one_of(&[0, 1, 100, 299, 300, u32::MAX]);
-            event.header.type_ = dice.one_of(&[CLAP_EVENT_PARAM_VALUE, CLAP_EVENT_PARAM_MOD, CLAP_EVENT_TRANSPORT, 999]);
+            event.header.type_ = dice.one_of(&[
+                CLAP_EVENT_PARAM_VALUE,
+                CLAP_EVENT_PARAM_MOD,
+                CLAP_EVENT_TRANSPORT,
+                999,
+            ]);
             clap_event_param_value { param_id: dice.param(), value: dice.number(), ..event }
         };
         let mut events: Events = (0..6).map(any_event).collect();
-        let mut input = clap_input_events { ctx: ptr::from_mut(&mut events).cast(), size: Some(event_count), get: Some(event) };
-        let mut output = clap_output_events { ctx: ptr::null_mut(), try_push: dice.one_of(&[None, Some(refuse_event as _)]) };
+        let mut input = clap_input_events {
+            ctx: ptr::from_mut(&mut events).cast(),
+            size: Some(event_count),
+            get: Some(event),
+        };
+        let mut output = clap_output_events {
+            ctx: ptr::null_mut(),
+            try_push: dice.one_of(&[None, Some(refuse_event as _)]),
+        };
         let (in_events, out_events) = (dice.or_null(&raw mut input), dice.or_null(&raw mut output));
         let mut pool = crate::signal::noise(6, FRAMES);
         let mut channels = [dice.channels(&mut pool), dice.channels(&mut pool)];
@@ -125,8 +140,12 @@ impl Caller {
         // SAFETY: as the caller promises, and every pointer is null or as good as it claims.
         unsafe {
             match dice.flag() {
-                true => _ = (*self.plugin).process.unwrap()(self.plugin, dice.or_null(&raw mut block)),
-                false => call!(self, CLAP_EXT_PARAMS, clap_plugin_params, flush, in_events, out_events),
+                true => {
+                    _ = (*self.plugin).process.unwrap()(self.plugin, dice.or_null(&raw mut block))
+                }
+                false => {
+                    call!(self, CLAP_EXT_PARAMS, clap_plugin_params, flush, in_events, out_events)
+                }
             }
         }
         assert!(pool.concat().iter().all(|sample| sample.abs() < 16.0));
@@ -140,7 +159,13 @@ impl Caller {
         let dice = &mut self.dice;
         let out = dice.or_null(room.as_mut_ptr());
         let (index, param, number, flag) = (dice.index(), dice.param(), dice.number(), dice.flag());
-        let text = dice.one_of(&[c"L 20".as_ptr(), c"".as_ptr(), c"\xff".as_ptr(), c"1e999".as_ptr(), ptr::null()]);
+        let text = dice.one_of(&[
+            c"L 20".as_ptr(),
+            c"".as_ptr(),
+            c"\xff".as_ptr(),
+            c"1e999".as_ptr(),
+            ptr::null(),
+        ]);
         let ids = [(); 16].map(|()| dice.one_of(&[0, 1, 2, 3, 4, 5, 9, 10, 17, 255u8]));
         let mut requests = [true, false].map(|is_input| clap_audio_port_configuration_request {
             is_input,
@@ -151,9 +176,15 @@ impl Caller {
         });
         let requests = dice.or_null(requests.as_mut_ptr());
         let mut saved = Vec::new();
-        let mut to_save = clap_ostream { ctx: ptr::from_mut(&mut saved).cast(), write: dice.one_of(&[None, Some(write as _), Some(write as _)]) };
+        let mut to_save = clap_ostream {
+            ctx: ptr::from_mut(&mut saved).cast(),
+            write: dice.one_of(&[None, Some(write as _), Some(write as _)]),
+        };
         let mut stored = Cursor::new(dice.damaged(&self.state));
-        let mut to_load = clap_istream { ctx: ptr::from_mut(&mut stored).cast(), read: dice.one_of(&[None, Some(read as _), Some(read as _)]) };
+        let mut to_load = clap_istream {
+            ctx: ptr::from_mut(&mut stored).cast(),
+            read: dice.one_of(&[None, Some(read as _), Some(read as _)]),
+        };
         let (to_save, to_load) = (dice.or_null(&raw mut to_save), dice.or_null(&raw mut to_load));
         // SAFETY: as the caller promises, and every pointer is null or as good as it claims.
         unsafe {
@@ -169,27 +200,109 @@ impl Caller {
                 8 => table.on_main_thread.unwrap()(plugin),
                 9 => call!(self, CLAP_EXT_PARAMS, clap_plugin_params, count),
                 10 => call!(self, CLAP_EXT_PARAMS, clap_plugin_params, get_info, index, out.cast()),
-                11 => call!(self, CLAP_EXT_PARAMS, clap_plugin_params, get_value, param, out.cast()),
-                12 => call!(self, CLAP_EXT_PARAMS, clap_plugin_params, value_to_text, param, number, out.cast(), index.min(256)),
-                13 => call!(self, CLAP_EXT_PARAMS, clap_plugin_params, text_to_value, param, text, out.cast()),
+                11 => {
+                    call!(self, CLAP_EXT_PARAMS, clap_plugin_params, get_value, param, out.cast())
+                }
+                12 => call!(
+                    self,
+                    CLAP_EXT_PARAMS,
+                    clap_plugin_params,
+                    value_to_text,
+                    param,
+                    number,
+                    out.cast(),
+                    index.min(256)
+                ),
+                13 => call!(
+                    self,
+                    CLAP_EXT_PARAMS,
+                    clap_plugin_params,
+                    text_to_value,
+                    param,
+                    text,
+                    out.cast()
+                ),
                 14 => call!(self, CLAP_EXT_STATE, clap_plugin_state, save, to_save),
                 15 => call!(self, CLAP_EXT_STATE, clap_plugin_state, load, to_load),
                 16 => call!(self, CLAP_EXT_AUDIO_PORTS, clap_plugin_audio_ports, count, flag),
-                17 => call!(self, CLAP_EXT_AUDIO_PORTS, clap_plugin_audio_ports, get, index, flag, out.cast()),
-                18 => call!(self, CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin_audio_ports_config, count),
-                19 => call!(self, CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin_audio_ports_config, get, index, out.cast()),
-                20 => call!(self, CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin_audio_ports_config, select, index),
-                21 => call!(self, CLAP_EXT_SURROUND, clap_plugin_surround, is_channel_mask_supported, index.into()),
-                22 => call!(self, CLAP_EXT_SURROUND, clap_plugin_surround, get_channel_map, flag, index, out.cast(), dice.index().min(64)),
-                23 => call!(self, CLAP_EXT_CONFIGURABLE_AUDIO_PORTS, clap_plugin_configurable_audio_ports, can_apply_configuration, requests, 2),
-                24 => call!(self, CLAP_EXT_CONFIGURABLE_AUDIO_PORTS, clap_plugin_configurable_audio_ports, apply_configuration, requests, 2),
+                17 => call!(
+                    self,
+                    CLAP_EXT_AUDIO_PORTS,
+                    clap_plugin_audio_ports,
+                    get,
+                    index,
+                    flag,
+                    out.cast()
+                ),
+                18 => {
+                    call!(self, CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin_audio_ports_config, count)
+                }
+                19 => call!(
+                    self,
+                    CLAP_EXT_AUDIO_PORTS_CONFIG,
+                    clap_plugin_audio_ports_config,
+                    get,
+                    index,
+                    out.cast()
+                ),
+                20 => call!(
+                    self,
+                    CLAP_EXT_AUDIO_PORTS_CONFIG,
+                    clap_plugin_audio_ports_config,
+                    select,
+                    index
+                ),
+                21 => call!(
+                    self,
+                    CLAP_EXT_SURROUND,
+                    clap_plugin_surround,
+                    is_channel_mask_supported,
+                    index.into()
+                ),
+                22 => call!(
+                    self,
+                    CLAP_EXT_SURROUND,
+                    clap_plugin_surround,
+                    get_channel_map,
+                    flag,
+                    index,
+                    out.cast(),
+                    dice.index().min(64)
+                ),
+                23 => call!(
+                    self,
+                    CLAP_EXT_CONFIGURABLE_AUDIO_PORTS,
+                    clap_plugin_configurable_audio_ports,
+                    can_apply_configuration,
+                    requests,
+                    2
+                ),
+                24 => call!(
+                    self,
+                    CLAP_EXT_CONFIGURABLE_AUDIO_PORTS,
+                    clap_plugin_configurable_audio_ports,
+                    apply_configuration,
+                    requests,
+                    2
+                ),
                 25 => call!(self, CLAP_EXT_REMOTE_CONTROLS, clap_plugin_remote_controls, count),
-                26 => call!(self, CLAP_EXT_REMOTE_CONTROLS, clap_plugin_remote_controls, get, index, out.cast()),
-                27 => call!(self, CLAP_EXT_RENDER, clap_plugin_render, has_hard_realtime_requirement),
+                26 => call!(
+                    self,
+                    CLAP_EXT_REMOTE_CONTROLS,
+                    clap_plugin_remote_controls,
+                    get,
+                    index,
+                    out.cast()
+                ),
+                27 => {
+                    call!(self, CLAP_EXT_RENDER, clap_plugin_render, has_hard_realtime_requirement)
+                }
                 28 => call!(self, CLAP_EXT_RENDER, clap_plugin_render, set, index as i32),
                 29 => call!(self, CLAP_EXT_TAIL, clap_plugin_tail, get),
                 30 => call!(self, CLAP_EXT_LATENCY, clap_plugin_latency, get),
-                31 => call!(self, CLAP_EXT_TIMER_SUPPORT, clap_plugin_timer_support, on_timer, index),
+                31 => {
+                    call!(self, CLAP_EXT_TIMER_SUPPORT, clap_plugin_timer_support, on_timer, index)
+                }
                 32..40 => self.process_or_flush(),
                 _ => self.any_window_call(out),
             }
@@ -206,15 +319,24 @@ impl Caller {
         let dice = &mut self.dice;
         let ours = CLAP_WINDOW_API_X11.as_ptr();
         let api = dice.one_of(&[ours, ours, ours, CLAP_WINDOW_API_COCOA.as_ptr(), ptr::null()]);
-        let id = dice.one_of(&[self.parent, self.parent, Some(0), Some(0x7654_3210 >> 3)]).unwrap_or(0);
-        let mut window = clap_window { api, specific: clap_window_handle { ptr: id as usize as _ } };
+        let id =
+            dice.one_of(&[self.parent, self.parent, Some(0), Some(0x7654_3210 >> 3)]).unwrap_or(0);
+        let mut window =
+            clap_window { api, specific: clap_window_handle { ptr: id as usize as _ } };
         let (window, mut size) = (dice.or_null(&raw mut window), [dice.side(), dice.side()]);
         let [width, height] = size.each_mut().map(|side| dice.or_null(side));
         // SAFETY: as the caller promises.
         unsafe {
             match dice.0.u8(..17) {
                 0 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, is_api_supported, api, dice.flag()),
-                1 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, get_preferred_api, out.cast(), width.cast()),
+                1 => call!(
+                    self,
+                    CLAP_EXT_GUI,
+                    clap_plugin_gui,
+                    get_preferred_api,
+                    out.cast(),
+                    width.cast()
+                ),
                 2 | 3 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, create, api, false),
                 4 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, destroy),
                 5 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, set_scale, dice.number()),
@@ -222,7 +344,9 @@ impl Caller {
                 7 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, can_resize),
                 8 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, get_resize_hints, out.cast()),
                 9 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, adjust_size, width, height),
-                10 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, set_size, dice.side(), dice.side()),
+                10 => {
+                    call!(self, CLAP_EXT_GUI, clap_plugin_gui, set_size, dice.side(), dice.side())
+                }
                 11 | 12 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, set_parent, window),
                 13 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, set_transient, window),
                 14 => call!(self, CLAP_EXT_GUI, clap_plugin_gui, suggest_title, api),
@@ -240,8 +364,11 @@ pub fn survives(seed: u64, calls: usize, parent: Option<u32>) -> bool {
     unsafe {
         let library = libloading::Library::new(crate::built::clap()).unwrap();
         let entry = &**library.get::<*const clap_plugin_entry>(b"clap_entry").unwrap();
-        assert!(entry.init.unwrap()(ptr::null()) && entry.get_factory.unwrap()(ptr::null()).is_null());
-        let factory = entry.get_factory.unwrap()(CLAP_PLUGIN_FACTORY_ID.as_ptr()).cast::<clap_plugin_factory>();
+        assert!(
+            entry.init.unwrap()(ptr::null()) && entry.get_factory.unwrap()(ptr::null()).is_null()
+        );
+        let factory = entry.get_factory.unwrap()(CLAP_PLUGIN_FACTORY_ID.as_ptr())
+            .cast::<clap_plugin_factory>();
         assert!((*factory).get_plugin_descriptor.unwrap()(factory, 1).is_null());
         let host = clap_host {
             host_data: (seed % 4) as usize as _,
@@ -249,8 +376,14 @@ pub fn survives(seed: u64, calls: usize, parent: Option<u32>) -> bool {
             request_callback: Some(ignore),
             ..mem::zeroed()
         };
-        let plugin = (*factory).create_plugin.unwrap()(factory, &host, c"org.evenkeel.evenkeel".as_ptr());
-        let mut caller = Caller { plugin, dice: Dice(fastrand::Rng::with_seed(seed)), state: Vec::new(), parent };
+        let plugin =
+            (*factory).create_plugin.unwrap()(factory, &host, c"org.evenkeel.evenkeel".as_ptr());
+        let mut caller = Caller {
+            plugin,
+            dice: Dice(fastrand::Rng::with_seed(seed)),
+            state: Vec::new(),
+            parent,
+        };
         (0..calls).for_each(|_| caller.any_call());
         let mut saved = Vec::<u8>::new();
         let stream = clap_ostream { ctx: ptr::from_mut(&mut saved).cast(), write: Some(write) };

@@ -195,9 +195,13 @@ impl Lv2 {
         // SAFETY: that interface is this one function, whose picture lasts until the next call.
         unsafe {
             let render = self.descriptor.extension_data?(uri.as_ptr()).cast::<Render>().as_ref()?;
-            let &Surface(data, width, height, stride) = render(self.handle, width, height).as_ref()?;
+            let &Surface(data, width, height, stride) =
+                render(self.handle, width, height).as_ref()?;
             assert_eq!(stride, 4 * width);
-            Some((width as usize, std::slice::from_raw_parts(data, (width * height) as usize).to_vec()))
+            Some((
+                width as usize,
+                std::slice::from_raw_parts(data, (width * height) as usize).to_vec(),
+            ))
         }
     }
 

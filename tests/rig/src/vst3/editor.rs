@@ -23,7 +23,10 @@ pub(super) struct Frame {
 
 impl Frame {
     pub fn on_this_thread() -> ComWrapper<Self> {
-        ComWrapper::new(Self { thread: Some(std::thread::current().id()).into(), ..Self::default() })
+        ComWrapper::new(Self {
+            thread: Some(std::thread::current().id()).into(),
+            ..Self::default()
+        })
     }
 
     /// Qtractor, too, calls them whether or not they are due.
@@ -138,7 +141,12 @@ impl Vst3Editor {
     /// # Safety
     ///
     /// As [`Self::open`].
-    pub unsafe fn open_with(plugin: &Vst3, parent: *mut c_void, scale: Option<f32>, is_on_context: bool) -> Self {
+    pub unsafe fn open_with(
+        plugin: &Vst3,
+        parent: *mut c_void,
+        scale: Option<f32>,
+        is_on_context: bool,
+    ) -> Self {
         let controller = plugin.component.cast::<IEditController>().unwrap();
         let frame = Frame::on_this_thread();
         let platform =
@@ -149,7 +157,9 @@ impl Vst3Editor {
             controller.setComponentHandler(frame.as_com_ref().unwrap().as_ptr());
             let view = ComPtr::from_raw(controller.createView(ViewType::kEditor)).unwrap();
             match is_on_context {
-                true => plugin.component.initialize(frame.as_com_ref::<IPlugFrame>().unwrap().as_ptr().cast()),
+                true => plugin
+                    .component
+                    .initialize(frame.as_com_ref::<IPlugFrame>().unwrap().as_ptr().cast()),
                 false => view.setFrame(frame.as_com_ref().unwrap().as_ptr()),
             };
             if let Some(scale) = scale {

@@ -69,7 +69,16 @@ impl Vst3 {
             assert_eq!(component.initialize(ptr::null_mut()), kResultOk);
             let processor = component.cast::<IAudioProcessor>().unwrap();
             let (is_offline, is_playing) = (false, false);
-            let mut this = Self { component, processor, changes, ports, rate, is_offline, is_playing, _library: library };
+            let mut this = Self {
+                component,
+                processor,
+                changes,
+                ports,
+                rate,
+                is_offline,
+                is_playing,
+                _library: library,
+            };
             assert!(this.arrange(ports.map(|count| match count {
                 1 => kSpeakerM,
                 4 => SpeakerArr::k40Music,
@@ -85,7 +94,8 @@ impl Vst3 {
         let [mut input, mut output] = masks;
         // SAFETY: the instance is alive, and the pointers are to locals.
         unsafe {
-            let is_taken = self.processor.setBusArrangements(&mut input, 1, &mut output, 1) == kResultOk;
+            let is_taken =
+                self.processor.setBusArrangements(&mut input, 1, &mut output, 1) == kResultOk;
             self.processor.getBusArrangement(0, 0, &mut input);
             self.processor.getBusArrangement(1, 0, &mut output);
             assert_eq!([input, output] == masks, is_taken, "it has {input:#x} and {output:#x}");
@@ -114,8 +124,16 @@ impl Vst3 {
             let describe = |index| {
                 let mut info: ParameterInfo = mem::zeroed();
                 controller.getParameterInfo(index, &mut info);
-                let flags = [ParameterInfo_::ParameterFlags_::kIsBypass, ParameterInfo_::ParameterFlags_::kIsList];
-                (info.id, info.stepCount, info.defaultNormalizedValue, flags.map(|flag| info.flags & flag != 0))
+                let flags = [
+                    ParameterInfo_::ParameterFlags_::kIsBypass,
+                    ParameterInfo_::ParameterFlags_::kIsList,
+                ];
+                (
+                    info.id,
+                    info.stepCount,
+                    info.defaultNormalizedValue,
+                    flags.map(|flag| info.flags & flag != 0),
+                )
             };
             (0..controller.getParameterCount()).map(describe).collect()
         }
@@ -180,7 +198,8 @@ impl Process for Vst3 {
         });
         // SAFETY: the caller promises the buffers, and zero means none or the default for the rest.
         let result = unsafe {
-            let mut context = ProcessContext { state: u32::from(self.is_playing) << 1, ..mem::zeroed() };
+            let mut context =
+                ProcessContext { state: u32::from(self.is_playing) << 1, ..mem::zeroed() };
             self.processor.process(&mut ProcessData {
                 processMode: 2 * i32::from(self.is_offline),
                 processContext: &mut context,

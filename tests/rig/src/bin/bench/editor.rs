@@ -1,10 +1,11 @@
-//! What an open editor costs the audio thread.
+//! What an open editor costs: the audio thread, and the machine.
 
 use std::time::{Duration, Instant};
 
 use rig::gui::{ANALYSER_TAB, GuiFixture};
+use rig::hosted::Hosted;
 use rig::lv2::{Editor, Lv2, uri};
-use rig::{Plugin, Process, RATE};
+use rig::{Format, Plugin, Process, RATE};
 
 use crate::goal;
 use crate::subjects::Buffers;
@@ -30,9 +31,52 @@ fn block_times(plugin: &mut Lv2, buffers: &Buffers) -> [f64; 2] {
     [sorted_times(601, BLOCK_TIME, 1)[300], sorted_times(200, 2 * BLOCK_TIME, 24)[0]]
 }
 
+/// The processor time of all this process's threads.
+fn cpu_seconds() -> f64 {
+    let threads = std::fs::read_dir("/proc/self/task").unwrap();
+    let nanoseconds = |thread: std::fs::DirEntry| {
+        let text = std::fs::read_to_string(thread.path().join("schedstat")).ok()?;
+        text.split(' ').next()?.parse::<f64>().ok()
+    };
+    threads.flatten().filter_map(nanoseconds).sum::<f64>() / 1e9
+}
+
+/// The seconds to the first picture, and the percentage of a core while the meters move.
+fn window_costs(gui: &GuiFixture, size: [u32; 2]) -> [f64; 2] {
+    let mut hosted = Hosted::new(Format::Lv2);
+    hosted.plugin().load_document(&serde_json::json!({ "format": 1, "window": size }));
+    let (parent, start) = (gui.display.window(0), Instant::now());
+    hosted.open(parent, None);
+    while !gui.display.is_drawn(gui.display.innermost(parent)) {
+        assert!(start.elapsed().as_secs() < 10, "the editor did not draw");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    let first_picture = start.elapsed().as_secs_f64();
+    std::thread::sleep(Duration::from_secs(1));
+    let (before, start, mut random) = (cpu_seconds(), Instant::now(), fastrand::Rng::with_seed(1));
+    for _ in 0..500 {
+        hosted.plugin().run(&[(); 2].map(|()| vec![random.f32().powi(8); 512]));
+        hosted.idle();
+        std::thread::sleep(Duration::from_micros(10_667));
+    }
+    [first_picture, 100.0 * (cpu_seconds() - before) / start.elapsed().as_secs_f64()]
+}
+
 pub fn report() {
     // SAFETY: the benchmark has no other thread yet.
     let gui = unsafe { GuiFixture::acquire(&[]) };
+    println!("\n                 first picture, s   % of a core, meters moving");
+    let [_, _, small] = [
+        ("first editor", [860, 620]),
+        ("later, 860 × 620", [860, 620]),
+        ("later, 420 × 160", [420, 160]),
+    ]
+    .map(|(name, size)| {
+        let [seconds, load] = window_costs(&gui, size);
+        println!("{name:<25}{seconds:>8.3}{load:>10.1}");
+        load
+    });
+    goal("% of a core while the meters move, small", small, ..5.0);
     let (mut plugin, buffers, parent) =
         (Lv2::new(uri(2), RATE), Buffers::new(2, 1.0), gui.display.window(0));
     plugin.activate();

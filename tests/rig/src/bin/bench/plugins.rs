@@ -57,6 +57,9 @@ pub fn report() {
             ..=limit,
         );
     }
+    for row in ["LV2 the same, width", "LV2 the same, source"] {
+        goal(&format!("{row}, times mono"), ratio(row, "LV2 the same, mono on", 512), ..=1.0);
+    }
     goal("bands, times x42-eq, 512 frames", ratio("LV2 bands", "x42-eq, six bands", 512), ..=0.5);
     goal("bands, silence, times the usual", ratio("LV2 bands, silence", "LV2 bands", 512), ..=1.1);
     goal(
@@ -101,6 +104,8 @@ fn rows() -> Vec<Row> {
         ours("LV2 steady", OURS),
         ours("LV2 steady, turned down", with(&[("volume_index", 50.0)])),
         ours("LV2 the same, mono on", with(&[("volume_index", 50.0), ("mono", 1.0)])),
+        ours("LV2 the same, width", with(&[("volume_index", 50.0), ("width", 0.5)])),
+        ours("LV2 the same, source", with(&[("volume_index", 50.0), ("source", 1.0)])),
         ours("LV2 moving", moving(OURS)),
         ours("LV2 moving, smooth", moving(with(&[("ramp_shape", 1.0)]))),
         ours("LV2 moving, mono on", moving(with(&[("mono", 1.0)]))),
