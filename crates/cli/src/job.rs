@@ -21,7 +21,7 @@ pub(super) struct Job {
 impl Job {
     /// From here on a signal ends the job with an error, so that its temporary file is removed.
     pub fn start(verb: &'static str, frames: Option<u64>) -> Result<Self> {
-        interrupt::catch()?;
+        interrupt::exit_on_request()?;
         // A limit on the size of files then gives an error, as a full disk does.
         #[cfg(unix)]
         signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;

@@ -30,7 +30,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use evenkeel_support::interrupt::Interrupted;
+use evenkeel_support::interrupt::{INTERRUPTED, Interrupted};
 use evenkeel_support::text::{FAILED, log};
 
 const EXAMPLES: &str = "\
@@ -111,7 +111,7 @@ pub fn main() -> ExitCode {
     evenkeel_media::take_ffmpeg_notice().inspect(|notice| log(notice));
     outcome.unwrap_or_else(|error| {
         log(format_args!("{error:#}"));
-        ExitCode::from(if error.is::<Interrupted>() { 130 } else { FAILED })
+        ExitCode::from(if error.is::<Interrupted>() { INTERRUPTED } else { FAILED })
     })
 }
 

@@ -3,7 +3,7 @@
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
@@ -15,14 +15,23 @@ pub fn claim(path: &Path) -> Result<Option<File>> {
         .and_then(|()| File::options().append(true).create(true).open(path))
         .with_context(|| format!("{} cannot be written", path.display()))?;
     // `is_claimed` holds the lock for a moment.
-    for _ in 0..8 {
-        if !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
-            let _ = file.set_len(0).and_then(|()| write!(file, "{}", std::process::id()));
-            return Ok(Some(file));
-        }
-        std::thread::sleep(Duration::from_millis(25));
+    if !lock_within(&file, Duration::from_millis(200)) {
+        return Ok(None);
     }
-    Ok(None)
+    let _ = file.set_len(0).and_then(|()| write!(file, "{}", std::process::id()));
+    Ok(Some(file))
+}
+
+/// Returns false if another process holds the lock for all that time.
+pub fn lock_within(file: &File, patience: Duration) -> bool {
+    let start = Instant::now();
+    while matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+        if start.elapsed() > patience {
+            return false;
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    true
 }
 
 pub fn is_claimed(path: &Path) -> bool {

@@ -135,7 +135,7 @@ impl Args {
         last_stage.set(&curves.settings_at(&values, Gain::UNITY));
         let mixer = Mixer::new(phone, &phone_curves, master, self.rate);
         // Opening a file may start ffmpeg, which a Ctrl-C must not leave behind.
-        evenkeel_support::interrupt::catch()?;
+        evenkeel_support::interrupt::exit_on_request()?;
         let mut session =
             Session::open(mixer, &phone_curves, &sources, keys, self.mixer, self.rate)?;
         let clipped = self.play(&mut session, last_stage)?;
