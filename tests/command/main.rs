@@ -11,5 +11,6 @@ mod misreads;
 mod mix;
 mod render;
 mod settings;
+mod settings_damage;
 mod sound_formats;
 mod sound_matrix;

@@ -271,6 +271,22 @@ fn a_damaged_settings_file_never_makes_the_sound_loud() {
     server.wait_for_levels("speakers", &[0.1, 0.0]);
 }
 
+#[test]
+fn a_link_to_a_drive_that_is_away_keeps_the_level_and_a_change_is_heard() {
+    let home = Home::default();
+    home.shell(
+        "evenkeel set master_volume 0.1; ln -sf ../../drive/a.json config/evenkeel/settings.json",
+    )
+    .succeeds();
+    let server = PipeWire::start(home);
+    let _service = server.start_service();
+    let _music = music(&server);
+    server.wait_for_levels("speakers", &[0.1, 0.1]);
+    assert!(!server.home.join("drive").exists());
+    server.run("evenkeel set balance left");
+    server.wait_for_levels("speakers", &[0.1, 0.0]);
+}
+
 /// Ends the service that `desktop on` has started.
 struct TurnedOn<'a>(&'a PipeWire);
 

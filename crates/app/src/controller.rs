@@ -107,9 +107,10 @@ impl Controller {
                 let note = self.desktop.set_enabled(is_on)?;
                 self.ui_status.change(|status| status.problem = note);
             }
-            Request::OwnSettings(output, true) => {
-                self.try_to_store(|stored| stored.add_output(&output))?
-            }
+            Request::OwnSettings(output, true) => self.try_to_store(|stored| {
+                stored.add_output(&output);
+                Ok(())
+            })?,
             Request::OwnSettings(output, false) => {
                 self.store(|stored| stored.forget(&output.id))?
             }

@@ -106,7 +106,7 @@ pub(super) fn change(
     let output = which_output::chosen(&file.read()?, name)?;
     update(&mut file, |stored| {
         if let (Some(output), Some(_)) = (&output, name) {
-            stored.add_output(output)?;
+            stored.add_output(output);
         }
         change(stored.settings_for_mut(output.as_ref().map(|output| &output.id)))
     })

@@ -115,7 +115,7 @@ mod tests {
         };
         let (listing, mut stored) =
             (Listing([&speakers, &one, &other].map(listed).into()), Stored::default());
-        stored.add_output(&jack).unwrap();
+        stored.add_output(&jack);
         for (typed, meant) in [
             ("laptop", &speakers),
             ("built-in", &speakers),

@@ -5,6 +5,8 @@ use std::os::fd::{AsRawFd, RawFd};
 
 use crate::user_settings::UserSettings;
 use anyhow::{Context, Result};
+use evenkeel_support::files::folder_of;
+use evenkeel_support::text::log;
 use inotify::{EventMask, Inotify, WatchMask};
 
 pub struct SettingsWatch {
@@ -18,7 +20,7 @@ impl SettingsWatch {
         let inotify = Inotify::init().context("the settings cannot be watched")?;
         let mut watch =
             Self { user_settings: UserSettings::of_user()?, inotify, names: Vec::new() };
-        watch.watch_and_read()?;
+        watch.watch_and_read();
         Ok(watch)
     }
 
@@ -27,17 +29,23 @@ impl SettingsWatch {
     }
 
     /// The file is replaced when it is saved, and may be a link, so it is the folders that are watched.
-    fn watch_and_read(&mut self) -> Result<()> {
-        let paths = self.user_settings.paths();
-        self.names = paths.iter().filter_map(|path| Some(path.file_name()?.to_owned())).collect();
-        let watched = paths.iter().filter_map(|path| path.parent()).try_for_each(|folder| {
-            let events = WatchMask::CLOSE_WRITE | WatchMask::MOVED_TO | WatchMask::CREATE;
-            std::fs::create_dir_all(folder)
-                .and_then(|()| self.inotify.watches().add(folder, events).map(drop))
+    /// A failure does not end the service, since the sound would then be at full volume.
+    fn watch_and_read(&mut self) {
+        let mut paths = self.user_settings.paths();
+        // The folder that a link leads to is not made: it may belong to a drive that is away.
+        let _ = std::fs::create_dir_all(folder_of(&paths[0]));
+        let events = WatchMask::CLOSE_WRITE | WatchMask::MOVED_TO | WatchMask::CREATE;
+        let watched = paths.iter().map(|path| folder_of(path)).try_for_each(|folder| {
+            (self.inotify.watches().add(folder, events).map(drop))
                 .with_context(|| format!("{} cannot be watched", folder.display()))
         });
+        if let Err(error) = watched {
+            log(format_args!("{error:#}"));
+            // Each change that we make is heard of through the copy.
+            paths.push(self.user_settings.last_good_path());
+        }
+        self.names = paths.iter().filter_map(|path| Some(path.file_name()?.to_owned())).collect();
         self.user_settings.read_again();
-        watched
     }
 
     /// Reads the settings if they have been written, and returns whether they have.
@@ -60,8 +68,8 @@ impl SettingsWatch {
                 is_written |= is_ours && (!event.mask.contains(EventMask::CREATE) || is_new_link());
             }
         }
-        if is_written && let Err(error) = self.watch_and_read() {
-            evenkeel_support::text::log(format_args!("{error:#}"));
+        if is_written {
+            self.watch_and_read();
         }
         is_written
     }

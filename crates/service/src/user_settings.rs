@@ -28,6 +28,10 @@ impl UserSettings {
             .collect()
     }
 
+    pub fn last_good_path(&self) -> PathBuf {
+        self.file.last_good_path()
+    }
+
     /// If the file cannot be read, that is logged and the last settings stay.
     pub fn read_again(&mut self) {
         match self.file.read() {
@@ -75,7 +79,7 @@ mod tests {
         let jack =
             Output { id: id(Some("jack")), description: String::new(), route_description: None };
         let mut stored = Stored::default();
-        stored.add_output(&jack).unwrap();
+        stored.add_output(&jack);
         stored.settings_for_mut(Some(&jack.id)).set_value(Id::MasterVolume, 0.1);
         let user_settings = UserSettings { file: SettingsFile::of_user().unwrap(), stored };
         let master = |lacks_route| {

@@ -1,278 +1,249 @@
-//! Puts the last good value in place of each stored one that cannot be used.
+//! Puts the last good value in place of each one that the file does not plainly give.
 //!
-//! The defaults are full volume, so a mistake must never fall back to them.
+//! The defaults are full volume. So we do not look for mistakes: we ask of each value that holds
+//! the level down whether the file still gives it.
 
-use evenkeel_engine::params::{Id, Kind, Param};
-use evenkeel_engine::state::Document;
+use std::collections::HashSet;
+
+use evenkeel_engine::params::{Id, Kind, PARAMS, Page, Param};
+use evenkeel_engine::state::{Curves, Document};
 use serde::Deserialize;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
-use super::lenient_json::{LenientJson, Warning};
+use super::lenient_json::{LenientJson, Warning, identity};
 use super::output::Output;
 
+#[derive(Default)]
 pub(super) struct Repaired {
     pub json: Value,
     pub warnings: Vec<Warning>,
-    /// Whether saving `json` would lose some of the file's text.
+    /// Whether `json` differs from what the file says.
     pub is_damaged: bool,
+    /// Whether silence stands in for something that has no last good value.
+    pub is_silenced: bool,
+    /// What the file says, if a newer release wrote it.
+    pub newer: Option<Value>,
 }
 
 pub(super) fn repair(text: &str, last_good: Option<&Value>) -> Repaired {
-    let mut parsed = LenientJson::parse(text);
-    let mut json = parsed.value.take();
-    let mut repairer =
-        Repairer { has_syntax_error: parsed.syntax_error.is_some(), ..Repairer::default() };
-    match (json.is_object(), last_good) {
-        (false, None) if text.trim().is_empty() => json = Document::default().to_json(),
-        _ => repairer.document(&mut json, last_good),
+    let file = LenientJson::parse(text);
+    let (mut json, warnings) = (file.value.clone(), file.warnings.clone());
+    let is_damaged = !warnings.is_empty();
+    let newer = (json["format"].as_u64() > Some(1) && !is_damaged).then(|| json.clone());
+    let found = Repaired { warnings, is_damaged, newer, ..Repaired::default() };
+    let mut repairer = Repairer { file, found };
+    repairer.sound("", &mut json, last_good);
+    repairer.desktop(&mut json, last_good);
+    repairer.outputs(&mut json, last_good);
+    if let Some(good) = last_good.filter(|_| is_damaged) {
+        for key in ["app", "window"] {
+            restore(key, &mut json, &good[key], &Value::Null);
+        }
     }
-    let is_damaged = repairer.is_damaged || parsed.syntax_error.is_some();
-    let mut warnings: Vec<Warning> = parsed.syntax_error.iter().cloned().collect();
-    warnings.extend(
-        repairer
-            .findings
-            .into_iter()
-            .map(|(pointer, message)| Warning { line: parsed.line_of(&pointer), message }),
-    );
-    Repaired { json, warnings, is_damaged }
+    Repaired { json, ..repairer.found }
 }
 
-#[derive(Default)]
+/// Takes out of repaired settings what we only carry along, which may be a mistake.
+pub(super) fn keep_only_understood(json: &mut Value) {
+    json["format"] = 1.into();
+    retain_keys(Some(json), Document::has_key);
+    retain_keys(json.get_mut("params"), |key| Param::with_key(key).is_some());
+    retain_keys(json.get_mut("desktop"), |key| key == "volume");
+    retain_keys(json.get_mut("app"), |key| ["output", "zoom"].contains(&key));
+    let outputs = json.get_mut("outputs").and_then(Value::as_array_mut).into_iter().flatten();
+    outputs.for_each(|entry| keep_only_understood(&mut entry["sound"]));
+}
+
+fn retain_keys(object: Option<&mut Value>, is_kept: impl Fn(&str) -> bool) {
+    if let Some(Value::Object(fields)) = object {
+        fields.retain(|key, _| is_kept(key));
+    }
+}
+
+/// Each method takes the JSON pointer of what it works on, for the line of a warning.
 struct Repairer {
-    /// The JSON pointer of the current value.
-    pointer: Vec<String>,
-    findings: Vec<(Vec<String>, String)>,
-    has_syntax_error: bool,
-    is_damaged: bool,
+    file: LenientJson,
+    found: Repaired,
 }
 
 impl Repairer {
-    fn within(&mut self, key: impl ToString, work: impl FnOnce(&mut Self)) {
-        self.pointer.push(key.to_string());
-        work(self);
-        self.pointer.pop();
+    fn warn(&mut self, at: &str, message: String) {
+        self.found.warnings.push(Warning { line: self.file.line_of(at), message });
     }
 
-    fn warn(&mut self, message: String) {
-        self.findings.push((self.pointer.clone(), message));
+    fn note_damage(&mut self, at: &str, message: String) {
+        self.warn(at, message);
+        self.found.is_damaged = true;
     }
 
-    fn note_damage(&mut self, message: String) {
-        self.warn(message);
-        self.is_damaged = true;
+    /// Notes a part that cannot be read. With no last good value for it, its sound is silent.
+    fn note_unreadable(&mut self, at: &str, cause: &str, sound: &mut Value, good: Option<&Value>) {
+        if good.is_some() {
+            return self
+                .note_damage(at, format!("{cause}, so the last good settings stay in force"));
+        }
+        sound["params"]["master_volume"] = 0.into();
+        self.found.is_silenced = true;
+        self.note_damage(at, format!("{cause}, so master_volume is 0 until you set it"));
     }
 
     /// The whole file, or one output's sound.
-    fn document(&mut self, json: &mut Value, last_good: Option<&Value>) {
-        let Some(fields) = json.as_object_mut() else {
-            let silent = json!({ "format": 1, "params": { "master_volume": 0 } });
-            *json = last_good.cloned().unwrap_or(silent);
-            return self.note_damage(format!("no setting can be read, so {}", outcome(last_good)));
+    fn sound(&mut self, at: &str, json: &mut Value, good: Option<&Value>) {
+        if !json.is_object() {
+            *json = good.cloned().unwrap_or(json!({ "format": 1 }));
+            return self.note_unreadable(at, "no setting can be read", json, good);
+        }
+        if json["format"].as_u64() < Some(1) {
+            self.note_damage(&format!("{at}/format"), "\"format\" must be 1".to_owned());
+            json["format"] = 1.into();
+        }
+        let params_at = format!("{at}/params");
+        if json.get("params").is_some_and(|params| !params.is_object()) {
+            json["params"] = json!({});
+            self.note_unreadable(&params_at, "\"params\" cannot be read", json, good);
+        }
+        self.unknown_keys(at, json, Document::has_key);
+        self.unknown_keys(&params_at, &json["params"], |key| Param::with_key(key).is_some());
+        // A missing value may be what a mistake was meant to be.
+        let has_mistakes = !self.found.warnings.is_empty();
+        for param in &PARAMS {
+            let good = good.map(|good| &good["params"][param.key]);
+            let good = good.map(|good| Document::check_value(param, good).unwrap_or(param.default));
+            let cause = match json["params"].get(param.key) {
+                Some(given) => match Document::check_value(param, given) {
+                    Ok(_) => continue,
+                    Err(cause) if given.is_null() => cause,
+                    Err(cause) => format!("{cause}, not {given}"),
+                },
+                None if self.is_lost(param, good, has_mistakes) => {
+                    format!("\"params\" does not give {}", param.key)
+                }
+                None => continue,
+            };
+            let value = good.or(silent_value(param)).unwrap_or(param.default);
+            self.found.is_silenced |= good.is_none() && silent_value(param).is_some();
+            let mut kept = Document::default();
+            kept.set_value(param.id, value);
+            json["params"][param.key] = kept.to_json()["params"][param.key].take();
+            let verb = if good.is_some() { "stays" } else { "is taken as" };
+            let message = format!("{cause}, so it {verb} {}", param.spell(value));
+            self.note_damage(&format!("{params_at}/{}", param.key), message);
+        }
+        self.curves(&format!("{at}/curves"), json, good);
+    }
+
+    fn unknown_keys(&mut self, at: &str, json: &Value, is_known: fn(&str) -> bool) {
+        let keys = json.as_object().into_iter().flat_map(|fields| fields.keys());
+        let is_newer = self.found.newer.is_some();
+        for key in keys.filter(|key| !is_known(key) && !is_newer) {
+            self.warn(&format!("{at}/{key}"), Document::unknown_key_warning(key));
+        }
+    }
+
+    /// Whether a missing value must not be taken for its default.
+    fn is_lost(&self, param: &Param, good: Option<f32>, has_mistakes: bool) -> bool {
+        let holds_level_down =
+            param.page == Page::Volume || param.kind == Kind::Gain || param.id == Id::FixedVolume;
+        match good {
+            Some(good) => good != param.default && (holds_level_down || has_mistakes),
+            None => silent_value(param).is_some() && self.file.has_stray(param.key),
+        }
+    }
+
+    fn curves(&mut self, at: &str, sound: &mut Value, good: Option<&Value>) {
+        let good_curves = good.map_or(&Value::Null, |good| &good["curves"]);
+        let mut built_in = Document::default();
+        built_in.set_curves(Curves::default());
+        if restore("curves", sound, good_curves, &built_in.to_json()["curves"]) {
+            self.note_unreadable(at, "curves are missing", sound, good);
+        }
+        let Some(curves) = sound.get("curves") else { return };
+        let cause = match Document::from_json(json!({ "format": 1, "curves": curves })) {
+            Err(cause) => cause.to_string(),
+            Ok(_) if curves.is_object() && curves.get("table") != Some(&Value::Null) => return,
+            Ok(_) => "its \"curves\" cannot be read".to_owned(),
         };
-        match fields.get("format").and_then(Value::as_u64) {
-            // A newer release may mean anything.
-            Some(2..) => return,
-            Some(1) => {}
-            _ => {
-                self.within("format", |this| this.note_damage("\"format\" must be 1".to_owned()));
-                fields.insert("format".to_owned(), 1.into());
-            }
-        }
-        let good = |key: &str| last_good.map(|good| &good[key]);
-        self.unknown_keys(fields, last_good, Document::has_key);
-        fields.retain(|key, value| {
-            self.within(key, |this| match key.as_str() {
-                "params" => this.params(value, good(key)),
-                "curves" => this.curves(value, good(key)),
-                "desktop" => this.desktop(value, good(key)),
-                "outputs" => this.outputs(value, last_good),
-                _ => {}
-            });
-            !value.is_null()
-        });
+        sound["curves"] = good_curves.clone();
+        retain_keys(Some(sound), |key| key != "curves" || !good_curves.is_null());
+        self.note_unreadable(at, &cause, sound, good);
     }
 
-    /// An unknown key may be a known one misspelt, and broken syntax may swallow one. What is
-    /// missing then keeps its last good value.
-    fn unknown_keys(
-        &mut self,
-        fields: &mut Map<String, Value>,
-        last_good: Option<&Value>,
-        is_known: fn(&str) -> bool,
-    ) {
-        let unknown: Vec<String> = fields.keys().filter(|key| !is_known(key)).cloned().collect();
-        for key in &unknown {
-            self.within(key, |this| this.warn(Document::unknown_key_warning(key)));
-        }
-        let may_have_lost_keys = self.has_syntax_error || !unknown.is_empty();
-        let good = last_good.and_then(Value::as_object).filter(|_| may_have_lost_keys);
-        for (key, value) in good.into_iter().flatten().filter(|(key, _)| is_known(key)) {
-            fields.entry(key).or_insert_with(|| value.clone());
+    fn desktop(&mut self, json: &mut Value, good: Option<&Value>) {
+        self.unknown_keys("/desktop", &json["desktop"], |key| key == "volume");
+        let is_given = json.get("desktop").is_some();
+        let is_on = good.map_or(is_given, |good| good["desktop"]["volume"] == true);
+        if !json["desktop"]["volume"].is_boolean() && (is_on || is_given) {
+            json["desktop"] = json!({ "volume": is_on });
+            let message =
+                format!("the desktop's \"volume\" must be true or false, so it is {is_on}");
+            self.note_damage("/desktop/volume", message);
         }
     }
 
-    fn params(&mut self, json: &mut Value, last_good: Option<&Value>) {
-        let Some(fields) = json.as_object_mut() else {
-            *json = last_good.cloned().unwrap_or(json!({ "master_volume": 0 }));
-            return self
-                .note_damage(format!("\"params\" cannot be read, so {}", outcome(last_good)));
-        };
-        self.unknown_keys(fields, last_good, |key| Param::with_key(key).is_some());
-        fields.retain(|key, value| {
-            let Some(param) = Param::with_key(key) else { return true };
-            let Err(cause) = Document::check_value(param, value) else { return true };
-            let typed = if value.is_null() { String::new() } else { format!(", not {value}") };
-            *value = last_good.map_or_else(|| quiet_value(param), |good| good[key].clone());
-            let kept = Document::check_value(param, value).unwrap_or(param.default);
-            let verb = if last_good.is_some() { "stays" } else { "is taken as" };
-            let message = format!("{cause}{typed}, so it {verb} {}", param.spell(kept));
-            self.within(key, |this| this.note_damage(message));
-            !value.is_null()
-        });
-    }
-
-    fn curves(&mut self, json: &mut Value, last_good: Option<&Value>) {
-        if let Err(cause) = Document::from_json(json!({ "format": 1, "curves": json })) {
-            *json = last_good.cloned().unwrap_or_default();
-            let which = if json.is_null() { "built-in" } else { "last good" };
-            self.note_damage(format!("{cause}, so the {which} curves play"));
-        }
-    }
-
-    fn desktop(&mut self, json: &mut Value, last_good: Option<&Value>) {
-        if let Some(fields) = json.as_object_mut() {
-            self.unknown_keys(fields, last_good, |key| key == "volume");
-        }
-        if !json.is_object() || json.get("volume").is_some_and(|volume| !volume.is_boolean()) {
-            let is_on = last_good.is_none_or(|good| good["volume"] == true);
-            *json = json!({ "volume": is_on });
-            self.note_damage(format!("\"volume\" must be true or false, so it is {is_on}"));
-        }
-    }
-
-    fn outputs(&mut self, json: &mut Value, last_good: Option<&Value>) {
+    fn outputs(&mut self, json: &mut Value, good: Option<&Value>) {
         let id_of = |entry: &Value| Some(Output::deserialize(&entry["output"]).ok()?.id);
-        let good_entries = last_good.and_then(|good| good["outputs"].as_array());
-        let good_entries = good_entries.map_or(&[][..], Vec::as_slice);
-        let entries = match json.take() {
-            Value::Array(entries) => entries,
-            _ => vec![Value::Null],
+        let good_entries = good.map_or(&Value::Null, |good| &good["outputs"]);
+        let entries = match json.as_object_mut().and_then(|fields| fields.remove("outputs")) {
+            Some(Value::Array(entries)) => entries,
+            unreadable => unreadable.map(|_| Value::Null).into_iter().collect(),
         };
         let mut kept = Vec::new();
-        let mut has_lost_one = false;
         for (index, mut entry) in entries.into_iter().enumerate() {
-            self.within(index, |this| match id_of(&entry) {
-                Some(id) => {
-                    let own = good_entries.iter().find(|good| id_of(good).as_ref() == Some(&id));
-                    // Until now, an output with none of its own has played the common sound.
-                    let common = last_good.map(sound_of);
-                    let good = own.map(|own| &own["sound"]).or(common.as_ref());
-                    this.within("sound", |this| this.document(&mut entry["sound"], good));
-                    kept.push(entry);
-                }
-                None => {
-                    has_lost_one = true;
-                    let message = "an output cannot be read, so it keeps its last good settings";
-                    this.note_damage(message.to_owned());
-                }
-            });
+            let at = format!("/outputs/{index}");
+            let Some(id) = id_of(&entry) else {
+                self.note_unreadable(&at, "an output cannot be read", json, good);
+                continue;
+            };
+            let own = good_entries.as_array().into_iter().flatten();
+            let own = own.filter(|own| id_of(own).is_some_and(|own| own.is_same_output(&id)));
+            // An output with no settings of its own has played the common ones until now.
+            let mut played = match own.min_by_key(|own| id_of(own).as_ref() != Some(&id)) {
+                Some(own) => Some(own["sound"].clone()),
+                None => good.cloned(),
+            };
+            retain_keys(played.as_mut(), |key| ["format", "params", "curves"].contains(&key));
+            self.sound(&format!("{at}/sound"), &mut entry["sound"], played.as_ref());
+            kept.push(entry);
         }
-        for good in good_entries.iter().filter(|_| has_lost_one) {
-            if kept.iter().all(|entry| id_of(entry) != id_of(good)) {
-                kept.push(good.clone());
-            }
+        json["outputs"] = kept.into();
+        if restore("outputs", json, good_entries, &Value::Null) {
+            let cause = "an output is missing, and `evenkeel desktop forget` did not remove it";
+            self.note_unreadable("/outputs", cause, json, good);
         }
-        *json = kept.into();
     }
 }
 
-fn sound_of(settings: &Value) -> Value {
-    Document::from_json(settings.clone()).unwrap_or_default().sound().to_json()
-}
-
-fn outcome(last_good: Option<&Value>) -> &'static str {
-    match last_good {
-        Some(_) => "the last good settings stay in force",
-        None => "master_volume is 0 until you set it",
+/// Puts back whatever `good` has and `parent[key]` lacks, at any depth, unless that is its default.
+/// Returns whether there was any.
+fn restore(key: &str, parent: &mut Value, good: &Value, default: &Value) -> bool {
+    if good.is_null() || good == default {
+        return false;
+    }
+    match (&mut parent[key], good) {
+        (json @ Value::Null, _) => {
+            *json = good.clone();
+            true
+        }
+        (json @ Value::Object(_), Value::Object(good)) => {
+            good.iter().filter(|(key, good)| restore(key, json, good, &default[key])).count() > 0
+        }
+        (Value::Array(entries), Value::Array(good)) => {
+            let given: HashSet<_> = entries.iter().map(|entry| identity(key, entry)).collect();
+            let is_lost =
+                |entry: &&Value| identity(key, entry).is_some_and(|id| !given.contains(&Some(id)));
+            let count = entries.len();
+            entries.splice(..0, good.iter().filter(is_lost).cloned());
+            entries.len() > count
+        }
+        _ => false,
     }
 }
 
-/// For a parameter with no last good value. `null` stands for its default.
-fn quiet_value(param: &Param) -> Value {
+/// For the parameters that can silence a sound.
+fn silent_value(param: &Param) -> Option<f32> {
     match (param.id, param.kind) {
-        (Id::VolumeIndex, _) | (_, Kind::Gain) => 0.into(),
-        (Id::Mute, _) => true.into(),
-        _ => Value::Null,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::settings::Stored;
-
-    const GOOD: &str = r#"{
-  "desktop": {"volume": true},
-  "format": 1,
-  "outputs": [
-    {"output":{"node":"buds"},"sound":{"format":1,"params":{"master_volume":0.01}}}
-  ],
-  "params": {
-    "balance": 0.5,
-    "master_volume": 0.1,
-    "stream": "alarm"
-  }
-}"#;
-
-    fn good() -> Value {
-        serde_json::from_str(GOOD).unwrap()
-    }
-
-    #[test]
-    fn a_mistake_costs_only_its_own_value_and_is_named_by_line() {
-        for (from, to, line) in [
-            ("\"alarm\"", "\"alarm\",", 10),
-            ("\"alarm\"", "\"musik\"", 10),
-            ("\"alarm\"", "alarm", 10),
-            ("0.1,", "10,", 9),
-            ("0.1,", "true,", 9),
-            ("0.1,", "0.1x,", 9),
-            ("0.1,", "0.1, // quiet", 9),
-            ("0.1,", "0.1", 10),
-            ("\"master_volume\": 0.1", "\"master_volum\": 0.1", 9),
-            ("0.01", "2", 5),
-            ("0.01", "0.01x", 5),
-            ("\"node\"", "\"nod\"", 5),
-            ("true", "\"on\"", 2),
-            ("\"format\": 1", "\"format\": \"1\"", 3),
-            ("\"format\": 1", "\"format\": 1, \"curves\": 7", 3),
-        ] {
-            let text = GOOD.replace(from, to).replace("0.5", "0.25");
-            let Repaired { mut json, warnings, .. } = repair(&text, Some(&good()));
-            json["params"].as_object_mut().unwrap().remove("master_volum");
-            let mut expected = good();
-            expected["params"]["balance"] = json!(0.25);
-            assert_eq!((json, warnings[0].line), (expected, line), "{to}: {warnings:?}");
-        }
-    }
-
-    #[test]
-    fn a_level_with_no_last_good_value_is_silent() {
-        for text in [GOOD.replace("0.1,", "10,"), GOOD.replace("0.1,", "?,"), GOOD[..40].into()] {
-            assert_eq!(repair(&text, None).json["params"]["master_volume"], 0, "{text}");
-        }
-    }
-
-    #[test]
-    fn no_single_wrong_byte_makes_the_file_unreadable() {
-        for index in 0..GOOD.len() {
-            for typed in ["", "\"", ",", "}", "x", "\n"] {
-                let text = [&GOOD[..index], typed, &GOOD[index + 1..]].concat();
-                let json = repair(&text, Some(&good())).json;
-                let stored: Stored = Document::from_json(json).unwrap().try_into().unwrap();
-                let level = stored.common.value(Id::MasterVolume);
-                assert!(level.is_some_and(|level| level <= 0.1), "{level:?} from {text}");
-            }
-        }
+        (Id::VolumeIndex, _) | (_, Kind::Gain) => Some(0.0),
+        (Id::Mute, _) => Some(1.0),
+        _ => None,
     }
 }

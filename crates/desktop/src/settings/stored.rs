@@ -1,6 +1,5 @@
 //! All that the settings file holds. `docs/architecture.md` describes the format.
 
-use anyhow::{Result, ensure};
 use evenkeel_engine::state::{Document, DocumentError};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -43,28 +42,16 @@ impl TryFrom<Document> for Stored {
     type Error = DocumentError;
 
     fn try_from(mut common: Document) -> Result<Self, DocumentError> {
-        let per_output = match common.section(OUTPUTS).map(read_outputs).transpose() {
-            Ok(outputs) => outputs.unwrap_or_default(),
-            Err(_) if common.is_from_newer_release() => {
-                return Ok(Self { common, per_output: Vec::new() });
-            }
-            Err(cause) => return Err(DocumentError::Part(OUTPUTS, cause.to_string())),
-        };
+        let per_output = common.section(OUTPUTS).map_or(Ok(Vec::new()), read_outputs);
+        let per_output =
+            per_output.map_err(|cause| DocumentError::Part(OUTPUTS, cause.to_string()))?;
         common.set_section(OUTPUTS, None);
         Ok(Self { common, per_output })
     }
 }
 
 impl Stored {
-    pub(super) fn to_file_text(&self) -> String {
-        self.to_document().to_file_text()
-    }
-
     pub(super) fn to_json(&self) -> Value {
-        self.to_document().to_json()
-    }
-
-    fn to_document(&self) -> Document {
         let mut whole = self.common.clone();
         if !self.per_output.is_empty() {
             let json = |OutputSettings { output, sound, unknown }| OutputSettingsJson {
@@ -77,7 +64,7 @@ impl Stored {
                 Some(json!(self.per_output.iter().cloned().map(json).collect::<Vec<_>>())),
             );
         }
-        whole
+        whole.to_json()
     }
 
     fn index_of(&self, output: Option<&OutputId>) -> Option<usize> {
@@ -108,11 +95,7 @@ impl Stored {
     }
 
     /// An output that has none gets a copy of the common settings.
-    pub fn add_output(&mut self, output: &Output) -> Result<()> {
-        ensure!(
-            self.common.section(OUTPUTS).is_none(),
-            "the outputs' settings were stored by a newer release, and are left as they are"
-        );
+    pub fn add_output(&mut self, output: &Output) {
         if !self.has_own(&output.id) {
             self.per_output.push(OutputSettings {
                 output: output.clone(),
@@ -120,7 +103,6 @@ impl Stored {
                 unknown: Map::new(),
             });
         }
-        Ok(())
     }
 
     pub fn forget(&mut self, output: &OutputId) {
@@ -174,11 +156,10 @@ mod tests {
     fn two_routes_of_one_node_have_settings_of_their_own() {
         let (mut stored, [jack, speakers]) = (Stored::default(), ["jack", "speakers"].map(laptop));
         stored.common.set_value(Id::Mono, 1.0);
-        stored.add_output(&jack).unwrap();
+        stored.add_output(&jack);
         stored.settings_for_mut(Some(&jack.id)).set_value(Id::Balance, 0.5);
         stored.settings_for_mut(Some(&speakers.id)).set_value(Id::Mono, 0.0);
-        let mut stored: Stored =
-            Document::parse(&stored.to_file_text()).unwrap().try_into().unwrap();
+        let mut stored = read(&stored.to_json()).unwrap();
         let played = |stored: &Stored, output: &Output| {
             let values = stored.settings_for(Some(&output.id)).values();
             (values[Id::Balance], values.is_on(Id::Mono))
@@ -214,15 +195,5 @@ mod tests {
         assert_eq!([&music, &call].map(|id| balance(&both, id)), [Some(0.5), Some(-0.5)]);
         both.forget(&call);
         assert_eq!(both.outputs().count(), 0);
-    }
-
-    #[test]
-    fn outputs_that_cannot_be_read_are_damage_unless_a_newer_release_stored_them() {
-        let mut json = json!({ "format": 1, "outputs": [{ "output": 3 }] });
-        assert!(read(&json).unwrap_err().to_string().contains("outputs"));
-        json["format"] = json!(2);
-        let mut stored = read(&json).unwrap();
-        assert!(stored.add_output(&laptop("jack")).is_err());
-        assert_eq!(serde_json::from_str::<Value>(&stored.to_file_text()).unwrap(), json);
     }
 }

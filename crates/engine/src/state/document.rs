@@ -257,10 +257,6 @@ impl Document {
         self.apply_to(Values::default())
     }
 
-    pub fn is_from_newer_release(&self) -> bool {
-        self.json.get("format").and_then(Value::as_u64) > Some(FORMAT)
-    }
-
     pub fn section(&self, key: &str) -> Option<&Value> {
         self.json.get(key)
     }
