@@ -6,6 +6,7 @@ mod curve_files;
 mod curve_limits;
 mod export;
 mod ffmpeg_fallback;
+mod hard_sounds;
 mod hearing;
 mod misreads;
 mod mix;

@@ -4,8 +4,10 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use evenkeel_media::is_standard_stream;
 use evenkeel_support::files;
 use evenkeel_support::text::printable;
+use same_file::Handle;
 use serde::Serialize;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -46,15 +48,22 @@ pub(super) fn save(path: &Path, text: &str) -> Result<()> {
     files::write(path, text).with_context(|| format!("{} cannot be written", path.display()))
 }
 
+/// Either may be `-`, behind which the shell may have put a file.
 pub(super) fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<()> {
-    // Comparing opens both, which would wait for ever on a pipe.
-    let is_same = input.is_file()
-        && output.is_file()
-        && same_file::is_same_file(input, output).unwrap_or(false);
+    let open = |path: &Path, standard: fn() -> std::io::Result<Handle>| {
+        // Opening a named pipe would wait for its other end.
+        let handle = match is_standard_stream(path) {
+            true => standard().ok()?,
+            false => path.is_file().then(|| Handle::from_path(path))?.ok()?,
+        };
+        handle.as_file().metadata().ok()?.is_file().then_some(handle)
+    };
+    let input = open(input, Handle::stdin);
     ensure!(
-        !is_same,
+        input.is_none() || input != open(output, Handle::stdout),
         "{} is the input, and will not be overwritten: give another output",
-        output.display()
+        if is_standard_stream(output) { Path::new("the standard output") } else { output }
+            .display()
     );
     Ok(())
 }

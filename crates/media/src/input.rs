@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
+use evenkeel_support::interrupt::Cleanup;
 use parking_lot::Mutex;
 use symphonia::core::io::MediaSource;
-use tempfile::{NamedTempFile, TempPath};
+use tempfile::NamedTempFile;
 
 /// A pipe can rewind to its start until this much has been read, and after that by
 /// `LOOK_BACK_BYTES`.
@@ -37,7 +38,7 @@ struct Source {
     offset: u64,
     /// The bytes last read from a pipe, kept for rewinding.
     recent: Vec<u8>,
-    _temporary: Option<TempPath>,
+    _temporary: Option<Cleanup>,
 }
 
 #[derive(Clone)]
@@ -59,7 +60,7 @@ impl Input {
         Ok(Self::new(file, path.and_then(|path| path.canonicalize().ok()), None))
     }
 
-    fn new(mut file: File, path: Option<PathBuf>, temporary: Option<TempPath>) -> Self {
+    fn new(mut file: File, path: Option<PathBuf>, temporary: Option<Cleanup>) -> Self {
         let is_at_start = file.stream_position().is_ok_and(|position| position == 0);
         let metadata = file.metadata().ok().filter(|metadata| metadata.is_file() && is_at_start);
         let length = metadata.map(|metadata| metadata.len());
@@ -72,12 +73,13 @@ impl Input {
         if self.path.is_some() {
             return Ok(self);
         }
-        let copy = NamedTempFile::new().and_then(|mut copy| {
-            io::copy(&mut self, &mut copy)?;
-            copy.rewind().map(|()| copy.into_parts())
-        });
-        let (file, path) = copy.context("it cannot be copied into the temporary folder")?;
-        Ok(Self::new(file, Some(path.to_path_buf()), Some(path)))
+        let mut copy = || {
+            let (mut file, path) = NamedTempFile::new()?.keep()?;
+            let cleanup = Cleanup::of_file(&path);
+            io::copy(&mut self, &mut file)?;
+            file.rewind().map(|()| Self::new(file, Some(path), Some(cleanup)))
+        };
+        copy().context("it cannot be copied into the temporary folder")
     }
 
     pub fn at(&self, position: u64) -> Self {

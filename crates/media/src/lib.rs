@@ -3,6 +3,9 @@
 //! We decode PCM WAV, FLAC and what `packets/supported.rs` lists. Anything else goes to ffmpeg, and
 //! so does a file that one of our readers rejects.
 
+mod bitstream;
+mod elements;
+mod extent;
 mod ffmpeg;
 mod flac;
 mod format;

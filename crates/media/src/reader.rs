@@ -7,6 +7,8 @@ use std::path::Path;
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use evenkeel_support::interrupt::Interrupted;
 
+use super::bitstream::BitstreamDetector;
+use super::extent::Extent;
 use super::ffmpeg::{self, Ffmpeg};
 use super::format::{self, Format};
 use super::input::{Input, is_standard_stream};
@@ -23,6 +25,8 @@ pub struct Reader {
     /// For messages.
     pub name: String,
     input: Input,
+    extent: Extent,
+    bitstream: BitstreamDetector,
     samples: Box<dyn Samples>,
     /// `None` while they are still to be asked of ffmpeg.
     tags: Option<Tags>,
@@ -45,13 +49,18 @@ impl Reader {
     fn open_as(path: &Path, name: &str) -> Result<Self> {
         let mut input = Input::open(path)?;
         ensure!(!input.peek(1)?.is_empty(), "the file is empty");
-        if signature::kind(&input)? == Kind::Indexed {
+        if matches!(signature::kind(&input)?, Kind::Indexed | Kind::OtherIndexed(_)) {
             input = input.into_file()?;
         }
+        let extent = Extent::of(&input.at(signature::id3_bytes(&input)?));
         let (format, samples, tags, native_error) = match catching_panics(|| open_native(&input)) {
             Ok(native) => (native.format, native.samples, Some(native.tags), None),
             Err(native_error) if native_error.is::<Misleading>() => return Err(native_error),
-            Err(native_error) => {
+            Err(mut native_error) => {
+                let truncation = input.length.and_then(|_| extent.truncation(&input));
+                if let Some(truncation) = truncation.filter(|_| !native_error.is::<Damage>()) {
+                    native_error = Damage(format!("it {truncation}")).into();
+                }
                 let ffmpeg = Ffmpeg::start(&input, name)
                     .map_err(|error| combine_errors(&native_error, error))?;
                 (ffmpeg.format, Box::new(ffmpeg) as _, None, Some(native_error))
@@ -62,6 +71,8 @@ impl Reader {
             channels: vec![Vec::new(); format.channels],
             name: name.to_owned(),
             input,
+            extent,
+            bitstream: BitstreamDetector::default(),
             samples,
             tags,
             native_error,
@@ -74,6 +85,12 @@ impl Reader {
     pub fn advance(&mut self) -> Result<usize> {
         self.read_block().with_context(|| format!("{} cannot be read", self.name))?;
         self.format.encoding.decode(&self.bytes, &mut self.channels);
+        ensure!(
+            !self.bitstream.is_in(&self.channels),
+            "{} cannot be read: at {} it holds undecoded DTS or AC-3, which would play as loud noise",
+            self.name,
+            self.format.time_of(self.frames_read)
+        );
         self.frames_read += self.channels[0].len() as u64;
         Ok(self.channels[0].len())
     }
@@ -107,8 +124,22 @@ impl Reader {
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let damage = self.native_error.as_ref().filter(|native_error| native_error.is::<Damage>());
         let damage = damage.map(|damage| format!("was left to ffmpeg, as {damage}"));
+        let damage =
+            damage.or_else(|| self.extent.warning(&self.input)).or_else(|| self.shortfall());
         let warnings = damage.into_iter().chain(self.samples.warning());
         warnings.map(|warning| format!("warning: {} {warning}", self.name))
+    }
+
+    fn shortfall(&self) -> Option<String> {
+        let held = self.format.time_of(self.frames_read);
+        match self.samples.promised_frames() {
+            Some(promised) if !matches!(self.extent, Extent::EndsBy(_)) => {
+                let promised = self.format.time_of(promised);
+                Some(format!("was cut: it holds {held} of the {promised} that its header gives"))
+            }
+            _ => (self.frames_read == 0 && self.native_error.is_some())
+                .then(|| "has no sound that ffmpeg finds".to_owned()),
+        }
     }
 }
 
@@ -125,7 +156,9 @@ fn open_native(input: &Input) -> Result<Opened> {
         Kind::Flac => with_id3(flac::open(after_id3.clone())?),
         Kind::Streamed | Kind::Indexed => packets::open(Box::new(input.clone()), after_id3)?,
         Kind::BigEndianWav => bail!(Misleading("it is big-endian WAV, which ffmpeg misreads too")),
-        Kind::Other(kind) => bail!("it is {kind}, which has no decoder here"),
+        Kind::Other(kind) | Kind::OtherIndexed(kind) => {
+            bail!("it is {kind}, which has no decoder here")
+        }
         // A recording of a stream may start in the middle of a frame.
         Kind::Unknown => packets::search(input, after_id3.clone()).or_else(|native_error| {
             input.length.and_then(|_| flac::open_without_header(after_id3).ok()).ok_or(native_error)

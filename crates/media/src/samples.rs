@@ -20,6 +20,11 @@ pub(super) trait Samples {
     fn warning(&self) -> Option<String> {
         None
     }
+
+    /// The length that such a file gave, if it has ended cleanly but sooner.
+    fn promised_frames(&self) -> Option<u64> {
+        None
+    }
 }
 
 pub(super) struct Opened {

@@ -15,6 +15,8 @@ pub(super) enum Kind {
     Indexed,
     /// For ffmpeg. A search for MP3 frames could find some in these, and play them as noise.
     Other(&'static str),
+    /// For ffmpeg, which cannot read these from start to end.
+    OtherIndexed(&'static str),
     Unknown,
 }
 
@@ -43,7 +45,7 @@ pub(super) fn kind(input: &Input) -> io::Result<Kind> {
         // MPEG audio and ADTS. FF FE is more often the start of a text in UTF-16.
         ([0xff, 0xe2..=0xfd, ..], ..) => Streamed,
         (b"caff", ..) | (_, b"ftyp", _) => Indexed,
-        (_, b"moov" | b"mdat" | b"wide", _) => Other("an old QuickTime film"),
+        (_, b"moov" | b"mdat" | b"wide", _) => OtherIndexed("an old QuickTime film"),
         (b"RIFF", _, b"AVI ") => Other("AVI"),
         (b"riff", ..) => Other("Wave64"),
         (b".snd", ..) => Other("Sun AU"),
@@ -51,11 +53,11 @@ pub(super) fn kind(input: &Input) -> io::Result<Kind> {
         ([0x0b, 0x77, ..], ..) => Other("AC-3"),
         (b"\x7f\xfe\x80\x01", ..) => Other("DTS"),
         (b"\x30\x26\xb2\x75", ..) => Other("WMA"),
-        (b"DSD " | b"FRM8", ..) => Other("DSD"),
-        (b"MAC ", ..) => Other("Monkey's Audio"),
-        ([b'M', b'P', b'+', _] | b"MPCK", ..) => Other("Musepack"),
+        (b"DSD " | b"FRM8", ..) => OtherIndexed("DSD"),
+        (b"MAC ", ..) => OtherIndexed("Monkey's Audio"),
+        ([b'M', b'P', b'+', _] | b"MPCK", ..) => OtherIndexed("Musepack"),
         (b"TTA1", ..) => Other("True Audio"),
-        (b"wvpk", ..) => Other("WavPack"),
+        (b"wvpk", ..) => OtherIndexed("WavPack"),
         (b"FLV\x01", ..) => Other("Flash video"),
         (b"\0\0\x01\xba", ..) => Other("an MPEG program stream"),
         _ if are_sync([0, 188, 376]) || are_sync([4, 196, 388]) => {

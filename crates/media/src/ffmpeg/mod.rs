@@ -25,6 +25,8 @@ const AS_WAV: &str = "-vn -sn -dn -map_metadata -1 -c:a pcm_f64le -f wav";
 const AS_FLAC: &str = "-map 0:a:0 -map 0:v? -map -0:V? -c:v copy -ac 1 -t 0.1 -f flac";
 const TAGS_OF_TRACK: &str = "-map_metadata 0:s:a:0";
 const LARGEST_TAGS_BYTES: usize = 64 << 20;
+/// A stated length may include the delay and padding of a codec.
+const LENGTH_TOLERANCE_SECONDS: f64 = 0.25;
 const NO_WAV: &str = "ffmpeg gave no sound";
 
 /// The files that ffmpeg has read since the user was last told.
@@ -53,7 +55,13 @@ pub(super) struct Ffmpeg {
 impl Ffmpeg {
     pub fn start(input: &Input, name: &str) -> Result<Self> {
         let mut process = Process::start(input, AS_WAV)?;
-        ensure!(process.read(12)?.ends_with(b"WAVE"), NO_WAV);
+        let mut start = process.read(12);
+        // Left to itself, ffmpeg takes the track with the most channels.
+        if let Some(track) = process.log.passed_over_track() {
+            process = Process::start(input, &format!("-map {track} {AS_WAV}"))?;
+            start = process.read(12);
+        }
+        ensure!(start?.ends_with(b"WAVE"), NO_WAV);
         let mut wav = None;
         loop {
             let header = process.read(8)?;
@@ -133,7 +141,14 @@ impl Samples for Ffmpeg {
     }
 
     fn warning(&self) -> Option<String> {
-        self.process.log.warning.as_ref().map(|said| format!("has a fault, says ffmpeg: {said}"))
+        self.process.log.complaint().map(|said| format!("has a fault, says ffmpeg: {said}"))
+    }
+
+    fn promised_frames(&self) -> Option<u64> {
+        let rate = f64::from(self.format.sample_rate);
+        let stated = self.process.log.stated_seconds()? * rate;
+        let is_short = stated > self.frames_read as f64 + LENGTH_TOLERANCE_SECONDS * rate;
+        is_short.then_some(stated as u64)
     }
 }
 

@@ -9,21 +9,23 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use evenkeel_support::interrupt;
+use evenkeel_support::interrupt::{self, Cleanup};
+use parking_lot::Mutex;
 
 use super::log::Log;
 use crate::input::Input;
 
-/// ffmpeg must not guess a channel layout that the file does not state.
+/// ffmpeg must not guess a channel layout that the file does not state, and must check checksums.
 const INPUT_OPTIONS: &str =
-    "-nostdin -hide_banner -nostats -loglevel level+info -guess_layout_max 0";
+    "-nostdin -hide_banner -nostats -loglevel level+info -guess_layout_max 0 -err_detect crccheck";
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// Counted in polls and not by the clock, so that a computer's sleep is not taken for a hang.
 const TIMEOUT: Duration = Duration::from_secs(20);
 
 pub(super) struct Process {
     pub log: Log,
-    child: Child,
+    child: Arc<Mutex<Child>>,
+    _kill: Cleanup,
     input: Input,
     /// ffmpeg would take a failure to read its pipe for the end of the file.
     input_error: Arc<OnceLock<io::Error>>,
@@ -39,7 +41,7 @@ impl Process {
         let protocol = if input.path.is_some() { "file" } else { "pipe" };
         let mut url = OsString::from(format!("{protocol}:"));
         url.push(input.path.as_deref().unwrap_or("0".as_ref()));
-        let (log, log_file) = Log::new(&url).context("ffmpeg needs a temporary folder")?;
+        let (log, log_pipe) = Log::new(&url)?;
         let mut command = Command::new("ffmpeg");
         command
             .args(INPUT_OPTIONS.split(' '))
@@ -51,25 +53,30 @@ impl Process {
         // CREATE_NO_WINDOW: the app has no console, and Windows would open one.
         #[cfg(windows)]
         std::os::windows::process::CommandExt::creation_flags(&mut command, 0x0800_0000);
-        let child = match command.stdout(Stdio::piped()).stderr(log_file).spawn() {
+        let mut child = match command.stdout(Stdio::piped()).stderr(log_pipe).spawn() {
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 bail!("installing ffmpeg would help, as it takes over what Evenkeel cannot read")
             }
             child => child.context("ffmpeg cannot be started")?,
         };
+        let (stdin, stdout) = (child.stdin.take(), child.stdout.take());
+        let child = Arc::new(Mutex::new(child));
+        let doomed = Arc::clone(&child);
+        let _kill = Cleanup::new(move || {
+            let mut child = doomed.lock();
+            let _ = child.kill().and_then(|()| child.wait());
+        });
         let (sender, output) = mpsc::sync_channel(4);
-        let input_error = Arc::default();
-        let mut process =
-            Self { log, child, input: input.clone(), input_error, output, unread: Vec::new() };
-        if let Some(mut stdin) = process.child.stdin.take() {
+        let input_error = Arc::<OnceLock<_>>::default();
+        if let Some(mut stdin) = stdin {
             let mut input = input.at(0);
-            let input_error = Arc::clone(&process.input_error);
+            let input_error = Arc::clone(&input_error);
             thread::Builder::new().spawn(move || match io::copy(&mut input, &mut stdin) {
                 Err(error) if error.kind() != ErrorKind::BrokenPipe => _ = input_error.set(error),
                 _ => {}
             })?;
         }
-        if let Some(mut stdout) = process.child.stdout.take() {
+        if let Some(mut stdout) = stdout {
             let mut buffer = vec![0; 1 << 16];
             thread::Builder::new().spawn(move || {
                 while let Ok(count @ 1..) = stdout.read(&mut buffer)
@@ -77,7 +84,15 @@ impl Process {
                 {}
             })?;
         }
-        Ok(process)
+        Ok(Self {
+            log,
+            child,
+            _kill,
+            input: input.clone(),
+            input_error,
+            output,
+            unread: Vec::new(),
+        })
     }
 
     /// Fewer bytes than `count` mean that ffmpeg has exited successfully.
@@ -93,7 +108,7 @@ impl Process {
                 Err(RecvTimeoutError::Timeout) if self.input.is_blocked() => {}
                 Err(RecvTimeoutError::Timeout) => waited += POLL_INTERVAL,
                 Err(RecvTimeoutError::Disconnected) => {
-                    status = self.child.try_wait()?;
+                    status = self.child.lock().try_wait()?;
                     if status.is_none() {
                         thread::sleep(POLL_INTERVAL);
                         waited += POLL_INTERVAL;
@@ -110,12 +125,5 @@ impl Process {
         self.log.check(status)?;
         let rest = self.unread.split_off(count.min(self.unread.len()));
         Ok(std::mem::replace(&mut self.unread, rest))
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
     }
 }

@@ -199,11 +199,8 @@ impl Samples for Flac {
         Ok(())
     }
 
-    fn warning(&self) -> Option<String> {
-        let promised = self.format.frames.filter(|&frames| frames > self.frames_read)?;
-        let [held, promised] =
-            [self.frames_read, promised].map(|frames| self.format.time_of(frames));
-        Some(format!("was cut: it holds {held} of the {promised} that its header gives"))
+    fn promised_frames(&self) -> Option<u64> {
+        self.format.frames.filter(|&frames| frames > self.frames_read)
     }
 }
 

@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 use symphonia::core::formats::FormatId;
 use symphonia::core::formats::well_known::*;
 
-use super::elements::{Element, Syntax, big_endian};
+use crate::elements::{Element, SEGMENT, Syntax, big_endian};
 use crate::input::Input;
 use crate::tags::{CHANNEL_MASK, Tags};
 
@@ -106,7 +106,6 @@ fn mp4(input: &Input) -> Result<Header> {
 }
 
 fn matroska(input: &Input) -> Result<Header> {
-    const SEGMENT: &[u8] = b"\x18\x53\x80\x67";
     const TITLE: [&[u8]; 2] = [b"\x15\x49\xa9\x66", b"\x7b\xa9"];
     const TRACKS: &[u8] = b"\x16\x54\xae\x6b";
     const TRACK_NUMBER: &[u8] = b"\xd7";

@@ -2,7 +2,6 @@
 
 mod codec;
 mod continuity;
-mod elements;
 mod gapless;
 mod header;
 mod opus;

@@ -15,7 +15,7 @@ pub(super) const PCM: u16 = 1;
 pub(super) const FLOAT: u16 = 3;
 pub(super) const EXTENSIBLE: u16 = 0xfffe;
 
-pub(super) fn little_endian(bytes: &[u8]) -> u64 {
+pub fn little_endian(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
@@ -70,13 +70,6 @@ pub(super) fn is_padded_below(samples: &[u8], encoding: Encoding) -> bool {
         |sample: &[u8]| matches!(sample, [0, 0, 0, 0] | [_, _, _, 0x30..=0x4b | 0xb0..=0xcb]);
     each().all(|sample| sample[0] == 0)
         && !(each().all(is_float) && samples.iter().any(|&byte| byte != 0))
-}
-
-/// Whether these "samples" are a DTS or AC-3 passthrough bitstream, which would play as loud noise.
-pub(super) fn is_bitstream(samples: &[u8]) -> bool {
-    const SYNC_WORDS: [&[u8]; 3] = [b"\x72\xf8\x1f\x4e", b"\xfe\x7f\x01\x80", b"\xff\x1f\x00\xe8"];
-    let start = samples.iter().position(|&byte| byte != 0).unwrap_or(0);
-    SYNC_WORDS.iter().any(|word| samples[start..].starts_with(word))
 }
 
 /// Parses a format chunk. Returns `None` if the samples are neither integer nor float PCM.

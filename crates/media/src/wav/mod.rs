@@ -7,6 +7,6 @@ mod chunks;
 mod read;
 mod write;
 
-pub(super) use self::chunks::pcm_format;
-pub(super) use self::read::open;
+pub(super) use self::chunks::{little_endian, pcm_format};
+pub(super) use self::read::{extent, open};
 pub(super) use self::write::{WavWriter, start_stream};

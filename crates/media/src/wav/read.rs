@@ -6,11 +6,12 @@ use anyhow::{Context, Result, ensure};
 use symphonia::core::io::ReadOnlySource;
 
 use super::chunks::{self, little_endian};
+use crate::bitstream::BitstreamDetector;
+use crate::extent::{Extent, is_at_chunk_or_end, is_placeholder};
 use crate::format::Format;
 use crate::input::Input;
 use crate::packets;
-use crate::pcm::Encoding;
-use crate::samples::{self, BLOCK_FRAMES, CUT_HEADER, Damage, Misleading, Opened, Samples};
+use crate::samples::{self, BLOCK_FRAMES, CUT_HEADER, Misleading, Opened, Samples};
 use crate::tags::Tags;
 
 const RIFF_HEADER_BYTES: u64 = 12;
@@ -18,17 +19,27 @@ const A_LAW: u64 = 6;
 const MU_LAW: u64 = 7;
 const MP3: u64 = 0x55;
 
-pub fn open(mut input: Input) -> Result<Opened> {
+struct Header {
+    fmt_chunk: Vec<u8>,
+    tags: Tags,
+    /// The bytes of samples, if the header can be believed.
+    size: Option<u64>,
+    /// Whether it gives that size as it is.
+    is_exact: bool,
+}
+
+/// Leaves `input` at the first sample.
+fn read_header(input: &mut Input) -> Result<Header> {
     let mut tags = Tags::default();
     input.position += RIFF_HEADER_BYTES;
     let mut fmt_chunk = None;
     let mut ds64_size = None;
     let stated = loop {
-        let (name, size) = chunks::header(&mut input).context(CUT_HEADER)?;
+        let (name, size) = chunks::header(input).context(CUT_HEADER)?;
         if &name == b"data" {
             break size;
         }
-        let body = chunks::body(&mut input, name, size).context(CUT_HEADER)?;
+        let body = chunks::body(input, name, size).context(CUT_HEADER)?;
         match &name {
             b"fmt " => fmt_chunk = Some(body),
             b"ds64" => ds64_size = body.get(8..16).map(little_endian),
@@ -36,43 +47,43 @@ pub fn open(mut input: Input) -> Result<Opened> {
         }
     };
     let fmt_chunk = fmt_chunk.context("it has no format chunk before its samples")?;
+    if let Some(size) = ds64_size.filter(|&size| stated == 0xffff_ffff && size != 0) {
+        return Ok(Header { fmt_chunk, tags, size: Some(size), is_exact: true });
+    }
+    // The field has 32 bits, so a longer size wraps round.
+    let size =
+        stated + input.bytes_left().map_or(0, |left| left.saturating_sub(stated) >> 32 << 32);
+    // A pipe cannot be searched so far ahead.
+    let is_proven = || {
+        input.bytes_left().map_or(size == 0, |left| size <= left)
+            && is_at_chunk_or_end(&input.at(input.position + size.next_multiple_of(2)))
+    };
+    let size = Some(size).filter(|&size| (size == stated && !is_placeholder(size)) || is_proven());
+    Ok(Header { fmt_chunk, tags, size, is_exact: size == Some(stated) })
+}
+
+pub fn extent(mut input: Input) -> Result<Extent> {
+    Ok(match read_header(&mut input)? {
+        Header { size: Some(size), is_exact: true, .. } => {
+            Extent::EndsAt(input.position.saturating_add(size))
+        }
+        _ if input.length.is_some() => Extent::Unfinished,
+        _ => Extent::Unstated,
+    })
+}
+
+pub fn open(mut input: Input) -> Result<Opened> {
+    let Header { fmt_chunk, mut tags, size, .. } = read_header(&mut input)?;
     let pcm = chunks::pcm_format(&fmt_chunk)?;
     let left = input.bytes_left();
-    // What ffmpeg, sox and recorders write while they do not know the length.
-    let size = match stated {
-        0xffff_ffff => ds64_size.filter(|&size| size != 0),
-        0x7fff_0000..=0x8000_0000 if left.is_none_or(|left| left < stated) => None,
-        0 if !is_at_chunk_or_end(&input, left)? => None,
-        size => Some(size),
-    };
     if let Some((size, left)) = size.zip(left) {
-        let frames = |format: &Format, bytes| bytes / format.frame_bytes() as u64;
-        if let Some(format) = pcm.filter(|format| frames(format, left) < frames(format, size)) {
-            let promised = Format { frames: Some(frames(&format, size)), ..format };
-            return Err(samples::truncated(&promised, frames(&format, left)));
-        }
-        ensure!(
-            pcm.is_some() || size <= left,
-            Damage(format!(
-                "it is truncated: it holds {left} of the {size} bytes that its header gives"
-            ))
-        );
         add_later_tags(input.at(input.position + size.min(left).next_multiple_of(2)), &mut tags);
     }
-    let is_unfinished = size.is_none() && left.is_some();
-    let Opened { format, samples, .. } = match pcm {
+    let opened = match pcm {
         Some(format) => open_pcm(input, &fmt_chunk, format, size.or(left))?,
         None => open_compressed(input, &fmt_chunk, size.or(left))?,
     };
-    Ok(Opened { format, tags, samples: Box::new(Wav { samples, is_unfinished }) })
-}
-
-/// Tells an empty file from one whose recorder never wrote the size.
-fn is_at_chunk_or_end(input: &Input, left: Option<u64>) -> io::Result<bool> {
-    Ok(chunks::header(&mut &input.peek(8)?[..]).is_none_or(|(name, size)| {
-        name.iter().all(|letter| letter.is_ascii_alphanumeric() || b" _".contains(letter))
-            && size < left.unwrap_or(1 << 20)
-    }))
+    Ok(Opened { tags, ..opened })
 }
 
 fn add_later_tags(mut input: Input, tags: &mut Tags) {
@@ -85,8 +96,11 @@ fn add_later_tags(mut input: Input, tags: &mut Tags) {
 }
 
 fn open_pcm(input: Input, fmt_chunk: &[u8], format: Format, size: Option<u64>) -> Result<Opened> {
+    // ffmpeg can decode one that starts this early.
+    let mut start = vec![Vec::new(); format.channels];
+    format.encoding.decode(&input.peek(1 << 15)?, &mut start);
     ensure!(
-        format.encoding != Encoding::I16 || !chunks::is_bitstream(&input.peek(1 << 15)?),
+        !BitstreamDetector::default().is_in(&start),
         "it holds DTS or AC-3, which has no decoder here"
     );
     let format = Format { frames: size.map(|size| size / format.frame_bytes() as u64), ..format };
@@ -124,22 +138,6 @@ fn open_compressed(input: Input, fmt_chunk: &[u8], size: Option<u64>) -> Result<
     packets::open(Box::new(ReadOnlySource::new(file)), input)
 }
 
-struct Wav {
-    samples: Box<dyn Samples>,
-    is_unfinished: bool,
-}
-
-impl Samples for Wav {
-    fn next(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
-        self.samples.next(bytes)
-    }
-
-    fn warning(&self) -> Option<String> {
-        let unfinished = "is unfinished: its header gives no length, as when a recorder is killed, so it was read to its end";
-        self.is_unfinished.then(|| unfinished.to_owned())
-    }
-}
-
 struct PcmSamples {
     data: Take<Input>,
     format: Format,
@@ -166,6 +164,26 @@ impl Samples for PcmSamples {
                 Err(samples::truncated(&self.format, self.frames_read))
             }
             _ => Ok(()),
+        }
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::io::Write;
+
+    use crate::Reader;
+
+    #[test]
+    fn a_sparse_file_past_its_placeholder_or_4_gib_is_read_to_its_end() {
+        let start =
+            b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0\x01\0\x02\0\x80\xbb\0\0\0\xee\x02\0\x04\0\x10\0data";
+        for (stated, bytes) in [(0x7fff_f000, 3_000_000_000), (4_500_000_000u64, 4_500_000_000)] {
+            let mut file = tempfile::NamedTempFile::new().unwrap();
+            file.write_all(&[&start[..], &(stated as u32).to_le_bytes()].concat()).unwrap();
+            file.as_file().set_len(44 + bytes).unwrap();
+            let reader = Reader::open(file.path()).unwrap();
+            assert_eq!((reader.format.frames, reader.warnings().count()), (Some(bytes / 4), 1));
         }
     }
 }

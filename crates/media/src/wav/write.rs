@@ -135,9 +135,7 @@ mod tests {
         assert_eq!((&long[..4], long.len()), (&b"RF64"[..], header(&format, Some(0)).len()));
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(&long).unwrap();
-        // 2^30 frames at 48 kHz.
-        let refusal =
-            format!("{:#}", super::super::open(Input::open(file.path()).unwrap()).err().unwrap());
-        assert!(refusal.contains("of the 372:49.62 that its header gives"), "{refusal}");
+        let opened = super::super::open(Input::open(file.path()).unwrap()).unwrap();
+        assert_eq!(opened.format.frames, Some(1 << 30));
     }
 }

@@ -2,6 +2,9 @@
 
 use crate::input::Input;
 
+/// The element that holds all of a Matroska file but its header.
+pub(super) const SEGMENT: &[u8] = b"\x18\x53\x80\x67";
+
 #[derive(Clone, Copy)]
 pub(super) enum Syntax {
     Mp4,
