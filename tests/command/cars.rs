@@ -121,3 +121,49 @@ fn a_stored_car_keeps_its_zones_and_comes_in_no_louder() {
     assert!(playing(&["set zone rear", "set step 5"]).contains("-47.5 dB"));
     assert!(playing(&["set step 0"]).contains("-60.0 dB"));
 }
+
+#[test]
+fn focus_does_not_duck_a_car() {
+    let home = with_small_car();
+    wav::write(home.join("a.wav"), &[vec![0.5; 48_000]]);
+    wav::write(home.join("0.wav"), &[vec![0.0; 48_000]]);
+    for other in ["notification", "assistant", "ring"] {
+        let words = format!(
+            "mix -o out.wav --curves {CAR} music=a.wav {other}=0.wav --step music=20 --focus"
+        );
+        assert!(home.evenkeel(&words).outcome().stderr.contains("--focus does nothing"));
+        assert_close(
+            &[decibels(wav::read(home.join("out.wav"))[0][40_000] / 0.5)],
+            &[-15.0],
+            0.001,
+        );
+    }
+}
+
+#[test]
+fn a_table_gives_a_group_other_steps_and_its_patch_changes_only_those_values() {
+    let home = with_small_car();
+    let before = home.read(POLICY);
+    let table = |rows: &[f32]| {
+        let rows = rows.iter().enumerate().map(|(step, level)| format!("{step},{level}\n"));
+        home.write("t.csv", format!("Step,dB\n{}", rows.collect::<String>()));
+    };
+    table(&[-45.0, -20.0, -19.0]);
+    assert!(home.evenkeel("curves fit t.csv . -o new.xml").fails(2).contains("step 1 is"));
+    table(&line(-45.0, 1.5, 28));
+    home.evenkeel("curves fit t.csv . -o new.xml").succeeds();
+    home.shell("evenkeel curves patch . new.xml | patch -p1").succeeds();
+    assert_eq!(home.read(POLICY), before.replace(r#"maxValueMB="300""#, r#"maxValueMB="-300""#));
+    assert_eq!(levels(&home, ""), line(-45.0, 1.5, 28));
+    assert_eq!(home.evenkeel("curves patch . new.xml").succeeds(), "");
+
+    table(&line(-60.0, 3.0, 16));
+    home.evenkeel("curves patch . t.csv --write").succeeds();
+    let held: Vec<f32> = line(-60.0, 3.0, 16).iter().map(|level| level.max(-30.0)).collect();
+    assert_eq!(levels(&home, "--stream alarm"), held);
+    table(&line(-50.0, 5.0, 8));
+    home.evenkeel("curves patch . t.csv --zone rear --write").succeeds();
+    assert_eq!(levels(&home, "--zone rear"), line(-50.0, 5.0, 8));
+    assert_eq!(levels(&home, ""), line(-60.0, 3.0, 16));
+    home.evenkeel("curves check .").succeeds();
+}

@@ -4,6 +4,8 @@
 mod cars;
 mod curve_files;
 mod curve_limits;
+mod curve_patches;
+mod devices;
 mod export;
 mod ffmpeg_fallback;
 mod hard_sounds;
@@ -15,3 +17,4 @@ mod settings;
 mod settings_damage;
 mod sound_formats;
 mod sound_matrix;
+mod step_tables;

@@ -92,10 +92,11 @@ fn typos_are_reported() {
 fn check_fails_where_the_phone_would() {
     let home = Home::default();
     home.evenkeel("curves check").arg(input("group-twice.xml")).fails(1);
-    home.evenkeel("curves check").arg(input("lost-include/audio_policy_volumes.xml")).succeeds();
+    home.evenkeel("curves check").arg(input("lost-include/audio_policy_volumes.xml")).fails(1);
     for name in ["audio_policy_volumes.xml", "default_volume_tables.xml"] {
         home.write(name, text(&format!("lost-include/{name}")));
     }
+    home.evenkeel("curves check audio_policy_volumes.xml").succeeds();
     for (href, code) in [("table.xml", 1), ("Tables.xml", 1), ("tables.xml", 0)] {
         home.write(
             "top.xml",
@@ -267,21 +268,22 @@ fn even_steps_are_even_pass_check_and_change_no_other_curve() {
     let home = Home::default();
     home.evenkeel("curves export -o stock.xml").succeeds();
     for (stream, count) in
-        [("music", 2), ("music", 30), ("music", 51), ("music", 100), ("alarm", 17)]
+        [("music", 2), ("music", 30), ("music", 51), ("music", 100), ("music", 120), ("alarm", 17)]
     {
         let curve = format!("--stream {stream} --device headset");
         let words =
             format!("curves even {curve} --volume-steps {count} --from -62dB --to 0dB -o a.xml");
         let said = home.evenkeel(&words).outcome().stderr;
         assert!(said.contains(&format!("_vol_steps={count} ")), "{said}");
-        assert_eq!(said.contains("indices over 100"), count > 50, "{said}");
+        assert_eq!(said.contains("indices over 100"), count > 100, "{said}");
         for step in [0, 1, count / 2, count] {
             let wanted = (step > 0).then(|| -62.0 + 62.0 * (step - 1) as f64 / (count - 1) as f64);
             let level = level_at(&home, step, &format!("a.xml {curve}"));
-            assert!(level == wanted || (level.unwrap() - wanted.unwrap()).abs() < 0.001);
+            let [level, wanted] = [level, wanted].map(|level| level.unwrap_or(-200.0));
+            assert!((level - wanted).abs() < 0.0051, "step {step} of {count}: {level}");
         }
         let report = home.evenkeel(&format!("curves check a.xml {curve}")).succeeds();
-        assert_eq!(report.contains("0 warnings"), count > 2, "{report}");
+        assert_eq!(report.contains("0 warnings"), (3..=100).contains(&count), "{report}");
         let changes = format!("curves diff stock.xml a.xml --volume-steps {count} --format csv");
         let changes = home.evenkeel(&changes).succeeds();
         let is_elsewhere = |row: &&str| !row.starts_with(&format!("{stream},headset,"));

@@ -66,6 +66,8 @@ const PACKAGES: &[(Need, &str, Probe)] = &[
     (Need::Hosts, "flac", Program("flac")),
     (Need::Hosts, "sox", Program("sox")),
     (Need::Hosts, "zip", Program("zip")),
+    (Need::Hosts, "patch", Program("patch")),
+    (Need::Hosts, "git", Program("git")),
     (Need::System, "espeak-ng", Program("espeak-ng")),
     (Need::System, "ardour", Program("ardour")),
     (Need::System, "qtractor", Program("qtractor")),

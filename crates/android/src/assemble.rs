@@ -1,15 +1,21 @@
 //! Builds a table from the scanned files, by Android's rules.
 
+use std::path::Path;
+
 use evenkeel_dsp::internal::CurveTableExt;
 use evenkeel_dsp::internal::built_in::{self, INTERNAL_STREAMS};
 use evenkeel_dsp::internal::streams::{DEVICES, STREAMS, default_steps};
-use evenkeel_dsp::volume::{Step, StepRange};
+use evenkeel_dsp::volume::{CurveTable, Step, StepRange};
 
-use super::dialect::{Dialect, canonical_device, canonical_stream, holds_groups, plain_name};
+use super::dialect::{
+    Dialect, Placement, USUAL_FOLDER, VOLUMES_FILE, canonical_device, canonical_stream,
+    holds_groups, plain_name,
+};
 use super::finding::Severity::{Error, Note, Warning};
 use super::finding::{Finding, Rule, quoted};
 use super::import::{Import, ReadError};
-use super::scan::{Body, Group, MISSING_INCLUDE, MISSPELT, Points, Scanner, Volume};
+use super::scan::{Body, Group, MISSING_INCLUDE, MISSPELT, Points, STOCK_TABLES, Scanner, Volume};
+use super::{strategies, write};
 
 const DANGLING: Rule =
     Rule::new(Error, "a curve is left out, since its ref is nowhere").on_import();
@@ -17,7 +23,11 @@ const NAMELESS: Rule = Rule::new(Error, "a curve is left out, since it lacks a n
 const BUILT_IN_REF: Rule =
     Rule::new(Note, "a ref is not in these files, so Android's stock curve stands in").on_import();
 const NOT_INCLUDED: Rule =
-    Rule::new(Error, "the phone loses a curve whose ref is in no file that is included");
+    Rule::new(Error, "the phone loses a curve whose ref is in no file that is included")
+        .on_import();
+const STOCK_INCLUDES: Rule =
+    Rule::new(Note, "stock files are not in the folder, so AOSP's are taken to be copied in")
+        .on_import();
 const REPEATED: Rule = Rule::new(Warning, "a second curve for a stream and device is ignored");
 const UNKNOWN_STREAM: Rule =
     Rule::new(Warning, "stock Android loses every curve of a file that names an unknown stream");
@@ -59,13 +69,17 @@ impl Import {
         let Points { curve, fault } = points_of(volume, scanner, &mut found);
         found.extend(fault);
         let key = (stream.clone(), device.clone());
+        self.markup.volumes.push((key.clone(), volume.location.clone()));
         if let Some(first) = self.locations.get(&key) {
-            found = vec![REPEATED.at(&volume.location, format!("the first is at {first}"))];
+            found = vec![REPEATED.at(&volume.location, format!("the first is in {}", first.file))];
         } else if let Some(curve) = curve {
             if let Some(steps) = volume.group.as_ref().map(steps_of).or(volume.steps)
-                && !self.table.entries().any(|entry| entry.stream == stream)
+                && !self.table.has_stream(&stream)
             {
                 self.table.set_steps(&stream, steps);
+                if volume.group.is_none() && steps == default_steps(&stream) {
+                    self.dialect.usual_steps_meant.insert(stream.clone());
+                }
             }
             self.table.insert(&stream, &device, curve);
             self.locations.insert(key, volume.location.clone());
@@ -121,13 +135,35 @@ impl Import {
             let rule = if volume.group.is_some() { GROUPS_FOR_VOLUMES } else { VOLUMES_FOR_GROUPS };
             self.findings.push(rule.at(&volume.location, quoted(&volume.stream)));
         }
-        let is_named_as_stream = |group: &Group| {
+        let is_named_as_stream = |(group, _): &(Group, _)| {
             group.name.eq_ignore_ascii_case(&canonical_stream(&plain_name(&group.name)))
         };
         self.dialect.is_of_engine = self.dialect.has_groups_named_as_streams()
             && (wants_groups == Some(true) || !scanner.groups.iter().all(is_named_as_stream));
-        let mut files = volumes.iter().map(|volume| &*volume.location.file);
-        self.dialect.file = files.find(|file| holds_groups(file).is_some()).map(str::to_owned);
+    }
+
+    /// Notes which of the device's files an export would stand for.
+    fn place(&mut self, volumes: &[Volume], scanner: &Scanner) {
+        let Some(first) = volumes.first().map(|volume| &volume.location) else { return };
+        let path = first.path();
+        let href = path.and_then(|path| scanner.included.get(path));
+        let is_whole_file = path
+            .is_none_or(|path| scanner.curve_files.contains(path) || scanner.is_fragment)
+            && self.markup.curve_files().count() <= 1;
+        if !is_whole_file {
+            self.dialect.placement = Placement::Inside;
+        } else if href.is_none() {
+            write::read_destination(&scanner.header, &mut self.dialect, &self.table);
+        }
+        if href.is_some() || holds_groups(&first.file).is_some() || !is_whole_file {
+            self.dialect.file = Some(first.file.to_string());
+            let absolute = href
+                .filter(|href| href.starts_with('/'))
+                .and_then(|href| Some(href.rsplit_once('/')?.0.to_owned()));
+            let folder =
+                absolute.or_else(|| folder_on_device(path?)).or(self.dialect.folder.take());
+            self.dialect.folder = folder.filter(|folder| folder != USUAL_FOLDER);
+        }
     }
 
     /// A group that no stream plays may be empty by design, unless all are.
@@ -148,6 +184,14 @@ impl Import {
     }
 }
 
+/// Where a file was pulled from, if its folders show that.
+fn folder_on_device(file: &Path) -> Option<String> {
+    let names: Vec<&str> = file.parent()?.iter().filter_map(|name| name.to_str()).collect();
+    let etc = names.iter().rposition(|&name| name == "etc")?;
+    let partition = names[..etc].last().filter(|name| ["odm", "system"].contains(name));
+    Some(format!("/{}/{}", partition.unwrap_or(&"vendor"), names[etc..].join("/")))
+}
+
 fn steps_of(group: &Group) -> StepRange {
     let usual = default_steps(&plain_name(&group.name));
     StepRange::new(group.min.map_or(usual.min(), Step), group.max.map_or(usual.max(), Step))
@@ -162,7 +206,8 @@ fn points_of(volume: &Volume, scanner: &Scanner, found: &mut Vec<Finding>) -> Po
     let (spelling, points) = match (scanner.find_reference(name), built_in::reference(&key)) {
         (Some((spelling, points)), _) => (spelling.clone(), points.clone()),
         (None, Some(curve)) => {
-            found.push(BUILT_IN_REF.at(&volume.location, name));
+            let is_said = scanner.lacks_stock(&STOCK_TABLES);
+            found.extend((!is_said).then(|| BUILT_IN_REF.at(&volume.location, name)));
             (key.to_ascii_uppercase(), Points { curve: Some(curve), fault: None })
         }
         (None, None) => {
@@ -177,36 +222,17 @@ fn points_of(volume: &Volume, scanner: &Scanner, found: &mut Vec<Finding>) -> Po
 pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
     let volumes = std::mem::take(&mut scanner.volumes);
     let root = scanner.root.clone();
+    if let Some((_, first)) = scanner.missing_stock.first() {
+        let names: Vec<&str> =
+            scanner.missing_stock.iter().map(|(name, _)| name.as_str()).collect();
+        scanner.findings.push(STOCK_INCLUDES.at(first, names.join(", ")));
+    }
     if let (true, Some((location, name))) = (volumes.is_empty() && scanner.groups.is_empty(), &root)
     {
-        return Err(ReadError::at(
-            location,
-            format!("it holds no curves: {}", no_curves_cause(&scanner, name)),
-        ));
+        let cause = format!("it holds no curves: {}", no_curves_cause(&scanner, name));
+        return on_stock_curves(scanner).ok_or_else(|| ReadError::at(location, cause));
     }
-    // A file with no includes is one part of the whole, which the user may have pulled alone.
-    for volume in volumes.iter().filter(|_| scanner.has_includes()).collect::<Vec<_>>() {
-        if let Body::Ref(name) = &volume.body
-            && scanner.find_reference(name).is_none()
-        {
-            scanner.findings.push(
-                NOT_INCLUDED
-                    .at(&volume.location, name)
-                    .of(&plain_name(&volume.stream), &plain_name(&volume.device)),
-            );
-        }
-    }
-    for volume in &volumes {
-        if let Body::Ref(name) = &volume.body
-            && scanner.find_reference(name).is_none()
-            && let Some(neighbour) = scanner.sources.find(match volume.group {
-                Some(_) => "audio_policy_engine_default_stream_volumes.xml",
-                None => "default_volume_tables.xml",
-            })
-        {
-            scanner.file(neighbour)?;
-        }
-    }
+    seek_references_next_door(&volumes, &mut scanner)?;
     let groups = volumes.is_empty() || volumes.iter().any(|volume| volume.group.is_some());
     if groups
         && scanner.members.is_empty()
@@ -214,6 +240,10 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
         && let Err(error) = scanner.file(strategies)
     {
         scanner.findings.push(BAD_STRATEGIES.found(error.to_string()));
+    }
+    if groups {
+        let found = strategies::check(&scanner);
+        scanner.findings.extend(found);
     }
     if let Some(port) = scanner.ports.iter().find(|port| port.is_bus_with_gain()) {
         scanner.findings.push(BUS_GAINS.at(&port.location, "this bus has a <gain>"));
@@ -228,7 +258,9 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
     for volume in &volumes {
         import.add(volume, &scanner);
     }
-    let groups = scanner.groups.iter().map(|group| (&group.name, steps_of(group)));
+    import.markup.groups =
+        scanner.groups.iter().map(|(group, at)| (plain_name(&group.name), at.clone())).collect();
+    let groups = scanner.groups.iter().map(|(group, _)| (&group.name, steps_of(group)));
     for (name, steps) in groups.chain(
         volumes.iter().map(|volume| (&volume.stream, default_steps(&plain_name(&volume.stream)))),
     ) {
@@ -250,13 +282,58 @@ pub(super) fn assemble(mut scanner: Scanner) -> Result<Import, ReadError> {
     }
     import.dialect.apply_to(&mut import.table);
     import.check_form(&volumes, &scanner);
+    import.place(&volumes, &scanner);
     import.check_empty_groups(!volumes.is_empty());
     Ok(import)
 }
 
+/// A phone whose tree has no curves of its own, and takes AOSP's file.
+fn on_stock_curves(scanner: Scanner) -> Option<Import> {
+    let is_car = scanner.ports.iter().any(|port| port.is_bus_with_gain());
+    // Which references that file uses is not known here, so a tree's own could not be applied.
+    if !scanner.lacks_stock(&[VOLUMES_FILE]) || is_car || scanner.has_references() {
+        return None;
+    }
+    let mut import = Import::of(CurveTable::built_in().clone());
+    import.markup.stock_file = scanner.sources.folder.map(|folder| folder.join(VOLUMES_FILE));
+    import.root = scanner.root.map(|(location, _)| location);
+    import.findings = scanner.findings;
+    import.files = scanner.seen.into_iter().collect();
+    Some(import)
+}
+
+/// A file that nothing includes is one part of the whole, which the user may have pulled alone.
+/// Where the includes are known the device loses the curve, and the neighbour's only stands in.
+fn seek_references_next_door(volumes: &[Volume], scanner: &mut Scanner) -> Result<(), ReadError> {
+    let mut unresolved = Vec::new();
+    for volume in volumes {
+        let Body::Ref(name) = &volume.body else { continue };
+        let is_stock = || {
+            scanner.lacks_stock(&STOCK_TABLES)
+                && built_in::reference(&name.trim().to_ascii_lowercase()).is_some()
+        };
+        if scanner.find_reference(name).is_none() && !is_stock() {
+            unresolved.push((volume, name));
+        }
+    }
+    for (volume, name) in unresolved.iter().filter(|_| scanner.knows_includes) {
+        let finding = NOT_INCLUDED.at(&volume.location, *name);
+        scanner.findings.push(finding.of(&plain_name(&volume.stream), &plain_name(&volume.device)));
+    }
+    let tables: &[&str] = match unresolved.first() {
+        None => &[],
+        Some((volume, _)) if volume.group.is_none() => &STOCK_TABLES[..1],
+        Some(_) => &[STOCK_TABLES[1], "audio_policy_engine_default_volumes.xml"],
+    };
+    let found: Vec<_> = tables.iter().filter_map(|name| scanner.sources.find(name)).collect();
+    found.into_iter().try_for_each(|path| scanner.file(path))
+}
+
 fn no_curves_cause(scanner: &Scanner, root: &str) -> String {
     let missing = scanner.findings.iter().filter(|finding| finding.rule == MISSING_INCLUDE);
-    let missing: Vec<&str> = missing.map(|finding| finding.detail.as_str()).take(12).collect();
+    let stock = scanner.missing_stock.iter().map(|(name, _)| name);
+    let missing: Vec<&str> =
+        missing.map(|finding| &finding.detail).chain(stock).map(String::as_str).take(12).collect();
     if scanner.ports.iter().any(|port| port.is_bus_with_gain()) {
         "it has the gains of a car's buses, so open car_audio_configuration.xml, with this file beside it".into()
     } else if !missing.is_empty() {

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use evenkeel_support::decode::decode;
+use evenkeel_support::table::{WORKBOOK, is_workbook_entry};
 use memchr::memmem;
 
 use super::import::{Import, ReadError};
@@ -69,6 +70,14 @@ pub(super) fn read_zip(
     let damaged = |error| ReadError::in_file(name, format!("this zip cannot be read: {error}"));
     let mut archive = zip::ZipArchive::new(BufReader::new(file)).map_err(damaged)?;
     let entries = archive.len();
+    let is_of_workbook = |index| {
+        archive
+            .by_index_raw(index)
+            .is_ok_and(|entry| is_workbook_entry(&String::from_utf8_lossy(entry.name_raw())))
+    };
+    if (0..entries).any(is_of_workbook) {
+        return Err(ReadError::in_file(name, format!("{WORKBOOK}, or paste its cells")));
+    }
     // Beside the report lie other logs, some of them larger.
     let rank = |index| {
         let entry = archive.by_index_raw(index).ok()?;

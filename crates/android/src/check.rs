@@ -3,12 +3,14 @@
 use evenkeel_dsp::internal::built_in::INTERNAL_STREAMS;
 use evenkeel_dsp::internal::streams::{DEVICES, STREAMS};
 use evenkeel_dsp::internal::{CurveExt, CurveTableExt};
-use evenkeel_dsp::volume::{Curve, CurveTable, Decibels, Step, StepRange};
+use evenkeel_dsp::volume::{Curve, CurveTable, Decibels, Entry, Step, StepRange};
 
 use super::finding::{
     Finding, Rule,
     Severity::{Note, Warning},
 };
+use crate::dialect::canonical_stream;
+use crate::even::USUAL_LAST_INDEX;
 use crate::fixed_point::q4_12;
 
 const SILENT: Rule = Rule::new(Warning, "a step above 0 is silent");
@@ -22,6 +24,19 @@ const MISSING: Rule = Rule::new(Warning, "a missing curve plays at full volume o
 const TAKES_MUSIC: Rule =
     Rule::new(Note, "a stream that is never named takes music's curves, from Android 11");
 const VANISHES: Rule = Rule::new(Warning, "a gain rounds to zero in the 16-bit mixer");
+const INDEX_OVER_100: Rule =
+    Rule::new(Warning, "an index is over 100, on which the reference AIDL HAL aborts");
+const ALARM_SILENT_BEFORE_QPR3: Rule = Rule::new(
+    Warning,
+    "the alarm's first step is silent up to Android 14 QPR2, and plays from 14 QPR3, which moves index 1 to 0",
+);
+const ALARM_POINT_LOST: Rule = Rule::new(
+    Warning,
+    "from Android 14 QPR3 the alarm's point at index 1 replaces that at 0, so its lowest steps are louder",
+);
+const CAR_UNCHECKED: Rule = Rule::new(Note, "some parts of a car are not checked");
+const CAR_UNCHECKED_PARTS: &str = "the fade configuration's own file, a maker's contexts against the \
+    product strategies, the audio attributes' values, mix ports and routes, and the build's flags and overlays";
 
 /// Shown wherever a phone's curve for calls is shown.
 pub const MODEM_NOTE: &str =
@@ -86,11 +101,57 @@ fn listed(steps: &[Step]) -> Option<String> {
 }
 
 impl super::Import {
+    /// What holds for one curve at these steps, in a device's file.
+    fn check_curve(&self, entry: &Entry, steps: StepRange) -> Vec<Finding> {
+        let (points, mut found) = (entry.curve.points(), complaints(entry.curve, steps));
+        let last = points[points.len() - 1].index;
+        found.extend(
+            (last > USUAL_LAST_INDEX).then(|| INDEX_OVER_100.found(format!("the last is {last}"))),
+        );
+        // `EngineBase` knows the alarm by this name of its group.
+        let is_alarm =
+            !self.dialect.groups || self.dialect.stream("alarm") == canonical_stream("alarm");
+        if (entry.stream, entry.device) == ("alarm", "speaker") && is_alarm {
+            match points {
+                [first, ..] if first.index == 1 => {
+                    let silent = found.iter_mut().filter(|finding| finding.rule == SILENT);
+                    silent.for_each(|finding| finding.rule = ALARM_SILENT_BEFORE_QPR3);
+                }
+                [first, second, ..] if second.index == 1 && first.level < second.level => {
+                    let rise = Decibels((second.level.0 - first.level.0) as f32 / 100.0);
+                    let detail = format!("step {} by {rise}", steps.min());
+                    found.push(Finding {
+                        steps: vec![steps.min()],
+                        ..ALARM_POINT_LOST.found(detail)
+                    });
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// Whether Android's versions differ over what this curve plays.
+    pub fn version_notes(&self, stream: &str, device: &str, highest: Step) -> Vec<Finding> {
+        let entry = self
+            .table
+            .entries()
+            .find(|entry| (entry.stream, entry.device) == self.table.key(stream, device));
+        let found =
+            entry.iter().flat_map(|entry| self.check_curve(entry, entry.steps.with_max(highest)));
+        found
+            .filter(|finding| [ALARM_SILENT_BEFORE_QPR3, ALARM_POINT_LOST].contains(&finding.rule))
+            .collect()
+    }
+
     /// Everything that `evenkeel curves check` reports. Step 0 keeps each stream's own steps.
     pub fn check(&self, highest: Step) -> Vec<Finding> {
         let location =
             |stream: &str, device: &str| self.locations.get(&(stream.into(), device.into()));
         let mut findings = self.findings.clone();
+        if self.has_zones {
+            findings.push(CAR_UNCHECKED.found(CAR_UNCHECKED_PARTS));
+        }
         if self.dialect.car.is_some() {
             return findings;
         }
@@ -98,7 +159,7 @@ impl super::Import {
         for entry in self.table.entries().filter(|entry| !INTERNAL_STREAMS.contains(&entry.stream))
         {
             let here = location(entry.stream, entry.device);
-            let found = complaints(entry.curve, entry.steps.with_max(highest)).into_iter();
+            let found = self.check_curve(&entry, entry.steps.with_max(highest)).into_iter();
             findings.extend(found.map(|finding| Finding {
                 location: here.cloned(),
                 ..finding.of(entry.stream, entry.device)
@@ -108,7 +169,11 @@ impl super::Import {
             }
         }
         // Plain points are one curve by design, and volume groups replace the streams.
-        let Some(root) = &self.root else { return findings };
+        let Some(root) =
+            self.root.as_ref().filter(|_| !self.locations.is_empty() || self.dialect.groups)
+        else {
+            return findings;
+        };
         for stream in STREAMS.into_iter().filter(|_| !self.dialect.groups) {
             if self.table.falls_back_to_music(stream) {
                 findings.push(TAKES_MUSIC.at(root, stream));

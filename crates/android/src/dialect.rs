@@ -1,14 +1,16 @@
 //! How a curve file spells things.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use evenkeel_dsp::internal::CurveTableExt;
-use evenkeel_dsp::internal::streams::STREAMS;
+use evenkeel_dsp::internal::streams::{STREAMS, default_steps};
 use evenkeel_dsp::volume::{CurveTable, Step, StepRange};
 use serde::{Deserialize, Serialize};
 
 use super::car::Car;
 
+pub(super) const VOLUMES_FILE: &str = "audio_policy_volumes.xml";
+pub(super) const USUAL_FOLDER: &str = "/vendor/etc";
 const STREAM_PREFIX: &str = "AUDIO_STREAM_";
 const DEVICE_PREFIX: &str = "DEVICE_CATEGORY_";
 
@@ -34,9 +36,40 @@ pub struct Dialect {
     /// The file in which the device has its curves, if that is known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
+    /// That file's folder on the device, if it is known and is not `/vendor/etc`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub folder: Option<String>,
+    #[serde(skip_serializing_if = "Placement::is_whole_file")]
+    pub placement: Placement,
+    /// The streams that were tuned for Android's usual number of steps, on a device that may have
+    /// another. For the rest, the usual number only stands in for one that is not known.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub usual_steps_meant: BTreeSet<String>,
     /// The table is one zone of this car.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub car: Option<Car>,
+}
+
+/// How a table relates to the device's file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Placement {
+    /// The table is all that the file holds, so an export can replace it.
+    #[default]
+    WholeFile,
+    /// The file holds more than curves, or other files hold curves too.
+    Inside,
+    /// The device does not load the file.
+    Ignored,
+    /// The table has only some of the file's curves.
+    #[serde(other)]
+    Part,
+}
+
+impl Placement {
+    pub(super) fn is_whole_file(&self) -> bool {
+        *self == Self::WholeFile
+    }
 }
 
 impl Dialect {
@@ -69,13 +102,28 @@ impl Dialect {
         self.groups && (self.is_of_engine || !self.has_groups_named_as_streams())
     }
 
-    /// The file that an export replaces.
+    /// The file in which the device has these curves.
     pub(super) fn file_name(&self) -> &str {
-        let is_of_its_form = |name: &&str| holds_groups(name) == Some(self.exports_groups());
-        self.file.as_deref().filter(is_of_its_form).unwrap_or(match self.exports_groups() {
+        let is_of_its_form = |name: &&str| holds_groups(name) != Some(!self.exports_groups());
+        self.file.as_deref().filter(is_of_its_form).unwrap_or(self.usual_file_name())
+    }
+
+    pub(super) fn usual_file_name(&self) -> &'static str {
+        match self.exports_groups() {
             true => "audio_policy_engine_stream_volumes.xml",
-            false => "audio_policy_volumes.xml",
-        })
+            false => VOLUMES_FILE,
+        }
+    }
+
+    pub(super) fn device_folder(&self) -> &str {
+        self.folder.as_deref().unwrap_or(USUAL_FOLDER)
+    }
+
+    /// Whether a table says how many steps the device is to have for a stream.
+    pub(super) fn states_steps(&self, stream: &str, steps: StepRange) -> bool {
+        self.exports_groups()
+            || steps != default_steps(stream)
+            || self.usual_steps_meant.contains(stream)
     }
 
     pub(super) fn stream(&self, plain: &str) -> String {

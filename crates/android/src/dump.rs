@@ -49,12 +49,12 @@ pub(super) fn of_another_service(text: &str) -> Option<&'static str> {
 
 pub(super) fn read(file: &str, text: &str, first_line: usize) -> Result<Import, ReadError> {
     let (file, mut tokens) = (Arc::<str>::from(file), Tokens::new(text, first_line));
-    let (mut scanner, mut previous) = (Scanner::new(Sources::beside(None)), "");
+    let (mut scanner, mut previous) = (Scanner::new(Sources::none(), None), "");
     // Whose curves come next; and for Android 8 and 9, each stream's number and each number's range.
     let (mut owner, mut numbers, mut ranges) = (None::<(String, bool)>, Vec::new(), HashMap::new());
     let mut first_of_group = 0;
     while let Some(token) = tokens.next() {
-        let location = || Location { file: file.clone(), line: token.line };
+        let location = || Location::new(file.clone(), token.line);
         if token.text.len() > limits::NAME_LENGTH {
             continue;
         } else if tokens.peek(["(", "id", ":", "", ")", "Volume", "Curves"]).is_some() {
@@ -113,11 +113,9 @@ pub(super) fn read(file: &str, text: &str, first_line: usize) -> Result<Import, 
         return Err(ReadError::in_file(&file, if is_of_android_9 { NO_CURVES } else { CUT_SHORT }));
     }
     if let Some((name, true)) = owner {
-        scanner
-            .findings
-            .push(NO_RANGE.at(&Location { file: file.clone(), line: tokens.line() }, name));
+        scanner.findings.push(NO_RANGE.at(&Location::new(file.clone(), tokens.line()), name));
     }
-    scanner.root = Some((Location { file, line: first_line }, "dump".to_owned()));
+    scanner.root = Some((Location::new(file, first_line), "dump".to_owned()));
     let mut import = assemble::assemble(scanner)?;
     for (stream, [min, max]) in
         numbers.iter().filter_map(|(stream, number)| Some((stream, *ranges.get(number)?)))

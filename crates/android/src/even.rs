@@ -7,6 +7,8 @@
 use evenkeel_dsp::volume::{Curve, CurveError, Decibels, Point, Step, StepRange};
 use evenkeel_support::text::number;
 
+use super::fit::{MOST_STEPS, MOST_STEPS_WITH_TRUE_SILENCE, fitted_curve};
+
 /// The last index of Android's own curves, and the highest that its schema allows.
 pub(super) const USUAL_LAST_INDEX: u16 = 100;
 
@@ -20,7 +22,7 @@ pub enum EvenError {
     Amplifies(Decibels),
     #[error(
         "a car's steps are always even, and its step 0 is not silence: \
-         change minValueMB, maxValueMB and stepValueMB of the bus's <gain>"
+         give `curves fit` a table of its steps"
     )]
     Car,
     #[error(transparent)]
@@ -36,6 +38,16 @@ pub fn even_curve(steps: StepRange, from: Decibels, to: Decibels) -> Result<Curv
         return Err(EvenError::Amplifies(to));
     } else if first >= last {
         return Err(EvenError::NotRising(from, to));
+    }
+    if steps.min() == Step(0)
+        && (MOST_STEPS_WITH_TRUE_SILENCE + 1..=MOST_STEPS).contains(&steps.max().0)
+    {
+        // No span up to 100 is such a multiple, with room for a silent step 0.
+        let stride = (f64::from(last) - f64::from(first)) / f64::from(steps.max().0 - 1);
+        let level =
+            |above_first| Some((f64::from(first) + stride * f64::from(above_first)).round() as i64);
+        let levels: Vec<_> = [None].into_iter().chain((0..steps.max().0).map(level)).collect();
+        return Ok(fitted_curve(&levels, steps)?);
     }
     let intervals = steps.max().0 - steps.min().0;
     let stride = USUAL_LAST_INDEX / intervals;
@@ -75,15 +87,15 @@ mod tests {
         for (min, max) in (2..=255).flat_map(|max| [(0, max), (1, max)]) {
             let steps = StepRange::new(Step(min), Step(max));
             let curve = even_curve(steps, Decibels(-10.0), Decibels(-0.5)).unwrap();
-            assert!(curve.level(Step(0), steps).is_silence());
+            assert!(curve.level(Step(0), steps) <= Decibels(-200.0));
             for step in 1..=max {
                 let wanted = -10.0 + 9.5 * f32::from(step - 1) / f32::from(max - 1);
                 let level = curve.level(Step(step), steps).0;
-                assert!((level - wanted).abs() < 0.001, "step {step} of {min} to {max}: {level}");
+                assert!((level - wanted).abs() < 0.0051, "step {step} of {min} to {max}: {level}");
             }
             assert_eq!(complaints(&curve, steps), [], "{min} to {max}");
             let last_index = curve.points().last().unwrap().index;
-            assert_eq!(last_index > 100, max > if min == 0 { 50 } else { 101 });
+            assert_eq!(last_index > 100, max > if min == 0 { 100 } else { 101 });
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Diagnostics about a file, and their formatting.
 
 use std::fmt::{self, Write};
+use std::path::Path;
 use std::sync::Arc;
 
 use evenkeel_dsp::volume::Step;
@@ -24,6 +25,18 @@ impl fmt::Display for Severity {
 pub struct Location {
     pub file: Arc<str>,
     pub line: usize,
+    /// For a file on disk, its path and the offset in its decoded text.
+    pub(super) source: Option<(Arc<Path>, usize)>,
+}
+
+impl Location {
+    pub(super) fn new(file: impl Into<Arc<str>>, line: usize) -> Self {
+        Self { file: file.into(), line, source: None }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.source.as_ref().map(|(path, _)| &**path)
+    }
 }
 
 impl fmt::Display for Location {
@@ -79,6 +92,14 @@ pub struct Finding {
 impl Finding {
     pub(super) fn of(self, stream: &str, device: &str) -> Self {
         Self { curve: Some((stream.to_owned(), device.to_owned())), ..self }
+    }
+
+    /// Whether an older file had this already, on whichever line, or had it on more steps.
+    pub fn was_in(&self, older: &Self) -> bool {
+        let has_fewer_steps = (1..older.steps.len()).contains(&self.steps.len())
+            && self.steps.iter().all(|step| older.steps.contains(step));
+        (self.rule, &self.curve) == (older.rule, &older.curve)
+            && (self.detail == older.detail || has_fewer_steps)
     }
 }
 

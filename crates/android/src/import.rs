@@ -1,15 +1,28 @@
 //! The result of reading curves: a table with its findings, or an error.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use evenkeel_dsp::volume::CurveTable;
+use evenkeel_dsp::volume::{CurveTable, Millibel};
+use evenkeel_support::text::printable;
 
 use super::car::Car;
 use super::dialect::Dialect;
 use super::finding::Severity::Warning;
 use super::finding::{Finding, Location, report};
+use super::sheet::Unit;
+
+/// What the user knows and the files do not say.
+#[derive(Clone, Debug, Default)]
+pub struct Hints {
+    /// It applies where levels could be dB or millibels.
+    pub unit: Option<Unit>,
+    /// Includes are also sought in and below these.
+    pub include_folders: Vec<PathBuf>,
+    /// The car to which a file belongs that has bus gains and no zones.
+    pub car: Option<Car>,
+}
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum ReadError {
@@ -19,6 +32,13 @@ pub enum ReadError {
     /// The caller should ask the user for the unit, and read again.
     #[error("{0}: are the levels in dB or in millibels? They could be either")]
     UnitNeeded(String),
+    /// A folder, and the file that stands for each device in it. The caller should ask for one.
+    #[error("{0}: it holds several devices or SKUs, so name one of these, or its folder:{list}", list = listed(.1))]
+    SeveralDevices(String, Vec<PathBuf>),
+}
+
+fn listed(paths: &[PathBuf]) -> String {
+    paths.iter().map(|path| format!("\n  {}", printable(&path.to_string_lossy()))).collect()
 }
 
 impl ReadError {
@@ -46,6 +66,36 @@ pub struct Import {
     /// Where each stream and device has its curve.
     pub(super) locations: HashMap<(String, String), Location>,
     pub(super) root: Option<Location>,
+    /// It came with a car's configuration, whether that plays gains or curves.
+    pub(super) has_zones: bool,
+    pub(super) markup: Markup,
+}
+
+/// Where a device's files say each thing that a patch may change.
+#[derive(Debug, Default)]
+pub(super) struct Markup {
+    /// The folder that was named, or that of the file. A dump or pasted text has none.
+    pub folder: Option<PathBuf>,
+    /// Every `<volume>` with its stream and device, whether or not it gives a curve.
+    pub volumes: Vec<((String, String), Location)>,
+    pub groups: Vec<(String, Location)>,
+    /// The `<gain>` of each bus, by its address.
+    pub gains: HashMap<String, Location>,
+    pub step_settings: Vec<(&'static str, Location)>,
+    /// Where the tree would have its curves, if it did not take AOSP's file.
+    pub stock_file: Option<PathBuf>,
+}
+
+impl Markup {
+    /// Each once.
+    pub fn curve_files(&self) -> impl Iterator<Item = &Path> {
+        let mut seen = HashSet::new();
+        self.volumes.iter().filter_map(|(_, at)| at.path()).filter(move |path| seen.insert(*path))
+    }
+
+    pub fn has_curves_in(&self, file: &Path) -> bool {
+        self.curve_files().any(|path| path == file)
+    }
 }
 
 impl Import {
@@ -58,6 +108,11 @@ impl Import {
     pub fn of_car(car: Car) -> Self {
         let table = car.table();
         Self { dialect: Dialect { car: Some(car), ..Dialect::default() }, ..Self::of(table) }
+    }
+
+    /// What to add to the table's levels to get those that the device's files give.
+    pub fn lowered_by(&self) -> Millibel {
+        self.dialect.car.as_ref().map_or(Millibel(0), Car::lowered_by)
     }
 
     /// Puts another zone of the car in place of the table.

@@ -5,6 +5,7 @@ pub(super) const BYTES: usize = 8 << 20;
 /// A bug report is never held whole, so this only bounds the wait.
 pub(super) const BUG_REPORT_BYTES: u64 = 2 << 30;
 pub(super) const INCLUDE_DEPTH: usize = 8;
+pub(super) const FOLDER_ENTRIES: usize = 200_000;
 pub(super) const CURVES: usize = 2_000;
 pub(super) const NAME_LENGTH: usize = 256;
 /// Elements, attributes and runs of text in all: enough for 2,000 curves of 101 points.

@@ -1,18 +1,19 @@
-//! The entry points: a file, or pasted text.
+//! The entry points: a file, a folder, or pasted text.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::Path;
 
-use evenkeel_dsp::volume::Curve;
 use evenkeel_support::decode::{Decoded, decode, with_plain_line_ends};
 use evenkeel_support::files::name_of;
+use evenkeel_support::table::WORKBOOK;
 
 use super::assemble::assemble;
 use super::bug_report::{self, Progress, SERVICE_HEADING, ZIP_SIGNATURE};
-use super::import::{Import, ReadError};
-use super::points::{self, Unit};
+use super::device::Device;
+use super::import::{Hints, Import, ReadError};
 use super::scan::Scanner;
+use super::sheet::{Sheet, Unit};
 use super::sources::{Sources, TOO_LARGE};
 use super::{car, dump, limits};
 
@@ -20,6 +21,8 @@ const PIPED: &str = "standard input";
 const PASTED: &str = "pasted text";
 /// Enough of a file to tell what kind it is.
 const HEAD_BYTES: usize = 64 << 10;
+/// That of Excel before 2007.
+const OLD_WORKBOOK_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 #[derive(Debug)]
 pub enum Content {
@@ -27,22 +30,25 @@ pub enum Content {
     Table(Import),
     /// Some curves, copied out of a file.
     Fragment(Import),
-    /// One curve that does not say what it is for.
-    Points(Curve),
+    /// The points or the steps of one curve.
+    Sheet(Sheet),
 }
 
 /// `unit` applies where levels could be dB or millibels. The path `-` is standard input.
 pub fn open(path: &Path, unit: Option<Unit>) -> Result<Content, ReadError> {
-    open_with_progress(path, unit, &mut |_, _| true)
+    open_with_progress(path, &Hints { unit, ..Hints::default() }, &mut |_, _| true)
 }
 
 /// Only a bug report takes long enough to have any progress.
 pub fn open_with_progress(
     path: &Path,
-    unit: Option<Unit>,
+    hints: &Hints,
     progress: Progress,
 ) -> Result<Content, ReadError> {
     let is_piped = path == Path::new("-");
+    if !is_piped && path.is_dir() {
+        return Device::read_folder(path, hints).map(Content::Table);
+    }
     let name = if is_piped { PIPED.to_owned() } else { name_of(path) };
     let whole_name = if is_piped { PIPED.to_owned() } else { path.display().to_string() };
     let unreadable = |error| ReadError::unreadable(&whole_name, error);
@@ -55,6 +61,9 @@ pub fn open_with_progress(
     let mut bytes = Vec::new();
     (&mut source).take(limits::BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
 
+    if bytes.starts_with(OLD_WORKBOOK_SIGNATURE) {
+        return Err(ReadError::in_file(&name, format!("{WORKBOOK}, or paste its cells")));
+    }
     if bytes.starts_with(ZIP_SIGNATURE) {
         let zip = if size.is_some() { File::open(path) } else { spool(bytes.chain(source)) };
         return bug_report::read_zip(&name, zip.map_err(unreadable)?, progress).map(Content::Table);
@@ -66,16 +75,17 @@ pub fn open_with_progress(
         }
         return bug_report::read(&name, bytes.chain(source), size, progress).map(Content::Table);
     }
-    let sources = Sources::beside((!is_piped).then_some(path)).having_read(bytes.len());
+    let device = Device::new(hints, &[])?;
+    let sources = if is_piped { device.sources.clone() } else { device.sources.beside(path) };
+    let sources = sources.having_read(bytes.len());
     let decoded = decode(&bytes);
     drop(bytes);
-    if let Some(content) = read_plain_text(&name, &decoded.text, unit) {
+    if let Some(content) = read_plain_text(&name, &decoded.text, hints.unit) {
         return content;
     }
-    let mut scanner = Scanner::new(sources);
-    scanner.unit = unit;
-    scanner.document(&name, path.canonicalize().ok(), decoded)?;
-    finish(scanner).map(Content::Table)
+    let mut scanner = Scanner::new(sources, hints.unit);
+    scanner.document(&name, path.canonicalize().ok().filter(|_| size.is_some()), decoded)?;
+    device.read_named(scanner).map(Content::Table)
 }
 
 /// A zip is read from its end, which a pipe does not allow.
@@ -94,9 +104,10 @@ pub fn paste(text: &str, unit: Option<Unit>) -> Result<Content, ReadError> {
     if let Some(content) = read_plain_text(PASTED, &text, unit) {
         return content;
     }
+    let hints = Hints { unit, ..Hints::default() };
+    let finish = |scanner| Device::new(&hints, &[])?.finish(scanner);
     let scan = |text| {
-        let mut scanner = Scanner::new(Sources::beside(None));
-        scanner.unit = unit;
+        let mut scanner = Scanner::new(Sources::none(), unit);
         scanner.document(PASTED, None, Decoded { text, guessed: false }).map(|()| scanner)
     };
     let scanner = match scan(text.clone()) {
@@ -108,16 +119,9 @@ pub fn paste(text: &str, unit: Option<Unit>) -> Result<Content, ReadError> {
         })?,
     };
     match scanner.only_curve()? {
-        Some(curve) => Ok(Content::Points(curve)),
+        Some(curve) => Ok(Content::Sheet(Sheet::of_points(curve))),
         None if scanner.car.is_some() => finish(scanner).map(Content::Table),
         None => assemble(scanner).map(Content::Fragment),
-    }
-}
-
-fn finish(mut scanner: Scanner) -> Result<Import, ReadError> {
-    match scanner.car.take() {
-        Some(layout) => car::with_gains_from_policy(layout, scanner),
-        None => assemble(scanner),
     }
 }
 
@@ -128,13 +132,13 @@ fn read_plain_text(
     unit: Option<Unit>,
 ) -> Option<Result<Content, ReadError>> {
     // A dump that was copied from a web page starts with a tag too.
-    let roots = ["<volume", "<audioPolicy", "<carAudio", "<configuration"];
+    let roots = ["<volume", "<audioPolicy", "<carAudio", "<configuration", "<devicePort"];
     if is_xml(text) && roots.iter().any(|root| text.contains(root)) {
         return None;
     }
     let import = if is_bug_report(text) {
         bug_report::read(name, text.as_bytes(), Some(text.len() as u64), &mut |_, _| true)
-    } else if car::is_dump(text) {
+    } else if car::is_dump(text) && (car::dump_has_bus_gains(text) || !dump::is_dump(text)) {
         car::read_dump(name, text, 1)
     } else if dump::is_dump(text) {
         dump::read(name, text, 1)
@@ -144,7 +148,7 @@ fn read_plain_text(
         );
         Err(ReadError::in_file(name, cause))
     } else {
-        return (!is_xml(text)).then(|| points::read(name, text, unit).map(Content::Points));
+        return (!is_xml(text)).then(|| Ok(Content::Sheet(Sheet::of_text(name, text, unit))));
     };
     Some(import.map(Content::Table))
 }

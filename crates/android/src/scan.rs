@@ -14,8 +14,9 @@ use super::car::{self, Layout, Port};
 use super::dialect::plain_name;
 use super::finding::Severity::{Error, Note, Warning};
 use super::finding::{Finding, Location, Rule, quoted};
-use super::points::{Unit, without_thousands_spaces};
-use super::sources::Sources;
+use super::sheet::{Unit, without_thousands_spaces};
+use super::sources::{Sources, file_name};
+use super::strategies::Assignment;
 use super::write::{STEPS_COMMENT, STREAMS_COMMENT};
 use super::xml::Xml;
 use super::{ReadError, limits};
@@ -36,6 +37,25 @@ const LOOSE_POINT: Rule =
     Rule::new(Error, "Android drops a curve with a space, a line break or a decimal in a point");
 pub(super) const MISSPELT: Rule =
     Rule::new(Error, "Android knows a name only by its exact letters");
+
+/// AOSP's files of references, under `<volumes>` and for volume groups.
+pub(super) const STOCK_TABLES: [&str; 2] =
+    ["default_volume_tables.xml", "audio_policy_engine_default_stream_volumes.xml"];
+/// How the names start of AOSP's other files that a build copies to the device.
+const STOCK_FILES: [&str; 12] = [
+    "audio_policy_volumes.xml",
+    "audio_policy_engine_criteria.xml",
+    "audio_policy_engine_criterion_types.xml",
+    "a2dp_audio_policy_conf",
+    "a2dp_in_audio_policy_conf",
+    "bluetooth_audio_policy_conf",
+    "bluetooth_with_le_audio_policy_conf",
+    "hearing_aid_audio_policy_conf",
+    "msd_audio_policy_conf",
+    "r_submix_audio_policy_conf",
+    "usb_audio_policy_conf",
+    "surround_sound_conf",
+];
 
 /// The points of a `<volume>` or a `<reference>`.
 #[derive(Clone, Debug)]
@@ -75,7 +95,10 @@ pub(super) struct Scanner {
     /// The unit to assume where levels could be dB or millibels.
     pub unit: Option<Unit>,
     pub volumes: Vec<Volume>,
-    pub groups: Vec<Group>,
+    pub groups: Vec<(Group, Location)>,
+    /// The groups of the configuration that includes the first file.
+    pub groups_of_device: Vec<(Group, Location)>,
+    pub assignments: Vec<Assignment>,
     /// Each stream's volume group, from product strategies or a dump. The names are plain.
     pub members: BTreeMap<String, String>,
     /// The same from the comments of an export, which hold where there are no strategies.
@@ -88,6 +111,17 @@ pub(super) struct Scanner {
     pub findings: Vec<Finding>,
     /// The first file's root element, and its name.
     pub root: Option<(Location, String)>,
+    pub has_version: bool,
+    /// The comment before that root.
+    pub header: String,
+    /// The first file has includes or has joined a configuration, so all that the device includes is known.
+    pub knows_includes: bool,
+    /// The files whose root holds only curves and references.
+    pub curve_files: HashSet<PathBuf>,
+    /// Each included file, with the path by which it was.
+    pub included: HashMap<PathBuf, String>,
+    /// The includes that are not in the tree, and that AOSP has.
+    pub missing_stock: Vec<(String, Location)>,
     /// That root is normally an inner element, such as `<volume>`.
     pub is_fragment: bool,
     /// `<point>` elements right under that root.
@@ -101,10 +135,18 @@ pub(super) struct Scanner {
 }
 
 impl Scanner {
-    pub fn new(sources: Sources) -> Self {
+    pub fn new(sources: Sources, unit: Option<Unit>) -> Self {
         Self {
             sources,
-            unit: None,
+            unit,
+            groups_of_device: Vec::new(),
+            assignments: Vec::new(),
+            has_version: false,
+            header: String::new(),
+            knows_includes: false,
+            curve_files: HashSet::new(),
+            included: HashMap::new(),
+            missing_stock: Vec::new(),
             volumes: Vec::new(),
             groups: Vec::new(),
             members: BTreeMap::new(),
@@ -131,24 +173,51 @@ impl Scanner {
         path: Option<PathBuf>,
         decoded: Decoded,
     ) -> Result<(), ReadError> {
-        let mut xml = Xml::new(name, decoded, &mut self.nodes_left)?;
+        let mut xml = Xml::new(name, path.as_deref(), decoded, &mut self.nodes_left)?;
         let mut findings = std::mem::take(&mut xml.findings);
         self.seen.extend(path.clone());
-        self.include_stack.push(path);
-        xml.parse(&mut findings, |root| {
+        self.include_stack.push(path.clone());
+        let outcome = xml.parse(&mut findings, |root| {
+            let name = root.tag_name().name();
+            let is_any = |names: &[&str]| names.iter().any(|own| name.eq_ignore_ascii_case(own));
+            self.curve_files.extend(path.filter(|_| is_any(&["volumes", "volumeGroups"])));
             if self.root.is_none() {
-                let parts = ["volume", "volumeGroup", "reference", "point"];
-                let name = root.tag_name().name();
-                self.is_fragment = parts.iter().any(|part| name.eq_ignore_ascii_case(part));
+                self.is_fragment = is_any(&["volume", "volumeGroup", "reference", "point"]);
+                self.has_version = root.has_attribute("version");
+                let header = root.prev_siblings().find_map(|node| comment_after(node, ""));
+                self.header = header.unwrap_or_default().to_owned();
                 self.root = Some((xml.location(root), name.to_owned()));
                 self.root_points = Some(self.points(&xml, root)?)
                     .filter(|_| self.child(&xml, root, "point").is_some());
             }
             self.element(&xml, root, None)
-        })?;
+        });
         self.include_stack.pop();
         self.findings.append(&mut findings);
-        Ok(())
+        outcome
+    }
+
+    /// Takes all but the curves from the configuration that includes the first file.
+    pub fn join(&mut self, configuration: Self) {
+        let is_new_error =
+            |finding: &Finding| finding.rule.severity == Error && !self.findings.contains(finding);
+        let errors: Vec<Finding> =
+            configuration.findings.into_iter().filter(is_new_error).collect();
+        self.findings.extend(errors);
+        self.references = configuration.references;
+        self.spellings = configuration.spellings;
+        self.members = configuration.members;
+        self.assignments = configuration.assignments;
+        self.groups_of_device = configuration.groups;
+        self.included = configuration.included;
+        self.missing_stock = configuration.missing_stock;
+        self.missing_stock.retain(|(name, _)| STOCK_TABLES.contains(&name.as_str()));
+        self.seen.extend(configuration.seen);
+        self.knows_includes = true;
+    }
+
+    pub fn lacks_stock(&self, names: &[&str]) -> bool {
+        self.missing_stock.iter().any(|(name, _)| names.contains(&name.as_str()))
     }
 
     /// Reads a file of the folder, unless it has been read.
@@ -169,10 +238,6 @@ impl Scanner {
         self.references.get_key_value(name).or_else(folded)
     }
 
-    pub fn has_includes(&self) -> bool {
-        !self.hrefs.is_empty()
-    }
-
     pub fn add_volume(&mut self, volume: Volume) -> Result<(), ReadError> {
         check_count(&volume.location, self.volumes.len())?;
         self.volumes.push(volume);
@@ -181,10 +246,10 @@ impl Scanner {
 
     pub fn add_group(&mut self, group: Group, location: &Location) -> Result<(), ReadError> {
         check_count(location, self.groups.len())?;
-        if self.groups.iter().any(|other| other.name == group.name) {
+        if self.groups.iter().any(|(other, _)| other.name == group.name) {
             self.findings.push(GROUP_TWICE.at(location, quoted(&group.name)));
         }
-        self.groups.push(group);
+        self.groups.push((group, location.clone()));
         Ok(())
     }
 
@@ -236,6 +301,9 @@ impl Scanner {
             let stream = self.attribute(xml, node, "streamType")?;
             let group = self.attribute(xml, node, "volumeGroup")?;
             self.add_member(&stream, &group);
+            if self.assignments.len() < limits::CURVES {
+                self.assignments.push(Assignment { location: xml.location(node), stream, group });
+            }
         }
         if self.is_element(xml, node, "include") && self.include(xml, node)? {
             return Ok(());
@@ -259,12 +327,20 @@ impl Scanner {
                 "there are more includes than the limit of 2,000",
             ));
         }
-        let Some(path) = self.sources.find(&href) else {
-            self.findings.extend(is_first_mention.then(|| MISSING_INCLUDE.at(&location, href)));
+        self.knows_includes = true;
+        let asked = file_name(&href);
+        let Some(path) = self.sources.find_include(&href, location.path()) else {
+            let is_stock =
+                STOCK_TABLES.iter().chain(&STOCK_FILES).any(|start| asked.starts_with(start));
+            match (is_first_mention, is_stock) {
+                (true, true) => self.missing_stock.push((asked.to_owned(), location)),
+                (true, false) => self.findings.push(MISSING_INCLUDE.at(&location, href)),
+                (false, _) => {}
+            }
             return Ok(false);
         };
-        let (asked, found) =
-            (href.trim().rsplit(['/', '\\']).next().unwrap_or_default(), name_of(&path));
+        self.included.insert(path.clone(), href.trim().to_owned());
+        let found = name_of(&path);
         if is_first_mention && asked != found && asked.to_lowercase() == found.to_lowercase() {
             self.findings
                 .push(INCLUDE_CASE.at(&location, format!("{} should be {found}", quoted(asked))));
@@ -411,14 +487,19 @@ fn comment_after<'a>(node: Node<'a, '_>, opening: &str) -> Option<&'a str> {
     node.text().filter(|_| node.is_comment())?.trim().strip_prefix(opening)
 }
 
-fn steps_from_comment(volume: Node) -> Option<StepRange> {
+/// The comment right before a `<volume>` that gives its stream's steps.
+pub(super) fn steps_comment<'a, 'x>(volume: Node<'a, 'x>) -> Option<Node<'a, 'x>> {
     let before = volume.prev_siblings().skip(1).find(|node| !node.is_text())?;
-    let (min, max) = comment_after(before, STEPS_COMMENT)?.split_once(" to ")?;
+    comment_after(before, STEPS_COMMENT).map(|_| before)
+}
+
+fn steps_from_comment(volume: Node) -> Option<StepRange> {
+    let (min, max) = comment_after(steps_comment(volume)?, STEPS_COMMENT)?.split_once(" to ")?;
     let [min, max] = [min, max].map(|end| end.parse().ok().filter(|&end| end <= Curve::MAX_INDEX));
     Some(StepRange::new(Step(min?), Step(max?)))
 }
 
-fn text(node: Node) -> String {
+pub(super) fn text(node: Node) -> String {
     node.children().filter(Node::is_text).filter_map(|child| child.text()).collect()
 }
 

@@ -61,7 +61,7 @@ fn a_ref_beats_points_and_is_sought_in_the_includes_then_next_door_then_built_in
     let more = format!("<volumes>{}{}</volumes>", reference(-1), reference(-2));
     let files =
         [("a.xml", &*main), ("default_volume_tables.xml", &reference(-3)), ("more.xml", &more)];
-    for (count, level, notes) in [(3, -1, 0), (2, -3, 1), (1, -5800, 2)] {
+    for (count, level, notes) in [(3, -1, 0), (2, -3, 2), (1, -5800, 3)] {
         let import = open_in_folder(&files[..count]).unwrap();
         assert_eq!((first_level(&import), import.remarks().len()), (level, notes));
     }
@@ -118,7 +118,9 @@ fn a_paste_is_a_file_some_curves_or_points() {
     let kind = |text: &str| match paste(text, None) {
         Ok(Content::Table(_)) => "table",
         Ok(Content::Fragment(_)) => "fragment",
-        Ok(Content::Points(curve)) if curve.points().len() == 2 => "points",
+        Ok(Content::Sheet(sheet)) if matches!(sheet.levels("", ""), Ok(sheet::Levels::Points(curve)) if curve.points().len() == 2) => {
+            "points"
+        }
         other => panic!("{other:?}"),
     };
     assert_eq!(kind(&format!("<volumes>{curve}</volumes>")), "table");

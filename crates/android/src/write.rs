@@ -3,22 +3,30 @@
 use evenkeel_dsp::internal::CurveTableExt;
 use evenkeel_dsp::internal::built_in::INTERNAL_STREAMS;
 use evenkeel_dsp::internal::streams::{DEVICES, STREAMS, default_steps};
-use evenkeel_dsp::volume::{CurveTable, Entry, Step, StepRange};
+use evenkeel_dsp::volume::{CurveTable, Entry, Point, Step, StepRange};
 use evenkeel_support::text::{printable, xml_escaped};
 
-use super::dialect::{Dialect, canonical_stream};
+use super::dialect::{Dialect, Placement, USUAL_FOLDER, canonical_stream};
 use super::even::USUAL_LAST_INDEX;
+use super::step_settings::Setting;
 
+pub(super) const INDENT: &str = "    ";
 /// The files have no place for these facts, so they go into comments, which an import reads back.
 pub(super) const STEPS_COMMENT: &str = "Tuned for steps ";
 pub(super) const STREAMS_COMMENT: &str = "Played by the streams ";
 
-/// The system property that sets a stream's highest step.
-const PROPERTIES: [(&str, &str); 4] = [
-    ("music", "ro.config.media_vol_steps"),
-    ("voice_call", "ro.config.vc_call_vol_steps"),
-    ("alarm", "ro.config.alarm_vol_steps"),
-    ("system", "ro.config.system_vol_steps"),
+/// How the first sentence of an export starts, for each placement. The file's name follows.
+const OPENINGS: [(Placement, &str); 4] = [
+    (Placement::WholeFile, "This replaces "),
+    (Placement::Part, "This holds only some curves, so it replaces no file: copy them into "),
+    (
+        Placement::Inside,
+        "No file holds just these curves, so this replaces no file: `evenkeel curves patch` puts them into ",
+    ),
+    (
+        Placement::Ignored,
+        "Open the device's folder instead: this replaces no file, since the device ignores ",
+    ),
 ];
 
 pub struct Export {
@@ -27,6 +35,7 @@ pub struct Export {
     pub file_name: String,
     /// Sentences on where it goes and what else it needs. The XML starts with them too.
     pub instructions: Vec<String>,
+    pub(super) placement: Placement,
 }
 
 impl Export {
@@ -38,7 +47,7 @@ impl Export {
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!--\n{comment}-->\n<{root}>\n{body}</{root}>\n"
         );
         let instructions = instructions.iter().map(|text| printable(text)).collect();
-        Self { xml, file_name: file_name.to_owned(), instructions }
+        Self { xml, file_name: file_name.to_owned(), instructions, placement: Placement::Part }
     }
 }
 
@@ -58,19 +67,14 @@ pub fn export(table: &CurveTable, dialect: &Dialect, extent: Extent) -> Result<E
     dialect.apply_to(&mut table);
     let filled =
         if extent == Extent::Whole { fill_empty_groups(&mut table, dialect) } else { vec![] };
-    let file_name = dialect.file_name();
-    let has_music = table.entries().any(|entry| entry.stream == table.curve_owner("music"));
-    let is_whole = extent == Extent::Whole && has_music;
-    let mut instructions = vec![match is_whole {
-        true => format!("This replaces {file_name} in /vendor/etc."),
-        false => format!(
-            "This holds only some curves, so it replaces no file: copy them into {file_name}."
-        ),
-    }];
+    let is_whole =
+        extent == Extent::Whole && has_music(&table) && dialect.placement != Placement::Part;
+    let placement = if is_whole { dialect.placement } else { Placement::Part };
+    let mut instructions = vec![destination(dialect, placement)];
     if dialect.exports_groups() {
         instructions.push("Android reads no volume groups in audio_policy_volumes.xml.".into());
     }
-    instructions.extend(step_instructions(&table, dialect));
+    instructions.extend(step_instructions(&steps_to_set(&table, dialect)));
     if !filled.is_empty() {
         instructions.push(format!(
             "Stock curves were added for {}, which had none and played at full volume.",
@@ -81,13 +85,49 @@ pub fn export(table: &CurveTable, dialect: &Dialect, extent: Extent) -> Result<E
     let points = table.entries().flat_map(|entry| entry.curve.points());
     if points.map(|point| point.index).max() > Some(USUAL_LAST_INDEX) {
         instructions.push(
-            "A curve has indices over 100. The audio server reads them, but they are outside \
-             Android's schema, so an AIDL HAL or VTS may refuse them."
+            "A curve has indices over 100. They are outside Android's schema, and the \
+             reference AIDL HAL of Android 15 aborts on them."
                 .into(),
         );
     }
     let root = if dialect.exports_groups() { "volumeGroups" } else { "volumes" };
-    Ok(Export::new(file_name, instructions, root, &body(&table, dialect)))
+    let file_name = match placement {
+        Placement::Inside => dialect.usual_file_name(),
+        _ => dialect.file_name(),
+    };
+    Ok(Export { placement, ..Export::new(file_name, instructions, root, &body(&table, dialect)) })
+}
+
+fn has_music(table: &CurveTable) -> bool {
+    table.entries().any(|entry| entry.stream == table.curve_owner("music"))
+}
+
+fn destination(dialect: &Dialect, placement: Placement) -> String {
+    let (_, opening) =
+        OPENINGS.into_iter().find(|(own, _)| *own == placement).unwrap_or(OPENINGS[1]);
+    match placement {
+        Placement::Part | Placement::Ignored => format!("{opening}{}.", dialect.file_name()),
+        _ => format!("{opening}{} in {}.", dialect.file_name(), dialect.device_folder()),
+    }
+}
+
+pub(super) fn is_export(header: &str) -> bool {
+    OPENINGS.iter().any(|(_, opening)| header.starts_with(opening))
+}
+
+/// Reads that sentence back, from the comment at the top of an export.
+pub(super) fn read_destination(header: &str, dialect: &mut Dialect, table: &CurveTable) {
+    let sentence = header.lines().next().and_then(|line| line.trim().strip_suffix('.'));
+    let found = OPENINGS
+        .into_iter()
+        .find_map(|(placement, opening)| Some((placement, sentence?.strip_prefix(opening)?)));
+    let Some((placement, rest)) = found else { return };
+    let (file, folder) = rest.rsplit_once(" in ").unwrap_or((rest, USUAL_FOLDER));
+    if file.ends_with(".xml") && has_music(table) {
+        dialect.placement = placement;
+        dialect.file = (file != dialect.usual_file_name()).then(|| file.to_owned());
+        dialect.folder = (folder != USUAL_FOLDER).then(|| folder.to_owned());
+    }
 }
 
 /// Fills each empty group that a stream uses with the built-in curves, and returns their names.
@@ -105,20 +145,28 @@ fn fill_empty_groups(table: &mut CurveTable, dialect: &Dialect) -> Vec<String> {
     filled
 }
 
-fn step_instructions(table: &CurveTable, dialect: &Dialect) -> Vec<String> {
-    let is_unusual = |stream: &&str| {
+/// The streams whose number of steps the device has to be told, each with its highest step. A volume
+/// group has its own.
+pub(super) fn steps_to_set(table: &CurveTable, dialect: &Dialect) -> Vec<(&'static str, Step)> {
+    let needs_telling = |stream: &&str| {
+        let is_unusual = table.steps(stream).max() != default_steps(stream).max();
         table.has_stream(table.curve_owner(stream))
-            && table.steps(stream).max() != default_steps(stream).max()
+            && (is_unusual || dialect.usual_steps_meant.contains(*stream))
     };
+    let streams = STREAMS.into_iter().filter(|_| !dialect.exports_groups());
+    streams.filter(needs_telling).map(|stream| (stream, table.steps(stream).max())).collect()
+}
+
+/// Sentences that ask for these highest steps.
+pub(super) fn step_instructions(steps: &[(&str, Step)]) -> Vec<String> {
     let (mut instructions, mut others) = (Vec::new(), Vec::new());
-    for stream in STREAMS.into_iter().filter(is_unusual) {
-        let highest = table.steps(stream).max();
-        match PROPERTIES.iter().find(|(name, _)| *name == stream) {
-            Some((_, key)) => instructions.push(format!("It needs {key}={highest} in build.prop.")),
+    for &(stream, highest) in steps {
+        match Setting::of(stream) {
+            Some(setting) => instructions.push(setting.request(highest)),
             None => others.push(format!("{stream} ({highest})")),
         }
     }
-    if !others.is_empty() && !dialect.exports_groups() {
+    if !others.is_empty() {
         instructions.push(format!(
             "No property sets the steps of {}: the build's AudioService must have them.",
             others.join(", ")
@@ -175,8 +223,7 @@ fn group(name: &str, steps: StepRange, curves: &[Entry], dialect: &Dialect) -> S
         true => String::new(),
         false => format!("        <!-- {STREAMS_COMMENT}{} -->\n", members.join(" ")),
     };
-    let volumes: String =
-        curves.iter().map(|entry| volume("        ", "", entry, dialect)).collect();
+    let volumes: String = curves.iter().map(|entry| volume("        ", entry, dialect)).collect();
     format!(
         "    <volumeGroup>\n        <name>{}</name>\n{comment}        <indexMin>{}</indexMin>\n        \
          <indexMax>{}</indexMax>\n{volumes}    </volumeGroup>\n",
@@ -191,20 +238,37 @@ fn is_invalid_in_name(letter: char) -> bool {
 }
 
 fn stream(name: &str, steps: StepRange, curves: &[Entry], dialect: &Dialect) -> String {
-    let own_spelling = dialect.streams.get(name).filter(|_| !STREAMS.contains(&name));
-    let spelling = own_spelling.cloned().unwrap_or_else(|| canonical_stream(name));
-    let attribute = format!(" stream=\"{}\"", xml_escaped(&spelling));
-    let comment = (steps != default_steps(name) && !curves.is_empty())
-        .then(|| format!("    <!-- {STEPS_COMMENT}{} to {} -->\n", steps.min(), steps.max()));
-    let volumes = curves.iter().map(|entry| volume("    ", &attribute, entry, dialect));
+    let comment = (dialect.states_steps(name, steps) && !curves.is_empty())
+        .then(|| format!("    {}\n", steps_comment(steps)));
+    let volumes = curves.iter().map(|entry| volume(INDENT, entry, dialect));
     comment.into_iter().chain(volumes).collect()
 }
 
-fn volume(indent: &str, stream: &str, entry: &Entry, dialect: &Dialect) -> String {
+pub(super) fn steps_comment(steps: StepRange) -> String {
+    format!("<!-- {STEPS_COMMENT}{} to {} -->", steps.min(), steps.max())
+}
+
+fn volume(indent: &str, entry: &Entry, dialect: &Dialect) -> String {
+    let lines = volume_lines(entry, dialect, INDENT);
+    lines.iter().map(|line| format!("{indent}{line}\n")).collect()
+}
+
+/// A `<volume>` element, whose points are indented by `indent`.
+pub(super) fn volume_lines(entry: &Entry, dialect: &Dialect, indent: &str) -> Vec<String> {
+    let own_spelling =
+        dialect.streams.get(entry.stream).filter(|_| !STREAMS.contains(&entry.stream));
+    let spelling = own_spelling.cloned().unwrap_or_else(|| canonical_stream(entry.stream));
+    let stream = match dialect.exports_groups() {
+        true => String::new(),
+        false => format!(" stream=\"{}\"", xml_escaped(&spelling)),
+    };
     let device = xml_escaped(&dialect.device(entry.device));
-    let points = entry.curve.points().iter();
-    let points: String = points
-        .map(|point| format!("{indent}    <point>{},{}</point>\n", point.index, point.level.0))
-        .collect();
-    format!("{indent}<volume{stream} deviceCategory=\"{device}\">\n{points}{indent}</volume>\n")
+    let points =
+        entry.curve.points().iter().map(|point| format!("{indent}{}", point_element(point)));
+    let opening = format!("<volume{stream} deviceCategory=\"{device}\">");
+    [opening].into_iter().chain(points).chain(["</volume>".to_owned()]).collect()
+}
+
+pub(super) fn point_element(point: &Point) -> String {
+    format!("<point>{},{}</point>", point.index, point.level.0)
 }

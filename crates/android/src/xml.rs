@@ -1,5 +1,6 @@
 //! One XML file, parsed more leniently than Android does.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use evenkeel_support::decode::Decoded;
@@ -8,10 +9,12 @@ use roxmltree::{Document, Node, ParsingOptions};
 use super::finding::{Finding, Location, Rule, Severity};
 use super::{ReadError, limits};
 
-const REFUSED: Rule = Rule::new(Severity::Error, "Android's XML parser refuses the whole file");
+pub(super) const REFUSED: Rule =
+    Rule::new(Severity::Error, "Android's XML parser refuses the whole file");
 
 pub(super) struct Xml {
     name: Arc<str>,
+    path: Option<Arc<Path>>,
     text: String,
     /// The offset of each line end. The parser's own line lookup rescans from the start.
     line_ends: Vec<u32>,
@@ -19,11 +22,22 @@ pub(super) struct Xml {
 }
 
 impl Xml {
-    pub fn new(name: &str, decoded: Decoded, nodes_left: &mut usize) -> Result<Self, ReadError> {
+    pub fn new(
+        name: &str,
+        path: Option<&Path>,
+        decoded: Decoded,
+        nodes_left: &mut usize,
+    ) -> Result<Self, ReadError> {
         let Decoded { text, guessed } = decoded;
         let line_ends =
             (0..).zip(text.bytes()).filter(|(_, byte)| *byte == b'\n').map(|(at, _)| at).collect();
-        let mut xml = Self { name: name.into(), text, line_ends, findings: Vec::new() };
+        let mut xml = Self {
+            name: name.into(),
+            path: path.map(Arc::from),
+            text,
+            line_ends,
+            findings: Vec::new(),
+        };
         if guessed {
             let location = xml.location_at(xml.text.find(|c: char| !c.is_ascii()).unwrap_or(0));
             xml.findings.push(
@@ -68,15 +82,13 @@ impl Xml {
         let location = match (error.pos().row, error.pos().col) {
             // The parser has no position for what is missing at the end.
             (1, 1) => self.location_at(self.text.trim_end().len()),
-            (row, _) => Location { file: self.name.clone(), line: row as usize },
+            (row, _) => Location::new(self.name.clone(), row as usize),
         };
         // Retry in lower case, in case start and end tags differ only in that.
         let folded = self.text.to_ascii_lowercase().replace("<![cdata[", "<![CDATA[");
+        findings.push(REFUSED.at(&location, error.to_string()));
         match Document::parse_with_options(&folded, options()) {
-            Ok(document) => {
-                findings.push(REFUSED.at(&location, error.to_string()));
-                visit(document.root_element())
-            }
+            Ok(document) => visit(document.root_element()),
             Err(_) => Err(ReadError::at(&location, format!("ill-formed XML: {error}"))),
         }
     }
@@ -87,6 +99,10 @@ impl Xml {
 
     fn location_at(&self, offset: usize) -> Location {
         let line = 1 + self.line_ends.partition_point(|&end| (end as usize) < offset);
-        Location { file: self.name.clone(), line }
+        Location {
+            file: self.name.clone(),
+            line,
+            source: self.path.clone().map(|path| (path, offset)),
+        }
     }
 }

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow};
 use evenkeel_android::{
-    self as android, Car, Content, Import, MODEM_NOTE, ReadError, Unit, is_call_curve, plain_name,
+    self as android, Car, Content, Hints, Import, MODEM_NOTE, ReadError, Sheet, Taken, Unit,
+    is_call_curve, plain_name,
 };
-use evenkeel_dsp::volume::{Curve, CurveTable};
+use evenkeel_dsp::volume::CurveTable;
 use evenkeel_engine::params::Id;
 use evenkeel_engine::state::Curves;
 use evenkeel_support::files;
@@ -17,17 +18,32 @@ pub(super) const UNIT_HELP: &str = "The unit of levels that could be either";
 pub(super) const ZONE_HELP: &str =
     "A car's zone, by its name or audioZoneId [default: the primary]";
 
-pub(super) fn open(path: &Path, unit: Option<Unit>) -> Result<Content> {
+pub(super) fn open(path: &Path, hints: &Hints) -> Result<Content> {
     let mut bar = None;
-    let content = android::open_with_progress(path, unit, &mut |done, total| {
+    let content = android::open_with_progress(path, hints, &mut |done, total| {
         bar.get_or_insert_with(|| progress_bar(total)).set_position(done);
         true
     });
     bar.inspect(ProgressBar::finish_and_clear);
-    match content {
-        Err(question @ ReadError::UnitNeeded(_)) => bail!("{question}: add --unit db or --unit mb"),
-        content => Ok(content?),
+    content.map_err(with_flag)
+}
+
+/// Adds the flag that answers a reader's question.
+fn with_flag(error: ReadError) -> anyhow::Error {
+    match error {
+        ReadError::UnitNeeded(_) => anyhow!("{error}: add --unit db or --unit mb"),
+        ReadError::SeveralDevices(..) => {
+            anyhow!("{error}\nIf its other files lie elsewhere, add --include and their folder.")
+        }
+        _ => error.into(),
     }
+}
+
+/// Says what there is to say of a sheet that has been fitted.
+pub(super) fn report_fit(outcome: Result<Taken, ReadError>) -> Result<Taken> {
+    let taken = outcome.map_err(with_flag)?;
+    taken.remark.iter().for_each(|remark| log(format_args!("note: {}", printable(remark))));
+    Ok(taken)
 }
 
 /// It shows only on a terminal.
@@ -53,13 +69,13 @@ pub(super) fn playable(import: Import) -> Result<Import> {
     Ok(import)
 }
 
-/// Replaces `curves` with a file's table. For a file of plain points, returns that curve instead.
-pub(super) fn adopt(path: &Path, unit: Option<Unit>, curves: &mut Curves) -> Result<Option<Curve>> {
-    match open(path, unit)? {
+/// Replaces `curves` with a file's table. For a file of one curve, returns that instead.
+pub(super) fn adopt(path: &Path, unit: Option<Unit>, curves: &mut Curves) -> Result<Option<Sheet>> {
+    match open(path, &Hints { unit, ..Hints::default() })? {
         Content::Table(import) | Content::Fragment(import) => {
             curves.adopt(playable(import)?, &files::name_of(path))
         }
-        Content::Points(curve) => return Ok(Some(curve)),
+        Content::Sheet(sheet) => return Ok(Some(sheet)),
     }
     Ok(None)
 }

@@ -224,12 +224,12 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
                 .for_each(|(id, value)| document.set_value(id, value));
             curves = preset.stored_curves().cloned().unwrap_or(curves);
         }
-        let mut points = None;
+        let mut sheet = None;
         match &self.curves {
             Some(path) if path == Path::new(BUILT_IN) => {
                 curves = Curves { drawn_law: curves.drawn_law, ..Curves::default() }
             }
-            Some(path) => points = curve_file::adopt(path, self.unit, &mut curves)?,
+            Some(path) => sheet = curve_file::adopt(path, self.unit, &mut curves)?,
             None => {}
         }
         if let Some(typed) = &self.zone {
@@ -257,7 +257,9 @@ impl<const FOR_MIX: bool> SoundFlags<FOR_MIX> {
         let values = document.values();
         let (stream, device) = curves.chosen(&values);
         let (stream, device) = (stream.to_owned(), device.to_owned());
-        points.into_iter().for_each(|curve| curves.edit(&stream, &device, curve));
+        if let Some(sheet) = sheet {
+            curve_file::report_fit(curves.fit((&stream, &device), &sheet))?;
+        }
         if !FOR_MIX && (self.curves.is_some() || [&stream, &device].contains(&&OTHER.to_owned())) {
             curve_file::note_fallback_curve(curves.audible_table(), &stream, &device);
         }

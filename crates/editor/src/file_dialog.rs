@@ -19,9 +19,16 @@ pub enum Choice {
     File(PathBuf),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Open,
+    OpenFolder,
+    Save,
+}
+
 pub struct FileDialog {
     title: &'static str,
-    is_saving: bool,
+    mode: Mode,
     /// The system's dialog, while it is the one in use. `None` from it means that there is none.
     system: Option<Receiver<Option<Choice>>>,
     typed: String,
@@ -37,6 +44,20 @@ impl FileDialog {
         folder: Option<&Path>,
         save_as: Option<&str>,
     ) -> Self {
+        Self::new(context, title, folder, save_as, save_as.map_or(Mode::Open, |_| Mode::Save))
+    }
+
+    pub fn open_folder(context: &Context, title: &'static str, folder: Option<&Path>) -> Self {
+        Self::new(context, title, folder, None, Mode::OpenFolder)
+    }
+
+    fn new(
+        context: &Context,
+        title: &'static str,
+        folder: Option<&Path>,
+        save_as: Option<&str>,
+        mode: Mode,
+    ) -> Self {
         let folder = folder.map(Path::to_owned).or_else(std::env::home_dir).unwrap_or_default();
         let typed = folder.join(save_as.unwrap_or_default()).to_string_lossy().into_owned();
         let (answer, system) = channel();
@@ -46,6 +67,7 @@ impl FileDialog {
             let start = Instant::now();
             let path = match name {
                 Some(name) => dialog.set_file_name(name).save_file(),
+                None if mode == Mode::OpenFolder => dialog.pick_folder(),
                 None => dialog.pick_file(),
             };
             let was_shown = start.elapsed() > MIN_CANCEL_TIME;
@@ -60,13 +82,7 @@ impl FileDialog {
         } else {
             drop(ask);
         }
-        Self {
-            title,
-            is_saving: save_as.is_some(),
-            system: Some(system),
-            typed,
-            listing: Default::default(),
-        }
+        Self { title, mode, system: Some(system), typed, listing: Default::default() }
     }
 
     pub fn show(&mut self, context: &Context) -> Choice {
@@ -108,26 +124,26 @@ impl FileDialog {
             ui.spacing_mut().item_spacing.y = 0.0;
             for name in &self.listing.1[rows] {
                 let row = ui.selectable_label(folder.join(name) == path, name);
-                accept |= row.double_clicked() && !self.is_saving;
+                accept |= row.double_clicked() && self.mode == Mode::Open;
                 if row.clicked() {
                     let mut next = if name == "../" {
                         folder.parent().unwrap_or(folder).join("")
                     } else {
                         folder.join(name)
                     };
-                    next.extend(
-                        path.file_name()
-                            .filter(|_| self.is_saving && name.ends_with('/') && !path.is_dir()),
-                    );
+                    next.extend(path.file_name().filter(|_| {
+                        self.mode == Mode::Save && name.ends_with('/') && !path.is_dir()
+                    }));
                     self.typed = next.to_string_lossy().into_owned();
                     ui.ctx().request_repaint();
                 }
             }
         });
-        let (verb, fits) = match (self.is_saving, path.is_file()) {
-            (true, true) => ("Replace", true),
-            (true, false) => ("Save", !path.exists() && folder.is_dir()),
-            (false, exists) => ("Open", exists),
+        let (verb, fits) = match (self.mode, path.is_file()) {
+            (Mode::Save, true) => ("Replace", true),
+            (Mode::Save, false) => ("Save", !path.exists() && folder.is_dir()),
+            (Mode::Open, exists) => ("Open", exists),
+            (Mode::OpenFolder, _) => ("Open", path.exists()),
         };
         ui.horizontal(|ui| {
             let clicked = ui.add_enabled(fits, Button::new(verb)).clicked();

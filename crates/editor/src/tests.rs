@@ -2,6 +2,7 @@
 
 mod balance;
 mod curves;
+mod devices;
 mod gestures;
 mod hearing;
 mod law;

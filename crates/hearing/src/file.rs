@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
 use evenkeel_support::decode::decode;
+use evenkeel_support::table::{WORKBOOK, is_workbook_entry};
 
 use super::audiogram::{Audiogram, Fitting};
 use super::{health, table};
@@ -69,8 +70,8 @@ fn read_zip(
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
         let name = String::from_utf8_lossy(entry.name_raw()).to_lowercase();
-        if name.starts_with("xl/") || name == "mimetype" {
-            Err("it is a spreadsheet's own format: save it as CSV")?;
+        if is_workbook_entry(&name) {
+            Err(WORKBOOK)?;
         } else if name.ends_with(".xml") && !name.ends_with("_cda.xml") {
             candidates.push((index, entry.size()));
         }

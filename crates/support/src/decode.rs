@@ -10,15 +10,24 @@ pub struct Decoded {
 }
 
 pub fn decode(bytes: &[u8]) -> Decoded {
-    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or(match bytes {
+    let marked = marked_encoding(bytes);
+    let (text, _, malformed) = marked.unwrap_or(WINDOWS_1252).decode(bytes);
+    Decoded { text: with_plain_line_ends(&text), guessed: marked.is_none() || malformed }
+}
+
+/// The encoding in which [`decode`] reads these bytes.
+pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    marked_encoding(bytes).unwrap_or(WINDOWS_1252)
+}
+
+fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or(match bytes {
         [0, 1..=255, ..] => Some(UTF_16BE),
         [1..=255, 0, ..] => Some(UTF_16LE),
         // Editors save as UTF-8 without changing the declaration, and little else is valid as that.
         _ if str::from_utf8(bytes).is_ok() => Some(UTF_8),
         _ => declared(bytes),
-    });
-    let (text, _, malformed) = marked.unwrap_or(WINDOWS_1252).decode(bytes);
-    Decoded { text: with_plain_line_ends(&text), guessed: marked.is_none() || malformed }
+    })
 }
 
 pub fn with_plain_line_ends(text: &str) -> String {

@@ -5,4 +5,5 @@ pub mod decode;
 pub mod files;
 pub mod interrupt;
 pub mod lock;
+pub mod table;
 pub mod text;

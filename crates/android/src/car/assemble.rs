@@ -10,6 +10,7 @@ use crate::finding::Severity::{Error, Note, Warning};
 use crate::finding::{Finding, Location, Rule, quoted};
 use crate::import::{Import, ReadError};
 use crate::limits;
+use crate::scan::Group;
 
 pub(super) const MISSING_BUS: Rule =
     Rule::new(Error, "the car service refuses a bus that has no device port").on_import();
@@ -18,6 +19,14 @@ const NO_GAIN: Rule = Rule::new(
     "the car service refuses a bus with no joint gain (a car with audioUseCoreVolume has its curves in the engine's files)",
 )
 .on_import();
+const NOT_ATTACHED: Rule =
+    Rule::new(Error, "the car service does not find a bus that is not in attachedDevices");
+const MISSING_INPUT: Rule =
+    Rule::new(Error, "the car service refuses an input that has no device port");
+const UNKNOWN_GROUP: Rule = Rule::new(
+    Error,
+    "with core volume each group must have the name of one of the engine's volume groups",
+);
 const BAD_GAIN: Rule = Rule::new(Error, "the car service refuses a gain's values").on_import();
 const UNEQUAL_STEPS: Rule =
     Rule::new(Error, "the car service refuses unequal steps in a volume group").on_import();
@@ -25,14 +34,18 @@ const ON_NO_BUS: Rule = Rule::new(Error, "the car service refuses a context on n
 const ON_TWO_BUSES: Rule =
     Rule::new(Error, "the car service refuses a context on two buses").on_import();
 const BUS_TWICE: Rule = Rule::new(Error, "the car service refuses a bus in two groups or zones");
-const ONE_PRIMARY: Rule = Rule::new(Error, "the car service needs exactly one primary zone");
+const ONE_PRIMARY: Rule =
+    Rule::new(Error, "the car service needs exactly one primary zone").on_import();
 pub(super) const WRONG_VERSION: Rule =
     Rule::new(Error, "the car service refuses this in a file of this version");
 const TOO_MANY_STEPS: Rule =
     Rule::new(Warning, "a volume group is left out, since it has over 10,000 steps").on_import();
 const OUT_OF_LIMITS: Rule =
-    Rule::new(Warning, "levels outside -200 to +24 dB are held at those limits here").on_import();
+    Rule::new(Warning, "levels below -200 dB are held at that limit here").on_import();
 const CLAMPS: Rule = Rule::new(Warning, "a bus clamps, so some of its group's steps repeat on it");
+const LOWERED: Rule =
+    Rule::new(Note, "the car's top gain is over +24 dB, so Evenkeel plays that gain at 0 dB")
+        .on_import();
 const AMPLIFIES: Rule = Rule::new(Note, "a bus's top steps are above 0 dB");
 
 /// Android's contexts, each with our streams that it stands for. Version 1 has the first eight.
@@ -55,13 +68,21 @@ const CONTEXTS_OF_VERSION_1: usize = 8;
 /// The zones as parsed, before validation.
 #[derive(Debug)]
 pub struct Layout {
-    pub(super) root: Location,
+    pub root: Location,
     /// `None` for a dump, which is of a configuration that the service has accepted.
     pub(super) version: Option<u32>,
     /// OEM contexts, which replace Android's, each with our streams whose usage it has.
     pub(super) oem_contexts: Vec<(String, Vec<&'static str>)>,
     pub(super) zones: Vec<ParsedZone>,
     pub(super) findings: Vec<Finding>,
+    /// The engine's curves set its levels, and not the buses' gains.
+    pub uses_core_volume: bool,
+    /// The engine routes its sounds, so groups may share a bus.
+    pub(super) uses_core_routing: bool,
+    pub(super) group_names: Vec<(String, Location)>,
+    /// The addresses of the outputs that mirror a zone.
+    pub(super) mirrors: Vec<(String, Location)>,
+    pub(super) inputs: Vec<(String, Location)>,
     entries: usize,
 }
 
@@ -80,18 +101,22 @@ pub(super) struct ParsedZone {
 pub(super) struct ParsedBus {
     pub location: Location,
     pub address: String,
+    /// From version 4 a configuration may be for a headset, whose gains are in no file.
+    pub is_bus: bool,
     /// In lower case.
     pub contexts: Vec<String>,
 }
 
-/// A device port that plays, and has an address.
+/// A device port that has an address.
 #[derive(Debug)]
 pub struct Port {
     pub location: Location,
     pub(super) address: String,
     pub(super) name: String,
     pub(super) is_bus: bool,
-    pub(super) gain: Option<BusGain>,
+    pub(super) is_input: bool,
+    pub(super) is_attached: bool,
+    pub(super) gain: Option<(BusGain, Location)>,
 }
 
 impl Port {
@@ -125,8 +150,27 @@ impl BusGain {
 
 impl Layout {
     pub(super) fn new(root: Location, version: Option<u32>) -> Self {
-        let (oem_contexts, zones, findings) = Default::default();
-        Self { root, version, oem_contexts, zones, findings, entries: 0 }
+        Self {
+            root,
+            version,
+            oem_contexts: Vec::new(),
+            zones: Vec::new(),
+            findings: Vec::new(),
+            uses_core_volume: false,
+            uses_core_routing: false,
+            group_names: Vec::new(),
+            mirrors: Vec::new(),
+            inputs: Vec::new(),
+            entries: 0,
+        }
+    }
+
+    pub(crate) fn check_group_names(&mut self, of_engine: &[(Group, Location)]) {
+        for (name, location) in &self.group_names {
+            if of_engine.iter().all(|(group, _)| group.name != *name) {
+                self.findings.push(UNKNOWN_GROUP.at(location, quoted(name)));
+            }
+        }
     }
 
     /// Call for each zone, group, bus and context.
@@ -140,7 +184,7 @@ impl Layout {
     }
 
     pub(super) fn assemble(mut self, ports: &[Port]) -> Result<Import, ReadError> {
-        if self.zones.is_empty() {
+        if self.zones.is_empty() && self.version.is_none() {
             return Err(ReadError::at(&self.root, "it holds no zone with volume groups"));
         }
         let mut found = std::mem::take(&mut self.findings);
@@ -156,14 +200,23 @@ impl Layout {
             if self.version.is_some() {
                 self.check_contexts(parsed, &mut found);
             }
-            let zone = self.zone(parsed, ports, &mut found);
-            if zones.is_empty() || !zone.groups.is_empty() {
-                zones.push(zone);
+            let has_only_buses = parsed.groups.iter().flatten().all(|bus| bus.is_bus);
+            if !self.uses_core_volume && (parsed.is_default || has_only_buses) {
+                let zone = self.zone(parsed, ports, &mut found);
+                if zones.is_empty() || !zone.groups.is_empty() {
+                    zones.push(zone);
+                }
             }
         }
-        if self.version.is_some() {
+        if self.version.is_some() && !self.uses_core_routing {
             self.check_buses_are_used_once(&mut found);
         }
+        // With core volume the policy's file may not be at hand, and is not needed.
+        if !ports.is_empty() || !self.uses_core_volume {
+            self.check_ports(ports, &mut found);
+        }
+        let car = Car::new(zones);
+        car.check_levels(ports, &self.root, &mut found);
         // A bus may be in several configurations of its zone.
         let mut findings = Vec::new();
         for finding in found {
@@ -171,7 +224,41 @@ impl Layout {
                 findings.push(finding);
             }
         }
-        Ok(Import { findings, root: Some(self.root), ..Import::of_car(Car { zones, zone: 0 }) })
+        let has_zones = self.version.is_some();
+        let mut import =
+            Import { findings, root: Some(self.root), has_zones, ..Import::of_car(car) };
+        let gains = ports
+            .iter()
+            .rev()
+            .filter_map(|port| Some((port.address.clone(), port.gain.clone()?.1)));
+        import.markup.gains = gains.collect();
+        Ok(import)
+    }
+
+    fn check_ports(&self, ports: &[Port], found: &mut Vec<Finding>) {
+        let buses = self
+            .zones
+            .iter()
+            .flat_map(|zone| zone.groups.iter().flatten())
+            .filter(|bus| bus.is_bus);
+        let mirrors = self.mirrors.iter().map(|(address, location)| (address, location));
+        for (address, location) in buses.map(|bus| (&bus.address, &bus.location)).chain(mirrors) {
+            match output(ports, address) {
+                None => found.push(MISSING_BUS.at(location, quoted(address))),
+                Some(port) if !port.is_attached => {
+                    found.push(NOT_ATTACHED.at(&port.location, quoted(&port.name)))
+                }
+                Some(_) => {}
+            }
+        }
+        // Android gives a built-in microphone that has no address one of these.
+        for (address, location) in
+            self.inputs.iter().filter(|(address, _)| !["bottom", "back"].contains(&&**address))
+        {
+            if !ports.iter().any(|port| port.is_input && port.address == *address) {
+                found.push(MISSING_INPUT.at(location, quoted(address)));
+            }
+        }
     }
 
     fn streams_of(&self, context: &str) -> Vec<String> {
@@ -248,7 +335,7 @@ impl Layout {
         let mut users: HashMap<&str, (u32, usize, usize)> = HashMap::new();
         for (config, zone) in self.zones.iter().enumerate() {
             for (group, buses) in zone.groups.iter().enumerate() {
-                for bus in buses {
+                for bus in buses.iter().filter(|bus| !bus.address.is_empty()) {
                     if let Some(earlier) = users.insert(&bus.address, (zone.id, config, group))
                         && (earlier.0 != zone.id || (earlier.1 == config && earlier.2 != group))
                     {
@@ -260,16 +347,70 @@ impl Layout {
     }
 }
 
+impl Car {
+    /// The same zones with the gains of these ports, where they have one for a bus.
+    pub(crate) fn with_gains(&self, ports: &[Port]) -> Result<Import, ReadError> {
+        let mut zones = self.zones.clone();
+        for port in ports.iter().filter(|port| port.is_bus_with_gain()) {
+            let Some((gain, location)) = &port.gain else { continue };
+            let buses = zones
+                .iter_mut()
+                .flat_map(|zone| &mut zone.groups)
+                .flat_map(|group| &mut group.buses);
+            for bus in buses.filter(|bus| bus.address == port.address) {
+                if let Some(fault) = gain.fault() {
+                    return Err(ReadError::at(location, fault));
+                }
+                bus.gain = *gain;
+            }
+        }
+        let is_ours = |port: &Port| self.buses().any(|bus| bus.address == port.address);
+        match ports.first().filter(|_| !ports.iter().any(is_ours)) {
+            Some(port) => Err(ReadError::at(&port.location, "none of these buses is that car's")),
+            None => Ok(Import::of_car(Self { zone: self.zone, ..Self::new(zones) })),
+        }
+    }
+
+    fn check_levels(&self, ports: &[Port], root: &Location, found: &mut Vec<Finding>) {
+        if self.lowered_by > 0 {
+            found.push(LOWERED.at(
+                root,
+                format!(
+                    "each level plays {} lower than it is shown",
+                    Decibels::from(self.lowered_by())
+                ),
+            ));
+        }
+        for bus in self.buses() {
+            let location = output(ports, &bus.address).map_or(root, |port| &port.location);
+            if bus.gain.min.saturating_sub(self.lowered_by) < *Curve::LEVELS.start() {
+                found.push(OUT_OF_LIMITS.at(location, bus.range()));
+            } else if bus.gain.max > self.lowered_by {
+                found.push(AMPLIFIES.at(location, bus.range()));
+            }
+        }
+    }
+}
+
+impl Bus {
+    fn range(&self) -> String {
+        let [min, max] =
+            [self.gain.min, self.gain.max].map(|level| Decibels::from(Millibel(level)));
+        format!("{} runs from {min} to {max}", self.address)
+    }
+}
+
+fn output<'a>(ports: &'a [Port], address: &str) -> Option<&'a Port> {
+    ports.iter().find(|port| !port.is_input && port.address == address)
+}
+
 fn gain_of<'a>(
     bus: &ParsedBus,
     ports: &'a [Port],
     found: &mut Vec<Finding>,
 ) -> Option<(&'a Port, BusGain)> {
-    let Some(port) = ports.iter().find(|port| port.address == bus.address) else {
-        found.push(MISSING_BUS.at(&bus.location, quoted(&bus.address)));
-        return None;
-    };
-    let Some(gain) = port.gain else {
+    let port = output(ports, &bus.address)?;
+    let Some((gain, _)) = port.gain else {
         found.push(NO_GAIN.at(&port.location, &bus.address));
         return None;
     };
@@ -280,7 +421,6 @@ fn gain_of<'a>(
 
 /// `locations` are those of the buses' ports.
 fn check_group(group: &VolumeGroup, locations: &[&Location], found: &mut Vec<Finding>) {
-    let decibels = |level: i32| Decibels::from(Millibel(level));
     for (bus, location) in group.buses.iter().zip(locations) {
         let (Bus { address, gain, .. }, first) = (bus, &group.buses[0]);
         if gain.step != first.gain.step {
@@ -293,17 +433,12 @@ fn check_group(group: &VolumeGroup, locations: &[&Location], found: &mut Vec<Fin
         let Some((min, size, highest)) = group.scale() else {
             return found.push(TOO_MANY_STEPS.at(location, address));
         };
-        let range = format!("{address} runs from {} to {}", decibels(gain.min), decibels(gain.max));
         let levels = (0..).zip(group.levels(bus));
         let clamped = levels.filter(|&(step, level)| level != min + step * size).count();
         if clamped > 0 {
-            let detail = format!("{range}, and holds {clamped} of the steps 0 to {highest}");
+            let detail =
+                format!("{}, and holds {clamped} of the steps 0 to {highest}", bus.range());
             found.push(CLAMPS.at(location, detail));
-        }
-        if !Curve::LEVELS.contains(&gain.min) || !Curve::LEVELS.contains(&gain.max) {
-            found.push(OUT_OF_LIMITS.at(location, range));
-        } else if gain.max > 0 {
-            found.push(AMPLIFIES.at(location, range));
         }
     }
 }

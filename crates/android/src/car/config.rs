@@ -3,14 +3,18 @@
 use evenkeel_support::text::number;
 use roxmltree::Node;
 
-use super::BusGain;
 use super::assemble::{Layout, MISSING_BUS, ParsedBus, ParsedZone, Port, WRONG_VERSION};
+use super::{BusGain, rules};
+use crate::finding::Location;
 use crate::import::{Import, ReadError};
-use crate::points::Unit;
-use crate::scan::{MISSING_INCLUDE, Scanner};
+use crate::limits;
+use crate::scan::{self, MISSING_INCLUDE, Scanner};
+use crate::sheet::Unit;
 use crate::xml::Xml;
 
+pub const CAR_FILE: &str = "car_audio_configuration.xml";
 pub const POLICY_FILE: &str = "audio_policy_configuration.xml";
+const NEWEST_VERSION: u32 = 4;
 const FIRST_VERSION_WITH_CONFIGS: u32 = 3;
 
 /// The usage by which each of our streams finds its OEM context.
@@ -25,25 +29,25 @@ const USAGES: [(&str, &str); 8] = [
     ("AUDIO_USAGE_ASSISTANCE_ACCESSIBILITY", "accessibility"),
 ];
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     scanner: &'a mut Scanner,
-    xml: &'a Xml,
+    pub xml: &'a Xml,
 }
 
 impl Reader<'_> {
     /// The elements at this path of child names below `node`.
-    fn select<'a, 'x>(&mut self, node: Node<'a, 'x>, path: &[&str]) -> Vec<Node<'a, 'x>> {
+    pub fn select<'a, 'x>(&mut self, node: Node<'a, 'x>, path: &[&str]) -> Vec<Node<'a, 'x>> {
         path.iter().fold(vec![node], |nodes, name| {
             let children = nodes.into_iter().flat_map(|node| node.children());
             children.filter(|&child| self.scanner.is_element(self.xml, child, name)).collect()
         })
     }
 
-    fn text(&mut self, node: Node, attribute: &str) -> Result<String, ReadError> {
+    pub fn text(&mut self, node: Node, attribute: &str) -> Result<String, ReadError> {
         Ok(self.scanner.attribute(self.xml, node, attribute)?.trim().to_owned())
     }
 
-    fn is_set(&mut self, node: Node, attribute: &str) -> Result<bool, ReadError> {
+    pub fn is_set(&mut self, node: Node, attribute: &str) -> Result<bool, ReadError> {
         Ok(self.text(node, attribute)?.eq_ignore_ascii_case("true"))
     }
 
@@ -91,29 +95,20 @@ impl Reader<'_> {
                 true => name.clone(),
                 false => format!("{name}: {}", self.text(config, "name")?),
             };
-            if is_default || self.has_only_buses(config)? {
-                let groups = self.groups(config, layout)?;
-                layout.zones.push(ParsedZone {
-                    location,
-                    name,
-                    id,
-                    is_primary,
-                    is_default,
-                    groups,
-                });
-            }
+            let groups = self.groups(config, layout)?;
+            layout.zones.push(ParsedZone { location, name, id, is_primary, is_default, groups });
         }
         Ok(())
     }
 
-    /// From version 4 a configuration may be for a headset, whose gains are in no file.
-    fn has_only_buses(&mut self, config: Node) -> Result<bool, ReadError> {
-        for device in self.select(config, &["volumeGroups", "group", "device"]) {
-            if !["", "TYPE_BUS"].contains(&self.text(device, "type")?.to_uppercase().as_str()) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    /// The addresses of the elements at this path.
+    fn addresses(
+        &mut self,
+        root: Node,
+        path: &[&str],
+    ) -> Result<Vec<(String, Location)>, ReadError> {
+        let nodes = self.select(root, path).into_iter().take(limits::CURVES);
+        nodes.map(|node| Ok((self.text(node, "address")?, self.xml.location(node)))).collect()
     }
 
     fn groups(
@@ -124,6 +119,7 @@ impl Reader<'_> {
         let mut groups = Vec::new();
         for group in self.select(config, &["volumeGroups", "group"]) {
             layout.count(&self.xml.location(group))?;
+            layout.group_names.push((self.text(group, "name")?, self.xml.location(group)));
             let mut buses = Vec::new();
             for device in self.select(group, &["device"]) {
                 let (location, mut contexts) = (self.xml.location(device), Vec::new());
@@ -136,6 +132,7 @@ impl Reader<'_> {
                 buses.push(ParsedBus {
                     location,
                     address: self.text(device, "address")?,
+                    is_bus: ["", "TYPE_BUS"].contains(&&*self.text(device, "type")?.to_uppercase()),
                     contexts,
                 });
             }
@@ -167,11 +164,23 @@ impl Reader<'_> {
 /// Reads a `<carAudioConfiguration>`.
 pub fn read_layout(scanner: &mut Scanner, xml: &Xml, root: Node) -> Result<Layout, ReadError> {
     let mut reader = Reader { scanner, xml };
-    let version = reader.text(root, "version")?.parse().ok().filter(|&version| version > 0);
+    let version = reader.text(root, "version")?.parse().ok();
+    let version = version.filter(|version| (1..=NEWEST_VERSION).contains(version));
     let mut layout = Layout::new(xml.location(root), version.or(Some(1)));
     if version.is_none() {
-        layout.findings.push(WRONG_VERSION.at(&layout.root, "the version must be 1 or more"));
+        let detail = format!("the version must be 1 to {NEWEST_VERSION}");
+        layout.findings.push(WRONG_VERSION.at(&layout.root, detail));
     }
+    for setting in reader.select(root, &["deviceConfigurations", "deviceConfiguration"]) {
+        let is_on = reader.is_set(setting, "value")?;
+        match &*reader.text(setting, "name")? {
+            "useCoreAudioVolume" => layout.uses_core_volume = is_on,
+            "useCoreAudioRouting" => layout.uses_core_routing = is_on,
+            _ => {}
+        }
+    }
+    layout.mirrors = reader.addresses(root, &["mirroringDevices", "mirroringDevice"])?;
+    layout.inputs = reader.addresses(root, &["zones", "zone", "inputDevices", "inputDevice"])?;
     for context in reader.select(root, &["oemContexts", "oemContext"]) {
         layout.count(&xml.location(context))?;
         layout.oem_contexts.push(reader.oem_context(context)?);
@@ -182,6 +191,9 @@ pub fn read_layout(scanner: &mut Scanner, xml: &Xml, root: Node) -> Result<Layou
         reader.zone(zone, next_id, &mut layout)?;
         next_id += u32::from(!reader.is_set(zone, "isPrimary")?);
     }
+    if let Some(version) = version {
+        layout.findings.extend(rules::check(&mut reader, root, version)?);
+    }
     Ok(layout)
 }
 
@@ -189,30 +201,53 @@ pub fn read_layout(scanner: &mut Scanner, xml: &Xml, root: Node) -> Result<Layou
 pub fn read_port(scanner: &mut Scanner, xml: &Xml, node: Node) -> Result<Option<Port>, ReadError> {
     let mut reader = Reader { scanner, xml };
     let address = reader.text(node, "address")?;
-    if address.is_empty() || reader.text(node, "role")?.eq_ignore_ascii_case("source") {
+    if address.is_empty() {
         return Ok(None);
     }
+    let is_input = reader.text(node, "role")?.eq_ignore_ascii_case("source");
     let is_bus = reader.text(node, "type")?.eq_ignore_ascii_case("AUDIO_DEVICE_OUT_BUS");
     let mut gain = None;
     for element in reader.select(node, &["gains", "gain"]) {
         if gain.is_none() && reader.text(element, "mode")?.to_uppercase().contains("MODE_JOINT") {
             // A typo in the gain of a phone's port must not cost its curves.
-            gain = if is_bus { Some(reader.gain(element)?) } else { reader.gain(element).ok() };
+            let values =
+                if is_bus { Some(reader.gain(element)?) } else { reader.gain(element).ok() };
+            gain = values.filter(|_| !is_input).map(|values| (values, xml.location(element)));
         }
     }
     let name = reader.text(node, "tagName")?;
-    Ok(Some(Port { location: xml.location(node), address, name, is_bus, gain }))
+    // A module's list may be in another file, and is then not seen from here.
+    let module = node.ancestors().find(|ancestor| ancestor.has_tag_name("module"));
+    let items = module
+        .map(|module| reader.select(module, &["attachedDevices", "item"]))
+        .unwrap_or_default();
+    let is_attached =
+        items.is_empty() || items.into_iter().any(|item| scan::text(item).trim() == name);
+    Ok(Some(Port {
+        location: xml.location(node),
+        address,
+        name,
+        is_bus,
+        is_input,
+        is_attached,
+        gain,
+    }))
 }
 
 pub fn with_gains_from_policy(layout: Layout, mut scanner: Scanner) -> Result<Import, ReadError> {
     if scanner.ports.is_empty() {
-        let cause = format!(
-            "a car's levels are the gains of its buses: open this file with {POLICY_FILE} and its includes in the same folder"
-        );
-        let policy = scanner.sources.find(POLICY_FILE);
         // The policy's curves are not used, so nothing is asked about them.
         scanner.unit = Some(Unit::Millibel);
-        scanner.file(policy.ok_or_else(|| ReadError::at(&layout.root, cause))?)?;
+        match scanner.sources.find(POLICY_FILE) {
+            Some(policy) => scanner.file(policy)?,
+            None if layout.uses_core_volume => {}
+            None => {
+                let cause = format!(
+                    "a car's levels are the gains of its buses: open a folder that holds this file, {POLICY_FILE} and its includes"
+                );
+                return Err(ReadError::at(&layout.root, cause));
+            }
+        }
     }
     let mut import = layout.assemble(&scanner.ports)?;
     let lacks_a_bus = import.findings.iter().any(|finding| finding.rule == MISSING_BUS);

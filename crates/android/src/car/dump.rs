@@ -7,20 +7,30 @@ use std::sync::Arc;
 
 use super::BusGain;
 use super::assemble::{Layout, ParsedBus, ParsedZone, Port};
-use crate::finding::Location;
+use crate::finding::Severity::Note;
+use crate::finding::{Location, Rule};
 use crate::import::{Import, ReadError};
 use crate::limits;
 use crate::tokens::{Tokens, parse_integer};
 
-const USES_CURVES: &str = "this car has no bus gains, since it leaves its volume to Android's curves: \
-run `adb shell dumpsys media.audio_policy`";
+const USES_CURVES: Rule = Rule::new(
+    Note,
+    "this car uses core volume, so its levels are not here: run `adb shell dumpsys media.audio_policy`",
+)
+.on_import();
 
 pub fn is_dump(text: &str) -> bool {
     text.contains("*CarAudioService*") || text.contains("CarVolumeGroup(")
 }
 
 pub fn dump_has_bus_gains(text: &str) -> bool {
-    text.contains("CarVolumeGroup(") && !text.contains("core audio for volume? true")
+    text.contains("CarVolumeGroup(") && !uses_core_volume(text)
+}
+
+/// Versions differ in what they put between the question and its answer.
+fn uses_core_volume(text: &str) -> bool {
+    let answer = text.split_once("core audio for volume").map(|(_, rest)| Tokens::new(rest, 1));
+    answer.is_some_and(|tokens| tokens.take(2).any(|token| token.text == "true"))
 }
 
 /// What is known of the volume group that is being read.
@@ -34,15 +44,17 @@ struct Group {
 }
 
 pub fn read_dump(file: &str, text: &str, first_line: usize) -> Result<Import, ReadError> {
-    if !dump_has_bus_gains(text) {
-        return Err(ReadError::in_file(file, USES_CURVES));
+    if uses_core_volume(text) {
+        let root = Location::new(file, first_line);
+        let findings = vec![USES_CURVES.at(&root, "")];
+        return Ok(Import { findings, root: Some(root), ..Import::default() });
     }
     let (file, mut tokens) = (Arc::<str>::from(file), Tokens::new(text, first_line));
-    let mut layout = Layout::new(Location { file: file.clone(), line: first_line }, None);
+    let mut layout = Layout::new(Location::new(file.clone(), first_line), None);
     let (mut ports, mut group) = (Vec::<Port>::new(), Group::default());
     let (mut zone_name, mut zone_id) = ("primary zone".to_owned(), 0);
     while let Some(token) = tokens.next() {
-        let location = || Location { file: file.clone(), line: token.line };
+        let location = || Location::new(file.clone(), token.line);
         let zone = |name: String, id, is_default| ParsedZone {
             location: location(),
             name,
@@ -80,6 +92,7 @@ pub fn read_dump(file: &str, text: &str, first_line: usize) -> Result<Import, Re
                     None => buses.push(ParsedBus {
                         location: location(),
                         address,
+                        is_bus: true,
                         contexts: vec![context],
                     }),
                 }
@@ -109,7 +122,9 @@ pub fn read_dump(file: &str, text: &str, first_line: usize) -> Result<Import, Re
                             address,
                             name,
                             is_bus: true,
-                            gain,
+                            is_input: false,
+                            is_attached: true,
+                            gain: gain.map(|gain| (gain, location())),
                         });
                         layout.count(&location())?;
                     }

@@ -1,5 +1,7 @@
 //! From a zone's edited curves back to `<gain>` elements.
 
+use std::collections::HashSet;
+
 use evenkeel_dsp::internal::CurveTableExt;
 use evenkeel_dsp::volume::{CurveTable, Decibels, Millibel};
 use evenkeel_support::text::xml_escaped;
@@ -8,37 +10,42 @@ use super::{Bus, BusGain, Car, POLICY_FILE, VolumeGroup};
 use crate::write::Export;
 
 impl Car {
-    /// Every zone's buses, with those of the chosen zone as `table` has them.
-    pub fn export(&self, table: &CurveTable) -> Result<Export, String> {
-        let edited = self.groups().iter().map(|group| group.fitted_to(table));
+    /// Every zone's buses, each once, with those of the chosen zone as `table` has them.
+    fn edited_buses(&self, table: &CurveTable) -> Result<Vec<Bus>, String> {
+        let edited = self.groups().iter().map(|group| group.fitted_to(table, self.lowered_by));
         let edited: Vec<VolumeGroup> = edited.collect::<Result<_, _>>()?;
-        let all = edited.iter().chain(self.zones.iter().flat_map(|zone| &zone.groups));
-        let mut buses: Vec<&Bus> = Vec::new();
-        for bus in all.flat_map(|group| &group.buses) {
-            if buses.iter().all(|earlier| earlier.address != bus.address) {
-                buses.push(bus);
-            }
-        }
+        let all = edited.iter().flat_map(|group| &group.buses).chain(self.buses());
+        let mut addresses = HashSet::new();
+        Ok(all.filter(|bus| addresses.insert(&bus.address)).cloned().collect())
+    }
+
+    /// The gain of each bus, by its address.
+    pub(crate) fn gains(&self, table: &CurveTable) -> Result<Vec<(String, BusGain)>, String> {
+        Ok(self.edited_buses(table)?.into_iter().map(|bus| (bus.address, bus.gain)).collect())
+    }
+
+    pub fn export(&self, table: &CurveTable) -> Result<Export, String> {
         let instruction = format!(
-            "This replaces no file: copy each gain's values to the devicePort of its address, in {POLICY_FILE} or its includes."
+            "This replaces no file: `evenkeel curves patch` puts each gain into the devicePort of its address, in {POLICY_FILE} or its includes."
         );
-        let ports: String = buses.into_iter().map(port).collect();
+        let ports: String = self.edited_buses(table)?.iter().map(port).collect();
         Ok(Export::new("bus_gains.xml", vec![instruction], "devicePorts", &ports))
     }
 
     /// Why the levels of this stream's volume group cannot be exported.
     pub fn why_no_gain(&self, table: &CurveTable, stream: &str) -> Option<String> {
-        self.groups()[self.locate(stream)?.0].fitted_to(table).err()
+        self.groups()[self.locate(stream)?.0].fitted_to(table, self.lowered_by).err()
     }
 }
 
 impl VolumeGroup {
     /// Returns a copy whose gains play the table's levels.
-    fn fitted_to(&self, table: &CurveTable) -> Result<Self, String> {
+    fn fitted_to(&self, table: &CurveTable, lowered_by: i32) -> Result<Self, String> {
         let stream = |bus: &Bus| bus.streams.first().cloned().unwrap_or_default();
         let playing = |bus: &Bus| table.resolve(&stream(bus), CurveTable::BUS_DEVICE);
-        let is_unedited =
-            |bus: &Bus| self.curve(bus) == Some((playing(bus).curve, playing(bus).steps));
+        let is_unedited = |bus: &Bus| {
+            self.curve(bus, lowered_by) == Some((playing(bus).curve, playing(bus).steps))
+        };
         if self.buses.iter().all(is_unedited) {
             return Ok(self.clone());
         }
@@ -55,7 +62,8 @@ impl VolumeGroup {
         for bus in &mut fitted.buses {
             let playing = playing(bus);
             let levels = playing.steps.iter().map(|step| playing.curve.level(step, playing.steps));
-            let levels: Vec<f32> = levels.map(|level| level.0 * 100.0).collect();
+            let levels: Vec<f32> =
+                levels.map(|level| level.0 * 100.0 + lowered_by as f32).collect();
             let (first, last) = (levels[0], levels[levels.len() - 1]);
             if !first.is_finite() {
                 let cause = "its step 0 is silent, and a gain is never: start the curve at index 0";
@@ -72,7 +80,7 @@ impl VolumeGroup {
         let count = wanted[0].len() as i32 - 1;
         if max == min || (max - min) % count != 0 {
             let cause = format!(
-                "its group's {count} steps from {:.2} to {:.2} would be {:.2} mB each, and a step is a whole number of millibels above 0",
+                "its group's {count} steps from {:.2} to {:.2} would be {:.2} mB each, and a step is a whole number of millibels above 0. The curve's last index is its number of steps",
                 decibels(min.into()),
                 decibels(max.into()),
                 f64::from(max - min) / f64::from(count)

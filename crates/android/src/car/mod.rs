@@ -6,16 +6,20 @@
 mod assemble;
 mod config;
 mod dump;
+mod edit;
 mod export;
+mod rules;
 #[cfg(test)]
 mod tests;
 
 use evenkeel_dsp::internal::{CurveExt, CurveTableExt};
-use evenkeel_dsp::volume::{Curve, CurveTable, Point, Step, StepRange};
+use evenkeel_dsp::volume::{Curve, CurveTable, Millibel, Point, Step, StepRange};
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::assemble::{Layout, Port};
-pub(super) use self::config::{POLICY_FILE, read_layout, read_port, with_gains_from_policy};
+pub(super) use self::config::{
+    CAR_FILE, POLICY_FILE, read_layout, read_port, with_gains_from_policy,
+};
 pub(super) use self::dump::{dump_has_bus_gains, is_dump, read_dump};
 
 /// Streams with no context of their own, and the stream whose context their usage belongs to.
@@ -33,6 +37,14 @@ pub struct Car {
     zones: Vec<Zone>,
     /// The index of the selected zone.
     zone: usize,
+    /// The millibels by which every level is played lower than its gain. Some amplifiers count their
+    /// gains up from 0, and as levels those would be far above full scale.
+    #[serde(skip_serializing_if = "is_zero")]
+    lowered_by: i32,
+}
+
+fn is_zero(millibels: &i32) -> bool {
+    *millibels == 0
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -59,11 +71,11 @@ struct Bus {
 
 /// A `<gain>` element's values, in millibels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct BusGain {
-    min: i32,
-    max: i32,
-    default: i32,
-    step: i32,
+pub(super) struct BusGain {
+    pub min: i32,
+    pub max: i32,
+    pub default: i32,
+    pub step: i32,
 }
 
 impl VolumeGroup {
@@ -83,21 +95,58 @@ impl VolumeGroup {
         unclamped.map(|level| level.max(bus.gain.min.into()).min(bus.gain.max.into())).collect()
     }
 
-    /// With the highest step as its last index, Android's arithmetic puts step `n` on index `n`.
-    fn curve(&self, bus: &Bus) -> Option<(Curve, StepRange)> {
-        let (lowest, highest) = (*Curve::LEVELS.start(), *Curve::LEVELS.end());
-        let playable = |level: i64| level.clamp(lowest.into(), highest.into()) as i32;
-        let levels: Vec<i32> = self.levels(bus).into_iter().map(playable).collect();
-        let last = levels.len().checked_sub(1)?;
-        let is_corner = |&step: &usize| {
-            step == 0 || step == last || levels[step - 1] + levels[step + 1] != 2 * levels[step]
-        };
-        let points = (0..=last).filter(is_corner).map(|step| Point::new(step as u16, levels[step]));
-        Some((Curve::new(points).ok()?, StepRange::new(Step(0), Step(last as u16))))
+    fn curve(&self, bus: &Bus, lowered_by: i32) -> Option<(Curve, StepRange)> {
+        curve_of_steps(self.levels(bus).into_iter().map(|level| level - i64::from(lowered_by)))
     }
 }
 
+/// With the highest step as its last index, Android's arithmetic puts step `n` on index `n`.
+fn curve_of_steps(millibels: impl Iterator<Item = i64>) -> Option<(Curve, StepRange)> {
+    let (lowest, highest) = (*Curve::LEVELS.start(), *Curve::LEVELS.end());
+    let playable = |level: i64| level.clamp(lowest.into(), highest.into()) as i32;
+    let levels: Vec<i32> = millibels.map(playable).collect();
+    let last = levels.len().checked_sub(1)?;
+    let is_corner = |&step: &usize| {
+        step == 0 || step == last || levels[step - 1] + levels[step + 1] != 2 * levels[step]
+    };
+    let points = (0..=last).filter(is_corner).map(|step| Point::new(step as u16, levels[step]));
+    Some((Curve::new(points).ok()?, StepRange::new(Step(0), Step(last as u16))))
+}
+
 impl Car {
+    /// A car whose top gain is above the limit of a curve plays that gain at 0 dB.
+    fn new(zones: Vec<Zone>) -> Self {
+        let car = Self { zones, ..Self::default() };
+        let top = car.buses().map(|bus| bus.gain.max).max();
+        Self { lowered_by: top.filter(|top| top > Curve::LEVELS.end()).unwrap_or(0), ..car }
+    }
+
+    pub fn lowered_by(&self) -> Millibel {
+        Millibel(self.lowered_by)
+    }
+
+    /// Those of every zone. A bus may be in several configurations of its zone.
+    fn buses(&self) -> impl Iterator<Item = &Bus> {
+        self.zones.iter().flat_map(|zone| &zone.groups).flat_map(|group| &group.buses)
+    }
+
+    /// The gain at which a stream's bus starts.
+    pub(super) fn start_up_gain(&self, stream: &str) -> Option<Millibel> {
+        self.locate(stream).map(|(_, bus)| Millibel(bus.gain.default))
+    }
+
+    /// The index of the zone that is the same as `other`'s chosen one: by its name, or else its id.
+    pub(super) fn counterpart(&self, other: &Self) -> Option<usize> {
+        let wanted = other.zones.get(other.zone)?;
+        let is_default = |car: &Self, index| {
+            car.zones.iter().position(|zone| zone.id == wanted.id) == Some(index)
+        };
+        let by_name =
+            self.zones.iter().position(|zone| (&zone.name, zone.id) == (&wanted.name, wanted.id));
+        by_name.or((0..self.zones.len())
+            .find(|&index| is_default(self, index) && is_default(other, other.zone)))
+    }
+
     pub fn zone_names(&self) -> Vec<String> {
         self.zones.iter().map(|zone| zone.name.clone()).collect()
     }
@@ -144,7 +193,7 @@ impl Car {
         let mut table = CurveTable::default();
         for group in self.groups() {
             for bus in &group.buses {
-                let Some((curve, steps)) = group.curve(bus) else { continue };
+                let Some((curve, steps)) = group.curve(bus, self.lowered_by) else { continue };
                 for stream in &bus.streams {
                     table.insert(stream, CurveTable::BUS_DEVICE, curve.clone());
                     table.set_steps(stream, steps);

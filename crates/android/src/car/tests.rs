@@ -59,6 +59,73 @@ fn check_names_what_the_car_service_would_refuse() {
 }
 
 #[test]
+fn what_the_service_refuses_in_zones_and_configurations_is_an_error() {
+    let config = |name: &str, bus: &str| {
+        format!(
+            "<zoneConfig name='{name}' isDefault='true'><volumeGroups><group><device address='{bus}'>\
+             <context context='all'/></device></group></volumeGroups></zoneConfig>"
+        )
+    };
+    let car = format!(
+        "<carAudioConfiguration version='4'><oemContexts><oemContext name='all'><audioAttributes>\
+         <usage value='AUDIO_USAGE_MEDIA'/></audioAttributes></oemContext></oemContexts>\
+         <activationVolumeConfigs><activationVolumeConfig name='soft'><activationVolumeConfigEntry \
+         maxActivationVolumePercentage='90'/></activationVolumeConfig></activationVolumeConfigs>\
+         <mirroringDevices><mirroringDevice address='chimes'/></mirroringDevices><zones>\
+         <zone isPrimary='true' occupantZoneId='0'><zoneConfigs>{}</zoneConfigs></zone>\
+         <zone audioZoneId='1' occupantZoneId='2'><zoneConfigs>{}</zoneConfigs><inputDevices/></zone>\
+         </zones></carAudioConfiguration>",
+        config("a", "cabin"),
+        config("b", "rear")
+    );
+    assert_eq!(errors(&open(&car, POLICY).unwrap()), "");
+    for (old, new, expected) in [
+        ("version='4'", "version='5'", "must be 1 to 4"),
+        ("version='4'", "version='2'", "mirroringDevices needs version 3"),
+        ("audioZoneId='1'", "", "need an audioZoneId"),
+        ("audioZoneId='1'", "audioZoneId='-1'", "no whole number"),
+        ("audioZoneId='1'", "audioZoneId='0'", "the primary zone's"),
+        ("occupantZoneId='2'", "occupantZoneId='0'", "two zones have"),
+        ("name='b'", "name='a'", "there twice"),
+        ("name='b' isDefault='true'", "name='b'", "0 are"),
+        ("<group>", "<group activationConfig='loud'>", "not defined"),
+        ("'90'", "'101'", "0 to 100"),
+        ("address='rear'", "type='TYPE_IP'", "no type of output"),
+        ("address='chimes'", "address='boot'", "no device port"),
+        (
+            "<inputDevices/>",
+            "<inputDevices><inputDevice address='mic'/></inputDevices>",
+            "an input",
+        ),
+        ("<usage value='AUDIO_USAGE_MEDIA'/>", "", "no audioAttributes"),
+    ] {
+        let found = errors(&open(&car.replace(old, new), POLICY).unwrap());
+        assert!(found.contains(expected), "{expected}: {found}");
+    }
+}
+
+#[test]
+fn moving_a_curves_last_point_gives_its_whole_group_that_many_steps() {
+    let Import { mut table, dialect, .. } = open(CAR, POLICY).unwrap();
+    let curve = Curve::new([Point::new(0, -4500), Point::new(20, -1500)]).unwrap();
+    dialect.edit(&mut table, ("music", "headset"), curve);
+    let xml = export(&table, &dialect, Extent::Whole).unwrap().xml;
+    for min in [-4500, -3000] {
+        assert!(xml.contains(&format!(r#"minValueMB="{min}" maxValueMB="-1500""#)), "{xml}");
+    }
+}
+
+#[test]
+fn a_stored_car_with_high_gains_plays_as_it_was_stored() {
+    let car = open(CAR, &POLICY.replace(r#"maxValueMB="300""#, r#"maxValueMB="3000""#)).unwrap();
+    assert_eq!(millibels(&car.table, "music").last(), Some(&0));
+    let stored =
+        serde_json::to_string(&car.dialect.car).unwrap().replace(r#","lowered_by":3000"#, "");
+    let released: Car = serde_json::from_str(&stored).unwrap();
+    assert_eq!(millibels(&released.table(), "music")[0], -4500);
+}
+
+#[test]
 fn the_default_configuration_plays_and_a_makers_contexts_go_by_usage() {
     let config = |name: &str, attributes: &str, device: &str| {
         format!(

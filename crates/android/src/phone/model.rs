@@ -118,8 +118,13 @@ impl Phone {
         self.is_playing(Stream::RING) || self.is_playing(Stream::VOICE_CALL)
     }
 
+    /// A car has focus rules of its own, and leaves ducking to its amplifier.
+    fn has_focus(&self) -> bool {
+        self.options.has_focus && !self.is_car()
+    }
+
     pub(super) fn has_music_lost_focus(&self) -> bool {
-        self.options.has_focus && self.is_ringing_or_in_call() && self.frames_to_focus_loss == 0
+        self.has_focus() && self.is_ringing_or_in_call() && self.frames_to_focus_loss == 0
     }
 
     pub(super) fn routing(&self, stream: Stream, curves: &PhoneCurves) -> Routing {
@@ -300,7 +305,7 @@ impl Phone {
         }
         // A phone does not play a muted notification, so that takes no focus.
         let ducks = |&stream: &Stream| {
-            self.options.has_focus && self.is_playing(stream) && self.mute_rule(stream).is_none()
+            self.has_focus() && self.is_playing(stream) && self.mute_rule(stream).is_none()
         };
         self.duck.set_ducker([Stream::NOTIFICATION, Stream::ASSISTANT].into_iter().find(ducks));
     }

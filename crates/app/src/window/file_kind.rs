@@ -1,4 +1,4 @@
-//! Tells from its content what a dropped file is for. Its reader then judges it, and says what is wrong.
+//! Tells from its content what a dropped file or folder is for. Its reader then judges it, and says what is wrong.
 
 use std::fs::File;
 use std::io::Read;
@@ -25,6 +25,10 @@ impl FileKind {
     }
 
     fn read(path: &Path) -> Result<Self> {
+        // A device's tree, or its /vendor/etc.
+        if path.is_dir() {
+            return Ok(Self::Curves);
+        }
         ensure!(path.metadata()?.is_file(), "it is not a file");
         let mut head = Vec::new();
         File::open(path)?.take(HEAD_BYTES).read_to_end(&mut head)?;
@@ -124,6 +128,6 @@ mod tests {
             assert_eq!(kind_of(zip.finish().unwrap().get_ref()).unwrap(), kind, "{entry}");
         }
         assert!(format!("{:#}", kind_of(b"").unwrap_err()).ends_with("it is empty"));
-        assert!(format!("{:#}", FileKind::of(root).unwrap_err()).ends_with("it is not a file"));
+        assert_eq!(FileKind::of(root).unwrap(), Curves);
     }
 }

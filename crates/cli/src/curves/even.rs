@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use evenkeel_android::{Extent, audible_ends, report, typed_level};
+use evenkeel_android::{Extent, Import, audible_ends, report, typed_level};
 use evenkeel_dsp::internal::CurveTableExt;
 use evenkeel_dsp::volume::{Decibels, Step};
 use evenkeel_engine::state::Curves;
@@ -55,18 +55,22 @@ impl Args {
         let mut curves = Curves { table, dialect, ..Curves::default() };
         curves.make_even((stream, device), self.count.highest(), ends)?;
         import.table = (*curves.table).clone();
+        import.dialect = curves.dialect;
 
         let extent = if self.selection.read_points { Extent::Part } else { Extent::Whole };
         self.destination.write(&import, extent, self.file.as_deref())?;
-        note_modem(&import.table, [stream]);
-        // The stream's other curves now have these steps too.
-        let mut findings = import.check(Step(0));
-        let owner = import.table.curve_owner(stream);
-        findings.retain(|finding| {
-            !finding.steps.is_empty()
-                && finding.curve.as_ref().is_some_and(|curve| curve.0 == owner)
-        });
-        report(&findings, false).lines().for_each(log);
+        review(&import, stream);
         Ok(())
     }
+}
+
+/// Logs what `check` says of a stream's steps, which all its curves now have.
+pub(super) fn review(import: &Import, stream: &str) {
+    note_modem(&import.table, [stream]);
+    let mut findings = import.check(Step(0));
+    let owner = import.table.curve_owner(stream);
+    findings.retain(|finding| {
+        !finding.steps.is_empty() && finding.curve.as_ref().is_some_and(|curve| curve.0 == owner)
+    });
+    report(&findings, false).lines().for_each(log);
 }

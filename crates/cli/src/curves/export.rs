@@ -51,14 +51,19 @@ impl Args {
 }
 
 impl Destination {
-    /// Also says how to install it. `input` is the file that was named.
-    pub fn write(&self, import: &Import, extent: Extent, input: Option<&Path>) -> Result<()> {
+    /// Also says how to install it. `named` are the files that were named.
+    pub fn write<'a>(
+        &self,
+        import: &'a Import,
+        extent: Extent,
+        named: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<()> {
         let export =
             export(&import.table, &import.dialect, extent).map_err(|cause| anyhow!(cause))?;
         if self.output == Path::new("-") {
             output::print(&export.xml)?;
         } else {
-            let mut inputs = input.into_iter().chain(import.files.iter().map(PathBuf::as_path));
+            let mut inputs = named.into_iter().chain(import.files.iter().map(PathBuf::as_path));
             inputs.try_for_each(|file| output::refuse_to_overwrite(file, &self.output))?;
             output::save(&self.output, &export.xml)?;
         }

@@ -1,9 +1,10 @@
 //! The flags that the subcommands share.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use evenkeel_android::{Content, Import, Unit, plain_name};
+use evenkeel_android::{Car, Content, Hints, Import, Unit, plain_name};
 use evenkeel_dsp::internal::CurveTableExt;
 use evenkeel_dsp::volume::{CurveTable, Step};
 use evenkeel_engine::params::Id;
@@ -12,9 +13,9 @@ use evenkeel_engine::state::Curves;
 use crate::curve_file::{self, resolve_name};
 use crate::output::Format;
 
-pub(super) const FILE_HELP: &str = "Android XML, a car's audio configuration, a dumpsys, a bug report of up to 2 GiB, or lines of index,millibel; - is standard input [default: the built-in table]";
+pub(super) const FILE_HELP: &str = "A device's folder, Android XML, a car's audio configuration, a dumpsys, a bug report of up to 2 GiB, a table of steps, or lines of index,millibel; - is standard input [default: the built-in table]";
 
-/// Which curves a command is about. Plain points are taken to be the curve that these name.
+/// Which curves a command is about. A table of steps or points is taken to be the curve that these name.
 #[derive(clap::Args)]
 pub(super) struct Selection {
     /// Only this stream, such as music or a vendor's name
@@ -27,7 +28,10 @@ pub(super) struct Selection {
     pub unit: Option<Unit>,
     #[arg(long, value_name = "NAME", help = curve_file::ZONE_HELP)]
     pub zone: Option<String>,
-    /// The file held one curve, as plain points.
+    /// Also look for includes in and below this folder; may be repeated
+    #[arg(long = "include", value_name = "FOLDER")]
+    include_folders: Vec<PathBuf>,
+    /// The file held one curve, as steps or points.
     #[arg(skip)]
     pub read_points: bool,
     /// The volume groups that hold the stream's curves.
@@ -64,16 +68,33 @@ impl Selection {
         self.device.as_deref().unwrap_or("speaker")
     }
 
+    /// `car` is the one to which a file of bus gains alone belongs.
+    pub fn open(&self, path: &Path, car: Option<&Car>) -> Result<Content> {
+        let include_folders = self.include_folders.clone();
+        curve_file::open(path, &Hints { unit: self.unit, include_folders, car: car.cloned() })
+    }
+
     /// Reads a file as it is, even if no curve in it can be used.
     pub fn read(&mut self, file: Option<&Path>) -> Result<Import> {
-        let mut import = match file.map(|path| curve_file::open(path, self.unit)).transpose()? {
-            None => Import::of(CurveTable::built_in().clone()),
-            Some(Content::Table(import) | Content::Fragment(import)) => import,
-            Some(Content::Points(curve)) => {
-                let mut table = CurveTable::default();
-                table.insert(&plain_name(self.stream()), &plain_name(self.device()), curve);
+        match file {
+            Some(path) => self.import(self.open(path, None)?),
+            None => self.import(Content::Table(Import::of(CurveTable::built_in().clone()))),
+        }
+    }
+
+    pub fn import(&mut self, content: Content) -> Result<Import> {
+        let mut import = match content {
+            Content::Table(import) | Content::Fragment(import) => import,
+            Content::Sheet(sheet) => {
+                let mut import = Import::default();
+                let names = [self.stream(), self.device()].map(plain_name);
+                curve_file::report_fit(import.dialect.fit(
+                    &mut import.table,
+                    (&names[0], &names[1]),
+                    &sheet,
+                ))?;
                 self.read_points = true;
-                Import::of(table)
+                import
             }
         };
         if let Some(typed) = &self.zone {
@@ -89,14 +110,14 @@ impl Selection {
             .map(|&table| Curves { table: table.clone().into(), ..Curves::default() })
             .collect();
         for (id, typed) in [(Id::Stream, &mut self.stream), (Id::Device, &mut self.device)] {
-            let mut names = all[0].choices(id);
-            names.extend(
-                all[1..]
-                    .iter()
-                    .flat_map(|curves| curves.choices(id))
-                    .filter(|name| !all[0].choices(id).contains(name)),
-            );
-            *typed = typed.as_ref().map(|typed| resolve_name(id, typed, &names)).transpose()?;
+            let Some(typed) = typed else { continue };
+            let mut seen = HashSet::new();
+            let names = all.iter().flat_map(|curves| curves.choices(id));
+            *typed = resolve_name(
+                id,
+                typed,
+                &names.filter(|name| seen.insert(*name)).collect::<Vec<_>>(),
+            )?;
         }
         if let Some(stream) = &self.stream {
             self.groups = tables.iter().map(|table| table.curve_owner(stream).to_owned()).collect();

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use evenkeel_dsp::volume::Point;
 use evenkeel_engine::state::CurveJson;
 
 use super::flags::{FILE_HELP, Printing, Selection};
@@ -26,16 +27,16 @@ impl Args {
         let import = self.selection.load(self.file.as_deref())?;
         let table = self.selection.filter_table(&import.table);
         note_modem(&import.table, table.entries().map(|entry| entry.stream));
+        let raised = |point: &Point| (point.index, point.level.0 + import.lowered_by().0);
         if self.printing.format == Format::Json {
-            return output::json(&CurveJson::list(&table));
+            let mut curves = CurveJson::list(&table);
+            let levels = curves.iter_mut().flat_map(|curve| &mut curve.points);
+            levels.for_each(|(_, level)| *level += i64::from(import.lowered_by().0));
+            return output::json(&curves);
         }
         let rows = table.entries().map(|entry| {
-            let points: Vec<_> = entry
-                .curve
-                .points()
-                .iter()
-                .map(|point| format!("{},{}", point.index, point.level.0))
-                .collect();
+            let points = entry.curve.points().iter().map(raised);
+            let points: Vec<_> = points.map(|(index, level)| format!("{index},{level}")).collect();
             vec![
                 text(entry.stream),
                 text(entry.device),

@@ -4,8 +4,11 @@ mod check;
 mod diff;
 mod even;
 mod export;
+mod fit;
 mod flags;
 mod list;
+mod module;
+mod patch;
 mod steps;
 
 use std::process::ExitCode;
@@ -20,6 +23,9 @@ pub(super) enum Command {
     Diff(diff::Args),
     Export(export::Args),
     Even(even::Args),
+    Fit(fit::Args),
+    Patch(patch::Args),
+    Module(module::Args),
 }
 
 impl Command {
@@ -31,6 +37,9 @@ impl Command {
             Self::Diff(args) => args.run(),
             Self::Export(args) => args.run().map(|()| true),
             Self::Even(args) => args.run().map(|()| true),
+            Self::Fit(args) => args.run().map(|()| true),
+            Self::Patch(args) => args.run().map(|()| true),
+            Self::Module(args) => args.run().map(|()| true),
         }?;
         Ok(if all_is_well { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }

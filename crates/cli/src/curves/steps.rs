@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use evenkeel_android::is_call_curve;
+use evenkeel_android::{is_call_curve, report};
+use evenkeel_dsp::volume::Decibels;
+use evenkeel_support::text::log;
 use serde::Serialize;
 
 use super::flags::{FILE_HELP, Printing, Selection, StepCount};
@@ -42,14 +44,20 @@ struct Row {
 
 impl Args {
     pub fn run(mut self) -> Result<()> {
-        let table = self.selection.load(self.file.as_deref())?.table;
+        let import = self.selection.load(self.file.as_deref())?;
+        let (table, raised_by) = (&import.table, Decibels::from(import.lowered_by()).0);
         let stream = self.selection.stream();
         let device = self.selection.device();
         let format = self.printing.format;
-        note_fallback_curve(&table, stream, device);
+        note_fallback_curve(table, stream, device);
+        report(&import.version_notes(stream, device, self.count.highest()), false)
+            .lines()
+            .for_each(log);
         let playing = table.resolve(stream, device);
         let steps = playing.steps.with_max(self.count.highest());
-        let levels = steps.iter().map(|step| (step, playing.curve.level(step, steps)));
+        let levels = steps
+            .iter()
+            .map(|step| (step, Decibels(playing.curve.level(step, steps).0 + raised_by)));
         let rows: Vec<Row> = levels
             .map(|(step, level)| Row {
                 step: step.0,
@@ -62,7 +70,7 @@ impl Args {
         if let Some(path) = &self.plot {
             self.file.iter().try_for_each(|file| output::refuse_to_overwrite(file, path))?;
             let modem =
-                if is_call_curve(&table, stream) { ", but not through the modem" } else { "" };
+                if is_call_curve(table, stream) { ", but not through the modem" } else { "" };
             output::save(
                 path,
                 &plot(chart, &rows)

@@ -191,6 +191,11 @@ impl Args {
         if self.ringer != Ringer::Normal && !phone.platform.has_ringer_modes() {
             log("warning: televisions and cars have no ringer modes, so --ringer does nothing");
         }
+        if self.focus && phone.platform == Platform::Car {
+            log(
+                "warning: a car has its own focus rules and ducks in its amplifier, so --focus does nothing",
+            );
+        }
         Ok(phone)
     }
 

@@ -1,12 +1,12 @@
-//! Reads a large file, such as a bug report, on a thread of its own.
+//! Reads a folder or a large file, such as a bug report, on a thread of its own.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 
 use atomic_float::AtomicF32;
-use evenkeel_android::{self as android, Content, ReadError, Unit};
+use evenkeel_android::{self as android, Content, Hints, ReadError};
 
 /// A smaller file is read within a frame or two, even if it is a zip.
 const LARGE_BYTES: u64 = 256 << 10;
@@ -19,26 +19,25 @@ struct Progress {
 
 /// Dropping it ends the thread, which must not outlive the plugin.
 pub(super) struct BackgroundRead {
-    pub path: PathBuf,
     progress: Arc<Progress>,
     thread: Option<JoinHandle<Result<Content, ReadError>>>,
 }
 
 impl BackgroundRead {
     /// `None` for a file that is quicker read at once.
-    pub fn start(path: &Path, unit: Option<Unit>) -> Option<Self> {
-        path.metadata().ok().filter(|file| file.len() > LARGE_BYTES)?;
+    pub fn start(path: &Path, hints: &Hints) -> Option<Self> {
+        path.metadata().ok().filter(|file| file.is_dir() || file.len() > LARGE_BYTES)?;
         let progress = Arc::new(Progress::default());
-        let (file, shared) = (path.to_owned(), progress.clone());
+        let (file, hints, shared) = (path.to_owned(), hints.clone(), progress.clone());
         let read = move || {
-            android::open_with_progress(&file, unit, &mut |done, total| {
+            android::open_with_progress(&file, &hints, &mut |done, total| {
                 let fraction = total.map_or(0.0, |total| done as f32 / total as f32);
                 shared.fraction.store(fraction, Ordering::Relaxed);
                 !shared.is_cancelled.load(Ordering::Relaxed)
             })
         };
         let thread = std::thread::Builder::new().name("evenkeel-read".into()).spawn(read).ok()?;
-        Some(Self { path: path.to_owned(), progress, thread: Some(thread) })
+        Some(Self { progress, thread: Some(thread) })
     }
 
     /// From 0 to 1.

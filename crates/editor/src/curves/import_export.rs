@@ -1,4 +1,4 @@
-//! Curves in and out: open, paste, save and copy.
+//! Curves in and out: open, paste, save and copy, and the dialogs that lead to each.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -6,7 +6,7 @@ use std::time::Duration;
 use copypasta::{ClipboardContext, ClipboardProvider};
 use egui::{Context, ProgressBar, RichText, ScrollArea, TextEdit, Ui};
 use evenkeel_android::{
-    self as android, Content, Export, Extent, Finding, ReadError, Severity, Unit,
+    self as android, Content, Finding, Hints, Patch, ReadError, Severity, Sheet, Unit,
 };
 use evenkeel_dsp::internal::CurveTableExt;
 use evenkeel_dsp::volume::{Decibels, Step};
@@ -16,25 +16,51 @@ use evenkeel_support::files;
 use evenkeel_support::text::{counted, sentence};
 
 use super::background_read::BackgroundRead;
-use super::dialog::{ask, scroll_height};
+use super::dialog::{Message, ask, scroll_height};
+use super::outputs::{self, Output};
 use crate::controls::Controls;
 use crate::file_dialog::{Choice, FileDialog};
 use crate::{theme, widgets};
 
-enum Input {
+enum Source {
     File(PathBuf),
     Text(String),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Open,
+    /// It is a table of steps for the chosen curve.
+    Fit,
+    /// It is the device that is to play the curves in use.
+    Patch,
+}
+
+/// What is to be read, with the user's answers so far.
+struct Input {
+    source: Source,
+    purpose: Purpose,
+    hints: Hints,
+}
+
+impl Input {
+    fn new(source: Source, purpose: Purpose) -> Self {
+        Self { source, purpose, hints: Hints::default() }
+    }
+}
+
 enum Dialog {
-    Open(FileDialog),
-    Save(FileDialog),
+    Open(FileDialog, Purpose),
+    Save(FileDialog, Output),
     Paste(String),
-    Reading(BackgroundRead),
+    Reading(BackgroundRead, Input),
     WhichUnit(Input),
+    WhichDevice(Input, Vec<PathBuf>),
+    /// With its diff as text.
+    Patch(Patch, String),
     /// A change that would play at this level, and what to say once it is made.
     TooLoud(Decibels, Box<Change>, String),
-    Message(&'static str, String),
+    Message(Message),
 }
 
 #[derive(Default)]
@@ -51,42 +77,67 @@ impl ImportExport {
     pub fn show(&mut self, ui: &mut Ui, controls: &mut Controls) {
         let context = ui.ctx().clone();
         let folder = self.folder.as_deref();
-        if ui
-            .button("Open…")
-            .on_hover_text("Opens a phone's audio_policy_volumes.xml, a car's car_audio_configuration.xml, a dump or a bug report")
-            .clicked()
-        {
-            self.dialog =
-                Some(Dialog::Open(FileDialog::open(&context, "Open a curve file", folder, None)));
+        let button = |ui: &mut Ui, name, help| ui.button(name).on_hover_text(help).clicked();
+        let open = |title, purpose| {
+            Some(Dialog::Open(FileDialog::open(&context, title, folder, None), purpose))
+        };
+        let open_folder = |title, purpose| {
+            Some(Dialog::Open(FileDialog::open_folder(&context, title, folder), purpose))
+        };
+        let save = |output: Result<Output, Message>| {
+            Some(output.map_or_else(Dialog::Message, |output| ask_where(&context, folder, output)))
+        };
+        if button(
+            ui,
+            "Open…",
+            "Opens a phone's audio_policy_volumes.xml, a car's car_audio_configuration.xml, a dump or a bug report",
+        ) {
+            self.dialog = open("Open a curve file", Purpose::Open);
         }
-        if ui
-            .button("Paste…")
-            .on_hover_text("Takes Android XML, or points for this curve")
-            .clicked()
+        if button(ui, "Paste…", "Takes Android XML, or a table of steps or points for this curve")
         {
             self.dialog = Some(Dialog::Paste(std::mem::take(&mut self.draft)));
         }
-        if ui
-            .button("Save XML…")
-            .on_hover_text("Saves the whole edited table as Android XML")
-            .clicked()
-        {
-            let ask_where = |export: Export| {
-                let name = Some(export.file_name.as_str());
-                Dialog::Save(FileDialog::open(&context, "Save as Android XML", folder, name))
-            };
-            self.dialog = Some(export(controls).map_or_else(|refusal| refusal, ask_where));
+        if button(ui, "Save XML…", "Saves the whole edited table as Android XML") {
+            self.dialog = save(outputs::xml(controls));
         }
-        if ui
-            .button("Copy XML")
-            .on_hover_text("Copies the whole edited table as Android XML")
-            .clicked()
-        {
-            self.dialog = export(controls).map_or_else(Some, |export| {
-                context.copy_text(export.xml.clone());
-                show_instructions("Copied the table as Android XML.".into(), export, controls)
-            });
+        if button(ui, "Copy XML", "Copies the whole edited table as Android XML") {
+            let output = outputs::xml(controls);
+            self.dialog = output
+                .map_or_else(Some, |output| output.copy(&context, controls))
+                .map(Dialog::Message);
         }
+        let menu = ui.menu_button("Tune", |ui| {
+            if button(
+                ui,
+                "Open a folder…",
+                "Opens what a device tree, or a pulled /vendor/etc, plays",
+            ) {
+                self.dialog = open_folder("Open a device's folder", Purpose::Open);
+            }
+            if button(
+                ui,
+                "Fit a table…",
+                "Makes this curve play a table with a level for each step",
+            ) {
+                self.dialog = open("Open a table of steps", Purpose::Fit);
+            }
+            if button(
+                ui,
+                "Make a patch…",
+                "Shows the least change that makes a device's folder play these curves",
+            ) {
+                self.dialog =
+                    open_folder("Choose the folder of the device to patch", Purpose::Patch);
+            }
+            if button(ui, "Save a module…", "Saves these curves as a module for a rooted phone") {
+                let (name, findings) = &self.remarks;
+                let findings = if *name == controls.curves.source { &findings[..] } else { &[] };
+                self.dialog = save(outputs::module(controls, findings));
+            }
+        });
+        menu.response
+            .on_hover_text("From a device's folder and a table of steps to a patch or a module");
         if let Some(dialog) = self.dialog.take() {
             let before = std::mem::discriminant(&dialog);
             self.dialog = self.run(&context, dialog, controls);
@@ -97,7 +148,8 @@ impl ImportExport {
     }
 
     pub fn open(&mut self, path: &Path, controls: &mut Controls) {
-        self.dialog = self.import(Input::File(path.to_owned()), None, controls);
+        self.dialog =
+            self.import(Input::new(Source::File(path.to_owned()), Purpose::Open), controls);
     }
 
     /// A button that shows the findings for the file that `source` names.
@@ -119,8 +171,10 @@ impl ImportExport {
             .on_hover_text("Shows what was found in the file")
             .clicked()
         {
-            self.dialog =
-                Some(Dialog::Message("Found in the file", android::report(findings, false)));
+            self.dialog = Some(Dialog::Message(Message(
+                "Found in the file",
+                android::report(findings, false),
+            )));
         }
     }
 
@@ -132,14 +186,21 @@ impl ImportExport {
         controls: &mut Controls,
     ) -> Option<Dialog> {
         match &mut dialog {
-            Dialog::Open(files) | Dialog::Save(files) => match files.show(context) {
+            Dialog::Open(files, _) | Dialog::Save(files, _) => match files.show(context) {
                 Choice::Pending => Some(dialog),
                 Choice::Cancelled => None,
                 Choice::File(path) => {
-                    self.folder = Some(files::folder_of(&path).to_owned());
+                    self.folder = Some(
+                        if path.is_dir() { &path } else { files::folder_of(&path) }.to_owned(),
+                    );
                     match dialog {
-                        Dialog::Open(_) => self.import(Input::File(path), None, controls),
-                        _ => save(&path, controls),
+                        Dialog::Open(_, purpose) => {
+                            self.import(Input::new(Source::File(path), purpose), controls)
+                        }
+                        Dialog::Save(_, output) => {
+                            output.save(&path, controls).map(Dialog::Message)
+                        }
+                        _ => None,
                     }
                 }
             },
@@ -150,7 +211,7 @@ impl ImportExport {
                     ["Use this text", "Use the clipboard", "Cancel"],
                     |ui| {
                         ui.label(theme::weak(
-                            "Android XML, the output of dumpsys media.audio_policy, or one index and level a line, such as 20, -40 dB.",
+                            "Android XML, the output of dumpsys media.audio_policy, a table of steps with its headings, or one index and level a line, such as 20, -40 dB.",
                         ));
                         ScrollArea::vertical().max_height(scroll_height(ui, 240.0)).show(
                             ui,
@@ -172,7 +233,10 @@ impl ImportExport {
                 match answer {
                     None => Some(dialog),
                     Some(0) => {
-                        let next = self.import(Input::Text(text.clone()), None, controls);
+                        let next = self.import(
+                            Input::new(Source::Text(text.clone()), Purpose::Open),
+                            controls,
+                        );
                         if matches!(next, Some(Dialog::Message(..))) {
                             self.draft = std::mem::take(text);
                         }
@@ -181,18 +245,23 @@ impl ImportExport {
                     Some(1) => match ClipboardContext::new()
                         .and_then(|mut clipboard| clipboard.get_contents())
                     {
-                        Ok(text) => self.import(Input::Text(text), None, controls),
+                        Ok(text) => {
+                            self.import(Input::new(Source::Text(text), Purpose::Open), controls)
+                        }
                         // Wayland gives the clipboard only to the window that has the keyboard.
-                        Err(error) => Some(Dialog::Message(
+                        Err(error) => Some(Dialog::Message(Message(
                             "No text could be read from the clipboard",
                             format!("If it holds some, paste it with Ctrl+V.\n  {error}"),
-                        )),
+                        ))),
                     },
                     Some(_) => None,
                 }
             }
-            Dialog::Reading(reading) => match reading.finished() {
-                Some(read) => self.finish_import(read, Input::File(reading.path.clone()), controls),
+            Dialog::Reading(reading, _) => match reading.finished() {
+                Some(read) => {
+                    let Dialog::Reading(_, input) = dialog else { return None };
+                    self.finish_import(read, input, controls)
+                }
                 None => {
                     context.request_repaint_after(Duration::from_millis(50));
                     let bar = ProgressBar::new(reading.fraction()).show_percentage();
@@ -212,8 +281,9 @@ impl ImportExport {
                     },
                 );
                 match (answer, dialog) {
-                    (Some(unit @ 0..2), Dialog::WhichUnit(input)) => {
-                        self.import(input, Some([Unit::Decibel, Unit::Millibel][unit]), controls)
+                    (Some(unit @ 0..2), Dialog::WhichUnit(mut input)) => {
+                        input.hints.unit = Some([Unit::Decibel, Unit::Millibel][unit]);
+                        self.import(input, controls)
                     }
                     (None, dialog) => Some(dialog),
                     _ => None,
@@ -237,30 +307,44 @@ impl ImportExport {
                 }
                 answer.is_none().then_some(dialog)
             }
-            Dialog::Message(title, text) => {
-                let show = |ui: &mut Ui| {
-                    ScrollArea::vertical()
-                        .max_height(scroll_height(ui, 340.0))
-                        .show(ui, |ui| message(ui, text))
-                        .inner
-                };
-                ask(context, title, ["Close"], show).is_none().then_some(dialog)
+            Dialog::WhichDevice(input, paths) => {
+                let Source::File(folder) = &input.source else { return None };
+                let mut picked = None;
+                let cancel =
+                    ask(context, "This folder holds several devices or SKUs", ["Cancel"], |ui| {
+                        for path in paths.iter() {
+                            if ui
+                                .button(path.strip_prefix(folder).unwrap_or(path).to_string_lossy())
+                                .clicked()
+                            {
+                                picked = Some(path.clone());
+                            }
+                        }
+                    });
+                let Some(path) = picked else { return cancel.is_none().then_some(dialog) };
+                self.import(Input::new(Source::File(path), input.purpose), controls)
             }
+            Dialog::Patch(patch, diff) => match outputs::review(context, patch, diff) {
+                None => Some(dialog),
+                Some(outputs::Verdict::Save) => {
+                    Some(ask_where(context, self.folder.as_deref(), Output::of_patch(patch)))
+                }
+                Some(outputs::Verdict::Write) => {
+                    outputs::write(patch, controls).map(Dialog::Message)
+                }
+                Some(outputs::Verdict::Cancel) => None,
+            },
+            Dialog::Message(message) => message.show(context).then_some(dialog),
         }
     }
 
-    fn import(
-        &mut self,
-        input: Input,
-        unit: Option<Unit>,
-        controls: &mut Controls,
-    ) -> Option<Dialog> {
-        let read = match &input {
-            Input::File(path) => match BackgroundRead::start(path, unit) {
-                Some(reading) => return Some(Dialog::Reading(reading)),
-                None => android::open(path, unit),
+    fn import(&mut self, input: Input, controls: &mut Controls) -> Option<Dialog> {
+        let read = match &input.source {
+            Source::File(path) => match BackgroundRead::start(path, &input.hints) {
+                Some(reading) => return Some(Dialog::Reading(reading, input)),
+                None => android::open_with_progress(path, &input.hints, &mut |_, _| true),
             },
-            Input::Text(text) => android::paste(text, unit),
+            Source::Text(text) => android::paste(text, input.hints.unit),
         };
         self.finish_import(read, input, controls)
     }
@@ -271,25 +355,50 @@ impl ImportExport {
         input: Input,
         controls: &mut Controls,
     ) -> Option<Dialog> {
-        let name = match &input {
-            Input::File(path) => files::name_of(path),
-            Input::Text(_) => "Pasted curves".to_owned(),
+        let name = match &input.source {
+            Source::File(path) => files::name_of(path),
+            Source::Text(_) => "Pasted curves".to_owned(),
         };
-        let (outcome, change) = controls.propose(|draft| self.apply_import(read?, &name, draft));
-        match outcome {
-            Ok(outcome) => {
-                if let Some(level) = level_above_full(controls, &change) {
-                    return Some(Dialog::TooLoud(level, change.into(), outcome));
+        let next = read.and_then(|content| match (content, input.purpose) {
+            (Content::Sheet(sheet), Purpose::Fit) => {
+                self.take(Content::Sheet(sheet.expecting_steps()), &name, controls)
+            }
+            (Content::Table(device), Purpose::Patch) => {
+                Ok(match outputs::patch(&device, controls) {
+                    Ok((patch, diff)) => Some(Dialog::Patch(patch, diff)),
+                    Err(message) => Some(Dialog::Message(message)),
+                })
+            }
+            (content, Purpose::Open) => self.take(content, &name, controls),
+            (_, Purpose::Fit) => Err(ReadError::Refused(format!("{name} is no table of steps"))),
+            (_, Purpose::Patch) => Err(ReadError::Refused(format!("{name} is no device's folder"))),
+        });
+        next.unwrap_or_else(|error| {
+            Some(match error {
+                ReadError::UnitNeeded(_) => Dialog::WhichUnit(input),
+                ReadError::SeveralDevices(_, paths) => Dialog::WhichDevice(input, paths),
+                ReadError::Refused(cause) => {
+                    Dialog::Message(Message("The curves in use are unchanged", cause))
                 }
-                controls.apply(change);
-                controls.notify(Ok(outcome));
-                None
-            }
-            Err(ReadError::UnitNeeded(_)) => Some(Dialog::WhichUnit(input)),
-            Err(error) => {
-                Some(Dialog::Message("The curves in use are unchanged", error.to_string()))
-            }
+            })
+        })
+    }
+
+    /// Plays what was read, or asks first if it is too loud.
+    fn take(
+        &mut self,
+        content: Content,
+        name: &str,
+        controls: &mut Controls,
+    ) -> Result<Option<Dialog>, ReadError> {
+        let (outcome, change) = controls.propose(|draft| self.apply_import(content, name, draft));
+        let outcome = outcome?;
+        if let Some(level) = level_above_full(controls, &change) {
+            return Ok(Some(Dialog::TooLoud(level, change.into(), outcome)));
         }
+        controls.apply(change);
+        controls.notify(Ok(outcome));
+        Ok(None)
     }
 
     fn apply_import(
@@ -302,11 +411,7 @@ impl ImportExport {
         let (import, is_whole) = match content {
             Content::Table(import) => (import.playable()?, true),
             Content::Fragment(import) => (import.playable()?, false),
-            Content::Points(curve) => {
-                let count = counted(curve.points().len(), "point");
-                controls.change_curves(|curves| curves.edit(&stream, &device, curve));
-                return Ok(format!("Took {count} for {stream} on {device}."));
-            }
+            Content::Sheet(sheet) => return fit(&sheet, controls),
         };
         // The graph marks what is wrong with each curve's steps.
         let mut findings = import.check(Step(0));
@@ -355,45 +460,22 @@ fn level_above_full(controls: &Controls, change: &Change) -> Option<Decibels> {
     Some(Decibels(levels.fold(0.0, f32::max))).filter(|level| level.0 > 0.0)
 }
 
-/// A report's indented lines are its details.
-fn message(ui: &mut Ui, text: &str) {
-    ui.spacing_mut().item_spacing.y = 3.0;
-    for line in text.lines() {
-        match line.strip_prefix("  ") {
-            Some(detail) => ui.label(theme::weak(detail).small()),
-            None => {
-                ui.add_space(4.0);
-                ui.label(line)
-            }
-        };
+/// Gives the chosen curve a sheet's steps or points, and returns what to say of that.
+fn fit(sheet: &Sheet, controls: &mut Controls) -> Result<String, ReadError> {
+    let ((stream, device), mut curves) = (controls.chosen(), controls.curves.clone());
+    let taken = curves.fit((&stream, &device), sheet)?;
+    let count = match taken.highest {
+        Some(highest) => counted(highest.0.into(), "step"),
+        None => counted(curves.table.resolve(&stream, &device).curve.points().len(), "point"),
+    };
+    match taken.highest {
+        Some(_) => super::play_at_own_steps(controls, curves),
+        None => controls.change_curves(|playing| *playing = curves),
     }
+    let remark = taken.remark.map(|remark| format!(" {}.", sentence(remark))).unwrap_or_default();
+    Ok(format!("Took {count} for {stream} on {device}.{remark}"))
 }
 
-fn export(controls: &Controls) -> Result<Export, Dialog> {
-    android::export(&controls.curves.table, &controls.curves.dialect, Extent::Whole)
-        .map_err(|cause| Dialog::Message("Nothing can be exported", sentence(cause)))
-}
-
-/// Shows the install instructions: in the status line if there is one short one, else in a dialog.
-fn show_instructions(done: String, export: Export, controls: &mut Controls) -> Option<Dialog> {
-    match &export.instructions[..] {
-        [only] if done.len() + only.len() < 100 => controls.notify(Ok(format!("{done} {only}"))),
-        all => {
-            return Some(Dialog::Message(
-                "How to install it",
-                format!("{done}\n{}", all.join("\n")),
-            ));
-        }
-    }
-    None
-}
-
-fn save(path: &Path, controls: &mut Controls) -> Option<Dialog> {
-    let saved = export(controls).and_then(|export| {
-        files::write(path, &export.xml).map(|()| export).map_err(|error| {
-            Dialog::Message("Nothing was saved", format!("{}: {error}", path.display()))
-        })
-    });
-    let done = format!("Saved {}.", files::name_of(path));
-    saved.map_or_else(Some, |export| show_instructions(done, export, controls))
+fn ask_where(context: &Context, folder: Option<&Path>, output: Output) -> Dialog {
+    Dialog::Save(FileDialog::open(context, output.title, folder, Some(&output.file_name)), output)
 }

@@ -5,13 +5,14 @@ mod dialog;
 mod even;
 mod graph;
 mod import_export;
+mod outputs;
 
 use std::sync::Arc;
 
 use egui::{Button, Label, RichText, ScrollArea, Ui};
 use evenkeel_android::{Finding, Import, MODEM_NOTE, complaints, is_call_curve};
 use evenkeel_dsp::internal::CurveTableExt;
-use evenkeel_dsp::volume::{Curve, CurveTable};
+use evenkeel_dsp::volume::{Curve, CurveTable, Decibels};
 use evenkeel_engine::Pace;
 use evenkeel_engine::params::Id;
 use evenkeel_engine::state::Curves;
@@ -70,6 +71,7 @@ impl CurvesView {
         card.horizontal(|ui| caption_and_switch(ui, controls, &mut self.import_export));
         widgets::fallback_note(card, edited.origin);
         group_note(card, controls);
+        gain_note(card, controls);
         modem_note(card, controls);
         let area = card.available_rect_before_wrap();
         let (rect, below) = theme::split_top(area, area.height() - 52.0);
@@ -174,6 +176,15 @@ pub(super) fn modem_note(ui: &mut Ui, controls: &Controls) {
 fn group_note(ui: &mut Ui, controls: &Controls) {
     if let Some(group) = controls.curves.dialect.members.get(&controls.chosen().0) {
         ui.label(theme::weak(format!("This is the curve of the volume group {group}.")).small());
+    }
+}
+
+/// For a car that is played below its gains.
+fn gain_note(ui: &mut Ui, controls: &Controls) {
+    let car = controls.curves.dialect.car.as_ref();
+    if let Some(lowered) = car.map(|car| car.lowered_by()).filter(|lowered| lowered.0 > 0) {
+        let note = format!("The car's gains are {} above these levels.", Decibels::from(lowered));
+        ui.label(theme::weak(note).small());
     }
 }
 

@@ -11,7 +11,7 @@ const VENDOR_FILE: &str = r#"<volumes><volume stream="AUDIO_STREAM_BACKCAR" devi
     <point>0,-4000</point><point>100,-2000</point></volume></volumes>"#;
 
 impl Rig {
-    fn points(&self) -> Vec<(u16, i32)> {
+    pub(super) fn points(&self) -> Vec<(u16, i32)> {
         let playing = self.host.shared.curves().playing(&self.host.values());
         playing.curve.points().iter().map(|point| (point.index, point.level.0)).collect()
     }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use evenkeel_android::{Dialect, EvenError, Import, even_curve};
+use evenkeel_android::{Dialect, EvenError, Import, ReadError, Sheet, Taken, even_curve};
 use evenkeel_dsp::dsp::{BalanceLaw, Processor, Settings, Speaker};
 use evenkeel_dsp::internal::CurveTableExt;
 use evenkeel_dsp::volume::{Curve, CurveTable, Decibels, Entry, Gain, Resolved, Step};
@@ -91,21 +91,15 @@ impl Curves {
 
     /// An edit, which is heard at once.
     pub fn edit(&mut self, stream: &str, device: &str, curve: Curve) {
-        let (stream, device) = &self.key(stream, device);
-        let table = Arc::make_mut(&mut self.table);
-        // An entry of its own ends the fallback to music, so copy music's curves and steps first.
-        if table.falls_back_to_music(stream) {
-            let music_curves = table.filtered(|entry| entry.stream == "music");
-            table.set_steps(stream, table.steps(stream));
-            music_curves
-                .entries()
-                .for_each(|entry| table.insert(stream, entry.device, entry.curve.clone()));
-        }
-        for sharer in self.dialect.car.iter().flat_map(|car| car.streams_sharing_bus(stream)) {
-            table.insert(sharer, device, curve.clone());
-        }
-        table.insert(stream, device, curve);
+        self.dialect.edit(Arc::make_mut(&mut self.table), (stream, device), curve);
         self.hear_original = false;
+    }
+
+    /// Makes a curve play a table of steps, or gives it a sheet's points.
+    pub fn fit(&mut self, names: (&str, &str), sheet: &Sheet) -> Result<Taken, ReadError> {
+        let taken = self.dialect.fit(Arc::make_mut(&mut self.table), names, sheet)?;
+        self.hear_original = false;
+        Ok(taken)
     }
 
     /// Replaces a curve with one of even steps. Step 0 as `highest` keeps the stream's steps.
@@ -120,8 +114,7 @@ impl Curves {
         }
         let steps = self.table.steps(stream).with_max(highest);
         self.edit(stream, device, even_curve(steps, from, to)?);
-        let (owner, _) = self.key(stream, device);
-        Arc::make_mut(&mut self.table).set_steps(&owner, steps);
+        self.dialect.set_highest(Arc::make_mut(&mut self.table), stream, highest);
         Ok(())
     }
 
@@ -179,6 +172,7 @@ impl Curves {
         };
         if self.table.has_stream(stream) && !self.table.entries().any(is_edited) {
             Arc::make_mut(&mut self.table).set_steps(stream, self.original.steps(stream));
+            self.dialect.usual_steps_meant.remove(stream);
         }
     }
 

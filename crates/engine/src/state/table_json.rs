@@ -16,7 +16,7 @@ pub struct CurveJson {
     device: String,
     min_step: u16,
     max_step: u16,
-    points: Vec<(i64, i64)>,
+    pub points: Vec<(i64, i64)>,
 }
 
 impl CurveJson {

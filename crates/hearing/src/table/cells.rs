@@ -1,13 +1,10 @@
 //! What a table's cell says: an ear, a frequency or a level.
 
+use evenkeel_support::table::{MISALIGNED, cell, mentions};
 use evenkeel_support::text::{number, pitch};
 
 use crate::audiogram::{Audiogram, EARS, Threshold};
 
-pub(super) type Row = Vec<String>;
-
-pub(super) const MISALIGNED: &str =
-    "its figures do not line up with its headings, as when a decimal comma is also the separator";
 const NO_FREQUENCY: &str =
     "it has levels beside something that is no frequency from 100 Hz to 20 kHz";
 const USUAL_HZ: [f64; 11] =
@@ -36,22 +33,6 @@ pub(super) const EAR_WORDS: [&[&str]; 2] = [
 /// Measurements other than the threshold by air conduction, which is what earphones reach.
 pub(super) const OTHER_TESTS: [&str; 8] =
     ["bone", "bc", "knochenleitung", "osseuse", "ucl", "mcl", "ldl", "speech"];
-
-pub(super) fn cell(row: &[String], column: usize) -> &str {
-    row.get(column).map_or("", String::as_str)
-}
-
-pub(super) fn words(text: &str) -> Vec<String> {
-    text.to_lowercase()
-        .split(|letter: char| !letter.is_alphabetic())
-        .filter(|word| !word.is_empty())
-        .map(str::to_owned)
-        .collect()
-}
-
-pub(super) fn mentions(text: &str, wanted: &[&str]) -> bool {
-    words(text).iter().any(|word| wanted.contains(&word.as_str()))
-}
 
 /// The ear that a cell names, unless it is for another kind of figure than a threshold.
 pub(super) fn ear(cell: &str) -> Option<usize> {

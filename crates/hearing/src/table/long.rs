@@ -1,10 +1,10 @@
 //! The long layout, as audiometers write it: a row for each tone, with its ear, frequency and level.
 
+use evenkeel_support::table::{MISALIGNED, Row, cell, mentions, words};
 use evenkeel_support::text::pitch;
 
 use super::cells::{
-    MISALIGNED, OTHER_TESTS, Row, add_level, cell, ear, hertz, is_figure, is_level,
-    is_surely_frequency, mentions, row_frequency, words,
+    OTHER_TESTS, add_level, ear, hertz, is_figure, is_level, is_surely_frequency, row_frequency,
 };
 use crate::audiogram::{Audiogram, Threshold};
 

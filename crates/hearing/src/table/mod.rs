@@ -6,12 +6,11 @@ mod long;
 mod tests;
 mod wide;
 
-use self::cells::{
-    EAR_WORDS, OTHER_TESTS, Row, cell, ear, is_figure, is_surely_frequency, mentions, words,
-};
+use evenkeel_support::table::{Grid, Row, SEPARATORS, first_success, mentions, transposed, words};
+
+use self::cells::{EAR_WORDS, OTHER_TESTS, ear, is_figure, is_surely_frequency};
 use super::audiogram::Audiogram;
 
-type Grid = Vec<Row>;
 /// `None` where there is nothing like an audiogram.
 type Found = Option<Result<Audiogram, String>>;
 
@@ -21,12 +20,13 @@ const MAX_ROWS_OR_COLUMNS: usize = 500;
 const MAX_CONTINUATIONS: usize = 8;
 
 pub(super) fn read(text: &str) -> Result<Audiogram, String> {
-    let lines: Vec<&str> =
-        text.lines().map(str::trim_end).filter(|line| !line.is_empty()).collect();
-    let by_separator = b"\t;,|"
-        .iter()
-        .map(|&separator| first_audiogram(&delimited(&lines.join("\n"), separator), any_layout));
-    let by_spaces = || first_audiogram(&spaced(&lines), |rows| any_layout(&aligned_rows(rows)));
+    let by_separator = SEPARATORS
+        .into_iter()
+        .map(|separator| first_audiogram(&Grid::delimited(text, separator).rows, any_layout));
+    let by_spaces = || {
+        let grid = Grid::spaced(text, |_, word| is_unit(word));
+        first_audiogram(&grid.rows, |rows| any_layout(&aligned_rows(rows)))
+    };
     if let Some(outcome) = first_success(by_separator.chain(std::iter::once_with(by_spaces))) {
         return outcome;
     }
@@ -43,26 +43,12 @@ pub(super) fn read(text: &str) -> Result<Audiogram, String> {
     Err(problem.to_owned())
 }
 
-/// The first that is an audiogram, or else the first error.
-fn first_success(attempts: impl Iterator<Item = Found>) -> Found {
-    let mut first_error = None;
-    for outcome in attempts.flatten() {
-        if outcome.is_ok() {
-            return Some(outcome);
-        }
-        first_error.get_or_insert(outcome);
-    }
-    first_error
-}
-
 fn any_layout(rows: &[Row]) -> Found {
-    let width = rows.iter().map(Vec::len).max()?;
-    let column = |n| rows.iter().map(|row| cell(row, n).to_owned()).collect();
-    let transposed: Grid = (0..width).map(column).collect();
+    let transposed = transposed(rows);
     // A table of tones that has a fault must not be tried as anything else.
     long::read(rows).or_else(|| {
         let others = [wide::read(rows), wide::read(&transposed), long::read(&transposed)];
-        first_success(others.into_iter())
+        first_success(others)
     })
 }
 
@@ -70,8 +56,8 @@ fn any_layout(rows: &[Row]) -> Found {
 #[derive(Default)]
 struct Table {
     /// Its title and its headings.
-    head: Grid,
-    body: Grid,
+    head: Vec<Row>,
+    body: Vec<Row>,
 }
 
 impl Table {
@@ -140,53 +126,20 @@ fn first_audiogram(grid: &[Row], read: impl Fn(&[Row]) -> Found) -> Found {
     read(grid)
 }
 
-fn delimited(text: &str, separator: u8) -> Grid {
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
-    let tidy = |cell: &str| {
-        cell.trim()
-            .trim_start_matches('=')
-            .trim_matches(['"', '\'', '“', '”', '*'])
-            .trim()
-            .to_owned()
-    };
-    reader.records().flatten().map(|record| record.iter().map(tidy).collect()).collect()
-}
-
-/// Cells that are separated by spaces. A unit stays in the cell of its figure.
-fn spaced(lines: &[&str]) -> Grid {
-    let row = |line: &&str| {
-        let mut row: Vec<String> = Vec::new();
-        for word in line.split_whitespace() {
-            let is_unit = words(word).first().is_some_and(|word| {
-                ["hz", "khz", "db", "dbhl", "hl", "ear", "response"].contains(&word.as_str())
-            });
-            match row.last_mut() {
-                Some(last)
-                    if is_unit
-                        && !word
-                            .starts_with(|first: char| first.is_ascii_digit() || first == '-') =>
-                {
-                    *last += &format!(" {word}")
-                }
-                _ => row.push(word.to_owned()),
-            }
-        }
-        row
-    };
-    lines.iter().map(row).collect()
+/// Between spaces, such a word stays in the cell of its figure.
+fn is_unit(word: &str) -> bool {
+    let units = ["hz", "khz", "db", "dbhl", "hl", "ear", "response"];
+    words(word).first().is_some_and(|word| units.contains(&word.as_str()))
+        && !word.starts_with(|first: char| first.is_ascii_digit() || first == '-')
 }
 
 /// The rows of figures. Between spaces an empty cell would shift the rest, so there are none unless
 /// all have the same width.
-fn aligned_rows(grid: &[Row]) -> Grid {
+fn aligned_rows(grid: &[Row]) -> Vec<Row> {
     let counts =
         |row: &&Row| row.iter().filter(|cell| is_figure(cell) || ear(cell).is_some()).count() > 1;
     let width = grid.iter().rfind(counts).map_or(0, Vec::len);
-    let table: Grid =
+    let table: Vec<Row> =
         grid.iter().skip_while(|row| row.len() != width).filter(counts).cloned().collect();
-    if table.iter().all(|row| row.len() == width) { table } else { Grid::new() }
+    if table.iter().all(|row| row.len() == width) { table } else { Vec::new() }
 }

@@ -1,8 +1,8 @@
 //! The wide layout: a column for the frequencies, and one for each ear.
 
-use super::cells::{
-    MISALIGNED, Row, add_level, cell, ear, hertz, is_figure, is_usual_frequency, row_frequency,
-};
+use evenkeel_support::table::{MISALIGNED, Row, cell};
+
+use super::cells::{add_level, ear, hertz, is_figure, is_usual_frequency, row_frequency};
 use crate::audiogram::Audiogram;
 
 /// `None` unless a row names both ears, with figures in their columns.
