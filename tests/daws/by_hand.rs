@@ -156,3 +156,33 @@ fn ardour_with_vst3() {
 fn ardour_with_lv2() {
     a_users_work_is_kept::<Ardour>(Format::Lv2);
 }
+
+fn monitor_only_is_heard_and_not_exported(format: Format) {
+    const VOLUME_TAB: [u32; 2] = [225, 28];
+    const MONITOR_ONLY: [u32; 2] = [548, 442];
+    // SAFETY: every test here begins with this.
+    let gui = unsafe { GuiFixture::acquire(&["-screen", "0", "2200x1400x24"]) };
+    Ardour::create_project(&gui.home, format);
+    let session = Session::<Ardour>::open(&gui, 100);
+    assert_size(&gui, &session, USUAL_SIZE);
+    for position in [HALF_RIGHT, VOLUME_TAB, MONITOR_ONLY, [56, 28]] {
+        gui.display.click(session.editor, position);
+        gui.display.xdotool("sleep 0.6");
+    }
+    Ardour::play(&session);
+    assert_plays(&session, RIGHT_50.map(|gain| gain / TOP));
+    Ardour::stop(&session);
+    assert_plays(&session, SILENCE);
+    session.save();
+    drop(session);
+    let input = rig::wav::read(gui.home.join("test/interchange/test/audiofiles/speech.wav"));
+    // Ardour itself fades a region's two ends.
+    let middle = |channel: &Vec<f32>| channel[4800..input[0].len() - 4800].to_vec();
+    let export: Vec<_> = rig::daw::ardour::export(&gui.home).iter().map(middle).collect();
+    rig::signal::assert_same_bits(&export, &vec![middle(&input[0]); 2], "the export");
+}
+
+#[test]
+fn ardour_leaves_monitor_only_out_of_its_export() {
+    [Format::Lv2, Format::Vst3].into_iter().for_each(monitor_only_is_heard_and_not_exported);
+}

@@ -1,7 +1,8 @@
 //! On a card that PipeWire's own ALSA code drives: routes, the jack, profiles and hardware volume.
 
-use rig::command::{Home, wait_until};
+use rig::command::{Home, Run, wait_until};
 use rig::pipewire::{Card, PipeWire, Recording, STEREO, SURROUND, Signal, now};
+use rig::signal::{decibels, rms};
 
 use super::{DOWN, music, output_in_use};
 
@@ -109,6 +110,32 @@ fn width_source_and_a_drawn_law_reach_the_card() {
         server.run(&format!("evenkeel set {words}"));
         server.wait_for_levels("analog", &levels);
     }
+}
+
+#[test]
+fn a_band_that_is_dragged_in_the_app_is_applied_once() {
+    const HEARING_TAB: [u32; 2] = [450, 28];
+    const LOWEST_BAND: [u32; 2] = [166, 275];
+    let (server, display) = (laptop(), rig::display::Display::start(&[]));
+    let tone = rig::signal::tone(250.0, 0.5, 4800).repeat(600);
+    rig::wav::write(server.home.join("tone.wav"), &vec![tone; 2]);
+    let (_service, dac) = (server.start_service(), server.record("analog"));
+    let mut app = server.tool("evenkeel --backend system --output pipewire --play tone.wav");
+    let _app = rig::command::quiet(app.env("DISPLAY", &display.name)).start();
+    let window = display.editor();
+    display.click(window, HEARING_TAB);
+    display.xdotool("sleep 0.6");
+    // The button stays down.
+    display.drag(window, LOWEST_BAND, [LOWEST_BAND[0], LOWEST_BAND[1] - 40]);
+    let band = || server.run("evenkeel get band_250").trim().parse::<f32>().unwrap();
+    let mut highest = 0.0f32;
+    wait_until("the band is heard", || {
+        let heard = dac.next(9600);
+        let difference = decibels(rms(&heard[1]) / rms(&heard[0]));
+        highest = highest.max(difference);
+        band() > 4.0 && (difference - band()).abs() < 0.5
+    });
+    assert!(highest < band() + 1.0, "{highest} dB for a band of {}", band());
 }
 
 #[test]

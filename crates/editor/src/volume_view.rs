@@ -29,6 +29,7 @@ fn steps(ui: &mut Ui, controls: &mut Controls) {
         }
         if is_narrow {
             ui.end_row();
+            ui.set_row_height(theme::ROW);
         }
         widgets::right_aligned(ui, 230.0, |ui| {
             let field = widgets::Field {

@@ -3,7 +3,7 @@
 mod law;
 mod sides;
 
-use egui::{Align2, FontId, Rect, Sense, Ui, vec2};
+use egui::{Align2, FontId, Rect, Sense, Ui, UiBuilder, vec2};
 use evenkeel_dsp::internal::SpeakerExt;
 use evenkeel_dsp::volume::Decibels;
 use evenkeel_engine::analysis::Readings;
@@ -77,7 +77,11 @@ impl BalanceView {
         theme::card(ui, card);
         let (heading, slider) =
             card.shrink2(vec2(theme::GAP, 3.0)).split_top_bottom_at_y(card.top() + 32.0);
-        self.slider(&mut theme::row(ui, slider), controls, [26.0, slider.height()]);
+        self.slider(
+            &mut ui.new_child(UiBuilder::new().max_rect(slider)),
+            controls,
+            [26.0, slider.height()],
+        );
         widgets::switch(&mut theme::row(ui, heading), controls, Id::Mono);
         reading(ui, heading, controls, 20.0);
         theme::top_card(ui, rest, |ui| {

@@ -64,7 +64,7 @@ impl HearingView {
             if is_narrow {
                 ui.end_row();
             }
-            widgets::right_aligned(ui, 380.0, |ui| {
+            widgets::right_aligned(ui, 420.0, |ui| {
                 let help = "Finds the six levels by ear, in about three minutes";
                 wants_test = has_test && ui.button("Listening test…").on_hover_text(help).clicked();
                 if ui

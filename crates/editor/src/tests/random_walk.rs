@@ -28,6 +28,9 @@ struct Rules {
     reference: f32,
     /// What each side was allowed in each block, for as long as a ramp from there can last.
     recent: VecDeque<([f32; 2], usize)>,
+    heard: [f32; 2],
+    /// A change has come since the last block, so a ramp starts from what was heard.
+    is_new: bool,
 }
 
 fn louder_side(values: &Values, curves: &Curves) -> f32 {
@@ -60,6 +63,7 @@ impl Walk {
         let gains: Vec<Gain> = curves.processor(&values, Layout::Stereo, 1.0).gains().collect();
         rules.gains = [0, 1].map(|side| gains[side].decibels().0);
         rules.reference = rules.reference.min(level);
+        rules.is_new |= rules.values != values || rules.curves != curves;
         rules.values = values;
         rules.curves = curves;
         self.level = level;
@@ -76,9 +80,13 @@ impl Walk {
             let lasts = 2 * (rules.values[Id::RampMs] as usize / 5 + 1) + 14;
             rules.recent.iter_mut().for_each(|entry| entry.1 -= 1);
             rules.recent.push_back((rules.gains.map(|gain| gain + held + margin), lasts));
+            if std::mem::take(&mut rules.is_new) {
+                rules.recent.push_back((rules.heard.map(|heard| heard + margin), lasts));
+            }
             for (side, heard) in self.listener.block().into_iter().enumerate() {
                 let allowed = rules.recent.iter().map(|entry| entry.0[side]).fold(-200.0, f32::max);
                 let (heard, format) = (Gain(heard).decibels().0, self.listener.format);
+                rules.heard[side] = heard;
                 let last_acts = &self.acts[self.acts.len().saturating_sub(8)..];
                 assert!(
                     heard <= allowed,
@@ -203,8 +211,15 @@ fn no_walk_through_the_editor_is_suddenly_loud() {
         listener
             .add_preset("C", &preset_of([-6000, 0], 100, r#", "track_left": 0.1, "balance": 0.7"#));
         let (values, curves) = (listener.rig.host.values(), Curves::default());
-        let rules =
-            Rules { values, curves, gains: [-40.0; 2], reference: -40.0, recent: VecDeque::new() };
+        let rules = Rules {
+            values,
+            curves,
+            gains: [-40.0; 2],
+            reference: -40.0,
+            recent: VecDeque::new(),
+            heard: [-40.0; 2],
+            is_new: false,
+        };
         let mut walk = Walk { listener, rules, level: -40.0, acts: Vec::new(), held_blocks: 0 };
         walk.listener.random.seed(seed);
         (0..acts).for_each(|_| walk.act());

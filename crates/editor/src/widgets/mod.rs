@@ -45,11 +45,11 @@ pub fn right_aligned(ui: &mut Ui, width: f32, add: impl FnOnce(&mut Ui)) {
     // The width that they took last time is exact, where the caller's is a first guess.
     let width = ui.data(|data| data.get_temp(id)).unwrap_or(width);
     ui.add_space((ui.available_size_before_wrap().x - width - 0.5).max(0.0));
-    let start = ui.cursor().left();
+    let start = ui.cursor().min;
     add(ui);
-    let taken = ui.cursor().left() - start - ui.spacing().item_spacing.x;
+    let taken = ui.cursor().left() - start.x - ui.spacing().item_spacing.x;
     // In a row that has wrapped, the cursor says nothing of the width.
-    if taken > 0.0 && (taken - width).abs() > 0.5 {
+    if ui.cursor().top() < start.y + theme::ROW / 2.0 && (taken - width).abs() > 0.5 {
         ui.data_mut(|data| data.insert_temp(id, taken));
         ui.ctx().request_repaint();
     }
