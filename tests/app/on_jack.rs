@@ -178,7 +178,7 @@ fn the_window_plays_a_file_through_ffmpeg_and_says_so_once() {
 
 #[test]
 fn the_phone_follows_a_notification_a_key_and_a_dragged_curve() {
-    const SECOND_POINT: [u32; 2] = [190, 337];
+    const SECOND_POINT: [u32; 2] = [188, 346];
     const AT_MINUS_20: [u32; 2] = [190, 270];
     let (home, display) = (Home::default(), Display::start(&[]));
     let jack = Jack::start(&home, 1024);

@@ -55,7 +55,7 @@ fn in_a_terminal_the_trials_bypass_the_settings_and_nothing_is_stored_unasked() 
 fn in_the_window_it_takes_the_mouse_and_three_keys() {
     const HEARING_TAB: [u32; 2] = [450, 28];
     const TEST_BUTTON: [u32; 2] = [490, 76];
-    const GO_ON: [u32; 2] = [430, 466];
+    const GO_ON: [u32; 2] = [430, 526];
     let ((server, _service, ears), display) = (hard_panned_desktop(), Display::start(&[]));
     let _app = quiet(
         server.tool("evenkeel --backend system --output pipewire").env("DISPLAY", &display.name),

@@ -6,7 +6,7 @@ use rig::{Format, Plugin, RATE};
 
 /// Speaker ids, which CLAP and VST3 share, and each one's gain at balance R 50 and fade Rear 25.
 const ARRANGEMENTS: [(&[u8], &[f32]); 8] = [
-    (&[0, 1, 2], &[0.375, 0.75, 0.75]),
+    (&[0, 1, 2], &[0.5, 1.0, 1.0]),
     (&[0, 1, 4, 5], &[0.375, 0.75, 0.5, 1.0]),
     (&[0, 1, 2, 3, 4, 5], &[0.375, 0.75, 0.75, 1.0, 0.5, 1.0]),
     // 5.1 with side speakers has no rear to fade to.

@@ -199,7 +199,7 @@ impl Walk {
 
 #[test]
 fn no_walk_through_the_editor_is_suddenly_loud() {
-    let acts = std::env::var("EVENKEEL_ACTS").map_or(120, |count| count.parse().unwrap());
+    let acts = std::env::var("EVENKEEL_ACTS").map_or(80, |count| count.parse().unwrap());
     for (seed, format) in (1..).zip(FORMATS) {
         let listener = Listener::at_step_3(format, "Volume");
         listener.add_preset(

@@ -148,7 +148,10 @@ impl Caller {
                 }
             }
         }
-        assert!(pool.concat().iter().all(|sample| sample.abs() < 16.0));
+        assert_eq!(
+            pool.concat().into_iter().find(|sample| sample.is_nan() || sample.abs() > 16.0),
+            None
+        );
     }
 
     /// # Safety

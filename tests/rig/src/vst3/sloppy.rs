@@ -58,7 +58,10 @@ impl Caller {
             };
             self.plugin.processor.process(dice.or_null(&raw mut data));
         }
-        assert!(pool.concat().iter().all(|sample| sample.abs() < 16.0));
+        assert_eq!(
+            pool.concat().into_iter().find(|sample| sample.is_nan() || sample.abs() > 16.0),
+            None
+        );
     }
 
     fn any_call(&mut self) {

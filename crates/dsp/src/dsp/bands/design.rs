@@ -60,6 +60,8 @@ pub struct Design {
 impl Design {
     /// It leaves out the bands that the rate cannot hold.
     pub fn new(sample_rate: f64) -> Self {
+        // Beyond these the bands cannot be told apart, and their levels would come out as NaN.
+        let sample_rate = sample_rate.clamp(1_000.0, 4e6);
         let crossovers =
             CENTRES_HZ[1..].iter().filter(|&&hertz| hertz < 0.49 * sample_rate).count();
         let corners = std::array::from_fn(|n| {
