@@ -136,9 +136,8 @@ fn at_200_percent_the_clap_reports_its_real_size() {
     let dpi = ["add", r"HKCU\Control Panel\Desktop", "/v", "LogPixels", "/t", "REG_DWORD"];
     wine.run("reg").args(dpi).args(["/d", "192", "/f"]).succeeds();
     for scale in ["2", "none"] {
-        // The screen is too low for all of the height.
         let sizes = wine.run(built("HOST")).args(["sizes", scale]).succeeds();
-        assert_eq!(sizes.trim(), ["[1720, 880]"; 3].join(" "), "with the scale {scale}");
+        assert_eq!(sizes.trim(), ["[1720, 1240]"; 3].join(" "), "with the scale {scale}");
     }
 }
 

@@ -36,7 +36,7 @@ fn host_window() -> HWND {
 /// Prints the size that a CLAP editor reports before it has a parent and after, and its real one.
 pub fn print_sizes(scale: Option<f32>) {
     // SAFETY: there is no window yet.
-    unsafe { SetProcessDpiAwarenessContext(DPI_AWARENESS_CONTEXT_PER_MONITOR_AWARE_V2) };
+    unsafe { SetProcessDpiAwarenessContext(DPI_AWARENESS_CONTEXT_SYSTEM_AWARE) };
     let (window, mut plugin, mut real) = (host_window(), Clap::stereo(), RECT::default());
     let before = plugin.main.open_scaled_editor(window as u32, scale).unwrap();
     // SAFETY: the rectangle is ours to fill.
