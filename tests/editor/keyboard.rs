@@ -3,6 +3,7 @@
 
 use rig::Format;
 use rig::command::wait_until;
+use rig::gui::HALF_RIGHT;
 
 use crate::gui;
 
@@ -56,6 +57,19 @@ fn what_happens_to_the_keyboard_in_another_window_is_followed() {
     gui.display.use_keyboard("us,ru -option grp:switch");
     let switch = format!("key ctrl+38 52 {leave} keydown 108 {come_back} key 52 keyup 108");
     assert_eq!(gui.name_a_preset(window, &switch), "zя");
+    hosted.close();
+}
+
+#[test]
+fn shift_counts_in_the_click_that_takes_the_focus() {
+    let gui = gui(&[]);
+    let (mut hosted, window) = gui.open(Format::Clap);
+    gui.act_and_settle(window, |display| {
+        display.point(window, HALF_RIGHT);
+        display.xdotool("keydown shift mousedown 1 sleep 0.3 mouseup 1 keyup shift");
+    });
+    // A fine drag does not jump to the pointer.
+    assert_eq!(hosted.plugin().settled_gains(), [1.0, 1.0]);
     hosted.close();
 }
 

@@ -8,6 +8,7 @@ use rig::Format;
 use rig::clap::Clap;
 use rig::command::{Run, at_home, quiet};
 use rig::gui::{GuiFixture, PRESETS_MENU};
+use rig::hosted::Hosted;
 use rig::jack::Jack;
 use rig::lv2::uri;
 
@@ -37,6 +38,21 @@ fn it_draws_though_the_host_sizes_it_and_waits_before_it_shows_it() {
     });
     gui.wait_for_editor(parent);
     clap.main.close_editor();
+}
+
+#[test]
+fn the_host_may_destroy_its_window_before_it_closes_the_editor() {
+    let gui = gui(&[]);
+    for format in Format::ALL {
+        let (mut hosted, parent) = (Hosted::new(format), gui.display.window(0));
+        hosted.open(parent, None);
+        gui.wait_for_editor(parent);
+        gui.display.xdotool(&format!("windowclose {parent}"));
+        hosted.automate("balance", -1.0);
+        hosted.idle();
+        hosted.close();
+        assert_eq!(hosted.plugin().settled_gains(), [1.0, 0.0], "{format:?}");
+    }
 }
 
 #[test]

@@ -47,9 +47,10 @@ impl Input {
     }
 
     pub fn set_focus(&mut self, has_focus: bool) {
-        // Whatever is held now will be released in another window.
-        self.set_modifiers(native::Modifiers::empty());
         self.events.push(Event::WindowFocused(has_focus));
+        // egui forgets them as the focus leaves, which X11 can report in the click that takes it.
+        // None can stick, since each event brings its own.
+        self.events.push(Event::ModifiersChanged(self.modifiers));
     }
 
     /// Returns whether the event is of a kind that the editor uses.
