@@ -159,7 +159,7 @@ fn ardour_with_lv2() {
 
 fn monitor_only_is_heard_and_not_exported(format: Format) {
     const VOLUME_TAB: [u32; 2] = [225, 28];
-    const MONITOR_ONLY: [u32; 2] = [548, 442];
+    const MONITOR_ONLY: [u32; 2] = [552, 432];
     // SAFETY: every test here begins with this.
     let gui = unsafe { GuiFixture::acquire(&["-screen", "0", "2200x1400x24"]) };
     Ardour::create_project(&gui.home, format);
