@@ -106,6 +106,37 @@ fn state_of_version_1_turns_off_what_it_did_not_have() {
     }
 }
 
+/// Still format 1: width, source, a drawn law, Monitor only and the preset's name.
+#[test]
+fn what_was_stored_with_width_and_a_drawn_law_opens_whole() {
+    const VALUES: [(&str, f32); 5] = [
+        ("balance", 0.5),
+        ("width", 1.5),
+        ("source", 2.0),
+        ("drawn_curve", 1.0),
+        ("monitor_only", 1.0),
+    ];
+    const HEARD: [f32; 2] = [0.025, 0.25];
+    let stored = |name: &str| std::fs::read(sample(&format!("../v1-mixing/{name}"))).unwrap();
+    let input = INPUT.map(|sample| vec![sample]);
+    for (format, name) in Format::ALL.into_iter().zip(["lv2.state", "clap.state", "vst3.state"]) {
+        let mut plugin = format.stereo();
+        assert!(plugin.load(&stored(name)));
+        if format == Format::Lv2 {
+            plugin.set(&VALUES);
+        }
+        assert_close(&plugin.run(&input).concat(), &HEARD, 1e-7);
+        plugin.set_offline(true);
+        assert_eq!(plugin.run(&input), input);
+        assert_eq!(plugin.document()["preset"], "Narrow desk");
+    }
+    let home = Home::default();
+    home.write("settings.json", stored("settings.json"));
+    wav::write(home.join("in.wav"), &input);
+    home.evenkeel("render in.wav -o out.wav --preset settings.json").succeeds();
+    assert_close(&wav::read(home.join("out.wav")).concat(), &HEARD, 1e-7);
+}
+
 #[test]
 fn settings_and_presets_of_version_1_open_whole() {
     let home = Home::default();
