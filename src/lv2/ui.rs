@@ -9,7 +9,9 @@ use std::sync::Arc;
 
 use baseview::WindowSettings;
 use evenkeel_dsp::dsp::Layout;
-use evenkeel_editor::{Edit, Host, HostProgram, HostSize, MARK_DIRTY_PARAM, Window};
+use evenkeel_editor::{
+    Edit, Host, HostProgram, HostSize, MARK_DIRTY_PARAM, Window, resize_host_frame,
+};
 use evenkeel_engine::lv2::ports::{self, Port};
 use evenkeel_engine::params::Id;
 use evenkeel_support::text::log;
@@ -84,11 +86,7 @@ impl Link {
                         self.write_port(MARK_DIRTY_PARAM, self.host.values()[MARK_DIRTY_PARAM]);
                     }
                     Edit::WindowSize => {}
-                    Edit::Resize(size) => {
-                        // A host that follows its child's size does not set it.
-                        let window = window.filter(|_| self.ask_for_size(size));
-                        window.into_iter().for_each(|window| _ = window.set_size(size));
-                    }
+                    Edit::Resize(size) => window.into_iter().for_each(|it| self.resize(it, size)),
                 }
             }
         }
@@ -112,6 +110,18 @@ impl Link {
         if let Some(LV2UI_Touch { handle, touch: Some(touch) }) = self.touch {
             // SAFETY: this is the host's function, with its own handle.
             unsafe { touch(handle, Port::Control(id).index(self.layout), is_held) };
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As [`Self::flush`].
+    unsafe fn resize(&self, window: &Window, size: HostSize) {
+        match (HostProgram::current(), window.x11_id) {
+            (HostProgram::Ardour, Some(id)) => _ = resize_host_frame(id, size),
+            // SAFETY: as the caller promises. A host that follows its child's size does not set it.
+            _ if unsafe { self.ask_for_size(size) } => _ = window.set_size(size),
+            _ => {}
         }
     }
 

@@ -84,7 +84,9 @@ fn every_control_has_a_name_of_its_own_and_tab_comes_to_it() {
         desktop.reader.click(TAB, view);
         assert!(desktop.check_names(marker).len() > 15, "{view}");
     }
-    let controls = desktop.check_names("Louder ear");
+    let mut controls = desktop.check_names("Louder ear");
+    // They are greyed out, as nothing has been changed.
+    controls.retain(|control| !["Undo", "Redo"].contains(&&*control.name));
     desktop.reader.focus(TAB, "Balance");
     for control in controls.iter().skip_while(|control| control.role != TAB).skip(1) {
         desktop.display.xdotool("key Tab");

@@ -54,6 +54,8 @@ use self::widgets::{Icon, Wheel, scroll_if_needed};
 pub use file_dialog::{Choice, FileDialog};
 pub use geometry::{Geometry, HostSize};
 pub use window::Window;
+#[cfg(target_os = "linux")]
+pub use workarounds::resize_host_frame;
 pub use workarounds::{HostProgram, PASSES_ON_RESIZES};
 
 /// What only the standalone app has.

@@ -3,6 +3,8 @@
 
 #[cfg(target_os = "linux")]
 mod driver;
+#[cfg(target_os = "linux")]
+mod host_frame;
 #[cfg_attr(target_os = "linux", path = "keyboard_x11.rs")]
 #[cfg_attr(target_os = "macos", path = "keyboard_macos.rs")]
 #[cfg_attr(windows, path = "keyboard_windows.rs")]
@@ -16,6 +18,8 @@ use std::sync::LazyLock;
 
 #[cfg(target_os = "linux")]
 pub(super) use driver::keep_driver_loaded;
+#[cfg(target_os = "linux")]
+pub use host_frame::resize_host_frame;
 pub(super) use keyboard::Keyboard;
 pub(super) use macos_version::is_system_too_old;
 pub(super) use screen::Screen;
@@ -27,7 +31,7 @@ pub const PASSES_ON_RESIZES: bool = !cfg!(target_os = "linux");
 /// The Linux hosts whose windows need care.
 #[derive(Clone, Copy, PartialEq)]
 pub enum HostProgram {
-    /// 7.3 and 8.12 take the first size of a VST3 view as its minimum.
+    /// 7.3 and 8.12 take the first size of a VST3 view as its minimum, and do not shrink for LV2.
     Ardour,
     /// 0.9.31 and 1.5.4 count sizes in points, where all three formats specify pixels. They take
     /// the first size of an LV2 editor as its minimum, and do not call a VST3 view's `onSize`.
