@@ -61,7 +61,7 @@ impl AudioPorts {
     /// # Safety
     ///
     /// Every port is null or points to samples up to the end of `span`.
-    #[inline]
+    #[inline(always)] // Or a steady block of 32 frames takes 20% longer.
     pub unsafe fn process<const MOST: usize>(
         &mut self,
         engine: &mut Engine,
