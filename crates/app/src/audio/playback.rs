@@ -49,6 +49,7 @@ impl Playback {
         self.engine.process_in_place(&mut [left, right]);
         self.trials.add_to(left, right);
         self.phone.add_to(left, right);
+        self.engine.meter(&[left, right]);
         let played = Duration::from_secs_f64(left.len() as f64 / self.sample_rate);
         self.audio_state.timing.record_callback(
             start,

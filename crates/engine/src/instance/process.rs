@@ -47,6 +47,11 @@ impl Engine {
         if tapped == Source::Output {
             self.tap.copy(tapped, outputs);
         }
+        self.meter(outputs);
+    }
+
+    /// Shows these outputs on an editor's meters. Processing does so itself.
+    pub fn meter(&self, outputs: &[&mut [f32]]) {
         if self.status.has_editor.load(Relaxed) {
             self.status.record_peaks(outputs);
         }
